@@ -1,0 +1,8 @@
+bettong_library(bettong_core SOURCES
+  block_tree.cpp
+  communicator.cpp
+  repro/exact_total.cpp)
+
+if(NOT BETTONG_REFERENCE_ONLY)
+  bettong_library(bettong_digest SOURCES repro/digest.cpp PUBLIC bettong_core PRIVATE PkgConfig::xxhash)
+endif()

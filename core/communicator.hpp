@@ -1,0 +1,45 @@
+// The collective operations that code outside the Kokkos engine needs. The base class is a single rank.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <functional>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+namespace bettong {
+
+class Communicator {
+ public:
+  virtual ~Communicator() = default;
+
+  virtual int rank() const { return 0; }
+  virtual int size() const { return 1; }
+  bool is_root() const { return rank() == 0; }
+
+  // In place, element by element. Integers add exactly, so the order of the ranks does not matter.
+  virtual void sum(std::vector<std::int64_t>& /*values*/) const {}
+  virtual void maximum(std::vector<double>& /*values*/) const {}
+
+  // Every rank's bytes, joined in the order of the ranks.
+  virtual std::string gather_bytes(const std::string& mine) const { return mine; }
+
+  std::int64_t sum_of(std::int64_t value) const;
+  double maximum_of(double value) const;
+
+  template <class T>
+  std::vector<T> gather(const std::vector<T>& mine) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    const std::string bytes = gather_bytes({reinterpret_cast<const char*>(mine.data()), mine.size() * sizeof(T)});
+    std::vector<T> all(bytes.size() / sizeof(T));
+    if (!all.empty()) std::memcpy(all.data(), bytes.data(), bytes.size());
+    return all;
+  }
+
+  // Runs local work, which must not communicate. If it throws on any rank, every rank throws the error of the
+  // lowest such rank: an InputError as it is, anything else as a RunError. Also a barrier.
+  void together(const std::function<void()>& work) const;
+};
+
+}  // namespace bettong

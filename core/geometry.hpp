@@ -1,0 +1,57 @@
+// The domain, and the map between positions and global cell indices.
+#pragma once
+
+#include "core/box.hpp"
+
+namespace bettong {
+
+enum class Boundary { periodic, reflecting, outflow };
+
+struct Geometry {
+  Int3 cells;     // on level 0
+  Real3 lower;    // cm
+  Real3 upper;    // cm
+  double dx = 0;  // cm, on level 0; cells are cubes
+  Vec3<Boundary> boundary;
+
+  BETTONG_INLINE double spacing(int level) const { return dx / (1 << level); }
+  BETTONG_INLINE double volume(int level) const { return spacing(level) * spacing(level) * spacing(level); }
+  BETTONG_INLINE Box box(int level) const { return {{}, (1 << level) * cells}; }
+  BETTONG_INLINE bool is_periodic(int axis) const { return boundary[axis] == Boundary::periodic; }
+  BETTONG_INLINE Real3 middle() const { return 0.5 * (lower + upper); }
+
+  // Measured from the middle, so that mirror images of a cell have exactly opposite offsets.
+  BETTONG_INLINE Real3 offset_from_middle(int level, const Int3& cell) const {
+    const Int3 n = box(level).end;
+    return spacing(level) * Real3{cell.x + 0.5 - 0.5 * n.x, cell.y + 0.5 - 0.5 * n.y, cell.z + 0.5 - 0.5 * n.z};
+  }
+  BETTONG_INLINE Real3 centre(int level, const Int3& cell) const { return middle() + offset_from_middle(level, cell); }
+
+  // A position in cells from the lower corner. Levels differ by an exact factor, so they agree on every face.
+  BETTONG_INLINE Real3 in_cells(int level, const Real3& position) const {
+    return static_cast<double>(1 << level) * ((position - lower) / dx);
+  }
+
+  // The one cell that owns a position in the domain. A face belongs to the cell above it, except the last face.
+  BETTONG_INLINE Int3 cell_of(int level, const Real3& position) const {
+    const Real3 s = in_cells(level, position);
+    const Int3 n = box(level).end;
+    const Int3 i{static_cast<int>(s.x), static_cast<int>(s.y), static_cast<int>(s.z)};
+    return {i.x < n.x ? i.x : n.x - 1, i.y < n.y ? i.y : n.y - 1, i.z < n.z ? i.z : n.z - 1};
+  }
+
+  BETTONG_INLINE bool contains(const Real3& p) const {
+    return p.x >= lower.x && p.x <= upper.x && p.y >= lower.y && p.y <= upper.y && p.z >= lower.z && p.z <= upper.z;
+  }
+
+  // Carries an index across periodic faces. Beyond any other face it stays outside box(level).
+  BETTONG_INLINE Int3 wrapped(int level, Int3 cell) const {
+    for (int axis = 0; axis < 3; ++axis) {
+      const int n = cells[axis] << level;
+      if (is_periodic(axis) && (cell[axis] < 0 || cell[axis] >= n)) cell[axis] = (cell[axis] % n + n) % n;
+    }
+    return cell;
+  }
+};
+
+}  // namespace bettong

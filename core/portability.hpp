@@ -1,0 +1,13 @@
+// Marks functions that run on the host and on a device, without including Kokkos.
+#pragma once
+
+#if defined(__CUDACC__) || defined(__HIPCC__)
+#define BETTONG_HOST_DEVICE __host__ __device__
+#else
+#define BETTONG_HOST_DEVICE
+#endif
+
+#define BETTONG_FUNCTION BETTONG_HOST_DEVICE inline
+
+// For formulas in hot loops: a call would pass vector registers through memory.
+#define BETTONG_INLINE BETTONG_HOST_DEVICE inline __attribute__((always_inline))

@@ -1,0 +1,69 @@
+// What a cell and a particle hold.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+
+#include "core/vec3.hpp"
+
+namespace bettong {
+
+// The fields of a cell, all per unit volume. Isothermal gas keeps both energies at zero.
+namespace field {
+constexpr int density = 0;
+constexpr int momentum = 1;  // x, y, z
+constexpr int energy = 4;    // internal plus kinetic
+constexpr int internal_energy = 5;
+constexpr int first_scalar = 6;
+}  // namespace field
+
+// The values of one cell inside an array of any layout.
+template <class T>
+struct Strided {
+  T* first = nullptr;
+  std::int64_t stride = 1;
+
+  BETTONG_INLINE T& operator[](int n) const { return first[n * stride]; }
+  BETTONG_INLINE Real3 vector(int n) const { return {(*this)[n], (*this)[n + 1], (*this)[n + 2]}; }
+  BETTONG_INLINE void set_vector(int n, const Real3& v) const {
+    (*this)[n] = v.x;
+    (*this)[n + 1] = v.y;
+    (*this)[n + 2] = v.z;
+  }
+  BETTONG_INLINE operator Strided<const T>() const { return {first, stride}; }
+};
+
+using CellValues = Strided<double>;
+using ConstCellValues = Strided<const double>;
+
+// Snapshots store these numbers.
+enum class Kind : std::int32_t { dark = 0, star = 1, sink = 2, remnant = 3 };
+
+constexpr double never = std::numeric_limits<double>::max();
+
+struct Particle {
+  std::uint64_t id = 0;
+  Kind kind = Kind::dark;
+  Real3 position;              // cm
+  Real3 velocity;              // cm/s
+  double mass = 0;             // g
+  double birth_mass = 0;       // g
+  double birth_time = 0;       // s
+  double explodes_at = never;  // s
+  double accretion_rate = 0;   // g/s, over the last step
+};
+
+// The real numbers of a particle, in the order that arrays, snapshots and the digest use.
+constexpr int particle_reals = 11;
+
+template <class SomeParticle>
+BETTONG_INLINE auto& real_of(SomeParticle& p, int n) {
+  if (n < 3) return p.position[n];
+  if (n < 6) return p.velocity[n - 3];
+  if (n == 6) return p.mass;
+  if (n == 7) return p.birth_mass;
+  if (n == 8) return p.birth_time;
+  return n == 9 ? p.explodes_at : p.accretion_rate;
+}
+
+}  // namespace bettong

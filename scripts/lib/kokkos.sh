@@ -1,0 +1,78 @@
+# shellcheck shell=bash
+# Builds Kokkos from Debian's source package, because Debian's binary package is serial only.
+
+cache=${BETTONG_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/bettong}
+
+# A private source list leaves the machine's apt configuration alone and needs no root.
+fetch_kokkos_source() {
+  [[ -d $cache/kokkos-source ]] && return
+  if ! command -v apt-get >/dev/null; then
+    echo "No Kokkos found. Install Kokkos 3.4 or later and set Kokkos_ROOT to its prefix." >&2
+    return 1
+  fi
+  echo "Downloading the Kokkos source (Debian's trilinos source package) to $cache"
+  local work=$cache/kokkos-download codename uri
+  rm -rf "$work"
+  mkdir -p "$work/lists/partial" "$work/parts"
+  codename=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
+  # shellcheck disable=SC2016  # apt expands these fields
+  uri=$(apt-get indextargets --no-release-info --format '$(REPO_URI) $(RELEASE) $(COMPONENT)' |
+    awk -v release="$codename" '$2 == release && $3 == "main" && !found++ { print $1 }')
+  if [[ -z $uri ]]; then
+    echo "apt has no source for '$codename main'. Install Kokkos and set Kokkos_ROOT to its prefix." >&2
+    return 1
+  fi
+  echo "deb-src [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $uri $codename main" >"$work/sources.list"
+  local options=(-qq -o "Dir::Etc::SourceList=$work/sources.list" -o "Dir::Etc::SourceParts=$work/parts"
+    -o "Dir::State::Lists=$work/lists" -o "Dir::Cache=$work" -o "APT::Sandbox::User=$(id -un)")
+  (
+    cd "$work" || exit
+    apt-get "${options[@]}" update
+    apt-get "${options[@]}" source --download-only trilinos
+    mkdir source
+    tar -xf trilinos_*.orig.tar.* -C source --strip-components=3 --wildcards --no-wildcards-match-slash '*/packages/kokkos'
+  )
+  mv "$work/source" "$cache/kokkos-source"
+  rm -rf "$work"
+}
+
+# Kokkos 3.4 predates CUDA 12 and 13.
+adapt_kokkos_to_nvcc() {
+  local source=$1
+  sed -i 's/^default_arch="sm_35"/default_arch="sm_80"/' "$source/bin/nvcc_wrapper"
+  sed -i '0,/^#ifdef KOKKOS_ENABLE_CUDA/s//#if 0/' "$source/core/src/Cuda/Kokkos_Cuda_Half.hpp"
+  if (($(nvcc --version | sed -n 's/.*release \([0-9]*\).*/\1/p') >= 13)); then
+    sed -i 's/cudaMemPrefetchAsync(ptr, bytes, space.cuda_device(),/cudaMemPrefetchAsync(ptr, bytes, cudaMemLocation{cudaMemLocationTypeDevice, space.cuda_device()}, 0,/' \
+      "$source/core/src/Cuda/Kokkos_CudaSpace.cpp"
+  fi
+}
+
+# Usage: provide_kokkos openmp|cuda. Sets kokkos_prefix.
+provide_kokkos() {
+  local backend=$1
+  kokkos_prefix=$cache/kokkos-$backend
+  [[ -f $kokkos_prefix/.complete ]] && return
+  mkdir -p "$cache"
+  fetch_kokkos_source
+  echo "Building Kokkos ($backend) in $kokkos_prefix"
+  local work=$cache/kokkos-$backend-build
+  local options=(-DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_COMPILER=g++ -DCMAKE_CXX_STANDARD=17
+    -DCMAKE_POSITION_INDEPENDENT_CODE=ON "-DCMAKE_INSTALL_PREFIX=$kokkos_prefix" -DKokkos_ENABLE_SERIAL=ON)
+  rm -rf "$work"
+  mkdir -p "$work"
+  cp -r "$cache/kokkos-source" "$work/source"
+  if [[ $backend == cuda ]]; then
+    adapt_kokkos_to_nvcc "$work/source"
+    options+=(-DKokkos_ENABLE_CUDA=ON -DKokkos_ENABLE_CUDA_LAMBDA=ON -DKokkos_ARCH_AMPERE80=ON)
+  else
+    options+=(-DKokkos_ENABLE_OPENMP=ON)
+  fi
+  if ! { cmake -S "$work/source" -B "$work/build" -G Ninja "${options[@]}" &&
+    cmake --build "$work/build" --target install; } >"$work/log" 2>&1; then
+    tail -n 40 "$work/log" >&2
+    echo "Kokkos did not build; the whole log is $work/log" >&2
+    return 1
+  fi
+  touch "$kokkos_prefix/.complete"
+  rm -rf "$work"
+}

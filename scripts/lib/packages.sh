@@ -1,0 +1,44 @@
+# shellcheck shell=bash
+# The Debian packages that each task needs, and their installation.
+
+build_packages=(
+  ca-certificates ccache cmake dpkg-dev g++ make ninja-build pkg-config
+  libboost-dev libcli11-dev libfmt-dev libhdf5-dev libopenmpi-dev libpng-dev librandom123-dev
+  libtomlplusplus-dev libxsimd-dev libxxhash-dev nlohmann-json3-dev openmpi-bin
+)
+test_packages=(libgmock-dev libgtest-dev librapidcheck-dev python3-h5py python3-pytest python3-yt)
+lint_packages=(clang-format clang-tidy git libomp-dev python3-venv shellcheck)
+
+as_root() {
+  if [[ $(id -u) == 0 ]]; then
+    "$@"
+  elif command -v sudo >/dev/null; then
+    sudo "$@"
+  else
+    echo "This needs root, and sudo is missing. As root, run: $*" >&2
+    return 1
+  fi
+}
+
+# Usage: install_packages build|test|lint...
+install_packages() {
+  if [[ -n ${BETTONG_NO_INSTALL:-} ]] || ! command -v apt-get >/dev/null; then
+    echo "Installing no packages; docs/building.md lists what the build needs."
+    return
+  fi
+  local task package wanted=() missing=()
+  for task in "$@"; do
+    case $task in
+      build) wanted+=("${build_packages[@]}") ;;
+      test) wanted+=("${test_packages[@]}") ;;
+      lint) wanted+=("${lint_packages[@]}") ;;
+    esac
+  done
+  for package in "${wanted[@]}"; do
+    [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  echo "Installing Debian packages: ${missing[*]}"
+  as_root apt-get update -qq
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
