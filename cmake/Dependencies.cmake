@@ -24,7 +24,7 @@ get_target_property(kokkos_flags Kokkos::kokkoscore INTERFACE_COMPILE_OPTIONS)
 bettong_refuse_inexact_flags("Kokkos in ${Kokkos_DIR}" "${kokkos_flags}")
 
 add_library(bettong_kokkos INTERFACE)
-target_link_libraries(bettong_kokkos INTERFACE Kokkos::kokkos MPI::MPI_CXX)
+target_link_libraries(bettong_kokkos INTERFACE Kokkos::kokkos)
 if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
   target_compile_options(bettong_kokkos INTERFACE --fmad=false "SHELL:-Werror cross-execution-space-call")
 endif()

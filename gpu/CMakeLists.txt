@@ -1,0 +1,31 @@
+# Only bettong_kernels links Kokkos, so only its files pass through nvcc.
+bettong_library(bettong_simd SOURCES simd/cell_kernels.cpp simd/hydro_sweep.cpp PUBLIC bettong_core)
+# Debian's xsimd target asks for a library that it does not need or ship.
+target_include_directories(bettong_simd SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
+
+bettong_library(bettong_kernels SOURCES
+  device.cpp
+  hydro.cpp
+  interactions.cpp
+  local_operators.cpp
+  particles.cpp
+  transfer.cpp
+  windows.cpp
+  PUBLIC bettong_simd PRIVATE bettong_kokkos)
+
+bettong_library(bettong_gpu SOURCES
+  block_io.cpp
+  engine.cpp
+  halo_plan.cpp
+  mesh.cpp
+  mpi_ranks.cpp
+  partition.cpp
+  window_plan.cpp
+  PUBLIC bettong_kernels PRIVATE MPI::MPI_CXX)
+
+target_link_libraries(bettong_kernels PRIVATE bettong_gpu)
+
+# g++ 12 warns of its own AVX-512 intrinsics (its bug 105593).
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  target_compile_options(bettong_simd PRIVATE -Wno-maybe-uninitialized -Wno-uninitialized)
+endif()

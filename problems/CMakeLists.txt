@@ -1,0 +1,7 @@
+bettong_library(bettong_problems SOURCES
+  registry.cpp
+  sedov.cpp
+  sod.cpp
+  uniform.cpp
+  wave.cpp
+  PUBLIC bettong_input bettong_analytic)

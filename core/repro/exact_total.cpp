@@ -1,6 +1,7 @@
 #include "core/repro/exact_total.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "core/error.hpp"
 
@@ -56,6 +57,17 @@ double ExactTotal::rounded() const {
   const double result = std::ldexp(static_cast<double>(mantissa), last - 1074);
   if (!is_finite(result)) throw RunError("a sum is too large for a double");
   return negative ? -result : result;
+}
+
+std::vector<double> ExactTotal::terms() const {
+  if (bins_.back() != 0) return {std::numeric_limits<double>::quiet_NaN()};
+  std::vector<double> terms;
+  ExactTotal rest = *this;
+  for (double term = rest.rounded(); term != 0; term = rest.rounded()) {
+    terms.push_back(term);
+    rest.add(-term);
+  }
+  return terms;
 }
 
 void ExactTotal::sum_over_ranks(std::vector<ExactTotal>& totals, const Communicator& ranks) {

@@ -44,6 +44,9 @@ class ExactTotal {
   // The sum rounded to nearest, ties to even. Throws RunError if a term or the sum is not finite.
   double rounded() const;
 
+  // A few doubles that add up to the sum exactly, largest first; a single NaN if a term was not finite.
+  std::vector<double> terms() const;
+
   // Replaces each total by its sum over the ranks.
   static void sum_over_ranks(std::vector<ExactTotal>& totals, const Communicator& ranks);
 

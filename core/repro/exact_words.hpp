@@ -8,8 +8,9 @@ namespace bettong::repro {
 constexpr int exact_words = 3;
 
 // The rounding error of sum = a + b, exactly (Knuth's TwoSum).
-BETTONG_INLINE double addition_error(double a, double b, double sum) {
-  const double b_part = sum - a;
+template <class Real>
+BETTONG_INLINE Real addition_error(const Real& a, const Real& b, const Real& sum) {
+  const Real b_part = sum - a;
   return (a - (sum - b_part)) + (b - b_part);
 }
 

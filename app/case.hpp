@@ -1,0 +1,26 @@
+// A whole case, read and checked.
+#pragma once
+
+#include "io/input/case_settings.hpp"
+#include "problems/problem.hpp"
+
+namespace bettong::app {
+
+struct Case {
+  Settings settings;
+  problems::Problem problem;
+  std::vector<double> concentrations;  // of the scalars, at the start
+  io::ParticleSources particles;
+  io::TableFiles tables;
+  std::string resolved;  // see CaseFile::resolved
+};
+
+Case read_case(const io::CaseFile& file);
+
+// Every key that a case may hold. A problem's keys have its name before their meaning.
+std::vector<io::Declaration> all_declarations();
+
+// Those of the file, the listed ones and the problem's, with all ids filled in.
+std::vector<Particle> initial_particles(const Case& the_case);
+
+}  // namespace bettong::app

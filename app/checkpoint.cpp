@@ -1,0 +1,132 @@
+#include "app/checkpoint.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "app/build_info.hpp"
+#include "core/error.hpp"
+#include "io/input/text.hpp"
+#include "io/snapshot/checksums.hpp"
+#include "io/snapshot/snapshot_particles.hpp"
+#include "io/snapshot/snapshot_writer.hpp"
+
+namespace bettong::app {
+namespace {
+
+namespace fs = std::filesystem;
+using Json = nlohmann::ordered_json;
+
+constexpr const char* manifest_name = "bettong.json";
+constexpr std::uintmax_t max_attachment_bytes = 1 << 30;
+
+// Entries are stored by name, so that a later release can add its own.
+Json manifest_of(Simulation& simulation) {
+  const Progress& progress = simulation.progress;
+  const Tallies entries = to_tallies(progress.ledger.entries);
+  const Tallies initial = to_tallies(progress.ledger.initial);
+  Json ledger;
+  for (int n = 0; n < entry_count; ++n)
+    ledger[entry_names[n]] = Tallies(entries.begin() + n * column::count, entries.begin() + (n + 1) * column::count);
+  return {{"format", snapshot_format},
+          {"written_by", build_info::version},
+          {"digest", simulation.digest()},
+          {"step", progress.step},
+          {"time", progress.time},
+          {"dt", progress.dt},
+          {"isothermal", simulation.settings().gas.is_isothermal()},
+          {"halved_steps", progress.halved_steps},
+          {"peak_radial_momentum", progress.peak_radial_momentum},
+          {"peak_temperature", progress.peak_temperature},
+          {"initial_totals", Tallies(initial.begin(), initial.begin() + survey_slot::internal_energy)},
+          {"ledger", ledger}};
+}
+
+Progress progress_of(const Json& manifest) {
+  Progress progress;
+  progress.step = manifest.at("step");
+  progress.time = manifest.at("time");
+  progress.dt = manifest.at("dt");
+  progress.halved_steps = manifest.at("halved_steps");
+  progress.peak_radial_momentum = manifest.at("peak_radial_momentum");
+  progress.peak_temperature = manifest.at("peak_temperature");
+  progress.ledger.initial = to_totals(manifest.at("initial_totals").get<Tallies>());
+  progress.ledger.initial.resize(survey_slot::count);
+  for (int n = 0; n < entry_count; ++n) {
+    const Totals columns = to_totals(manifest.at("ledger").value(entry_names[n], Tallies(column::count)));
+    for (int c = 0; c < column::count; ++c) progress.ledger.entries[n * column::count + c] = columns.at(c);
+  }
+  return progress;
+}
+
+InputError misfit(const fs::path& path, const std::string& cause) {
+  return InputError(fmt::format("{}: cannot restart: {}. Its own case is {}.", path.string(), cause, (path / "case.toml").string()));
+}
+
+// In blocks of the case's size, which need not be the snapshot's.
+BlockTree tree_of(const io::Plotfile& snapshot, const MeshSettings& mesh) {
+  const Geometry& geometry = mesh.geometry;
+  if (snapshot.levels[0].domain.end != geometry.cells || snapshot.lower != geometry.lower || snapshot.upper != geometry.upper)
+    throw misfit(snapshot.path(), "mesh.cells, mesh.lower or mesh.upper differs from the snapshot's");
+  std::vector<BlockKey> split;
+  for (int level = 1; level < static_cast<int>(snapshot.levels.size()); ++level)
+    for (const io::StoredBox& stored : snapshot.levels[level].boxes) {
+      const Box below = stored.box.coarsened();
+      for_each_cell({below.begin / mesh.block, (below.end - all_axes(1)) / mesh.block + all_axes(1)},
+                    [&](const Int3& index) { split.push_back({level - 1, index}); });
+    }
+  BlockTree tree(geometry, mesh.block, split);
+  std::int64_t stored_cells = 0;
+  for (const io::PlotLevel& level : snapshot.levels) stored_cells += level.cell_count();
+  if (stored_cells != tree.size() * tree.box(0).count())
+    throw misfit(snapshot.path(), fmt::format("its refined regions cannot be made of blocks of {} cells", mesh.block));
+  return tree;
+}
+
+}  // namespace
+
+void save_snapshot(const fs::path& path, Simulation& simulation) {
+  simulation.collect_books();
+  io::SnapshotContents contents{simulation.progress.step,
+                                simulation.progress.time,
+                                simulation.settings().gas.gamma,
+                                simulation.field_names(),
+                                simulation.temperature(),
+                                {{manifest_name, manifest_of(simulation).dump(1) + "\n"}, {"case.toml", simulation.the_case().resolved}}};
+  io::write_snapshot(path, simulation.engine(), contents);
+}
+
+void restore_snapshot(const fs::path& path, Simulation& simulation) {
+  Engine& engine = simulation.engine();
+  const Communicator& ranks = engine.ranks();
+  io::verify_checksums(path, ranks);
+
+  std::optional<io::Plotfile> snapshot;
+  std::optional<BlockTree> tree;
+  std::vector<Particle> particles;
+  const std::vector<std::string> names = simulation.field_names();
+  ranks.together([&] {
+    const Json manifest = Json::parse(io::read_bytes(path / manifest_name, "snapshot's manifest", max_attachment_bytes));
+    if (manifest.at("format") > snapshot_format)
+      throw InputError(fmt::format("{}: its format, {}, is newer than this program's. Use a later Bettong.", path.string(), manifest.at("format").dump()));
+    if (manifest.at("isothermal") != simulation.settings().gas.is_isothermal())
+      throw misfit(path, "one of the case and the snapshot is isothermal and the other is not");
+    simulation.progress = progress_of(manifest);
+    snapshot.emplace(path);
+    if (!std::equal(names.begin(), names.end(), snapshot->fields.begin(), snapshot->fields.end() - 1))
+      throw misfit(path, fmt::format("it holds {}, and the case needs {}", fmt::join(snapshot->fields, ", "), fmt::join(names, ", ")));
+    tree = tree_of(*snapshot, simulation.settings().mesh);
+    for (const io::ParticleSet& set : snapshot->particle_sets)
+      for (std::size_t n = ranks.rank(); n < set.boxes.size(); n += ranks.size()) {
+        const std::vector<Particle> in_box = io::read_snapshot_particles(*snapshot, set, set.boxes[n]);
+        particles.insert(particles.end(), in_box.begin(), in_box.end());
+      }
+  });
+  engine.load(*tree, [&](int level, const Box& box, double* values) {
+    for (std::size_t n = 0; n < names.size(); ++n) snapshot->read(level, box, static_cast<int>(n), values + n * box.count());
+  });
+  engine.add_particles(std::move(particles));
+  engine.take_books();
+}
+
+}  // namespace bettong::app

@@ -1,0 +1,177 @@
+#include "app/simulation.hpp"
+
+#include <fmt/format.h>
+
+#include "app/stopwatch.hpp"
+#include "core/error.hpp"
+#include "core/repro/digest.hpp"
+#include "io/snapshot/field_names.hpp"
+#include "io/snapshot/snapshot_particles.hpp"
+
+namespace bettong::app {
+namespace {
+
+constexpr double max_dt_growth = 1.1;
+constexpr double max_particle_move = 0.5;  // cells per step
+constexpr int max_halvings = 4;
+constexpr int steps_between_books = 32;  // keeps the engine's integer bins far from overflow
+
+CellSource initial_gas(const Case& the_case) {
+  return [&the_case](int level, const Box& box, double* values) {
+    const Geometry& geometry = the_case.settings.mesh.geometry;
+    const GasSettings& gas = the_case.settings.gas;
+    for_each_cell(box, [&](const Int3& index) {
+      const problems::GasPoint point = the_case.problem.gas(geometry.centre(level, index), geometry.spacing(level));
+      const CellValues cell{values + box.offset(index), box.count()};
+      physics::store_conserved(physics::conserved_from(point.density, point.velocity, point.pressure, gas), cell);
+      for (int n = 0; n < gas.scalars; ++n)
+        cell[field::first_scalar + n] = point.density * (the_case.concentrations[n] + (n == 0 ? point.dye : 0));
+    });
+  };
+}
+
+}  // namespace
+
+Simulation::Simulation(const Case& the_case, std::unique_ptr<Engine> engine)
+    : case_(the_case), engine_(std::move(engine)), thermal_(the_case.settings) {}
+
+void Simulation::start() {
+  std::vector<Particle> particles;
+  engine_->ranks().together([&] {
+    if (engine_->ranks().is_root()) particles = initial_particles(case_);
+  });
+  engine_->load(BlockTree(settings().mesh.geometry, settings().mesh.block), initial_gas(case_));
+  engine_->add_particles(std::move(particles));
+  if (engine_->speeds().signal_rate == never)
+    throw InputError(fmt::format("initial: {} Check the values and their units.", find_invalid_value()));
+  progress = {};
+  survey();
+  progress.ledger.initial = progress.ledger.current;
+}
+
+bool Simulation::is_finished() const {
+  return progress.time >= settings().time.stop || progress.step >= settings().time.max_steps;
+}
+
+void Simulation::run_stage(const std::string& name, const std::function<void()>& work) {
+  const Stopwatch watch;
+  work();
+  engine_->finish_work();
+  timers[name] += watch.seconds();
+  if (after_stage) after_stage(name);
+}
+
+double Simulation::choose_dt() {
+  const Stopwatch watch;
+  const Speeds speeds = engine_->speeds();
+  timers["time_step"] += watch.seconds();
+  if (speeds.signal_rate == never || speeds.particle_rate == never) throw RunError(find_invalid_value());
+  double dt = minimum(settings().time.cfl / speeds.signal_rate, settings().time.max_dt);
+  if (speeds.particle_rate > 0) dt = minimum(dt, max_particle_move / speeds.particle_rate);
+  if (progress.dt > 0) dt = minimum(dt, max_dt_growth * progress.dt);
+  if (!(progress.time + dt > progress.time))
+    throw RunError(fmt::format("the time step has fallen to {:g} s, too short to advance the time.", dt));
+  return dt;
+}
+
+// A step that first-order fluxes cannot save is taken as two of half the length.
+void Simulation::advance_gas(double dt, int halvings) {
+  if (engine_->advance_gas(dt, halvings == max_halvings)) return;
+  ++progress.halved_steps;
+  advance_gas(0.5 * dt, halvings + 1);
+  advance_gas(0.5 * dt, halvings + 1);
+}
+
+void Simulation::explode_due_stars() {
+  run_stage("supernovae", [&] { engine_->explode(progress.time); });
+}
+
+void Simulation::step() {
+  if (progress.step == 0) {
+    explode_due_stars();
+    survey();  // the hottest moment of a supernova at the start
+  }
+  progress.dt = choose_dt();
+  const bool is_last = progress.time + progress.dt >= settings().time.stop;
+  const double dt = is_last ? settings().time.stop - progress.time : progress.dt;
+  const auto cool_half = [&] {
+    if (settings().cooling.model != CoolingModel::none) run_stage("cooling", [&] { engine_->cool(0.5 * dt); });
+  };
+
+  run_stage("drift", [&] { engine_->drift(dt); });
+  cool_half();
+  run_stage("hydro", [&] { advance_gas(dt, 0); });
+  cool_half();
+  cell_updates += engine_->tree().leaf_cells();
+  progress.time = is_last ? settings().time.stop : progress.time + dt;
+  explode_due_stars();
+
+  if (++progress.step % steps_between_books == 0) collect_books();
+}
+
+void Simulation::collect_books() { progress.ledger.add_entries(sum_over_ranks(engine_->take_books(), engine_->ranks())); }
+
+Survey Simulation::survey() {
+  const Stopwatch watch;
+  collect_books();
+  Survey result = engine_->survey();
+  progress.ledger.current = sum_over_ranks(result.sums, engine_->ranks());
+  for (const repro::ExactTotal& total : progress.ledger.current) total.rounded();  // throws if it is not finite
+  progress.peak_radial_momentum =
+      maximum(progress.peak_radial_momentum, progress.ledger.current[survey_slot::radial_momentum].rounded());
+  progress.peak_temperature = maximum(progress.peak_temperature, result.max_temperature);
+  timers["survey"] += watch.seconds();
+  return result;
+}
+
+std::string Simulation::digest() {
+  repro::Digest digest;
+  const BlockTree& tree = engine_->tree();
+  const int fields = static_cast<int>(field_names().size());
+  engine_->visit_blocks(Nodes::leaves, [&](int node, const double* values) {
+    const Box box = tree.box(node);
+    for_each_cell(box, [&](const Int3& cell) {
+      digest.add_cell(tree[node].level, cell, {values + box.offset(cell), box.count()}, fields);
+    });
+  });
+  for (const Particle& particle : engine_->particles()) digest.add_particle(particle);
+  return digest.finish(engine_->ranks());
+}
+
+std::string Simulation::find_invalid_value() {
+  const BlockTree& tree = engine_->tree();
+  const std::vector<std::string> names = field_names();
+  const auto check_block = [&](int node, const double* values) {
+    const Box box = tree.box(node);
+    for_each_cell(box, [&](const Int3& cell) {
+      for (std::size_t n = 0; n < names.size(); ++n) {
+        const double value = values[n * box.count() + box.offset(cell)];
+        const bool must_be_positive = n == field::density || (n == field::internal_energy && !settings().gas.is_isothermal());
+        if (is_finite(value) && (value > 0 || !must_be_positive)) continue;
+        const Real3 at = tree.geometry().centre(tree[node].level, cell);
+        throw RunError(fmt::format("{} is {} in cell ({}, {}, {}) of level {}, at ({:g}, {:g}, {:g}) cm.", names[n], value,
+                                   cell.x, cell.y, cell.z, tree[node].level, at.x, at.y, at.z));
+      }
+    });
+  };
+  try {
+    engine_->visit_blocks(Nodes::leaves, check_block);
+    engine_->ranks().together([&] {
+      for (const Particle& particle : engine_->particles())
+        for (int n = 0; n < particle_reals; ++n)
+          if (!is_finite(real_of(particle, n)))
+            throw RunError(fmt::format("{} of particle {} is {}.", io::particle_real_names[n], particle.id, real_of(particle, n)));
+    });
+  } catch (const RunError& found) {
+    return found.what();
+  }
+  return engine_->speeds().signal_rate == never ? "a signal speed is too large for a double." : "";
+}
+
+std::vector<std::string> Simulation::field_names() const { return io::gas_field_names(settings().gas.scalars); }
+
+std::function<double(ConstCellValues)> Simulation::temperature() const {
+  return [this](ConstCellValues cell) { return thermal_.temperature(cell[field::density], cell[field::internal_energy]); };
+}
+
+}  // namespace bettong::app

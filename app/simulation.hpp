@@ -1,0 +1,72 @@
+// The order of a step, the choice of its length, and the account of the run. Every member is collective.
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "app/case.hpp"
+#include "core/engine.hpp"
+#include "core/ledger.hpp"
+#include "physics/thermal.hpp"
+
+namespace bettong::app {
+
+// What a restart needs besides cells and particles.
+struct Progress {
+  std::int64_t step = 0;
+  double time = 0;
+  double dt = 0;  // the last step's, before it was cut to meet time.stop
+  std::int64_t halved_steps = 0;
+  double peak_radial_momentum = 0;  // g cm/s, over all surveys
+  double peak_temperature = 0;      // K, likewise
+  Ledger ledger;
+};
+
+class Simulation {
+ public:
+  Simulation(const Case& the_case, std::unique_ptr<Engine> engine);
+
+  // Sets up the initial conditions. Throws InputError if they are not valid.
+  void start();
+
+  bool is_finished() const;
+
+  // Throws RunError if the state is no longer valid.
+  void step();
+
+  // Explodes the stars that are due now, as a step does first for those due at the start.
+  void explode_due_stars();
+
+  // Brings the ledger and the peaks up to date.
+  Survey survey();
+  void collect_books();
+
+  std::string digest();
+
+  // Names the first value that is not finite or not positive where it must be, or returns nothing.
+  std::string find_invalid_value();
+
+  // The names of the values that the engine holds per cell.
+  std::vector<std::string> field_names() const;
+  std::function<double(ConstCellValues)> temperature() const;
+
+  const Case& the_case() const { return case_; }
+  const Settings& settings() const { return case_.settings; }
+  Engine& engine() { return *engine_; }
+
+  Progress progress;
+  std::map<std::string, double> timers;  // s, on this rank
+  std::int64_t cell_updates = 0;         // since this object was made
+  std::function<void(const std::string& stage)> after_stage;
+
+ private:
+  void run_stage(const std::string& name, const std::function<void()>& work);
+  double choose_dt();
+  void advance_gas(double dt, int halvings);
+
+  const Case& case_;
+  std::unique_ptr<Engine> engine_;
+  physics::Thermal thermal_;
+};
+
+}  // namespace bettong::app

@@ -1,0 +1,63 @@
+// The names under which physics books what it changes, and under which a survey adds up the state.
+// A "tally" is any type with add(int slot, double term) that sums each slot exactly.
+#pragma once
+
+#include <vector>
+
+#include "core/vec3.hpp"
+
+namespace bettong {
+
+// Everything that changes the mass, momentum or energy of gas plus particles.
+enum class Entry {
+  boundary,           // gas fluxes through the domain's faces, and particles that bounce off a wall
+  escaped_particles,  // through an outflow face
+  cooling,
+  supernova_energy,
+  limiter,
+  dual_energy,  // the total energy, reset where it no longer resolves the heat
+  floors,
+  rounding,     // of deposits, in rounded mode
+  first_order,  // conservative; only its events are counted
+};
+constexpr const char* entry_names[] = {"boundary",    "escaped_particles", "cooling",  "supernova_energy", "limiter",
+                                       "dual_energy", "floors",            "rounding", "first_order"};
+constexpr int entry_count = sizeof(entry_names) / sizeof(entry_names[0]);
+
+// The columns of an entry. The first five follow the fields of a cell.
+namespace column {
+constexpr int mass = 0;
+constexpr int momentum = 1;
+constexpr int energy = 4;
+constexpr int events = 5;
+constexpr int conserved = 5;
+constexpr int count = 6;
+}  // namespace column
+
+constexpr int book_slots = entry_count * column::count;
+
+BETTONG_INLINE int slot_of(Entry entry, int column) { return static_cast<int>(entry) * column::count + column; }
+
+// Books one event that added these amounts to gas plus particles.
+template <class Tally>
+BETTONG_INLINE void book(Tally& books, Entry entry, double mass, const Real3& momentum, double energy) {
+  books.add(slot_of(entry, column::mass), mass);
+  for (int axis = 0; axis < 3; ++axis) books.add(slot_of(entry, column::momentum + axis), momentum[axis]);
+  books.add(slot_of(entry, column::energy), energy);
+  books.add(slot_of(entry, column::events), 1);
+}
+
+namespace survey_slot {
+constexpr int gas = 0;         // five conserved columns
+constexpr int particles = 5;   // likewise
+constexpr int magnitudes = 10;  // likewise: the sum of the sizes of all those terms
+constexpr int internal_energy = 15;
+constexpr int radial_momentum = 16;  // of the gas, about the middle of the domain
+constexpr int particle_count = 17;   // one per Kind
+constexpr int count = 21;
+}  // namespace survey_slot
+
+// For each slot, doubles whose exact sum is this rank's share of it.
+using Tallies = std::vector<std::vector<double>>;
+
+}  // namespace bettong

@@ -1,0 +1,76 @@
+// What the time loop asks of an engine. Every call is collective unless it says otherwise, and every result is the
+// same on any layout unless it is said to be this rank's share.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "core/block_tree.hpp"
+#include "core/books.hpp"
+#include "core/communicator.hpp"
+#include "core/state.hpp"
+
+namespace bettong {
+
+// Fills the values of a box of cells on a level, as [field][z][y][x].
+using CellSource = std::function<void(int level, const Box& box, double* values)>;
+
+// Receives the values of a node in the same layout.
+using BlockVisitor = std::function<void(int node, const double* values)>;
+
+enum class Nodes { leaves, all };
+
+struct Speeds {
+  double signal_rate = 0;    // the largest (|v| + c) / dx along an axis, 1/s; `never` if a cell is invalid
+  double particle_rate = 0;  // the largest |v| / dx along an axis, 1/s
+};
+
+BETTONG_INLINE double rate_of(double speed, double dx) { return speed < never ? speed / dx : never; }
+
+struct Survey {
+  Tallies sums;  // this rank's share of each survey_slot
+  double max_density = 0;
+  double max_temperature = 0;
+};
+
+class Engine {
+ public:
+  virtual ~Engine() = default;
+
+  virtual const Communicator& ranks() const = 0;
+  virtual const BlockTree& tree() const = 0;
+
+  // Replaces the mesh and its gas, and drops all particles. The source is asked for this rank's leaves only.
+  // An error that the source throws on one rank is thrown on all; the same holds for a visitor.
+  virtual void load(const BlockTree& tree, const CellSource& source) = 0;
+
+  // Any rank may bring any particle in the domain.
+  virtual void add_particles(std::vector<Particle> particles) = 0;
+
+  // Visits this rank's nodes in rising order. A split node holds the averages of its children.
+  virtual void visit_blocks(Nodes which, const BlockVisitor& visit) = 0;
+
+  // The particles in this rank's leaves, in no particular order. Not collective.
+  virtual std::vector<Particle> particles() const = 0;
+
+  virtual Speeds speeds() = 0;
+  virtual void drift(double dt) = 0;
+  virtual void cool(double dt) = 0;
+
+  // One RK2 step. Returns false, with the gas unchanged, if a cell stays invalid with first-order fluxes,
+  // unless floors are allowed to mend it.
+  virtual bool advance_gas(double dt, bool allow_floors) = 0;
+
+  // Explodes every star that is due by this time.
+  virtual void explode(double time) = 0;
+
+  virtual Survey survey() = 0;
+
+  // This rank's share of what was booked since the last call, by slot_of. Not collective.
+  virtual Tallies take_books() = 0;
+
+  // Waits for kernels that are still running, so that timers are true. Not collective.
+  virtual void finish_work() {}
+};
+
+}  // namespace bettong

@@ -1,0 +1,55 @@
+#include "core/ledger.hpp"
+
+namespace bettong {
+namespace {
+
+repro::ExactTotal gas_plus_particles(const Totals& survey, int column) {
+  repro::ExactTotal total = survey[survey_slot::gas + column];
+  total.add(survey[survey_slot::particles + column]);
+  return total;
+}
+
+}  // namespace
+
+Totals to_totals(const Tallies& tallies) {
+  Totals totals(tallies.size());
+  for (std::size_t slot = 0; slot < tallies.size(); ++slot)
+    for (const double term : tallies[slot]) totals[slot].add(term);
+  return totals;
+}
+
+Totals sum_over_ranks(const Tallies& tallies, const Communicator& ranks) {
+  Totals totals = to_totals(tallies);
+  repro::ExactTotal::sum_over_ranks(totals, ranks);
+  return totals;
+}
+
+Tallies to_tallies(const Totals& totals) {
+  Tallies tallies;
+  for (const repro::ExactTotal& total : totals) tallies.push_back(total.terms());
+  return tallies;
+}
+
+void Ledger::add_entries(const Totals& booked) {
+  for (int slot = 0; slot < book_slots; ++slot) entries[slot].add(booked[slot]);
+}
+
+double Ledger::initial_total(int column) const { return gas_plus_particles(initial, column).rounded(); }
+double Ledger::current_total(int column) const { return gas_plus_particles(current, column).rounded(); }
+
+double Ledger::residual(int column) const {
+  repro::ExactTotal expected = gas_plus_particles(initial, column);
+  for (int n = 0; n < entry_count; ++n) expected.add(entries[slot_of(static_cast<Entry>(n), column)]);
+  repro::ExactTotal difference = gas_plus_particles(current, column);
+  for (const double term : expected.terms()) difference.add(-term);
+  return difference.rounded();
+}
+
+double Ledger::relative_residual(int column) const {
+  const int slot = survey_slot::magnitudes + column;
+  double size = initial[slot].rounded() + current[slot].rounded();
+  for (int n = 0; n < entry_count; ++n) size += magnitude(entry(static_cast<Entry>(n), column));
+  return size > 0 ? magnitude(residual(column)) / size : 0;
+}
+
+}  // namespace bettong

@@ -1,0 +1,33 @@
+// The account of mass, momentum and energy since the start of a run. Nothing in it is rounded until it is read.
+#pragma once
+
+#include "core/books.hpp"
+#include "core/repro/exact_total.hpp"
+
+namespace bettong {
+
+using Totals = std::vector<repro::ExactTotal>;
+
+Totals to_totals(const Tallies& tallies);
+Totals sum_over_ranks(const Tallies& tallies, const Communicator& ranks);
+Tallies to_tallies(const Totals& totals);
+
+struct Ledger {
+  Totals initial = Totals(survey_slot::count);
+  Totals current = Totals(survey_slot::count);
+  Totals entries = Totals(book_slots);
+
+  void add_entries(const Totals& booked);
+
+  double entry(Entry entry, int column) const { return entries[slot_of(entry, column)].rounded(); }
+  double initial_total(int column) const;
+  double current_total(int column) const;
+
+  // current - initial - entries, which only round-off should leave.
+  double residual(int column) const;
+
+  // The residual over the sum of the sizes of all its terms.
+  double relative_residual(int column) const;
+};
+
+}  // namespace bettong

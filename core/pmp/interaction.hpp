@@ -1,0 +1,76 @@
+// The contract of the particle-mesh-particle algorithm (He et al., section 2.2). Each engine runs its five steps:
+//
+//   1. Every active particle deposits into buffers.              deposit
+//   2. The buffers are summed over blocks and ranks.             (the engine)
+//   3. Each leaf cell limits its total, which gives eta.         limit
+//   4. Each particle takes its share of the limited change.      update
+//   5. Each leaf cell takes the limited change.                  apply
+//
+// An interaction derives from Interaction, hides the members that it needs, and is copied to the device by value.
+// A deposit is always an amount per volume that is added to the gas.
+#pragma once
+
+#include "core/books.hpp"
+#include "core/pmp/stencil.hpp"
+
+namespace bettong::pmp {
+
+constexpr int max_radius = 4;  // cells
+
+// What Piece::values holds.
+enum class Reads { nothing, gas };
+
+// A leaf cell in steps 3 and 5.
+struct Cell {
+  CellValues gas;
+  double dx = 0;
+
+  BETTONG_INLINE double volume() const { return dx * dx * dx; }
+};
+
+struct Interaction {
+  static constexpr Reads reads = Reads::gas;
+
+  // Whether the first five components are mass, momentum and energy, so that their rounding belongs in the ledger.
+  static constexpr bool deposits_conserved = true;
+
+  // Whether to sum crowding() over all particles before step 1, and hand it back as Piece::crowding.
+  static constexpr bool needs_crowding = false;
+
+  // Whether step 4 needs Piece::eta.
+  static constexpr bool needs_eta = false;
+
+  // Required:
+  //   double radius() const              half the width of the stencil, in cells of the host's level
+  //   int components() const             numbers deposited per cell; zero for an interaction that only reads
+  //   bool is_active(const Particle&) const
+
+  BETTONG_INLINE double crowding(const Piece& /*piece*/) const { return 0; }
+
+  // Calls add(piece, component, amount per volume). May run more than once, so it has no other effect.
+  template <class Stencil, class Add>
+  BETTONG_INLINE void deposit(const Particle& /*particle*/, const Stencil& /*stencil*/, Add /*add*/) const {}
+
+  // Not called, nor is apply, where every component of the total is zero.
+  BETTONG_INLINE double limit(const Cell& /*cell*/, ConstCellValues /*total*/) const { return 1; }
+
+  // The stencil still shows the gas as it was before step 5.
+  template <class Stencil, class Tally>
+  BETTONG_INLINE void update(Particle& /*particle*/, const Stencil& /*stencil*/, Tally& /*books*/) const {}
+
+  template <class Tally>
+  BETTONG_INLINE void apply(const Cell& /*cell*/, ConstCellValues /*total*/, double /*eta*/, Tally& /*books*/) const {}
+};
+
+// Steps 3 and 5 for one cell. Returns eta.
+template <class I, class Tally>
+BETTONG_FUNCTION double limit_and_apply(const I& interaction, const Cell& cell, ConstCellValues total, Tally& books) {
+  bool touched = false;
+  for (int n = 0; n < interaction.components(); ++n) touched = touched || total[n] != 0;
+  if (!touched) return 1;
+  const double eta = interaction.limit(cell, total);
+  interaction.apply(cell, total, eta, books);
+  return eta;
+}
+
+}  // namespace bettong::pmp

@@ -1,0 +1,96 @@
+#include "gpu/engine.hpp"
+
+#include "gpu/block_io.hpp"
+#include "gpu/operators.hpp"
+
+namespace bettong::gpu {
+namespace {
+
+class KokkosEngine final : public Engine {
+ public:
+  KokkosEngine(Settings settings, const MpiRanks& ranks)
+      : settings_(std::move(settings)),
+        ranks_(ranks),
+        cooling_table_(settings_.cooling_table.values),
+        thermal_(settings_, cooling_table_.data()),
+        state_(settings_) {}
+
+  const Communicator& ranks() const override { return ranks_; }
+  const BlockTree& tree() const override { return state_.mesh().tree(); }
+
+  void load(const BlockTree& tree, const CellSource& source) override {
+    Partition partition(tree, ranks_.rank(), ranks_.size());
+    state_.grid.reset();
+    ranks_.together([&] {
+      state_.grid = std::make_unique<Grid>(std::move(partition), settings_, ranks_);
+      std::vector<double> values = block_buffer();
+      for (int slot = 0; slot < state_.mesh().leaves(); ++slot) {
+        const int node = state_.mesh().partition().nodes()[slot];
+        source(this->tree()[node].level, this->tree().box(node), values.data());
+        write_block(state_.grid->gas(), slot, values.data());
+      }
+    });
+    state_.particles = Particles(settings_.layout.shuffle_particles);
+    state_.particles.settle(state_.mesh());
+  }
+
+  void add_particles(std::vector<Particle> particles) override {
+    state_.particles.settle(state_.mesh(), std::move(particles));
+  }
+
+  void visit_blocks(Nodes which, const BlockVisitor& visit) override {
+    const Mesh& mesh = state_.mesh();
+    const BlockField leaves = state_.grid->gas();
+    const DeviceArray<double> split = which == Nodes::all ? restrict_to_split_nodes(mesh, leaves) : DeviceArray<double>();
+    ranks_.together([&] {
+      std::vector<double> values = block_buffer();
+      for (int node = 0; node < tree().size(); ++node) {
+        const int slot = mesh.partition().slot(node);
+        if (slot == no_slot || (which == Nodes::leaves && slot >= mesh.leaves())) continue;
+        if (slot < mesh.leaves())
+          read_block(leaves, slot, values.data());
+        else
+          read_block({split.data(), leaves.size, leaves.fields}, slot - mesh.leaves(), values.data());
+        visit(node, values.data());
+      }
+    });
+  }
+
+  std::vector<Particle> particles() const override { return state_.particles.read(); }
+  Speeds speeds() override { return find_speeds(state_); }
+  void drift(double dt) override { drift_particles(state_, dt); }
+  void cool(double dt) override { cool_gas(state_, thermal_, dt); }
+
+  bool advance_gas(double dt, bool allow_floors) override {
+    return state_.grid->hydro.advance(state_.grid->gas_array, dt, allow_floors, state_.books.view());
+  }
+
+  void explode(double time) override { explode_stars(state_, time); }
+  Survey survey() override { return take_survey(state_, thermal_); }
+  Tallies take_books() override { return state_.books.take(); }
+  void finish_work() override { fence(); }
+
+  State& state() { return state_; }
+
+ private:
+  std::vector<double> block_buffer() const { return std::vector<double>(tree().box(0).count() * settings_.gas.fields()); }
+
+  Settings settings_;
+  const MpiRanks& ranks_;
+  DeviceArray<double> cooling_table_;
+  physics::Thermal thermal_;
+  State state_;
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> make_engine(const Settings& settings, const MpiRanks& ranks) {
+  return std::make_unique<KokkosEngine>(settings, ranks);
+}
+
+State* state_of(Engine& engine) {
+  auto* own = dynamic_cast<KokkosEngine*>(&engine);
+  return own != nullptr ? &own->state() : nullptr;
+}
+
+}  // namespace bettong::gpu

@@ -1,0 +1,19 @@
+// The engine that gets the answer fast: Kokkos and MPI, on GPUs and CPUs.
+#pragma once
+
+#include <memory>
+
+#include "core/engine.hpp"
+#include "core/settings.hpp"
+#include "gpu/mpi_ranks.hpp"
+
+namespace bettong::gpu {
+
+std::unique_ptr<Engine> make_engine(const Settings& settings, const MpiRanks& ranks);
+
+struct State;
+
+// The state of a Kokkos engine, for gpu::interact, or null for another engine.
+State* state_of(Engine& engine);
+
+}  // namespace bettong::gpu

@@ -1,0 +1,199 @@
+// The particle-mesh-particle algorithm on the device, as core/pmp/interaction.hpp defines it.
+#pragma once
+
+#include <climits>
+
+#include "core/pmp/interaction.hpp"
+#include "gpu/deposit.hpp"
+#include "gpu/mesh_loops.hpp"
+#include "gpu/state.hpp"
+
+namespace bettong::gpu {
+
+// A particle's view of its block's window. A piece's handle is the number of its copy.
+class Stencil {
+ public:
+  BETTONG_INLINE Stencil(const MeshView& mesh, const WindowView& windows, int slot, const Real3& position, double radius)
+      : windows_(windows),
+        zone_patches_(windows.patch_of_zone + zones * windows.window_of_slot[slot]),
+        block_(mesh.blocks[slot]),
+        size_(mesh.size),
+        dx_(mesh.dx(slot)),
+        footprint_(pmp::footprint(mesh.geometry, block_.level, position, radius)) {}
+
+  BETTONG_INLINE int level() const { return block_.level; }
+  BETTONG_INLINE double dx() const { return dx_; }
+
+  template <class Visit>
+  BETTONG_INLINE void for_each(Visit visit) const {
+    const Box& box = footprint_.cells;
+    for (int z = box.begin.z; z < box.end.z; ++z)
+      for (int y = box.begin.y; y < box.end.y; ++y)
+        for (int x = box.begin.x; x < box.end.x; ++x) {
+          const Int3 cell{x, y, z};
+          const Patch& patch = windows_.patches[zone_patches_[zone_of(cell - block_.first_cell, size_)]];
+          const Int3 first_leaf = patch.finer > 0 ? 2 * cell : coarsen(cell, -patch.finer);
+          for (int octant = 0; octant < (patch.finer > 0 ? 8 : 1); ++octant)
+            visit(piece(cell, patch.finer, patch.first + patch.cells.offset(first_leaf + octant_offset(octant))));
+        }
+  }
+
+ private:
+  BETTONG_INLINE pmp::Piece piece(const Int3& cell, int finer, std::int64_t copy) const {
+    pmp::Piece result;
+    result.offset = footprint_.offset_of(cell);
+    result.index = cell;
+    pmp::set_sizes(result, dx_, finer);
+    result.values = {windows_.values + copy * windows_.fields};
+    if (windows_.crowding != nullptr) result.crowding = windows_.crowding[copy];
+    if (windows_.eta != nullptr) result.eta = windows_.eta[copy];
+    result.handle = copy;
+    return result;
+  }
+
+  const WindowView& windows_;
+  const int* zone_patches_;
+  BlockInfo block_;
+  int size_;
+  double dx_;
+  pmp::Footprint footprint_;
+};
+
+namespace five_steps {
+
+// By slot, the cells that the stencils of its active particles cover.
+template <class I>
+std::vector<Box> touched_cells(const State& state, const I& interaction) {
+  const MeshView mesh = state.mesh().view();
+  const ParticleView particles = state.particles.view();
+
+  // With its lower corner negated, a box grows by maxima alone.
+  const Box nothing{all_axes(-INT_MAX), all_axes(-INT_MAX)};
+  const DeviceArray<Box> on_device(std::vector<Box>(state.mesh().leaves(), nothing));
+  Box* boxes = on_device.data();
+  for_particles("find touched cells", state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+    Box box;
+    for (std::int64_t n = lane.begin; n < lane.end; ++n) {
+      const Particle p = particles.load(n);
+      if (interaction.is_active(p))
+        box = hull(box, pmp::footprint(mesh.geometry, mesh.blocks[lane.slot].level, p.position, interaction.radius()).cells);
+    }
+    for (int axis = 0; axis < 3 && !box.empty(); ++axis) {
+      raise_to(&boxes[lane.slot].begin[axis], -box.begin[axis]);
+      raise_to(&boxes[lane.slot].end[axis], box.end[axis]);
+    }
+  });
+  std::vector<Box> touched = on_device.read();
+  for (Box& box : touched) box.begin = -1 * box.begin;
+  return touched;
+}
+
+// Calls visit(n, particle, stencil, worker) for each active particle.
+template <class I, class Visit>
+void for_active(const char* label, const State& state, const I& interaction, const Visit& visit) {
+  const MeshView mesh = state.mesh().view();
+  const ParticleView particles = state.particles.view();
+  const WindowView windows = state.windows.view();
+  for_particles(label, state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+    if (windows.window_of_slot[lane.slot] == no_window) return;
+    for (std::int64_t n = lane.begin; n < lane.end; ++n) {
+      Particle p = particles.load(n);
+      if (interaction.is_active(p))
+        visit(n, p, Stencil(mesh, windows, lane.slot, p.position, interaction.radius()), lane.worker);
+    }
+  });
+}
+
+template <class I>
+struct DepositCrowding {
+  I interaction;
+  DepositView sums;
+
+  BETTONG_INLINE void operator()(std::int64_t, Particle&, const Stencil& stencil, const Worker& worker) const {
+    stencil.for_each([&](const pmp::Piece& piece) {
+      add_term(sums, piece.handle, piece.leaf_share * interaction.crowding(piece), worker);
+    });
+  }
+};
+
+template <class I>
+struct Deposit {
+  I interaction;
+  DepositView sums;
+
+  BETTONG_INLINE void operator()(std::int64_t, Particle& p, const Stencil& stencil, const Worker& worker) const {
+    interaction.deposit(p, stencil, [&](const pmp::Piece& piece, int component, double amount) {
+      add_term(sums, piece.handle * sums.components + component, piece.leaf_share * amount, worker);
+    });
+  }
+};
+
+template <class I>
+struct Update {
+  I interaction;
+  ParticleView particles;
+  TallyView books;
+
+  BETTONG_INLINE void operator()(std::int64_t n, Particle& p, const Stencil& stencil, const Worker& worker) const {
+    Tally tally(books, worker);
+    interaction.update(p, stencil, tally);
+    particles.store(n, p);
+  }
+};
+
+// Leaves eta in place of each total's first component.
+template <class I>
+void limit_and_apply(const State& state, const I& interaction, const DepositView& sums) {
+  const MeshView mesh = state.mesh().view();
+  const Target* targets = state.windows.view().targets;
+  const BlockField gas = state.grid->gas();
+  const TallyView books = state.books.view();
+  for_lanes("limit and apply", shape_for(state.mesh().loops()), state.windows.target_count(), all_axes(mesh.size),
+            KOKKOS_LAMBDA(const Lane& lane) {
+              const Target target = targets[lane.item];
+              Tally tally(books, lane.worker);
+              lane.for_each(target.total.cells, [&](const Int3& index) {
+                const std::int64_t total = target.total.first + target.total.cells.offset(index);
+                const pmp::Cell cell{gas(target.slot, index), mesh.dx(target.slot)};
+                const double eta = pmp::limit_and_apply(interaction, cell, sums.total(total), tally);
+                if (I::deposits_conserved && sums.settings.mode == SumMode::rounded)
+                  for (int n = 0; n < column::conserved; ++n)
+                    tally.add(slot_of(Entry::rounding, n), (I::needs_eta ? eta : 1) * sums.total(total, 1)[n] * cell.volume());
+                *sums.sum(total * sums.components) = eta;
+              });
+            });
+}
+
+}  // namespace five_steps
+
+template <class I>
+void interact(State& state, const I& interaction) {
+  if (!state.particles.exist()) return;
+  const std::vector<Box> touched = five_steps::touched_cells(state, interaction);
+  const bool any_active = std::any_of(touched.begin(), touched.end(), [](const Box& box) { return !box.empty(); });
+  if (state.mesh().ranks().sum_of(any_active ? 1 : 0) == 0) return;
+
+  Windows& windows = state.windows;
+  windows.open(state.mesh(), touched);
+  if constexpr (I::reads == pmp::Reads::gas) windows.fetch(state.grid->gas());
+  if constexpr (I::needs_crowding)
+    windows.share_crowding(windows.sum(1, [&](const DepositView& sums) {
+      five_steps::for_active("deposit crowding", state, interaction, five_steps::DepositCrowding<I>{interaction, sums});
+    }));
+
+  if (interaction.components() > 0) {
+    // Steps 1 and 2.
+    const DepositView totals = windows.sum(interaction.components(), [&](const DepositView& sums) {
+      five_steps::for_active("deposit", state, interaction, five_steps::Deposit<I>{interaction, sums});
+    });
+    // Steps 3 and 5. The windows keep the gas as it was.
+    five_steps::limit_and_apply(state, interaction, totals);
+    if constexpr (I::needs_eta) windows.share_eta(totals);
+  }
+
+  // Step 4.
+  five_steps::for_active("update particles", state, interaction,
+                         five_steps::Update<I>{interaction, state.particles.view(), state.books.view()});
+}
+
+}  // namespace bettong::gpu

@@ -1,0 +1,44 @@
+// The gas dynamics step of the Kokkos engine.
+#pragma once
+
+#include <optional>
+
+#include "gpu/mesh.hpp"
+#include "gpu/sweep.hpp"
+#include "gpu/tally.hpp"
+
+namespace bettong::gpu {
+
+class Hydro {
+ public:
+  Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas)
+      : Hydro(mesh, halos, gas, FluxPlan(mesh.partition(), physics::flux_count(gas))) {}
+
+  // See Engine::advance_gas.
+  bool advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books);
+
+ private:
+  Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const FluxPlan& plan);
+
+  bool run_stage(const Sweep& sweep, bool allow_floors, const TallyView& books);
+  void sweep_blocks(const Sweep& sweep, const std::vector<int>& slots, const DeviceArray<int>& slots_on_device);
+  void correct_fluxes(const Sweep& sweep);
+
+  const Mesh& mesh_;
+  const Halos& halos_;
+  GasSettings gas_;
+  DeviceArray<double> results_[2];  // of the two stages; U0 stays whole until both have succeeded
+  DeviceArray<double> recorded_fluxes_[2];
+  DeviceArray<std::int64_t> flux_offsets_;
+  DeviceArray<RecordedFace> boundaries_, corrections_[3];
+  Transfer fine_to_coarse_;
+  std::vector<int> all_slots_, corrected_slots_;
+  DeviceArray<int> all_slots_on_device_, corrected_slots_on_device_;
+  DeviceArray<int> flags_;  // block_flag bits by slot
+
+  // Made when a stage first fails: 1 in cells whose faces take first-order fluxes.
+  std::optional<Halos> troubled_halos_;
+  DeviceArray<double> troubled_;
+};
+
+}  // namespace bettong::gpu

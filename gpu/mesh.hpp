@@ -1,0 +1,88 @@
+// One rank's part of the mesh on the device: what all kernels share until the tree changes.
+#pragma once
+
+#include "gpu/halo_plan.hpp"
+
+namespace bettong::gpu {
+
+// The tree as a kernel sees it.
+struct MeshView {
+  Geometry geometry;
+  int size = 0;  // of a block
+  int finest_level = 0;
+  const Node* nodes = nullptr;
+  const int* roots = nullptr;
+  const int* slots = nullptr;         // by node
+  const BlockInfo* blocks = nullptr;  // by slot
+
+  BETTONG_INLINE double dx(int slot) const { return geometry.spacing(blocks[slot].level); }
+  BETTONG_INLINE double volume(int slot) const { return geometry.volume(blocks[slot].level); }
+
+  BETTONG_INLINE int leaf_at(const Real3& position) const {
+    const Int3 index = geometry.cell_of(finest_level, position) / size;
+    int node = roots[Box{{}, geometry.cells / size}.offset(coarsen(index, finest_level))];
+    for (int below = finest_level - 1; !nodes[node].is_leaf(); --below)
+      node = nodes[node].children[octant_of(coarsen(index, below))];
+    return node;
+  }
+};
+
+class Mesh {
+ public:
+  Mesh(Partition partition, Loops loops, const MpiRanks& ranks);
+
+  const Partition& partition() const { return partition_; }
+  const BlockTree& tree() const { return partition_.tree(); }
+  const MpiRanks& ranks() const { return ranks_; }
+  Loops loops() const { return loops_; }
+  int leaves() const { return partition_.leaf_count(); }
+  int block_size() const { return partition_.block_size(); }
+  MeshView view() const;
+
+  // Whether the explicit SIMD kernels apply.
+  bool is_vectorised() const { return device_is_host() && loops_ == Loops::native; }
+
+  void run(const Transfer& transfer, const BlockField& source, double* target) const {
+    transfer.run(source, target, loops_, ranks_);
+  }
+
+ private:
+  Partition partition_;
+  Loops loops_;
+  const MpiRanks& ranks_;
+  DeviceArray<Node> nodes_;
+  DeviceArray<int> roots_, slots_;
+  DeviceArray<BlockInfo> blocks_;
+};
+
+// The layout of BlockFields with a given number of fields, and the filling of their halos.
+class Halos {
+ public:
+  Halos(const Mesh& mesh, int fields) : Halos(mesh, fields, HaloPlan(mesh.partition(), fields)) {}
+
+  std::size_t array_size() const { return array_size_; }
+  BlockField view(const DeviceArray<double>& array) const {
+    return {array.data(), mesh_.block_size(), fields_, beyond_.data()};
+  }
+  void fill(const DeviceArray<double>& array) const {
+    mesh_.run(direct_, view(array), array.data());
+    mesh_.run(prolonged_, view(array), array.data());
+  }
+
+ private:
+  Halos(const Mesh& mesh, int fields, const HaloPlan& plan)
+      : mesh_(mesh),
+        fields_(fields),
+        array_size_(plan.array_size),
+        beyond_(plan.beyond),
+        direct_(plan.direct),
+        prolonged_(plan.prolonged) {}
+
+  const Mesh& mesh_;
+  int fields_;
+  std::size_t array_size_;
+  DeviceArray<Region> beyond_;
+  Transfer direct_, prolonged_;
+};
+
+}  // namespace bettong::gpu

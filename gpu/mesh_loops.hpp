@@ -1,0 +1,39 @@
+// Loops over all of a rank's leaf cells and particles.
+#pragma once
+
+#include "gpu/loops.hpp"
+#include "gpu/particles.hpp"
+
+namespace bettong::gpu {
+
+// Calls body(lane), whose item is the slot.
+template <class Body>
+void for_leaves(const char* label, const Mesh& mesh, const Body& body) {
+  for_lanes(label, shape_for(mesh.loops()), mesh.leaves(), all_axes(mesh.block_size()), body);
+}
+
+// The particles of one slot that a body is to handle: all of them, or one.
+struct ParticleLane {
+  Worker worker;
+  int slot;
+  std::int64_t begin, end;
+};
+
+template <class Body>
+void for_particles(const char* label, const Mesh& mesh, const ParticleView& particles, const Body& body) {
+  if (particles.count == 0) return;
+  if constexpr (kernels_run_on_host) {
+    if (shape_for(mesh.loops()) == Shape::host) {
+      for_each_on_host(label, mesh.leaves(), [&](int slot, int worker) {
+        body(ParticleLane{{Shape::host, worker}, slot, particles.first[slot], particles.first[slot + 1]});
+      });
+      return;
+    }
+  }
+  const int* slots = particles.slots;
+  Kokkos::parallel_for(
+      label, Range(0, particles.count),
+      KOKKOS_LAMBDA(std::int64_t n) { body(ParticleLane{device_worker(n), slots[n], n, n + 1}); });
+}
+
+}  // namespace bettong::gpu

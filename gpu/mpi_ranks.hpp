@@ -1,0 +1,68 @@
+// All use of MPI.
+#pragma once
+
+#include <map>
+
+#include "core/communicator.hpp"
+
+namespace bettong::gpu {
+
+// A stretch of an array of doubles that goes to, or comes from, one rank.
+struct Message {
+  int rank = 0;
+  std::int64_t first = 0;
+  std::int64_t count = 0;
+};
+
+// Starts MPI and Kokkos, and stops them. One per process; it outlives every engine.
+class MpiRanks final : public Communicator {
+ public:
+  MpiRanks();
+  ~MpiRanks() override;
+  MpiRanks(const MpiRanks&) = delete;
+  MpiRanks& operator=(const MpiRanks&) = delete;
+
+  int rank() const override { return rank_; }
+  int size() const override { return size_; }
+  int ranks_on_node() const { return ranks_on_node_; }
+  void sum(std::vector<std::int64_t>& values) const override;
+  void maximum(std::vector<double>& values) const override;
+  std::string gather_bytes(const std::string& mine) const override;
+
+  // Exchanges device memory with known partners. `unit` is the number of doubles that a Message counts as one.
+  void exchange(const double* from, const std::vector<Message>& sends, double* to, const std::vector<Message>& receives,
+                int unit = 1) const;
+
+  // Delivers each list to its rank, which need not expect it. Returns the lists for this rank, in order of arrival.
+  template <class T>
+  std::vector<std::pair<int, std::vector<T>>> deliver(const std::map<int, std::vector<T>>& lists) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    std::map<int, std::string> letters;
+    for (const auto& [rank, list] : lists)
+      if (!list.empty()) letters[rank].assign(reinterpret_cast<const char*>(list.data()), list.size() * sizeof(T));
+    std::vector<std::pair<int, std::vector<T>>> received;
+    for (const auto& [rank, bytes] : deliver_bytes(std::move(letters))) {
+      received.emplace_back(rank, std::vector<T>(bytes.size() / sizeof(T)));
+      std::memcpy(received.back().second.data(), bytes.data(), bytes.size());
+    }
+    return received;
+  }
+
+  // After an error: whether all other ranks call this too within a few seconds.
+  bool all_arrive() const;
+
+  // Ends every rank, after an error that the others cannot learn of.
+  [[noreturn]] static void abort(int status);
+
+  static std::string library_version();
+
+ private:
+  std::vector<std::pair<int, std::string>> deliver_bytes(std::map<int, std::string> letters) const;
+
+  int rank_ = 0;
+  int size_ = 1;
+  int ranks_on_node_ = 1;
+  mutable int deliveries_ = 0;
+};
+
+}  // namespace bettong::gpu

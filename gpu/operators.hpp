@@ -1,0 +1,16 @@
+// The Kokkos engine's operations on its state, other than the hydro step. See core/engine.hpp.
+#pragma once
+
+#include "core/engine.hpp"
+#include "gpu/state.hpp"
+#include "physics/thermal.hpp"
+
+namespace bettong::gpu {
+
+Speeds find_speeds(const State& state);
+Survey take_survey(const State& state, const physics::Thermal& thermal);
+void cool_gas(State& state, const physics::Thermal& thermal, double dt);
+void drift_particles(State& state, double dt);
+void explode_stars(State& state, double time);
+
+}  // namespace bettong::gpu

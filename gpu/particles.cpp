@@ -1,0 +1,167 @@
+#include "gpu/particles.hpp"
+
+#include <algorithm>
+
+#include "gpu/mesh_loops.hpp"
+
+namespace bettong::gpu {
+namespace {
+
+constexpr std::int64_t batch = 1 << 16;  // particles that pass through a staging array at a time
+
+struct Moves {
+  std::int64_t leaving;
+  int changed;
+};
+
+// Gives each particle from `first` on the slot of its leaf.
+Moves find_slots(const Mesh& mesh, const ParticleView& particles, std::int64_t first) {
+  const MeshView view = mesh.view();
+  const DeviceArray<Moves> result(std::vector<Moves>{{0, 0}});
+  Moves* moves = result.data();
+  for_indices("find slots", particles.count - first, KOKKOS_LAMBDA(std::int64_t index, const Worker&) {
+    const std::int64_t n = first + index;
+    const int old = particles.slots[n];
+    const int slot = old == removed ? removed : view.slots[view.leaf_at(particles.load(n).position)];
+    static_assert(no_slot == leaves_rank);
+    if (slot == leaves_rank) fetch_add(&moves->leaving, std::int64_t{1});
+    if (slot != old || slot < 0) set_bits(&moves->changed, 1);
+    particles.slots[n] = slot;
+  });
+  return result.read()[0];
+}
+
+std::vector<Particle> collect_leaving(const ParticleView& particles, std::int64_t count) {
+  if (count == 0) return {};
+  const DeviceArray<Particle> outbox(count);
+  const DeviceArray<std::int64_t> cursor(std::vector<std::int64_t>{0});
+  Particle* out = outbox.data();
+  std::int64_t* next = cursor.data();
+  for_indices("collect leaving", particles.count, KOKKOS_LAMBDA(std::int64_t n, const Worker&) {
+    if (particles.slots[n] == leaves_rank) out[fetch_add(next, std::int64_t{1})] = particles.load(n);
+  });
+  return outbox.read();
+}
+
+void unpack(const ParticleView& particles, std::int64_t first, const DeviceArray<Particle>& staged) {
+  const Particle* from = staged.data();
+  for_indices("unpack particles", staged.size(), KOKKOS_LAMBDA(std::int64_t n, const Worker&) {
+    particles.store(first + n, from[n]);
+    particles.slots[first + n] = leaves_rank;
+  });
+}
+
+void pack(const ParticleView& particles, std::int64_t first, const DeviceArray<Particle>& staged) {
+  Particle* to = staged.data();
+  for_indices("pack particles", staged.size(),
+              KOKKOS_LAMBDA(std::int64_t n, const Worker&) { to[n] = particles.load(first + n); });
+}
+
+// Takes the next place of each particle's slot from `cursors`, and notes there where the particle comes from.
+// Neighbours in memory mostly share a slot, so a thread takes the places of a run of them at once.
+void claim_places(const Mesh& mesh, const ParticleView& particles, std::int64_t* cursors, std::int64_t* origins) {
+  const std::int64_t stretch = shape_for(mesh.loops()) == Shape::host ? 1024 : 1;
+  for_indices("claim places", (particles.count + stretch - 1) / stretch, KOKKOS_LAMBDA(std::int64_t index, const Worker&) {
+    const std::int64_t end = (index + 1) * stretch < particles.count ? (index + 1) * stretch : particles.count;
+    for (std::int64_t n = index * stretch, run = 0; n < end; n += run) {
+      const int slot = particles.slots[n];
+      for (run = 1; n + run < end && particles.slots[n + run] == slot;) ++run;
+      if (slot < 0) continue;
+      const std::int64_t place = fetch_add(cursors + slot, run);
+      for (std::int64_t i = 0; origins != nullptr && i < run; ++i) origins[place + i] = n + i;
+    }
+  });
+}
+
+template <class T>
+void reorder(DeviceArray<T>& column, const DeviceArray<std::int64_t>& order, DeviceArray<T>& spare) {
+  spare.resize(order.size());
+  T* to = spare.data();
+  const T* from = column.data();
+  const std::int64_t* origins = order.data();
+  for_indices("reorder particles", order.size(), KOKKOS_LAMBDA(std::int64_t n, const Worker&) { to[n] = from[origins[n]]; });
+  column.swap(spare);
+}
+
+template <class T>
+void reorder(DeviceArray<T>& column, const DeviceArray<std::int64_t>& order) {
+  DeviceArray<T> spare;
+  reorder(column, order, spare);
+}
+
+}  // namespace
+
+ParticleView Particles::view() const {
+  ParticleView view{ids_.data(), kinds_.data(), slots_.data(), {}, first_.data(), count()};
+  for (int real = 0; real < particle_reals; ++real) view.reals[real] = reals_[real].data();
+  return view;
+}
+
+std::vector<Particle> Particles::read() const {
+  std::vector<Particle> particles(count());
+  DeviceArray<Particle> staged;
+  for (std::int64_t first = 0; first < count(); first += batch) {
+    staged.resize(std::min(batch, count() - first));
+    pack(view(), first, staged);
+    copy_bytes(&particles[first], staged.data(), staged.size() * sizeof(Particle), Copy::to_host);
+  }
+  return particles;
+}
+
+void Particles::append(std::vector<Particle> particles) {
+  if (shuffles_) std::shuffle(particles.begin(), particles.end(), random_);
+  const std::int64_t old_count = count();
+  const auto added = static_cast<std::int64_t>(particles.size());
+  ids_.extend(old_count + added);
+  kinds_.extend(count());
+  slots_.extend(count());
+  for (DeviceArray<double>& column : reals_) column.extend(count());
+  DeviceArray<Particle> staged;
+  for (std::int64_t first = 0; first < added; first += batch) {
+    staged.resize(std::min(batch, added - first));
+    copy_bytes(staged.data(), &particles[first], staged.size() * sizeof(Particle), Copy::to_device);
+    unpack(view(), old_count + first, staged);
+  }
+}
+
+void Particles::sort_by_slot(const Mesh& mesh) {
+  DeviceArray<std::int64_t> cursors;
+  cursors.assign_zeros(mesh.leaves());
+  claim_places(mesh, view(), cursors.data(), nullptr);
+  first_on_host_ = {0};
+  for (const std::int64_t in_slot : cursors.read()) first_on_host_.push_back(first_on_host_.back() + in_slot);
+  first_.assign(first_on_host_);
+  cursors.assign(first_on_host_);
+
+  const DeviceArray<std::int64_t> order(first_on_host_.back());
+  claim_places(mesh, view(), cursors.data(), order.data());
+  reorder(ids_, order);
+  reorder(kinds_, order);
+  reorder(slots_, order);
+  DeviceArray<double> spare;
+  for (DeviceArray<double>& column : reals_) reorder(column, order, spare);
+}
+
+void Particles::settle(const Mesh& mesh, std::vector<Particle> added) {
+  const Moves moves = find_slots(mesh, view(), 0);
+  const std::vector<Particle> leaving = collect_leaving(view(), moves.leaving);
+  added.insert(added.end(), leaving.begin(), leaving.end());
+
+  const auto owner = [&](const Particle& p) { return mesh.partition().owner(mesh.tree().leaf_at(p.position)); };
+  const auto stays = [&](const Particle& p) { return owner(p) == mesh.ranks().rank(); };
+  const auto first_foreign = std::partition(added.begin(), added.end(), stays);
+  std::map<int, std::vector<Particle>> by_rank;
+  for (auto p = first_foreign; p != added.end(); ++p) by_rank[owner(*p)].push_back(*p);
+  added.erase(first_foreign, added.end());
+  for (const auto& [rank, arrived] : mesh.ranks().deliver(by_rank)) added.insert(added.end(), arrived.begin(), arrived.end());
+
+  const std::int64_t old_count = count();
+  if (!added.empty()) {
+    append(std::move(added));
+    find_slots(mesh, view(), old_count);
+  }
+  if (moves.changed != 0 || count() > old_count || first_.size() != mesh.leaves() + std::size_t{1}) sort_by_slot(mesh);
+  exist_ = mesh.ranks().sum_of(count()) > 0;
+}
+
+}  // namespace bettong::gpu

@@ -1,0 +1,24 @@
+// Particle files, and the checks that every particle of a case must pass. docs/cases.md describes the format.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "core/geometry.hpp"
+#include "core/state.hpp"
+
+namespace bettong::io {
+
+inline const std::vector<std::string> kind_names = {"dark", "star", "sink", "remnant"};
+
+// Larger ids belong to particles that a run creates.
+constexpr std::uint64_t max_input_id = (std::uint64_t{1} << 62) - 1;
+
+// What is wrong with a particle and how to cure it, or nothing.
+std::string particle_fault(const Particle& particle, const Geometry& geometry);
+
+std::vector<Particle> parse_particles(std::string text, const std::string& origin, const Geometry& geometry);
+std::vector<Particle> read_particle_file(const std::filesystem::path& path, const Geometry& geometry);
+
+}  // namespace bettong::io

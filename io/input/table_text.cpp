@@ -1,0 +1,161 @@
+#include "io/input/table_text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "io/input/text.hpp"
+
+namespace bettong::io {
+namespace {
+
+constexpr auto nowhere = std::string_view::npos;
+constexpr std::string_view comment_marks = "#%!";
+
+bool is_comment(std::string_view line) {
+  line = line.substr(std::min(line.find_first_not_of(" \t\""), line.size()));
+  return !line.empty() && comment_marks.find(line[0]) != nowhere;
+}
+
+// In "1,5 2,5" the commas are decimal marks; in "1, 5" and "1,5" they separate.
+char separator_of(std::string_view line) {
+  line = trimmed(line);
+  for (const char mark : {';', '|'})
+    if (line.find(mark) != nowhere) return mark;
+  const auto count = [&](char mark) { return std::count(line.begin(), line.end(), mark); };
+  bool spaced = false, comma_separates = false;
+  bool word_has_comma = false;
+  int brackets = 0;
+  for (std::size_t n = 0; n < line.size(); ++n) {
+    const auto is_digit = [&](std::size_t at) { return at < line.size() && line[at] >= '0' && line[at] <= '9'; };
+    brackets += line[n] == '[' ? 1 : (line[n] == ']' ? -1 : 0);
+    if (line[n] == ',') {
+      comma_separates = comma_separates || word_has_comma || !is_digit(n - 1) || !is_digit(n + 1);
+      word_has_comma = true;
+    } else if (brackets == 0 && (line[n] == ' ' || line[n] == '\t')) {
+      spaced = true;
+      word_has_comma = false;
+    }
+  }
+  if (comma_separates || (count(',') > 0 && !spaced)) return ',';
+  return count('\t') > 0 ? '\t' : ' ';
+}
+
+}  // namespace
+
+std::optional<std::string_view> TableText::next_line() {
+  if (position_ >= text_.size()) return std::nullopt;
+  const std::string_view rest = std::string_view(text_).substr(position_);
+  const std::string_view line = rest.substr(0, rest.find('\n'));
+  position_ += line.size() + 1;
+  ++line_;
+  return line;
+}
+
+void TableText::split(std::string_view line) {
+  cells_.clear();
+  const bool by_space = separator_ == ' ';
+  for (std::size_t at = 0; at < line.size(); ++at) {
+    const std::size_t start = at;
+    char closing = 0;
+    for (; at < line.size(); ++at) {
+      const char c = line[at];
+      if (closing != 0)
+        closing = c == closing ? char{0} : closing;
+      else if (c == separator_ || (by_space && c == '\t'))
+        break;
+      else
+        closing = c == '"' ? '"' : (c == '[' ? ']' : (c == '(' ? ')' : char{0}));
+    }
+    std::string_view text = trimmed(line.substr(start, at - start));
+    if (by_space && text.empty()) continue;
+    if (text.size() >= 2 && text.front() == '"' && text.back() == '"') text = trimmed(text.substr(1, text.size() - 2));
+    cells_.push_back(text);
+  }
+  while (!cells_.empty() && cells_.back().empty()) cells_.pop_back();
+}
+
+std::vector<ColumnHeading> TableText::headings() const {
+  std::vector<ColumnHeading> result;
+  for (const std::string_view text : cells_) {
+    const std::size_t opening = text.find_first_of("[(");
+    if (opening != 0 || result.empty() || separator_ != ' ') result.push_back({lowercase(trimmed(text.substr(0, opening))), ""});
+    if (opening != nowhere) result.back().unit = text.substr(opening + 1, text.find_last_of("])") - opening - 1);
+  }
+  return result;
+}
+
+std::optional<std::vector<ColumnHeading>> TableText::find_header(
+    const std::function<bool(const std::vector<ColumnHeading>&)>& accept) {
+  // A header in a comment counts only if no plain one follows.
+  std::optional<std::vector<ColumnHeading>> found;
+  char found_separator = 0;
+  std::int64_t found_line = 0;
+  std::size_t found_position = 0;
+  for (std::size_t start = 0; std::optional<std::string_view> line = next_line(); start = position_) {
+    const bool commented = is_comment(*line);
+    if (commented) *line = line->substr(std::min(line->find_first_not_of("#%! \t"), line->size()));
+    *line = line->substr(0, line->find('#'));
+    separator_ = separator_of(*line);
+    split(*line);
+    const auto numbers = std::count_if(cells_.begin(), cells_.end(), [](auto text) { return parse_number(text); });
+    if (!commented && numbers >= 2 && 2 * numbers > static_cast<std::ptrdiff_t>(cells_.size())) {
+      position_ = start;
+      --line_;
+      break;
+    }
+    if (cells_.empty() || !accept(headings())) continue;
+    found = headings();
+    found_separator = commented ? char{0} : separator_;
+    found_line = line_;
+    found_position = position_;
+    if (!commented) break;
+  }
+  separator_ = found_separator;
+  if (found) {
+    line_ = found_line;
+    position_ = found_position;
+  }
+  return found;
+}
+
+bool TableText::next_row() {
+  while (std::optional<std::string_view> line = next_line()) {
+    if (is_comment(*line) || trimmed(*line).empty()) continue;
+    *line = line->substr(0, line->find('#'));
+    if (separator_ == 0) separator_ = separator_of(*line);
+    split(*line);
+    if (!cells_.empty()) return true;
+  }
+  return false;
+}
+
+double TableText::number(std::size_t n, std::string_view column) {
+  const std::string_view text = cell(n);
+  const std::optional<double> value = parse_number(text);
+  if (text.empty()) throw error(fmt::format("the column '{}' is empty. Give a number.", column));
+  if (!value) throw error(fmt::format("'{}' in the column '{}' is not a finite number.", excerpt(text), column));
+  if (text.find('.') != nowhere) {
+    has_decimal_point_ = true;
+  } else if (text.find(',') != nowhere) {
+    if (!comma_is_ambiguous(text))
+      has_decimal_comma_ = true;
+    else if (!ambiguous_)
+      ambiguous_.emplace(line_, text);
+  }
+  if (has_decimal_point_ && has_decimal_comma_)
+    throw error(fmt::format("with '{}' the file has both decimal points and decimal commas. Use one kind.", text));
+  return *value;
+}
+
+InputError TableText::error_at(std::int64_t line, const std::string& message) const {
+  return InputError(fmt::format("{}:{}: {}", origin_, line, message));
+}
+
+void TableText::finish() const {
+  if (ambiguous_ && !has_decimal_comma_)
+    throw error_at(ambiguous_->first, fmt::format("the comma in '{}' may mark decimals or thousands. Use a point or no mark.",
+                                                  ambiguous_->second));
+}
+
+}  // namespace bettong::io

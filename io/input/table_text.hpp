@@ -1,0 +1,60 @@
+// Rows and columns of a text table, separated by commas, semicolons, tabs or spaces.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/error.hpp"
+
+namespace bettong::io {
+
+struct ColumnHeading {
+  std::string name;  // in lower case; empty for a column without one
+  std::string unit;  // from brackets after the name
+};
+
+class TableText {
+ public:
+  // `text` is decoded. `origin` names it in errors.
+  TableText(std::string text, std::string origin) : text_(std::move(text)), origin_(std::move(origin)) {}
+
+  // Moves past the first line whose headings are accepted, which may be a comment, and so past any title.
+  // If a row of numbers comes first, stays before it and returns nothing.
+  std::optional<std::vector<ColumnHeading>> find_header(
+      const std::function<bool(const std::vector<ColumnHeading>&)>& accept);
+
+  // Moves to the next line that is neither blank nor a comment.
+  bool next_row();
+
+  // Without any empty cells at the end of the row.
+  std::size_t cell_count() const { return cells_.size(); }
+  std::string_view cell(std::size_t n) const { return n < cells_.size() ? cells_[n] : std::string_view(); }
+  double number(std::size_t n, std::string_view column);
+
+  bool separates_by_space() const { return separator_ == ' '; }
+  std::int64_t line() const { return line_; }
+  InputError error(const std::string& message) const { return error_at(line_, message); }
+  InputError error_at(std::int64_t line, const std::string& message) const;
+
+  // Call after the last row: refuses a 1,250 in a file that never showed its commas to be decimal.
+  void finish() const;
+
+ private:
+  std::optional<std::string_view> next_line();
+  void split(std::string_view line);
+  std::vector<ColumnHeading> headings() const;
+
+  std::string text_;
+  std::string origin_;
+  std::size_t position_ = 0;
+  std::int64_t line_ = 0;
+  char separator_ = 0;  // zero until the first row shows it; a space stands for any white space
+  std::vector<std::string_view> cells_;
+  bool has_decimal_point_ = false;
+  bool has_decimal_comma_ = false;
+  std::optional<std::pair<std::int64_t, std::string>> ambiguous_;  // line and text of the first
+};
+
+}  // namespace bettong::io

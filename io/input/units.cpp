@@ -1,0 +1,113 @@
+#include "io/input/units.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/constants.hpp"
+#include "core/error.hpp"
+#include "io/input/text.hpp"
+
+namespace bettong::io {
+namespace {
+
+struct Unit {
+  std::string_view name;
+  double cgs;
+  const Dimension& dimension;
+};
+
+namespace c = constants;
+namespace d = dimension;
+const Unit units[] = {{"cm", 1, d::length},           {"m", 100, d::length},
+                      {"km", c::km, d::length},       {"AU", 1.495978707e13, d::length},
+                      {"pc", c::pc, d::length},       {"kpc", 1e3 * c::pc, d::length},
+                      {"Mpc", 1e6 * c::pc, d::length}, {"g", 1, d::mass},
+                      {"kg", 1000, d::mass},          {"Msun", c::Msun, d::mass},
+                      {"M_sun", c::Msun, d::mass},    {"m_H", c::m_H, d::mass},
+                      {"m_p", c::m_p, d::mass},       {"s", 1, d::time},
+                      {"day", 86400, d::time},        {"yr", c::yr, d::time},
+                      {"kyr", 1e3 * c::yr, d::time},  {"Myr", 1e6 * c::yr, d::time},
+                      {"Gyr", 1e9 * c::yr, d::time},  {"K", 1, d::temperature},
+                      {"erg", 1, d::energy},          {"J", 1e7, d::energy},
+                      {"eV", 1.602176634e-12, d::energy}, {"W", 1e7, d::power},
+                      {"Pa", 10, d::pressure},        {"Ba", 1, d::pressure}};
+
+const Unit& find_unit(std::string_view name) {
+  std::vector<std::string> names;
+  for (const Unit& unit : units) {
+    if (lowercase(unit.name) == lowercase(name)) return unit;
+    names.emplace_back(unit.name);
+  }
+  throw InputError(fmt::format("unknown unit '{}'.{} The units are {}.", excerpt(name), suggestion(name, names),
+                               fmt::join(names, ", ")));
+}
+
+// Removes and returns the longest start of the text that consists of these characters.
+std::string_view take(std::string_view& text, std::string_view characters) {
+  const std::string_view taken = text.substr(0, text.find_first_not_of(characters));
+  text.remove_prefix(taken.size());
+  return taken;
+}
+
+// Removes the number at the start of the text. The 'e' of "1erg" is not an exponent.
+double take_number(std::string_view& text) {
+  const std::string_view whole = text;
+  take(text, "+-");
+  take(text, "0123456789.,");
+  std::string_view after_exponent = text;
+  if (take(after_exponent, "eEdD").size() == 1 && take(after_exponent, "+-").size() <= 1 &&
+      !take(after_exponent, "0123456789").empty())
+    text = after_exponent;
+  const std::string_view number = whole.substr(0, whole.size() - text.size());
+  if (comma_is_ambiguous(number))
+    throw InputError(fmt::format("the comma in '{}' may mark decimals or thousands. Use a point or no mark.", number));
+  const std::optional<double> value = parse_number(number);
+  if (!value) throw InputError(fmt::format("'{}' does not start with a finite number.", excerpt(whole)));
+  return *value;
+}
+
+}  // namespace
+
+double parse_unit(std::string_view text, const Dimension& expected) {
+  const std::string shown = excerpt(trimmed(text));
+  double above = 1, below = 1;
+  std::array<int, 4> powers{};
+  text = trimmed(text);
+  if (!text.empty() && text[0] >= '0' && text[0] <= '9') above = take_number(text);
+  for (bool divided = false; !text.empty();) {
+    const bool divides = take(text, " \t*/").find('/') != std::string_view::npos;
+    const std::string_view name = take(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_");
+    if (name.empty() || (divided && !divides))
+      throw InputError(fmt::format("cannot read the unit '{}'. Write it like km/s, g cm^-3 or erg/s/cm^3.", shown));
+    divided = divides;
+    const Unit& unit = find_unit(name);
+    if (text.substr(0, 2) == "**") text.remove_prefix(2);
+    take(text, "^");
+    const std::string_view digits = take(text, "+-0123456789");
+    const double written = digits.empty() ? 1 : parse_number(digits).value_or(0);
+    if (written == 0 || std::abs(written) > 9) throw InputError(fmt::format("cannot read the power in '{}'.", shown));
+    const int power = static_cast<int>(divides ? -written : written);
+    for (int n = 0; n < std::abs(power); ++n) (power > 0 ? above : below) *= unit.cgs;
+    for (int n = 0; n < 4; ++n) powers[n] += power * unit.dimension.powers[n];
+  }
+  if (powers != expected.powers)
+    throw InputError(fmt::format("the unit '{}' is not that of {}. {}", shown, expected.name,
+                                 expected.cgs.empty() ? "Leave it out." : fmt::format("Use one like {}.", expected.example)));
+  if (!std::isnormal(above / below)) throw InputError(fmt::format("the unit '{}' is out of range.", shown));
+  return above / below;
+}
+
+double parse_quantity(std::string_view text, const Dimension& expected) {
+  text = trimmed(text);
+  const double number = take_number(text);
+  text = trimmed(text);
+  if (!text.empty() && text[0] >= '0' && text[0] <= '9')
+    throw InputError("a number must be written without spaces.");
+  const double value = text.empty() ? number : number * parse_unit(text, expected);
+  if (!std::isfinite(value)) throw InputError("the value is too large.");
+  return value;
+}
+
+}  // namespace bettong::io

@@ -1,0 +1,27 @@
+// Bettong's names for the fields of a snapshot, and what other codes call them.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+namespace bettong::io {
+
+// The first five are the names to which yt gives units.
+inline std::vector<std::string> gas_field_names(int scalars) {
+  std::vector<std::string> names = {"density", "xmom", "ymom", "zmom", "eden", "eint"};
+  for (int n = 0; n < scalars; ++n) names.push_back("scalar_" + std::to_string(n));
+  return names;
+}
+
+// Bettong's name for a field of Quokka, Castro or Nyx, or the name itself.
+inline std::string common_name(const std::string& name) {
+  static const std::map<std::string, std::string> names = {
+      {"gasDensity", "density"}, {"x-GasMomentum", "xmom"},    {"y-GasMomentum", "ymom"}, {"z-GasMomentum", "zmom"},
+      {"gasEnergy", "eden"},     {"gasInternalEnergy", "eint"}, {"gpot", "potential"},     {"rho_E", "eden"},
+      {"rho_e", "eint"},         {"Temp", "temperature"},       {"phiGrav", "potential"},  {"phi_grav", "potential"}};
+  const auto found = names.find(name);
+  return found == names.end() ? name : found->second;
+}
+
+}  // namespace bettong::io

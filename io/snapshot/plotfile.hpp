@@ -1,0 +1,91 @@
+// Reads any three-dimensional AMReX plotfile, a piece at a time. Trouble throws InputError with the file and cause.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "core/box.hpp"
+
+namespace bettong::io {
+
+struct NumberFormat {
+  int bytes = 8;
+  bool big_endian = false;
+};
+
+struct StoredBox {
+  Box box;
+  std::filesystem::path file;
+  std::uint64_t offset = 0;
+};
+
+struct PlotLevel {
+  Box domain;
+  Real3 dx;
+  std::vector<StoredBox> boxes;
+
+  // The boxes that overlap a region.
+  std::vector<const StoredBox*> boxes_in(const Box& region) const;
+  std::int64_t cell_count() const;
+
+  Int3 ghosts;
+  std::optional<NumberFormat> format;  // where boxes have no header line of their own
+  Int3 bin_size{1, 1, 1};              // no box is larger
+  std::map<std::tuple<int, int, int>, std::vector<std::size_t>> boxes_by_bin;
+};
+
+struct ParticleBox {
+  int level = 0;
+  int file = 0;
+  std::int64_t count = 0;
+  std::uint64_t offset = 0;
+};
+
+struct ParticleSet {
+  std::string name;
+  std::vector<std::string> columns;  // x, y, z, the other reals, the integers
+  int reals = 0;
+  NumberFormat format;
+  std::int64_t count = 0;
+  std::vector<ParticleBox> boxes;  // that are not empty
+};
+
+struct ParticleRows {
+  std::vector<std::uint64_t> ids;  // AMReX's cpu in the high half, its id in the low
+  std::vector<double> values;      // [particle][column]
+};
+
+class Plotfile {
+ public:
+  explicit Plotfile(std::filesystem::path path);
+
+  const std::filesystem::path& path() const { return path_; }
+  std::optional<int> find_field(const std::string& name) const;
+  Real3 centre(int level, const Int3& cell) const;
+
+  // Fills values[region.offset(cell)] for the cells of the region that the level has. Returns how many those are.
+  std::int64_t read(int level, const Box& region, int field, double* values) const;
+
+  // Whether the level's values were stored as floats.
+  bool is_single_precision(int level) const;
+
+  ParticleRows read_particles(const ParticleSet& set, const ParticleBox& box, std::int64_t first, std::int64_t count) const;
+
+  std::vector<std::string> fields;
+  double time = 0;
+  Real3 lower, upper;
+  std::vector<PlotLevel> levels;
+  std::vector<ParticleSet> particle_sets;
+
+ private:
+  std::filesystem::path path_;
+};
+
+// Splits a box into pieces of a bounded size, in (z, y, x) order.
+std::vector<Box> pieces_of(const Box& box);
+
+}  // namespace bettong::io

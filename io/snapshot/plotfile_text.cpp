@@ -1,0 +1,123 @@
+#include "io/snapshot/plotfile_text.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "io/snapshot/snapshot_particles.hpp"
+
+namespace bettong::io {
+namespace {
+
+constexpr std::uint64_t max_files_per_level = 256;
+constexpr std::uint64_t least_file_bytes = std::uint64_t{256} << 20;
+
+std::string box_text(const Box& box) {
+  return fmt::format("(({},{},{}) ({},{},{}) (0,0,0))", box.begin.x, box.begin.y, box.begin.z, box.end.x - 1,
+                     box.end.y - 1, box.end.z - 1);
+}
+
+// Fills files one after another, so that their number is bounded whatever the number of ranks.
+template <class Bytes>
+void assign_places(const std::vector<int>& nodes, Bytes bytes, std::vector<Place>& places) {
+  std::uint64_t total = 0;
+  for (const int node : nodes) total += bytes(node);
+  const std::uint64_t file_bytes = std::max(least_file_bytes, total / max_files_per_level + 1);
+  Place next;
+  for (const int node : nodes) {
+    if (next.offset >= file_bytes && bytes(node) > 0) next = {next.file + 1, 0};
+    places[node] = next;
+    next.offset += bytes(node);
+  }
+}
+
+}  // namespace
+
+PlotfileLayout::PlotfileLayout(const BlockTree& tree, std::vector<std::string> fields,
+                               std::vector<std::int64_t> particle_counts)
+    : tree_(tree),
+      fields_(std::move(fields)),
+      particle_counts_(std::move(particle_counts)),
+      nodes_by_level_(tree.finest_level() + 1),
+      cells_(tree.size()),
+      particles_(tree.size()) {
+  for (int node = 0; node < tree.size(); ++node) nodes_by_level_[tree[node].level].push_back(node);
+  const std::uint64_t block_bytes = tree.box(0).count() * fields_.size() * sizeof(double);
+  const std::uint64_t particle_bytes = 3 * sizeof(std::int32_t) + particle_real_names.size() * sizeof(double);
+  for (const std::vector<int>& nodes : nodes_by_level_) {
+    assign_places(nodes, [&](int node) { return fab_line(node).size() + block_bytes; }, cells_);
+    assign_places(nodes, [&](int node) { return particle_counts_[node] * particle_bytes; }, particles_);
+  }
+}
+
+std::string PlotfileLayout::cell_file(int node) const {
+  return fmt::format("Level_{}/Cell_D_{:05}", tree_[node].level, cells_[node].file);
+}
+
+std::string PlotfileLayout::particle_file(int node) const {
+  return fmt::format("{}/Level_{}/DATA_{:05}", particle_set_name, tree_[node].level, particles_[node].file);
+}
+
+std::string PlotfileLayout::fab_line(int node) const {
+  return fmt::format("FAB ((8, (64 11 52 0 1 12 0 1023)),(8, (8 7 6 5 4 3 2 1))){} {}\n", box_text(tree_.box(node)),
+                     fields_.size());
+}
+
+std::string PlotfileLayout::header(std::int64_t step, double time) const {
+  const Geometry& g = tree_.geometry();
+  const int levels = tree_.finest_level() + 1;
+  std::string text = fmt::format("HyperCLaw-V1.1\n{}\n{}\n3\n{}\n{}\n", fields_.size(), fmt::join(fields_, "\n"), time, levels - 1);
+  for (const Real3& corner : {g.lower, g.upper}) text += fmt::format("{} {} {}\n", corner.x, corner.y, corner.z);
+  text += fmt::format("{}\n", fmt::join(std::vector<int>(levels - 1, 2), " "));
+  for (int level = 0; level < levels; ++level) text += box_text(g.box(level)) + (level + 1 < levels ? " " : "\n");
+  text += fmt::format("{}\n", fmt::join(std::vector<std::int64_t>(levels, step), " "));
+  for (int level = 0; level < levels; ++level) text += fmt::format("{0} {0} {0}\n", g.spacing(level));
+  text += "0\n0\n";
+  for (int level = 0; level < levels; ++level) {
+    text += fmt::format("{} {} {}\n{}\n", level, nodes_by_level_[level].size(), time, step);
+    for (const int node : nodes_by_level_[level])
+      for (int axis = 0; axis < 3; ++axis) {
+        const auto face = [&](int i) { return i == g.box(level).end[axis] ? g.upper[axis] : g.lower[axis] + i * g.spacing(level); };
+        text += fmt::format("{} {}\n", face(tree_.box(node).begin[axis]), face(tree_.box(node).end[axis]));
+      }
+    text += fmt::format("Level_{}/Cell\n", level);
+  }
+  return text;
+}
+
+std::string PlotfileLayout::level_header(int level, const std::vector<double>& extremes) const {
+  const std::vector<int>& nodes = nodes_by_level_[level];
+  std::string text = fmt::format("1\n1\n{}\n0\n({} 0\n", fields_.size(), nodes.size());
+  for (const int node : nodes) text += box_text(tree_.box(node)) + "\n";
+  text += fmt::format(")\n{}\n", nodes.size());
+  for (const int node : nodes) text += fmt::format("FabOnDisk: Cell_D_{:05} {}\n", cells_[node].file, cells_[node].offset);
+  for (std::size_t extreme = 0; extreme < 2; ++extreme) {
+    text += fmt::format("\n{},{}\n", nodes.size(), fields_.size());
+    for (const int node : nodes) {
+      const double* first = &extremes[(2 * node + extreme) * fields_.size()];
+      text += fmt::format("{:.17e},\n", fmt::join(first, first + fields_.size(), ","));
+    }
+  }
+  return text + "\n";
+}
+
+std::string PlotfileLayout::particle_header() const {
+  const std::int64_t count = std::accumulate(particle_counts_.begin(), particle_counts_.end(), std::int64_t{0});
+  std::string text = fmt::format("Version_Two_Dot_Zero_double\n3\n{}\n{}\n1\n{}\n1\n{}\n{}\n{}\n", particle_real_names.size() - 3,
+                                 fmt::join(particle_real_names.begin() + 3, particle_real_names.end(), "\n"),
+                                 particle_kind_name, count, count + 1, tree_.finest_level());
+  for (const std::vector<int>& nodes : nodes_by_level_) text += fmt::format("{}\n", nodes.size());
+  for (const std::vector<int>& nodes : nodes_by_level_)
+    for (const int node : nodes)
+      text += fmt::format("{} {} {}\n", particles_[node].file, particle_counts_[node], particles_[node].offset);
+  return text;
+}
+
+std::string PlotfileLayout::job_info(double gamma) const {
+  const Geometry& g = tree_.geometry();
+  const std::string periodic = fmt::format("{:d} {:d} {:d}", g.is_periodic(0), g.is_periodic(1), g.is_periodic(2));
+  return fmt::format("Written by Bettong in the plotfile format of amrex.\nProb.lo_bc = {0}\nProb.hi_bc = {0}\nmaterials.gamma = {1}\n",
+                     periodic, gamma);
+}
+
+}  // namespace bettong::io

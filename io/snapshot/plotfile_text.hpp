@@ -1,0 +1,47 @@
+// The text files of a plotfile, and where each block's data lies. All of it follows from the tree alone.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/block_tree.hpp"
+
+namespace bettong::io {
+
+struct Place {
+  int file = 0;
+  std::uint64_t offset = 0;
+};
+
+class PlotfileLayout {
+ public:
+  // `particle_counts` is by node.
+  PlotfileLayout(const BlockTree& tree, std::vector<std::string> fields, std::vector<std::int64_t> particle_counts);
+
+  std::string cell_file(int node) const;
+  std::uint64_t cell_offset(int node) const { return cells_[node].offset; }
+  std::string particle_file(int node) const;
+  std::uint64_t particle_offset(int node) const { return particles_[node].offset; }
+
+  // The line that precedes a block's values.
+  std::string fab_line(int node) const;
+
+  std::string header(std::int64_t step, double time) const;
+
+  // `extremes` is [node][minimum, maximum][field].
+  std::string level_header(int level, const std::vector<double>& extremes) const;
+
+  std::string particle_header() const;
+
+  // What yt needs to choose its reader, and to know the faces and gamma.
+  std::string job_info(double gamma) const;
+
+ private:
+  const BlockTree& tree_;
+  std::vector<std::string> fields_;
+  std::vector<std::int64_t> particle_counts_;
+  std::vector<std::vector<int>> nodes_by_level_;
+  std::vector<Place> cells_, particles_;  // by node
+};
+
+}  // namespace bettong::io

@@ -1,0 +1,144 @@
+#include "io/snapshot/snapshot_writer.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/error.hpp"
+#include "core/repro/real.hpp"
+#include "io/snapshot/binary_file.hpp"
+#include "io/snapshot/checksums.hpp"
+#include "io/snapshot/plotfile_text.hpp"
+#include "io/snapshot/snapshot_particles.hpp"
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "snapshots and digests assume a little-endian machine");
+
+namespace bettong::io {
+namespace {
+
+namespace fs = std::filesystem;
+
+template <class T>
+void append_bytes(std::string& bytes, const T* values, std::size_t count) {
+  bytes.append(reinterpret_cast<const char*>(values), count * sizeof(T));
+}
+
+// This rank's writes to a folder, and their checksums.
+class FolderWriter {
+ public:
+  explicit FolderWriter(fs::path folder) : folder_(std::move(folder)) {}
+
+  void write(const std::string& name, std::uint64_t offset, std::string_view bytes) {
+    files_.try_emplace(name, folder_ / name, BinaryFile::Mode::write).first->second.write(offset, bytes);
+    if (!bytes.empty()) checksum_lines_ += checksum_line(name, offset, bytes);
+  }
+
+  void sync() {
+    for (const auto& [name, file] : files_) file.sync();
+    files_.clear();
+  }
+
+  const std::string& checksum_lines() const { return checksum_lines_; }
+
+ private:
+  fs::path folder_;
+  std::map<std::string, BinaryFile> files_;
+  std::string checksum_lines_;
+};
+
+// In order of id: all integer records, then all real ones.
+std::string particle_bytes(std::vector<const Particle*>& particles) {
+  std::sort(particles.begin(), particles.end(), [](const Particle* a, const Particle* b) { return a->id < b->id; });
+  std::string bytes;
+  for (const Particle* p : particles) {
+    append_bytes(bytes, &p->id, 1);  // the low half fills AMReX's id, the high half its cpu
+    append_bytes(bytes, &p->kind, 1);
+  }
+  for (const Particle* p : particles) {
+    for (int n = 0; n < particle_reals; ++n) append_bytes(bytes, &real_of(*p, n), 1);
+    const Real3 momentum = p->mass * p->velocity;
+    append_bytes(bytes, &momentum, 1);
+  }
+  return bytes;
+}
+
+void write_contents(const fs::path& folder, Engine& engine, const SnapshotContents& contents) {
+  const Communicator& ranks = engine.ranks();
+  const BlockTree& tree = engine.tree();
+  const std::vector<Particle> particles = engine.particles();
+  std::map<int, std::vector<const Particle*>> particles_by_node;
+  std::vector<std::int64_t> counts(tree.size());
+  for (const Particle& particle : particles) particles_by_node[tree.leaf_at(particle.position)].push_back(&particle);
+  for (const auto& [node, list] : particles_by_node) counts[node] = static_cast<std::int64_t>(list.size());
+  ranks.sum(counts);
+
+  std::vector<std::string> fields = contents.fields;
+  fields.emplace_back("temperature");
+  const PlotfileLayout layout(tree, fields, counts);
+  const std::int64_t cells = tree.box(0).count();
+  FolderWriter writer(folder);
+
+  std::vector<std::int64_t> extreme_bits(2 * fields.size() * tree.size());  // zero except on each node's rank
+  engine.visit_blocks(Nodes::all, [&](int node, const double* stored) {
+    std::vector<double> values(stored, stored + cells * contents.fields.size());
+    for (std::int64_t n = 0; n < cells; ++n) values.push_back(contents.temperature({stored + n, cells}));
+    for (std::size_t n = 0; n < fields.size(); ++n) {
+      const auto [least, most] = std::minmax_element(values.data() + n * cells, values.data() + (n + 1) * cells);
+      extreme_bits[2 * node * fields.size() + n] = static_cast<std::int64_t>(to_bits(*least));
+      extreme_bits[(2 * node + 1) * fields.size() + n] = static_cast<std::int64_t>(to_bits(*most));
+    }
+    std::string bytes = layout.fab_line(node);
+    append_bytes(bytes, values.data(), values.size());
+    writer.write(layout.cell_file(node), layout.cell_offset(node), bytes);
+    writer.write(layout.particle_file(node), layout.particle_offset(node), particle_bytes(particles_by_node[node]));
+  });
+  ranks.sum(extreme_bits);
+
+  ranks.together([&] {
+    if (ranks.is_root()) {
+      std::vector<double> extremes(extreme_bits.size());
+      std::transform(extreme_bits.begin(), extreme_bits.end(), extremes.begin(), from_bits);
+      writer.write("Header", 0, layout.header(contents.step, contents.time));
+      writer.write("job_info", 0, layout.job_info(contents.gamma));
+      writer.write(fmt::format("{}/Header", particle_set_name), 0, layout.particle_header());
+      for (int level = 0; level <= tree.finest_level(); ++level)
+        writer.write(fmt::format("Level_{}/Cell_H", level), 0, layout.level_header(level, extremes));
+      for (const auto& [name, bytes] : contents.attachments) writer.write(name, 0, bytes);
+    }
+    writer.sync();
+  });
+  const std::string lines = ranks.gather_bytes(writer.checksum_lines());
+  ranks.together([&] {
+    if (ranks.is_root()) replace_file(folder / checksums_name, checksums_text(lines));
+  });
+}
+
+}  // namespace
+
+void write_snapshot(const fs::path& path, Engine& engine, const SnapshotContents& contents) {
+  const Communicator& ranks = engine.ranks();
+  const fs::path partial = path.parent_path() / ("." + path.filename().string() + ".partial");
+  std::vector<fs::path> folders = {partial, partial / particle_set_name};
+  for (int level = 0; level <= engine.tree().finest_level(); ++level)
+    for (int n = 0; n < 2; ++n) folders.push_back(folders[n] / fmt::format("Level_{}", level));
+  try {
+    ranks.together([&] {
+      if (!ranks.is_root()) return;
+      fs::remove_all(partial);
+      for (const fs::path& folder : folders) fs::create_directories(folder);
+    });
+    write_contents(partial, engine, contents);
+    ranks.together([&] {
+      if (!ranks.is_root()) return;
+      for (const fs::path& folder : folders) sync_folder(folder);
+      fs::rename(partial, path);
+      sync_folder(path.parent_path());
+    });
+  } catch (const RunError& error) {
+    std::error_code ignored;
+    if (ranks.is_root()) fs::remove_all(partial, ignored);
+    throw RunError(fmt::format("the snapshot {} was not written; earlier ones are whole. {}", path.string(), error.what()));
+  }
+}
+
+}  // namespace bettong::io

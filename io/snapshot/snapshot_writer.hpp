@@ -1,0 +1,24 @@
+// Writes an engine's state as an AMReX plotfile. docs/snapshots.md describes the format.
+#pragma once
+
+#include <filesystem>
+#include <map>
+
+#include "core/engine.hpp"
+
+namespace bettong::io {
+
+struct SnapshotContents {
+  std::int64_t step = 0;
+  double time = 0;
+  double gamma = 0;
+  std::vector<std::string> fields;  // those of Engine::visit_blocks; the temperature is written after them
+  std::function<double(ConstCellValues)> temperature;
+  std::map<std::string, std::string> attachments;  // further files, by name; only the root's count
+};
+
+// Collective. The folder appears under its name only once it is whole and on the disk. Its bytes do not depend on the
+// number of ranks. Throws RunError on every rank if any cannot write.
+void write_snapshot(const std::filesystem::path& path, Engine& engine, const SnapshotContents& contents);
+
+}  // namespace bettong::io

@@ -1,0 +1,59 @@
+// Values at the faces of a cell from a line of cell averages (Colella & Woodward 1984, "CW").
+// Every formula gives mirrored bits for mirrored input.
+#pragma once
+
+#include "core/repro/real.hpp"
+
+namespace bettong::physics {
+
+constexpr int hydro_reach = 3;  // cells that a flux reads on each side of its face
+
+// Face value minus cell average, at the lower and the upper face.
+template <class Real>
+struct Edges {
+  Real lower, upper;
+};
+
+// The one of smaller size, or zero if the signs differ.
+template <class Real>
+BETTONG_INLINE Real minmod(const Real& a, const Real& b) {
+  return maximum(minimum(a, b), minimum(maximum(a, b), Real(0)));
+}
+
+// Fourth-order value at the face between b and c (CW 1.9), kept between them.
+template <class Real>
+BETTONG_INLINE Real ppm_face(const Real& a, const Real& b, const Real& c, const Real& d) {
+  const Real value = (7 * (b + c) - (a + d)) * (1.0 / 12);
+  return minimum(maximum(value, minimum(b, c)), maximum(b, c));
+}
+
+// A monotonic parabola (CW 1.10): flat at an extremum, and neither edge over twice the other.
+template <class Real>
+BETTONG_INLINE Edges<Real> ppm_edges(const Real& lower_face, const Real& average, const Real& upper_face) {
+  const Real lower = lower_face - average;
+  const Real upper = upper_face - average;
+  return {minmod(lower, -2 * upper), minmod(upper, -2 * lower)};
+}
+
+// A line with the monotonised central slope.
+template <class Real>
+BETTONG_INLINE Edges<Real> plm_edges(const Real& below, const Real& average, const Real& above) {
+  const Real half_slope = minmod(0.25 * (above - below), minmod(average - below, above - average));
+  return {-half_slope, half_slope};
+}
+
+// A large pressure jump in converging flow (CW A.1). The arguments are of the cells on either side.
+template <class Real>
+BETTONG_INLINE auto is_in_shock(const Real& p_below, const Real& p_above, const Real& v_below, const Real& v_above) {
+  return magnitude(p_above - p_below) > 0.33 * minimum(p_below, p_above) && v_below > v_above;
+}
+
+// The share of its edges that a cell in a shock keeps (CW A.2), from the pressure differences across three and
+// across five cells. A steep shock is flattened to first order.
+template <class Real>
+BETTONG_INLINE Real share_kept_in_shock(const Real& narrow_jump, const Real& wide_jump) {
+  const Real steepness = magnitude(narrow_jump / wide_jump);
+  return 1 - minimum(maximum(10 * (steepness - 0.75), Real(0)), Real(1));
+}
+
+}  // namespace bettong::physics

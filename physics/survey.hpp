@@ -1,0 +1,32 @@
+// What one cell or particle adds to the totals of a survey.
+#pragma once
+
+#include "physics/particle_motion.hpp"
+
+namespace bettong::physics {
+
+template <class Tally>
+BETTONG_INLINE void survey_amount(int group, int which, double amount, Tally& sums) {
+  sums.add(group + which, amount);
+  sums.add(survey_slot::magnitudes + which, magnitude(amount));
+}
+
+// `offset` leads from the middle of the domain to the cell.
+template <class Tally>
+BETTONG_INLINE void survey_cell(ConstCellValues cell, const Real3& offset, double volume, Tally& sums) {
+  for (int n = 0; n < column::conserved; ++n) survey_amount(survey_slot::gas, n, cell[n] * volume, sums);
+  sums.add(survey_slot::internal_energy, cell[field::internal_energy] * volume);
+  const double outward = dot(cell.vector(field::momentum), offset);
+  if (outward != 0) sums.add(survey_slot::radial_momentum, outward / square_root(dot(offset, offset)) * volume);
+}
+
+template <class Tally>
+BETTONG_INLINE void survey_particle(const Particle& p, Tally& sums) {
+  survey_amount(survey_slot::particles, column::mass, p.mass, sums);
+  for (int axis = 0; axis < 3; ++axis)
+    survey_amount(survey_slot::particles, column::momentum + axis, p.mass * p.velocity[axis], sums);
+  survey_amount(survey_slot::particles, column::energy, kinetic_energy(p), sums);
+  sums.add(survey_slot::particle_count + static_cast<int>(p.kind), 1);
+}
+
+}  // namespace bettong::physics

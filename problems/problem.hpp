@@ -1,0 +1,39 @@
+// Initial conditions, chosen by name at run time. They feed the state, so they use only + - * /, square roots and the
+// portable functions.
+#pragma once
+
+#include <functional>
+
+#include "core/settings.hpp"
+#include "io/input/case_file.hpp"
+
+namespace bettong::problems {
+
+struct GasPoint {
+  double density = 0;
+  Real3 velocity;
+  double pressure = 0;  // not used for isothermal gas
+  double dye = 0;       // added to the concentration of the first scalar, if there is one
+};
+
+struct Problem {
+  std::function<GasPoint(const Real3& centre, double dx)> gas;
+
+  // Optional. Ids of zero are replaced by free ones.
+  std::function<std::vector<Particle>()> particles{};
+};
+
+// Reads the problem's keys from [initial]. It also runs on a blank case, to declare them, so it does no more than that.
+using ProblemReader = Problem (*)(const io::Section& initial, const Settings& settings);
+
+using ProblemList = std::vector<std::pair<std::string, ProblemReader>>;
+
+// The built-in problems, the default first. A program may add its own before it reads a case.
+ProblemList& registry();
+
+Problem uniform(const io::Section& initial, const Settings& settings);
+Problem sod(const io::Section& initial, const Settings& settings);
+Problem sedov(const io::Section& initial, const Settings& settings);
+Problem wave(const io::Section& initial, const Settings& settings);
+
+}  // namespace bettong::problems

@@ -1,0 +1,10 @@
+#include "problems/problem.hpp"
+
+namespace bettong::problems {
+
+ProblemList& registry() {
+  static ProblemList list = {{"uniform", uniform}, {"sod", sod}, {"sedov", sedov}, {"wave", wave}};
+  return list;
+}
+
+}  // namespace bettong::problems

@@ -1,0 +1,134 @@
+#include "reference_cpu/engine.hpp"
+
+#include <optional>
+#include <utility>
+
+#include "physics/supernova.hpp"
+#include "physics/survey.hpp"
+#include "physics/thermal.hpp"
+#include "reference_cpu/five_steps.hpp"
+#include "reference_cpu/hydro.hpp"
+
+namespace bettong::reference {
+namespace {
+
+class ReferenceEngine final : public Engine {
+ public:
+  explicit ReferenceEngine(Settings settings) : settings_(std::move(settings)), thermal_(settings_) {}
+
+  const Communicator& ranks() const override { return one_rank_; }
+  const BlockTree& tree() const override { return *tree_; }
+
+  void load(const BlockTree& tree, const CellSource& source) override {
+    tree_ = tree;
+    state_.emplace(settings_, tree);
+    std::vector<double> values(tree.box(0).count() * fields());
+    for (int node = 0; node < tree.size(); ++node) {
+      if (!tree[node].is_leaf()) continue;
+      one_rank_.together([&] { source(tree[node].level, tree.box(node), values.data()); });
+      pair_with_buffer(node, values, [](double& in_mesh, double& in_buffer) { in_mesh = in_buffer; });
+    }
+  }
+
+  void add_particles(std::vector<Particle> particles) override {
+    state_->particles.insert(state_->particles.end(), particles.begin(), particles.end());
+  }
+
+  void visit_blocks(Nodes which, const BlockVisitor& visit) override {
+    state_->levels.restrict_all(state_->gas);
+    std::vector<double> values(tree().box(0).count() * fields());
+    one_rank_.together([&] {
+      for (int node = 0; node < tree().size(); ++node) {
+        if (which == Nodes::leaves && !tree()[node].is_leaf()) continue;
+        pair_with_buffer(node, values, [](double& in_mesh, double& in_buffer) { in_buffer = in_mesh; });
+        visit(node, values.data());
+      }
+    });
+  }
+
+  std::vector<Particle> particles() const override { return state_->particles; }
+
+  Speeds speeds() override {
+    Speeds result;
+    for_each_leaf([&](int level, const Int3& /*index*/, CellValues cell) {
+      const double speed = physics::signal_speed(physics::load_conserved(cell), settings_.gas);
+      result.signal_rate = maximum(result.signal_rate, rate_of(speed, geometry().spacing(level)));
+    });
+    for (const Particle& particle : state_->particles) {
+      const double dx = geometry().spacing(state_->levels.level_at(particle.position));
+      result.particle_rate = maximum(result.particle_rate, rate_of(physics::axial_speed(particle), dx));
+    }
+    return result;
+  }
+
+  void drift(double dt) override {
+    std::vector<Particle> staying;
+    for (Particle particle : state_->particles)
+      if (physics::drift(particle, dt, geometry(), state_->books)) staying.push_back(particle);
+    state_->particles = staying;
+  }
+
+  void cool(double dt) override {
+    for_each_leaf([&](int level, const Int3& /*index*/, CellValues cell) {
+      thermal_.cool(cell, geometry().volume(level), dt, state_->books);
+    });
+  }
+
+  bool advance_gas(double dt, bool allow_floors) override { return reference::advance_gas(*state_, dt, allow_floors); }
+
+  void explode(double time) override { interact(*state_, physics::Supernova(settings_.supernova, time)); }
+
+  Survey survey() override {
+    Survey result;
+    Tally sums(survey_slot::count);
+    for_each_leaf([&](int level, const Int3& index, CellValues cell) {
+      physics::survey_cell(cell, geometry().offset_from_middle(level, index), geometry().volume(level), sums);
+      result.max_density = maximum(result.max_density, cell[field::density]);
+      result.max_temperature =
+          maximum(result.max_temperature, thermal_.temperature(cell[field::density], cell[field::internal_energy]));
+    });
+    for (const Particle& particle : state_->particles) physics::survey_particle(particle, sums);
+    result.sums = sums.take();
+    return result;
+  }
+
+  Tallies take_books() override { return state_->books.take(); }
+
+  State& state() { return *state_; }
+
+ private:
+  const Geometry& geometry() const { return settings_.mesh.geometry; }
+  int fields() const { return settings_.gas.fields(); }
+
+  template <class Visit>
+  void for_each_leaf(Visit&& visit) {
+    state_->levels.for_each_leaf(
+        [&](int level, const Int3& index) { visit(level, index, state_->gas[level](index)); });
+  }
+
+  template <class Pair>
+  void pair_with_buffer(int node, std::vector<double>& values, Pair pair) {
+    const Box box = tree().box(node);
+    for_each_cell(box, [&](const Int3& cell) {
+      for (int n = 0; n < fields(); ++n)
+        pair(state_->gas[tree()[node].level](cell)[n], values[n * box.count() + box.offset(cell)]);
+    });
+  }
+
+  Settings settings_;
+  physics::Thermal thermal_;
+  Communicator one_rank_;
+  std::optional<BlockTree> tree_;
+  std::optional<State> state_;
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> make_engine(const Settings& settings) { return std::make_unique<ReferenceEngine>(settings); }
+
+State* state_of(Engine& engine) {
+  auto* own = dynamic_cast<ReferenceEngine*>(&engine);
+  return own != nullptr ? &own->state() : nullptr;
+}
+
+}  // namespace bettong::reference

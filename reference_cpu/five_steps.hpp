@@ -1,0 +1,118 @@
+// The particle-mesh-particle algorithm, as core/pmp/interaction.hpp defines it. With one array per level and exact
+// sums, step 2 is only the rounding.
+#pragma once
+
+#include <map>
+
+#include "core/pmp/interaction.hpp"
+#include "reference_cpu/state.hpp"
+
+namespace bettong::reference {
+
+// What the steps gather about one leaf cell.
+struct TouchedCell {
+  int level = 0;
+  Int3 index;
+  ExactSum crowding;
+  std::vector<ExactSum> deposit;
+  double rounded_crowding = 0;
+  double eta = 1;
+};
+
+using TouchedCells = std::map<std::int64_t, TouchedCell>;  // by Piece::handle
+
+class Stencil {
+ public:
+  Stencil(const Levels& levels, const Field& values, TouchedCells& touched, const Real3& position, double radius)
+      : levels_(levels),
+        values_(values),
+        touched_(touched),
+        level_(levels.level_at(position)),
+        footprint_(pmp::footprint(levels.geometry(), level_, position, radius)) {}
+
+  int level() const { return level_; }
+  double dx() const { return levels_.geometry().spacing(level_); }
+
+  template <class Visit>
+  void for_each(Visit&& visit) const {
+    for_each_cell(footprint_.cells, [&](const Int3& cell) {
+      const Int3 inside = levels_.geometry().wrapped(level_, cell);
+      switch (levels_.status(level_, cell)) {
+        case Status::leaf:
+          visit(piece(cell, level_, inside));
+          break;
+        case Status::absent:
+          visit(piece(cell, level_ - 1, coarsen(inside)));
+          break;
+        case Status::covered:
+          for (int octant = 0; octant < 8; ++octant) visit(piece(cell, level_ + 1, 2 * inside + octant_offset(octant)));
+      }
+    });
+  }
+
+ private:
+  pmp::Piece piece(const Int3& cell, int leaf_level, const Int3& leaf) const {
+    pmp::Piece result;
+    result.offset = footprint_.offset_of(cell);
+    result.index = cell;
+    pmp::set_sizes(result, dx(), leaf_level - level_);
+    result.values = values_[leaf_level](leaf);
+    result.handle = levels_.box(leaf_level).offset(leaf) * levels_.count() + leaf_level;
+    TouchedCell& touched = touched_[result.handle];
+    touched.level = leaf_level;
+    touched.index = leaf;
+    result.crowding = touched.rounded_crowding;
+    result.eta = touched.eta;
+    return result;
+  }
+
+  const Levels& levels_;
+  const Field& values_;
+  TouchedCells& touched_;
+  int level_;
+  pmp::Footprint footprint_;
+};
+
+template <class Interaction>
+void interact(State& state, const Interaction& interaction) {
+  std::vector<Particle*> active;
+  for (Particle& particle : state.particles)
+    if (interaction.is_active(particle)) active.push_back(&particle);
+  if (active.empty()) return;
+
+  const Field before = state.gas;
+  TouchedCells touched;
+  const auto stencil = [&](const Particle* particle) {
+    return Stencil(state.levels, before, touched, particle->position, interaction.radius());
+  };
+
+  if (Interaction::needs_crowding) {
+    for (const Particle* particle : active)
+      stencil(particle).for_each([&](const pmp::Piece& piece) {
+        touched[piece.handle].crowding.add(piece.leaf_share * interaction.crowding(piece));
+      });
+    for (auto& [handle, cell] : touched) cell.rounded_crowding = cell.crowding.rounded();
+  }
+
+  // Step 1.
+  for (const Particle* particle : active)
+    interaction.deposit(*particle, stencil(particle), [&](const pmp::Piece& piece, int component, double amount) {
+      std::vector<ExactSum>& sums = touched[piece.handle].deposit;
+      sums.resize(interaction.components());
+      sums[component].add(piece.leaf_share * amount);
+    });
+
+  // Steps 2, 3 and 5.
+  for (auto& [handle, cell] : touched) {
+    if (cell.deposit.empty()) continue;
+    std::vector<double> total;
+    for (const ExactSum& sum : cell.deposit) total.push_back(sum.rounded());
+    const pmp::Cell leaf{state.gas[cell.level](cell.index), state.geometry().spacing(cell.level)};
+    cell.eta = pmp::limit_and_apply(interaction, leaf, {total.data()}, state.books);
+  }
+
+  // Step 4.
+  for (Particle* particle : active) interaction.update(*particle, stencil(particle), state.books);
+}
+
+}  // namespace bettong::reference
