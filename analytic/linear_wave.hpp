@@ -9,7 +9,7 @@ namespace bettong::analytic {
 struct LinearWave {
   double density = 1;
   double sound_speed = 1;
-  double gamma = 1;  // 1 for isothermal gas
+  double gamma = 1;      // 1 for isothermal gas
   double amplitude = 0;  // of the density, relative
   double wavenumber = 0;
 

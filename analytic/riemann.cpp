@@ -17,7 +17,8 @@ Riemann::Riemann(const Flow& left, const Flow& right, double gamma) : left_(left
 
 double Riemann::velocity_change(const Flow& side, double p) const {
   const double g = gamma_;
-  if (p > side.pressure) return (side.pressure - p) * std::sqrt(2 / (side.density * ((g + 1) * p + (g - 1) * side.pressure)));
+  if (p > side.pressure)
+    return (side.pressure - p) * std::sqrt(2 / (side.density * ((g + 1) * p + (g - 1) * side.pressure)));
   const double sound = std::sqrt(g * side.pressure / side.density);
   return 2 * sound / (g - 1) * (1 - std::pow(p / side.pressure, (g - 1) / (2 * g)));
 }

@@ -20,6 +20,7 @@ bettong_library(bettong_app SOURCES
   run_folder.cpp
   run_reports.cpp
   simulation.cpp
+  solution_commands.cpp
   step_log.cpp
   PUBLIC bettong_problems bettong_snapshot bettong_gpu bettong_reference bettong_digest
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)

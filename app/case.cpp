@@ -18,8 +18,8 @@ problems::ProblemReader read_common(const io::Section& root, Case& result) {
   std::vector<std::string> names;
   for (const auto& [name, reader] : problems::registry()) names.push_back(name);
   const int chosen = initial.choice("problem", names, "The initial conditions.");
-  result.concentrations =
-      initial.numbers("scalars", io::dimension::none, io::any_value, "The concentration of each scalar. By default zero.");
+  result.concentrations = initial.numbers("scalars", io::dimension::none, io::any_value,
+                                          "The concentration of each scalar. By default zero.");
   const std::size_t scalars = result.settings.gas.scalars;
   initial.check(result.concentrations.empty() || result.concentrations.size() == scalars, "scalars",
                 fmt::format("give one value for each of the {} in gas.scalars.", scalars));
@@ -75,7 +75,8 @@ std::vector<Particle> initial_particles(const Case& the_case) {
     if (n >= from_file && particles[n].id == 0) particles[n].id = ++last_id;
     ids.push_back(particles[n].id);
     if (settings.gas.is_isothermal() && particles[n].kind == Kind::star && particles[n].explodes_at != never)
-      throw InputError(fmt::format("particle {}: a star cannot explode in isothermal gas. Remove gas.sound_speed or explodes_at.", ids.back()));
+      throw InputError(fmt::format(
+          "particle {}: a star cannot explode in isothermal gas. Remove gas.sound_speed or explodes_at.", ids.back()));
   }
   std::sort(ids.begin(), ids.end());
   if (const auto twice = std::adjacent_find(ids.begin(), ids.end()); twice != ids.end())

@@ -60,20 +60,24 @@ Progress progress_of(const Json& manifest) {
 }
 
 InputError misfit(const fs::path& path, const std::string& cause) {
-  return InputError(fmt::format("{}: cannot restart: {}. Its own case is {}.", path.string(), cause, (path / "case.toml").string()));
+  return InputError(
+      fmt::format("{}: cannot restart: {}. Its own case is {}.", path.string(), cause, (path / "case.toml").string()));
 }
 
 // In blocks of the case's size, which need not be the snapshot's.
 BlockTree tree_of(const io::Plotfile& snapshot, const MeshSettings& mesh) {
   const Geometry& geometry = mesh.geometry;
-  if (snapshot.levels[0].domain.end != geometry.cells || snapshot.lower != geometry.lower || snapshot.upper != geometry.upper)
+  if (snapshot.levels[0].domain.end != geometry.cells || snapshot.lower != geometry.lower ||
+      snapshot.upper != geometry.upper)
     throw misfit(snapshot.path(), "mesh.cells, mesh.lower or mesh.upper differs from the snapshot's");
   std::vector<BlockKey> split;
   for (int level = 1; level < static_cast<int>(snapshot.levels.size()); ++level)
     for (const io::StoredBox& stored : snapshot.levels[level].boxes) {
       const Box below = stored.box.coarsened();
       for_each_cell({below.begin / mesh.block, (below.end - all_axes(1)) / mesh.block + all_axes(1)},
-                    [&](const Int3& index) { split.push_back({level - 1, index}); });
+                    [&](const Int3& index) {
+                      split.push_back({level - 1, index});
+                    });
     }
   BlockTree tree(geometry, mesh.block, split);
   std::int64_t stored_cells = 0;
@@ -87,12 +91,13 @@ BlockTree tree_of(const io::Plotfile& snapshot, const MeshSettings& mesh) {
 
 void save_snapshot(const fs::path& path, Simulation& simulation) {
   simulation.collect_books();
-  io::SnapshotContents contents{simulation.progress.step,
-                                simulation.progress.time,
-                                simulation.settings().gas.gamma,
-                                simulation.field_names(),
-                                simulation.temperature(),
-                                {{manifest_name, manifest_of(simulation).dump(1) + "\n"}, {"case.toml", simulation.the_case().resolved}}};
+  io::SnapshotContents contents{
+      simulation.progress.step,
+      simulation.progress.time,
+      simulation.settings().gas.gamma,
+      simulation.field_names(),
+      simulation.temperature(),
+      {{manifest_name, manifest_of(simulation).dump(1) + "\n"}, {"case.toml", simulation.the_case().resolved}}};
   io::write_snapshot(path, simulation.engine(), contents);
 }
 
@@ -106,15 +111,18 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   std::vector<Particle> particles;
   const std::vector<std::string> names = simulation.field_names();
   ranks.together([&] {
-    const Json manifest = Json::parse(io::read_bytes(path / manifest_name, "snapshot's manifest", max_attachment_bytes));
+    const Json manifest =
+        Json::parse(io::read_bytes(path / manifest_name, "snapshot's manifest", max_attachment_bytes));
     if (manifest.at("format") > snapshot_format)
-      throw InputError(fmt::format("{}: its format, {}, is newer than this program's. Use a later Bettong.", path.string(), manifest.at("format").dump()));
+      throw InputError(fmt::format("{}: its format, {}, is newer than this program's. Use a later Bettong.",
+                                   path.string(), manifest.at("format").dump()));
     if (manifest.at("isothermal") != simulation.settings().gas.is_isothermal())
       throw misfit(path, "one of the case and the snapshot is isothermal and the other is not");
     simulation.progress = progress_of(manifest);
     snapshot.emplace(path);
     if (!std::equal(names.begin(), names.end(), snapshot->fields.begin(), snapshot->fields.end() - 1))
-      throw misfit(path, fmt::format("it holds {}, and the case needs {}", fmt::join(snapshot->fields, ", "), fmt::join(names, ", ")));
+      throw misfit(path, fmt::format("it holds {}, and the case needs {}", fmt::join(snapshot->fields, ", "),
+                                     fmt::join(names, ", ")));
     tree = tree_of(*snapshot, simulation.settings().mesh);
     for (const io::ParticleSet& set : snapshot->particle_sets)
       for (std::size_t n = ranks.rank(); n < set.boxes.size(); n += ranks.size()) {
@@ -123,7 +131,8 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
       }
   });
   engine.load(*tree, [&](int level, const Box& box, double* values) {
-    for (std::size_t n = 0; n < names.size(); ++n) snapshot->read(level, box, static_cast<int>(n), values + n * box.count());
+    for (std::size_t n = 0; n < names.size(); ++n)
+      snapshot->read(level, box, static_cast<int>(n), values + n * box.count());
   });
   engine.add_particles(std::move(particles));
   engine.take_books();

@@ -22,7 +22,8 @@ int with_ranks(const std::function<int(const gpu::MpiRanks&)>& command) {
     const int status = dynamic_cast<const InputError*>(&error) != nullptr ? bad_input : failed;
     const bool is_shared = ranks.all_arrive();
     const bool is_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
-    if (ranks.is_root() || !is_shared) complain(is_memory ? "out of memory. Use more nodes or a smaller mesh." : error.what());
+    if (ranks.is_root() || !is_shared)
+      complain(is_memory ? "out of memory. Use more nodes or a smaller mesh." : error.what());
     if (!is_shared) gpu::MpiRanks::abort(status);
     return status;
   }
@@ -30,7 +31,10 @@ int with_ranks(const std::function<int(const gpu::MpiRanks&)>& command) {
 
 template <class T>
 void add_optional(CLI::App& command, const std::string& name, std::optional<T>& target, const std::string& help) {
-  command.add_option_function<T>(name, [&target](const T& value) { target = value; }, help)->check(CLI::NonNegativeNumber);
+  command
+      .add_option_function<T>(
+          name, [&target](const T& value) { target = value; }, help)
+      ->check(CLI::NonNegativeNumber);
 }
 
 void add_run(CLI::App& app, RunOptions& options, int& status) {
@@ -38,17 +42,23 @@ void add_run(CLI::App& app, RunOptions& options, int& status) {
   run.add_option("case", options.case_path, "The case file")->required();
   run.add_option("-o,--output", options.output, "The folder to write to; by default output/NAME");
   run.add_option("--set", options.overrides, "Change a key of the case: key=value")->allow_extra_args(false);
-  run.add_option("--engine", options.engine, "The engine")->check(CLI::IsMember({"kokkos", "reference"}))->capture_default_str();
-  run.add_option("--restart", options.restart, "Continue from a snapshot, or from the 'latest' whole one in the folder");
+  run.add_option("--engine", options.engine, "The engine")
+      ->check(CLI::IsMember({"kokkos", "reference"}))
+      ->capture_default_str();
+  run.add_option("--restart", options.restart,
+                 "Continue from a snapshot, or from the 'latest' whole one in the folder");
   run.add_flag("--overwrite", options.overwrite, "Replace a run that the folder holds");
   run.callback([&] { status = with_ranks([&](const gpu::MpiRanks& ranks) { return run_command(options, ranks); }); });
 }
 
 void add_diff(CLI::App& app, DiffOptions& options, int& status) {
-  CLI::App& diff = *app.add_subcommand("diff", "Compare two snapshots or runs. Exit 0: the same; 1: different; 2: trouble.");
+  CLI::App& diff =
+      *app.add_subcommand("diff", "Compare two snapshots or runs. Exit 0: the same; 1: different; 2: trouble.");
   diff.add_option("A", options.a, "A plotfile, or the folder of a run")->required();
   diff.add_option("B", options.b, "Likewise")->required();
-  diff.add_option("--fields", options.compare.fields, "Only these fields, and no particles: a,b")->delimiter(',')->allow_extra_args(false);
+  diff.add_option("--fields", options.compare.fields, "Only these fields, and no particles: a,b")
+      ->delimiter(',')
+      ->allow_extra_args(false);
   diff.add_option_function<std::vector<std::string>>(
           "--map",
           [&](const std::vector<std::string>& pairs) {
@@ -62,10 +72,55 @@ void add_diff(CLI::App& app, DiffOptions& options, int& status) {
       ->delimiter(',')
       ->allow_extra_args(false);
   add_optional(diff, "--atol", options.compare.tolerance.absolute, "Accept this absolute difference");
-  add_optional(diff, "--rtol", options.compare.tolerance.relative, "Accept this difference relative to the larger value");
+  add_optional(diff, "--rtol", options.compare.tolerance.relative,
+               "Accept this difference relative to the larger value");
   add_optional(diff, "--ulps", options.compare.tolerance.ulps, "Accept this many units in the last place");
   diff.add_flag("--json", options.json, "Print JSON");
   diff.callback([&] { status = diff_command(options); });
+}
+
+void add_solution_options(CLI::App& command, SolutionOptions& options) {
+  const auto add = [&](const std::string& name, auto& value, const std::string& help) {
+    return command.add_option(name, value, help)->capture_default_str();
+  };
+  add_optional(command, "--time", options.time, "The solution's time; by default the snapshot's");
+  command.add_option_function<double>(
+      "--from", [&](const double& x) { options.from = x; }, "The least distance or radius");
+  command.add_option_function<double>(
+      "--to", [&](const double& x) { options.to = x; }, "The largest distance or radius");
+  add("--gamma", options.gamma, "riemann, sedov, wave: the ratio of specific heats; 1 is isothermal")
+      ->check(CLI::Range(1.0, 3.0));
+  add("--density", options.density, "sedov, wave: the undisturbed density")->check(CLI::PositiveNumber);
+  add("--energy", options.energy, "sedov: the energy of the whole sphere")->check(CLI::PositiveNumber);
+  add("--sound-speed", options.sound_speed, "wave: the sound speed")->check(CLI::PositiveNumber);
+  add("--amplitude", options.amplitude, "wave: the relative swing of the density");
+  add("--wavelength", options.wavelength, "wave: its wavelength")->check(CLI::PositiveNumber);
+  add("--left", options.left, "riemann: density,velocity,pressure")->delimiter(',')->expected(3);
+  add("--right", options.right, "riemann: likewise")->delimiter(',')->expected(3);
+}
+
+void add_solutions(CLI::App& app, SolutionOptions& options, std::filesystem::path& snapshot, bool& json, int& status) {
+  const CLI::IsMember names({"riemann", "sod", "sedov", "wave"}, CLI::ignore_case);
+  CLI::App& exact = *app.add_subcommand("exact", "Print an exact solution as CSV.");
+  exact.add_option("name", options.name, "The solution")->required()->transform(names);
+  exact.add_option("--points", options.points, "The number of rows")
+      ->check(CLI::Range(2, 10'000'000))
+      ->capture_default_str();
+  add_solution_options(exact, options);
+  exact.callback([&] { status = exact_command(options); });
+
+  CLI::App& check =
+      *app.add_subcommand("check", "Give the error norms of any code's plotfile against an exact solution.");
+  check.add_option("snapshot", snapshot, "A plotfile, or the folder of a run")->required();
+  check.add_option("--against", options.name, "The solution")->required()->transform(names);
+  check.add_option("--origin", options.origin, "The centre or the jump: x,y,z")->delimiter(',')->expected(3);
+  check.add_option("--direction", options.direction, "Of a planar solution: x,y,z")
+      ->delimiter(',')
+      ->expected(3)
+      ->capture_default_str();
+  check.add_flag("--json", json, "Print JSON");
+  add_solution_options(check, options);
+  check.callback([&] { status = check_command(snapshot, options, json); });
 }
 
 }  // namespace
@@ -77,9 +132,13 @@ int run_command_line(int argc, char** argv) {
   int status = 0;
   RunOptions run;
   DiffOptions diff;
+  SolutionOptions solution;
+  std::filesystem::path snapshot;
+  bool json = false;
   bool markdown = false;
   add_run(app, run, status);
   add_diff(app, diff, status);
+  add_solutions(app, solution, snapshot, json, status);
   app.add_subcommand("info", "Show the version, back end and flags, and check the arithmetic.")->callback([&] {
     status = with_ranks(info_command);
   });
@@ -93,7 +152,8 @@ int run_command_line(int argc, char** argv) {
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
-    return with_ranks([&](const gpu::MpiRanks&) -> int { throw InputError(std::string(error.what()) + ". See 'bettong --help'."); });
+    return with_ranks(
+        [&](const gpu::MpiRanks&) -> int { throw InputError(std::string(error.what()) + ". See 'bettong --help'."); });
   } catch (const std::exception& error) {
     complain(error.what());
     return bad_input;

@@ -22,7 +22,9 @@ class Console {
     if (speaks_) std::cout << text << std::endl;
   }
 
-  bool wants_progress() const { return speaks_ && (!has_shown_ || since_progress_.seconds() > (is_terminal_ ? 0.5 : 10)); }
+  bool wants_progress() const {
+    return speaks_ && (!has_shown_ || since_progress_.seconds() > (is_terminal_ ? 0.5 : 10));
+  }
 
   void progress(const std::string& text) {
     if (!speaks_) return;

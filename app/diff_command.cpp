@@ -12,22 +12,14 @@ namespace {
 namespace fs = std::filesystem;
 using Json = nlohmann::ordered_json;
 
-// A run's folder stands for its last snapshot. Bettong's own snapshots are checked for damage first.
-io::Plotfile open_snapshot(fs::path path) {
-  std::error_code ignored;
-  const RunFolder folder(path);
-  if (const std::vector<std::int64_t> steps = folder.snapshot_steps(); !steps.empty()) path = folder.snapshot(steps.back());
-  if (fs::exists(path / io::checksums_name, ignored)) io::verify_checksums(path, Communicator());
-  return io::Plotfile(path);
-}
-
 std::string verdict(const io::Comparison& comparison) {
   return comparison.is_identical() ? "identical" : (comparison.agrees() ? "within tolerance" : "different");
 }
 
 std::string describe(const io::Mismatch& m, bool is_particle) {
-  const std::string what = is_particle ? fmt::format("particle {}", m.id)
-                                       : fmt::format("level {} cell ({}, {}, {})", m.level, m.cell.x, m.cell.y, m.cell.z);
+  const std::string what = is_particle
+                               ? fmt::format("particle {}", m.id)
+                               : fmt::format("level {} cell ({}, {}, {})", m.level, m.cell.x, m.cell.y, m.cell.z);
   return fmt::format("{} at ({:g}, {:g}, {:g}): {} and {}", what, m.position.x, m.position.y, m.position.z, m.a, m.b);
 }
 
@@ -38,8 +30,10 @@ void print_table(const io::Comparison& comparison) {
   for (const io::Difference& d : comparison.differences) {
     if (d.differing == 0) continue;
     if (!std::exchange(has_heading, true))
-      fmt::print("{:<26}{:>22}{:>11}{:>11}{:>11}{:>11}{:>21}\n", "", "differing", "L1", "L2", "Linf", "Linf/max", "ulps");
-    fmt::print(layout, d.name, fmt::format("{} of {}", d.differing, d.compared), d.l1, d.l2, d.linf, d.linf / d.largest_value, d.max_ulps);
+      fmt::print("{:<26}{:>22}{:>11}{:>11}{:>11}{:>11}{:>21}\n", "", "differing", "L1", "L2", "Linf", "Linf/max",
+                 "ulps");
+    fmt::print(layout, d.name, fmt::format("{} of {}", d.differing, d.compared), d.l1, d.l2, d.linf,
+               d.linf / d.largest_value, d.max_ulps);
     fmt::print("  first: {}\n  worst: {}\n", describe(*d.first, d.of_particles), describe(*d.worst, d.of_particles));
   }
   fmt::print("{}\n", verdict(comparison));
@@ -47,13 +41,17 @@ void print_table(const io::Comparison& comparison) {
 
 Json to_json(const std::optional<io::Mismatch>& m, bool is_particle) {
   if (!m) return nullptr;
-  Json result = is_particle ? Json{{"id", m->id}} : Json{{"level", m->level}, {"cell", {m->cell.x, m->cell.y, m->cell.z}}};
+  Json result =
+      is_particle ? Json{{"id", m->id}} : Json{{"level", m->level}, {"cell", {m->cell.x, m->cell.y, m->cell.z}}};
   result.update({{"position", {m->position.x, m->position.y, m->position.z}}, {"a", m->a}, {"b", m->b}});
   return result;
 }
 
 Json to_json(const io::Comparison& comparison) {
-  Json result = {{"result", verdict(comparison)}, {"structural", comparison.structural}, {"fields", Json::object()}, {"particles", Json::object()}};
+  Json result = {{"result", verdict(comparison)},
+                 {"structural", comparison.structural},
+                 {"fields", Json::object()},
+                 {"particles", Json::object()}};
   for (const io::Difference& d : comparison.differences)
     result[d.of_particles ? "particles" : "fields"][d.name] = {{"compared", d.compared},
                                                                {"differing", d.differing},
@@ -69,6 +67,15 @@ Json to_json(const io::Comparison& comparison) {
 }
 
 }  // namespace
+
+io::Plotfile open_snapshot(fs::path path) {
+  std::error_code ignored;
+  const RunFolder folder(path);
+  if (const std::vector<std::int64_t> steps = folder.snapshot_steps(); !steps.empty())
+    path = folder.snapshot(steps.back());
+  if (fs::exists(path / io::checksums_name, ignored)) io::verify_checksums(path, Communicator());
+  return io::Plotfile(path);
+}
 
 int diff_command(const DiffOptions& options) {
   const io::Plotfile a = open_snapshot(options.a), b = open_snapshot(options.b);

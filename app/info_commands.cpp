@@ -14,26 +14,30 @@ namespace bettong::app {
 
 std::string arithmetic_fault() {
   const volatile double one = 1;
-  if (const int fault = repro::first_arithmetic_fault(one)) return fmt::format("on the host, {}", repro::describe_arithmetic_fault(fault));
-  if (const int fault = gpu::device_arithmetic_fault()) return fmt::format("in kernels, {}", repro::describe_arithmetic_fault(fault));
+  if (const int fault = repro::first_arithmetic_fault(one))
+    return fmt::format("on the host, {}", repro::describe_arithmetic_fault(fault));
+  if (const int fault = gpu::device_arithmetic_fault())
+    return fmt::format("in kernels, {}", repro::describe_arithmetic_fault(fault));
   return "";
 }
 
 int info_command(const gpu::MpiRanks& ranks) {
   const std::string fault = arithmetic_fault();
   if (ranks.is_root())
-    fmt::print("version     {}\ncommit      {}\nback end    {}\nthreads     {}\nvectors     {} doubles\nMPI         {}\n"
-               "ranks       {}\ncompiler    {}\nflags       {}\nlibraries   {}\narithmetic  {}\n",
-               build_info::version, build_info::commit, gpu::describe_device(), gpu::host_workers(), gpu::simd::pack_width(),
-               gpu::MpiRanks::library_version(), ranks.size(), build_info::compiler, build_info::flags, build_info::libraries,
-               fault.empty() ? "ok" : "FAILED: " + fault);
+    fmt::print(
+        "version     {}\ncommit      {}\nback end    {}\nthreads     {}\nvectors     {} doubles\nMPI         {}\n"
+        "ranks       {}\ncompiler    {}\nflags       {}\nlibraries   {}\narithmetic  {}\n",
+        build_info::version, build_info::commit, gpu::describe_device(), gpu::host_workers(), gpu::simd::pack_width(),
+        gpu::MpiRanks::library_version(), ranks.size(), build_info::compiler, build_info::flags, build_info::libraries,
+        fault.empty() ? "ok" : "FAILED: " + fault);
   return fault.empty() ? 0 : 1;
 }
 
 int parameters_command(bool markdown) {
   if (markdown)
-    fmt::print("# Parameters\n\n`bettong parameters --markdown` writes this page. A bare number is in the unit shown; "
-               "[cases.md](cases.md) lists the others.\n\n| Key | Unit | Default | Meaning |\n|---|---|---|---|\n");
+    fmt::print(
+        "# Parameters\n\n`bettong parameters --markdown` writes this page. A bare number is in the unit shown; "
+        "[cases.md](cases.md) lists the others.\n\n| Key | Unit | Default | Meaning |\n|---|---|---|---|\n");
   for (io::Declaration d : all_declarations()) {
     if (d.fallback == std::to_string(INT64_MAX)) d.fallback = "no limit";
     if (markdown)

@@ -45,7 +45,8 @@ class Run {
       step_seconds_ += watch.seconds();
       if (is_last || (output().snapshot_steps > 0 && progress().step % output().snapshot_steps == 0)) write_snapshot();
       if (is_last || console_.wants_progress())
-        console_.progress(progress_line(simulation_, static_cast<double>(simulation_.cell_updates) / step_seconds_, seconds_left(first)));
+        console_.progress(progress_line(simulation_, static_cast<double>(simulation_.cell_updates) / step_seconds_,
+                                        seconds_left(first)));
     }
     finish();
   }
@@ -54,32 +55,39 @@ class Run {
   const Progress& progress() const { return simulation_.progress; }
   const OutputSettings& output() const { return simulation_.settings().output; }
 
-  void on_root(const std::function<void()>& work) const { ranks_.together(ranks_.is_root() ? work : [] {}); }
+  void on_root(const std::function<void()>& work) const {
+    ranks_.together(ranks_.is_root() ? work : [] {});
+  }
 
   RunFolder choose_folder() const {
     std::string path;
     on_root([&] {
       const bool is_new = options_.restart.empty();
-      const RunFolder folder = !options_.output.empty()
-                                   ? RunFolder(options_.output)
-                                   : RunFolder::default_for(options_.case_path, options_.restart == "latest" || options_.overwrite);
+      const RunFolder folder =
+          !options_.output.empty()
+              ? RunFolder(options_.output)
+              : RunFolder::default_for(options_.case_path, options_.restart == "latest" || options_.overwrite);
       if (is_new && folder.holds_run() && !options_.overwrite)
-        throw InputError(fmt::format("{}: this folder holds a run. Continue it with --restart latest, replace it with --overwrite, "
-                                     "or choose another with --output.", folder.path().string()));
+        throw InputError(
+            fmt::format("{}: this folder holds a run. Continue it with --restart latest, replace it with --overwrite, "
+                        "or choose another with --output.",
+                        folder.path().string()));
       path = folder.path().string();
     });
     return RunFolder(ranks_.gather_bytes(path));
   }
 
   fs::path latest_whole_snapshot() {
-    const std::vector<std::int64_t> steps = ranks_.gather(ranks_.is_root() ? folder_.snapshot_steps() : std::vector<std::int64_t>{});
+    const std::vector<std::int64_t> steps =
+        ranks_.gather(ranks_.is_root() ? folder_.snapshot_steps() : std::vector<std::int64_t>{});
     for (auto step = steps.rbegin(); step != steps.rend(); ++step) try {
         io::verify_checksums(folder_.snapshot(*step), ranks_);
         return folder_.snapshot(*step);
       } catch (const InputError& error) {
         console_.line(fmt::format("skipped {}: {}", folder_.snapshot(*step).filename().string(), error.what()));
       }
-    throw InputError(fmt::format("{}: no whole snapshot to restart from. Check --output, or leave out --restart.", folder_.path().string()));
+    throw InputError(fmt::format("{}: no whole snapshot to restart from. Check --output, or leave out --restart.",
+                                 folder_.path().string()));
   }
 
   // Everything is read and checked before anything is written.
@@ -95,14 +103,18 @@ class Run {
       std::error_code ignored;
       is_own_snapshot = fs::equivalent(source, folder_.snapshot(progress().step), ignored);
       if (!source.empty() && !is_own_snapshot && folder_.holds_run() && !options_.overwrite)
-        throw InputError(fmt::format("{}: this folder holds another run than the snapshot's. Replace it with --overwrite, or "
-                                     "choose another with --output.", folder_.path().string()));
+        throw InputError(
+            fmt::format("{}: this folder holds another run than the snapshot's. Replace it with --overwrite, or "
+                        "choose another with --output.",
+                        folder_.path().string()));
       folder_.create();
       if (!is_own_snapshot) folder_.remove_run();
-      if (const auto aside = folder_.set_aside_from(progress().step + 1)) console_.line("moved later snapshots to " + aside->string());
+      if (const auto aside = folder_.set_aside_from(progress().step + 1))
+        console_.line("moved later snapshots to " + aside->string());
       history_.emplace(folder_.history(), history_header(), progress().step);
     });
-    console_.line(fmt::format("{} {} on {} rank(s) with the {} engine: {} cells; writing to {}", source.empty() ? "starting" : "continuing",
+    console_.line(fmt::format("{} {} on {} rank(s) with the {} engine: {} cells; writing to {}",
+                              source.empty() ? "starting" : "continuing",
                               (source.empty() ? options_.case_path : source).string(), ranks_.size(), options_.engine,
                               simulation_.engine().tree().leaf_cells(), folder_.path().string()));
     if (ranks_.sum_of(is_own_snapshot ? 1 : 0) > 0) return;
@@ -125,15 +137,17 @@ class Run {
   // At the present time step and the mean cost of a step.
   double seconds_left(const Progress& first) const {
     const TimeSettings& time = simulation_.settings().time;
-    const double steps = minimum((time.stop - progress().time) / progress().dt, static_cast<double>(time.max_steps - progress().step));
+    const double steps =
+        minimum((time.stop - progress().time) / progress().dt, static_cast<double>(time.max_steps - progress().step));
     return steps * step_seconds_ / static_cast<double>(progress().step - first.step);
   }
 
   void finish() {
     simulation_.survey();
     if (output().slice)
-      console_.line(fmt::format("{} ({})", folder_.slice().string(),
-                                io::write_slice_image(folder_.slice(), simulation_.engine(), simulation_.temperature())));
+      console_.line(
+          fmt::format("{} ({})", folder_.slice().string(),
+                      io::write_slice_image(folder_.slice(), simulation_.engine(), simulation_.temperature())));
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     const RunFacts facts{options_.engine,

@@ -43,7 +43,8 @@ Json ledger_json(const Ledger& ledger) {
 double mean_initial_n_H(const Simulation& simulation) {
   const Geometry& geometry = simulation.settings().mesh.geometry;
   const double volume = static_cast<double>(geometry.box(0).count()) * geometry.volume(0);
-  return simulation.progress.ledger.initial[survey_slot::gas + column::mass].rounded() / (volume * constants::mass_per_H);
+  return simulation.progress.ledger.initial[survey_slot::gas + column::mass].rounded() /
+         (volume * constants::mass_per_H);
 }
 
 std::string duration_text(double seconds) {
@@ -70,7 +71,8 @@ std::string history_row(Simulation& simulation, const Survey& survey) {
   const Ledger& ledger = progress.ledger;
   const auto total = [&](int slot) { return ledger.current[slot].rounded(); };
   double particles = 0;
-  for (std::size_t kind = 0; kind < io::kind_names.size(); ++kind) particles += total(survey_slot::particle_count + kind);
+  for (std::size_t kind = 0; kind < io::kind_names.size(); ++kind)
+    particles += total(survey_slot::particle_count + kind);
   const std::vector<double> values = {progress.time,
                                       progress.dt,
                                       static_cast<double>(simulation.engine().tree().leaf_cells()),
@@ -95,7 +97,8 @@ std::string summary_json(Simulation& simulation, const RunFacts& facts) {
   const Progress& progress = simulation.progress;
   Json particles;
   for (std::size_t kind = 0; kind < io::kind_names.size(); ++kind)
-    particles[io::kind_names[kind]] = static_cast<std::int64_t>(progress.ledger.current[survey_slot::particle_count + kind].rounded());
+    particles[io::kind_names[kind]] =
+        static_cast<std::int64_t>(progress.ledger.current[survey_slot::particle_count + kind].rounded());
   Json timers = simulation.timers;
   timers["total"] = facts.wall_seconds;
   const Json summary = {
@@ -104,7 +107,8 @@ std::string summary_json(Simulation& simulation, const RunFacts& facts) {
       {"time", progress.time},
       {"ended_by", facts.ended_by},
       {"cell_updates", simulation.cell_updates},
-      {"cell_updates_per_second", facts.step_seconds > 0 ? static_cast<double>(simulation.cell_updates) / facts.step_seconds : 0},
+      {"cell_updates_per_second",
+       facts.step_seconds > 0 ? static_cast<double>(simulation.cell_updates) / facts.step_seconds : 0},
       {"timers", timers},
       {"peak_memory", facts.peak_memory},
       {"leaf_cells", simulation.engine().tree().leaf_cells()},
@@ -125,21 +129,23 @@ std::string closing_lines(const Simulation& simulation) {
   const auto events = [&](Entry entry) { return progress.ledger.entry(entry, column::events); };
   std::string text = fmt::format(
       "ledger residual {:.1e} of the total; cells limited {}, redone at first order {}, floored {}; steps halved {}\n",
-      worst_residual(progress.ledger), events(Entry::limiter), events(Entry::first_order), events(Entry::floors), progress.halved_steps);
+      worst_residual(progress.ledger), events(Entry::limiter), events(Entry::first_order), events(Entry::floors),
+      progress.halved_steps);
   if (events(Entry::supernova_energy) == 1 && simulation.settings().cooling.model != CoolingModel::none) {
     const double n_H = mean_initial_n_H(simulation);
     const double expected = physics::terminal_momentum(n_H);
-    text += fmt::format("terminal momentum {:.3e} Msun km/s; 2.8e5 n^-0.17 = {:.3e} Msun km/s at n_H = {:.3g}; difference {:+.1f}%\n",
-                        progress.peak_radial_momentum / Msun_km_per_s, expected / Msun_km_per_s, n_H,
-                        100 * (progress.peak_radial_momentum / expected - 1));
+    text += fmt::format(
+        "terminal momentum {:.3e} Msun km/s; 2.8e5 n^-0.17 = {:.3e} Msun km/s at n_H = {:.3g}; difference {:+.1f}%\n",
+        progress.peak_radial_momentum / Msun_km_per_s, expected / Msun_km_per_s, n_H,
+        100 * (progress.peak_radial_momentum / expected - 1));
   }
   return text;
 }
 
 std::string progress_line(const Simulation& simulation, double rate, double seconds_left) {
   const Progress& progress = simulation.progress;
-  return fmt::format("step {:<7} time {:<12} dt {:<13} {:6.2f} M cell updates/s  {} left", progress.step, time_text(progress.time),
-                     time_text(progress.dt), 1e-6 * rate, duration_text(seconds_left));
+  return fmt::format("step {:<7} time {:<12} dt {:<13} {:6.2f} M cell updates/s  {} left", progress.step,
+                     time_text(progress.time), time_text(progress.dt), 1e-6 * rate, duration_text(seconds_left));
 }
 
 }  // namespace bettong::app

@@ -109,7 +109,9 @@ void Simulation::step() {
   if (++progress.step % steps_between_books == 0) collect_books();
 }
 
-void Simulation::collect_books() { progress.ledger.add_entries(sum_over_ranks(engine_->take_books(), engine_->ranks())); }
+void Simulation::collect_books() {
+  progress.ledger.add_entries(sum_over_ranks(engine_->take_books(), engine_->ranks()));
+}
 
 Survey Simulation::survey() {
   const Stopwatch watch;
@@ -146,11 +148,12 @@ std::string Simulation::find_invalid_value() {
     for_each_cell(box, [&](const Int3& cell) {
       for (std::size_t n = 0; n < names.size(); ++n) {
         const double value = values[n * box.count() + box.offset(cell)];
-        const bool must_be_positive = n == field::density || (n == field::internal_energy && !settings().gas.is_isothermal());
+        const bool must_be_positive =
+            n == field::density || (n == field::internal_energy && !settings().gas.is_isothermal());
         if (is_finite(value) && (value > 0 || !must_be_positive)) continue;
         const Real3 at = tree.geometry().centre(tree[node].level, cell);
-        throw RunError(fmt::format("{} is {} in cell ({}, {}, {}) of level {}, at ({:g}, {:g}, {:g}) cm.", names[n], value,
-                                   cell.x, cell.y, cell.z, tree[node].level, at.x, at.y, at.z));
+        throw RunError(fmt::format("{} is {} in cell ({}, {}, {}) of level {}, at ({:g}, {:g}, {:g}) cm.", names[n],
+                                   value, cell.x, cell.y, cell.z, tree[node].level, at.x, at.y, at.z));
       }
     });
   };
@@ -160,7 +163,8 @@ std::string Simulation::find_invalid_value() {
       for (const Particle& particle : engine_->particles())
         for (int n = 0; n < particle_reals; ++n)
           if (!is_finite(real_of(particle, n)))
-            throw RunError(fmt::format("{} of particle {} is {}.", io::particle_real_names[n], particle.id, real_of(particle, n)));
+            throw RunError(
+                fmt::format("{} of particle {} is {}.", io::particle_real_names[n], particle.id, real_of(particle, n)));
     });
   } catch (const RunError& found) {
     return found.what();
@@ -171,7 +175,8 @@ std::string Simulation::find_invalid_value() {
 std::vector<std::string> Simulation::field_names() const { return io::gas_field_names(settings().gas.scalars); }
 
 std::function<double(ConstCellValues)> Simulation::temperature() const {
-  return [this](ConstCellValues cell) { return thermal_.temperature(cell[field::density], cell[field::internal_energy]); };
+  return
+      [this](ConstCellValues cell) { return thermal_.temperature(cell[field::density], cell[field::internal_energy]); };
 }
 
 }  // namespace bettong::app

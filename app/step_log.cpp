@@ -9,7 +9,8 @@ StepLog::StepLog(const std::filesystem::path& path, const std::string& header, s
   std::string line, text = header + "\n";
   if (std::getline(old, line) && line != header) {
     // Another release chose other columns, so its rows stay in a file of their own.
-    std::filesystem::rename(path, path.parent_path() / (path.stem().string() + "-until-" + std::to_string(last_step) + ".csv"));
+    std::filesystem::rename(
+        path, path.parent_path() / (path.stem().string() + "-until-" + std::to_string(last_step) + ".csv"));
     old.close();
   }
   while (std::getline(old, line) && !old.eof() && std::strtoll(line.c_str(), nullptr, 10) <= last_step) {

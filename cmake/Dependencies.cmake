@@ -15,8 +15,7 @@ find_package(PNG REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash>=0.8)
 
-# Kokkos_ROOT, as a variable or in the environment, comes before the copy that scripts/build makes.
-find_package(Kokkos REQUIRED HINTS "${BETTONG_FALLBACK_KOKKOS}")
+find_package(Kokkos REQUIRED)
 if(Kokkos_VERSION VERSION_LESS 3.4)
   message(FATAL_ERROR "Kokkos ${Kokkos_VERSION} in ${Kokkos_DIR} is too old: 3.4 or later is needed.")
 endif()

@@ -20,8 +20,9 @@ enum class Entry {
   rounding,     // of deposits, in rounded mode
   first_order,  // conservative; only its events are counted
 };
-constexpr const char* entry_names[] = {"boundary",    "escaped_particles", "cooling",  "supernova_energy", "limiter",
-                                       "dual_energy", "floors",            "rounding", "first_order"};
+constexpr const char* entry_names[] = {"boundary",         "escaped_particles", "cooling",
+                                       "supernova_energy", "limiter",           "dual_energy",
+                                       "floors",           "rounding",          "first_order"};
 constexpr int entry_count = sizeof(entry_names) / sizeof(entry_names[0]);
 
 // The columns of an entry. The first five follow the fields of a cell.
@@ -48,8 +49,8 @@ BETTONG_INLINE void book(Tally& books, Entry entry, double mass, const Real3& mo
 }
 
 namespace survey_slot {
-constexpr int gas = 0;         // five conserved columns
-constexpr int particles = 5;   // likewise
+constexpr int gas = 0;          // five conserved columns
+constexpr int particles = 5;    // likewise
 constexpr int magnitudes = 10;  // likewise: the sum of the sizes of all those terms
 constexpr int internal_energy = 15;
 constexpr int radial_momentum = 16;  // of the gas, about the middle of the domain

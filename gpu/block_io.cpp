@@ -10,7 +10,8 @@ template <class Pair>
 void for_each_row(const BlockField& layout, Pair pair) {
   const int rows = layout.size * layout.size;
   for (int row = 0; row < rows; ++row)
-    for (int n = 0; n < layout.fields; ++n) pair((row * layout.fields + n) * layout.size, (n * rows + row) * layout.size);
+    for (int n = 0; n < layout.fields; ++n)
+      pair((row * layout.fields + n) * layout.size, (n * rows + row) * layout.size);
 }
 
 std::size_t block_length(const BlockField& layout) { return block_region(1, layout.size, layout.fields).origin; }

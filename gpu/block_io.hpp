@@ -6,7 +6,6 @@
 
 namespace bettong::gpu {
 
-
 void write_block(const BlockField& to, int slot, const double* values);
 void read_block(const BlockField& from, int slot, double* values);
 

@@ -9,7 +9,8 @@ namespace bettong::gpu {
 BETTONG_INLINE int finish_cell(physics::Conserved<double>& u, const GasSettings& gas) {
   if (gas.is_isothermal()) return physics::is_valid_isothermal(u) ? 0 : block_flag::invalid;
   const bool resolved = physics::synchronise_energies(u, gas);
-  return (resolved ? 0 : block_flag::unresolved_heat) | (physics::is_valid_ideal(u, resolved) ? 0 : block_flag::invalid);
+  return (resolved ? 0 : block_flag::unresolved_heat) |
+         (physics::is_valid_ideal(u, resolved) ? 0 : block_flag::invalid);
 }
 
 // Bit `face` of `first_order` asks for first-order fluxes there. Returns block_flag bits.
@@ -32,7 +33,8 @@ BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, do
       if (cell[axis] != side * (size - 1)) return;
       const std::int64_t offset = sweep.flux_offsets[faces * slot + 2 * axis + side];
       if (offset != not_recorded)
-        face_region(offset, size, physics::flux_count(gas)).at(sweep.recorded_fluxes, on_face(cell, axis))[flux] = value;
+        face_region(offset, size, physics::flux_count(gas)).at(sweep.recorded_fluxes, on_face(cell, axis))[flux] =
+            value;
     };
     const auto add_difference = [&](double& sum, int flux, double lower, double upper) {
       sum = axis == 0 ? upper - lower : sum + (upper - lower);
@@ -42,8 +44,9 @@ BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, do
     const auto lower = face_at(0), upper = face_at(1);
     double lower_flux[flux_slot::first_scalar];
     physics::unpack_flux(lower.flux(), axis, [&](int flux, double value) { lower_flux[flux] = value; });
-    physics::unpack_flux(upper.flux(), axis,
-                         [&](int flux, double value) { add_difference(divergence[flux], flux, lower_flux[flux], value); });
+    physics::unpack_flux(upper.flux(), axis, [&](int flux, double value) {
+      add_difference(divergence[flux], flux, lower_flux[flux], value);
+    });
 
     // Scalars may be many, so their divergence gathers in the output.
     for (int n = 0; n < gas.scalars; ++n)

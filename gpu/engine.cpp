@@ -41,7 +41,8 @@ class KokkosEngine final : public Engine {
   void visit_blocks(Nodes which, const BlockVisitor& visit) override {
     const Mesh& mesh = state_.mesh();
     const BlockField leaves = state_.grid->gas();
-    const DeviceArray<double> split = which == Nodes::all ? restrict_to_split_nodes(mesh, leaves) : DeviceArray<double>();
+    const DeviceArray<double> split =
+        which == Nodes::all ? restrict_to_split_nodes(mesh, leaves) : DeviceArray<double>();
     ranks_.together([&] {
       std::vector<double> values = block_buffer();
       for (int node = 0; node < tree().size(); ++node) {
@@ -73,7 +74,9 @@ class KokkosEngine final : public Engine {
   State& state() { return state_; }
 
  private:
-  std::vector<double> block_buffer() const { return std::vector<double>(tree().box(0).count() * settings_.gas.fields()); }
+  std::vector<double> block_buffer() const {
+    return std::vector<double>(tree().box(0).count() * settings_.gas.fields());
+  }
 
   Settings settings_;
   const MpiRanks& ranks_;

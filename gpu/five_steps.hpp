@@ -13,7 +13,8 @@ namespace bettong::gpu {
 // A particle's view of its block's window. A piece's handle is the number of its copy.
 class Stencil {
  public:
-  BETTONG_INLINE Stencil(const MeshView& mesh, const WindowView& windows, int slot, const Real3& position, double radius)
+  BETTONG_INLINE Stencil(const MeshView& mesh, const WindowView& windows, int slot, const Real3& position,
+                         double radius)
       : windows_(windows),
         zone_patches_(windows.patch_of_zone + zones * windows.window_of_slot[slot]),
         block_(mesh.blocks[slot]),
@@ -71,18 +72,21 @@ std::vector<Box> touched_cells(const State& state, const I& interaction) {
   const Box nothing{all_axes(-INT_MAX), all_axes(-INT_MAX)};
   const DeviceArray<Box> on_device(std::vector<Box>(state.mesh().leaves(), nothing));
   Box* boxes = on_device.data();
-  for_particles("find touched cells", state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
-    Box box;
-    for (std::int64_t n = lane.begin; n < lane.end; ++n) {
-      const Particle p = particles.load(n);
-      if (interaction.is_active(p))
-        box = hull(box, pmp::footprint(mesh.geometry, mesh.blocks[lane.slot].level, p.position, interaction.radius()).cells);
-    }
-    for (int axis = 0; axis < 3 && !box.empty(); ++axis) {
-      raise_to(&boxes[lane.slot].begin[axis], -box.begin[axis]);
-      raise_to(&boxes[lane.slot].end[axis], box.end[axis]);
-    }
-  });
+  for_particles(
+      "find touched cells", state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+        Box box;
+        for (std::int64_t n = lane.begin; n < lane.end; ++n) {
+          const Particle p = particles.load(n);
+          if (interaction.is_active(p))
+            box = hull(
+                box,
+                pmp::footprint(mesh.geometry, mesh.blocks[lane.slot].level, p.position, interaction.radius()).cells);
+        }
+        for (int axis = 0; axis < 3 && !box.empty(); ++axis) {
+          raise_to(&boxes[lane.slot].begin[axis], -box.begin[axis]);
+          raise_to(&boxes[lane.slot].end[axis], box.end[axis]);
+        }
+      });
   std::vector<Box> touched = on_device.read();
   for (Box& box : touched) box.begin = -1 * box.begin;
   return touched;
@@ -94,14 +98,15 @@ void for_active(const char* label, const State& state, const I& interaction, con
   const MeshView mesh = state.mesh().view();
   const ParticleView particles = state.particles.view();
   const WindowView windows = state.windows.view();
-  for_particles(label, state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
-    if (windows.window_of_slot[lane.slot] == no_window) return;
-    for (std::int64_t n = lane.begin; n < lane.end; ++n) {
-      Particle p = particles.load(n);
-      if (interaction.is_active(p))
-        visit(n, p, Stencil(mesh, windows, lane.slot, p.position, interaction.radius()), lane.worker);
-    }
-  });
+  for_particles(
+      label, state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+        if (windows.window_of_slot[lane.slot] == no_window) return;
+        for (std::int64_t n = lane.begin; n < lane.end; ++n) {
+          Particle p = particles.load(n);
+          if (interaction.is_active(p))
+            visit(n, p, Stencil(mesh, windows, lane.slot, p.position, interaction.radius()), lane.worker);
+        }
+      });
 }
 
 template <class I>
@@ -148,20 +153,22 @@ void limit_and_apply(const State& state, const I& interaction, const DepositView
   const Target* targets = state.windows.view().targets;
   const BlockField gas = state.grid->gas();
   const TallyView books = state.books.view();
-  for_lanes("limit and apply", shape_for(state.mesh().loops()), state.windows.target_count(), all_axes(mesh.size),
-            KOKKOS_LAMBDA(const Lane& lane) {
-              const Target target = targets[lane.item];
-              Tally tally(books, lane.worker);
-              lane.for_each(target.total.cells, [&](const Int3& index) {
-                const std::int64_t total = target.total.first + target.total.cells.offset(index);
-                const pmp::Cell cell{gas(target.slot, index), mesh.dx(target.slot)};
-                const double eta = pmp::limit_and_apply(interaction, cell, sums.total(total), tally);
-                if (I::deposits_conserved && sums.settings.mode == SumMode::rounded)
-                  for (int n = 0; n < column::conserved; ++n)
-                    tally.add(slot_of(Entry::rounding, n), (I::needs_eta ? eta : 1) * sums.total(total, 1)[n] * cell.volume());
-                *sums.sum(total * sums.components) = eta;
-              });
-            });
+  for_lanes(
+      "limit and apply", shape_for(state.mesh().loops()), state.windows.target_count(), all_axes(mesh.size),
+      KOKKOS_LAMBDA(const Lane& lane) {
+        const Target target = targets[lane.item];
+        Tally tally(books, lane.worker);
+        lane.for_each(target.total.cells, [&](const Int3& index) {
+          const std::int64_t total = target.total.first + target.total.cells.offset(index);
+          const pmp::Cell cell{gas(target.slot, index), mesh.dx(target.slot)};
+          const double eta = pmp::limit_and_apply(interaction, cell, sums.total(total), tally);
+          if (I::deposits_conserved && sums.settings.mode == SumMode::rounded)
+            for (int n = 0; n < column::conserved; ++n)
+              tally.add(slot_of(Entry::rounding, n),
+                        (I::needs_eta ? eta : 1) * sums.total(total, 1)[n] * cell.volume());
+          *sums.sum(total * sums.components) = eta;
+        });
+      });
 }
 
 }  // namespace five_steps

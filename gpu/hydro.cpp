@@ -17,39 +17,43 @@ void sweep_cells(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& c
                  int* flags) {
   const MeshView view = mesh.view();
   const int* slots = chosen.data();
-  for_lanes("hydro stage", shape_for(mesh.loops()), chosen.size(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
-    const int slot = slots[lane.item];
-    lane.for_each([&](const Int3& cell) {
-      int first_order = 0;
-      if (troubled.data != nullptr) {
-        for (int face = 0; face < faces; ++face)
-          if (troubled(slot, cell)[0] > 0 || troubled.near(slot, cell + step_of(face))[0] > 0) first_order |= 1 << face;
-        if (first_order == 0) return;
-      }
-      set_bits(flags + slot, sweep_cell(sweep, slot, cell, view.dx(slot), first_order));
-    });
-  });
+  for_lanes(
+      "hydro stage", shape_for(mesh.loops()), chosen.size(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
+        const int slot = slots[lane.item];
+        lane.for_each([&](const Int3& cell) {
+          int first_order = 0;
+          if (troubled.data != nullptr) {
+            for (int face = 0; face < faces; ++face)
+              if (troubled(slot, cell)[0] > 0 || troubled.near(slot, cell + step_of(face))[0] > 0)
+                first_order |= 1 << face;
+            if (first_order == 0) return;
+          }
+          set_bits(flags + slot, sweep_cell(sweep, slot, cell, view.dx(slot), first_order));
+        });
+      });
 }
 
 void apply_corrections(const Mesh& mesh, const Sweep& sweep, const DeviceArray<RecordedFace>& list, int* flags) {
   const MeshView view = mesh.view();
   const RecordedFace* corrections = list.data();
   const Int3 extent{view.size, view.size, 1};
-  for_lanes("correct fluxes", shape_for(mesh.loops()), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
-    const RecordedFace face = corrections[lane.item];
-    lane.for_each([&](const Int3& place) {
-      const auto flux = [&](std::int64_t origin) {
-        return face_region(origin, view.size, physics::flux_count(sweep.gas)).at(sweep.recorded_fluxes, place);
-      };
-      const Int3 cell = cell_at_face(place, face.face, view.size);
-      const CellValues result = sweep.output(face.slot, cell);
-      physics::correct_flux(
-          result, sweep.input(face.slot, cell), [&](int slot) { return flux(face.own)[slot] - flux(face.fine)[slot]; },
-          outward_of(face.face), view.dx(face.slot), sweep.stage, sweep.gas);
-      physics::Conserved<double> u = physics::load_conserved(result);
-      set_bits(flags + face.slot, finish_cell(u, sweep.gas));
-    });
-  });
+  for_lanes(
+      "correct fluxes", shape_for(mesh.loops()), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
+        const RecordedFace face = corrections[lane.item];
+        lane.for_each([&](const Int3& place) {
+          const auto flux = [&](std::int64_t origin) {
+            return face_region(origin, view.size, physics::flux_count(sweep.gas)).at(sweep.recorded_fluxes, place);
+          };
+          const Int3 cell = cell_at_face(place, face.face, view.size);
+          const CellValues result = sweep.output(face.slot, cell);
+          physics::correct_flux(
+              result, sweep.input(face.slot, cell),
+              [&](int slot) { return flux(face.own)[slot] - flux(face.fine)[slot]; }, outward_of(face.face),
+              view.dx(face.slot), sweep.stage, sweep.gas);
+          physics::Conserved<double> u = physics::load_conserved(result);
+          set_bits(flags + face.slot, finish_cell(u, sweep.gas));
+        });
+      });
 }
 
 // Marks the invalid cells as troubled, or mends them with floors. Returns whether this rank has any left.
@@ -58,21 +62,22 @@ bool mark_invalid(const Mesh& mesh, const Sweep& sweep, const BlockField& troubl
   const MeshView view = mesh.view();
   const DeviceArray<int> found_any(std::vector<int>{0});
   int* found = found_any.data();
-  for_lanes("mark invalid", shape_for(mesh.loops()), mesh.leaves(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
-    if ((flags[lane.item] & block_flag::invalid) == 0) return;
-    Tally tally(books, lane.worker);
-    lane.for_each([&](const Int3& cell) {
-      const CellValues result = sweep.output(lane.item, cell);
-      if (physics::is_valid(result, sweep.gas)) return;
-      if (mend) {
-        physics::apply_floors(result, sweep.stage.result_weight() * view.volume(lane.item), sweep.gas, tally);
-        return;
-      }
-      set_bits(found, 1);
-      if (troubled(lane.item, cell)[0] == 0) tally.add(slot_of(Entry::first_order, column::events), 1);
-      troubled(lane.item, cell)[0] = 1;
-    });
-  });
+  for_lanes(
+      "mark invalid", shape_for(mesh.loops()), mesh.leaves(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
+        if ((flags[lane.item] & block_flag::invalid) == 0) return;
+        Tally tally(books, lane.worker);
+        lane.for_each([&](const Int3& cell) {
+          const CellValues result = sweep.output(lane.item, cell);
+          if (physics::is_valid(result, sweep.gas)) return;
+          if (mend) {
+            physics::apply_floors(result, sweep.stage.result_weight() * view.volume(lane.item), sweep.gas, tally);
+            return;
+          }
+          set_bits(found, 1);
+          if (troubled(lane.item, cell)[0] == 0) tally.add(slot_of(Entry::first_order, column::events), 1);
+          troubled(lane.item, cell)[0] = 1;
+        });
+      });
   return found_any.read()[0] != 0;
 }
 
@@ -81,26 +86,28 @@ void book_boundaries(const Mesh& mesh, const Sweep& sweep, const DeviceArray<Rec
   const MeshView view = mesh.view();
   const RecordedFace* boundaries = list.data();
   const Int3 extent{view.size, view.size, 1};
-  for_lanes("book boundaries", shape_for(mesh.loops()), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
-    const RecordedFace face = boundaries[lane.item];
-    const Region fluxes = face_region(face.own, view.size, physics::flux_count(sweep.gas));
-    Tally tally(books, lane.worker);
-    lane.for_each([&](const Int3& place) {
-      physics::book_boundary_flux(fluxes.at(sweep.recorded_fluxes, place), outward_of(face.face), view.dx(face.slot),
-                                  sweep.stage.dt, tally);
-    });
-  });
+  for_lanes(
+      "book boundaries", shape_for(mesh.loops()), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
+        const RecordedFace face = boundaries[lane.item];
+        const Region fluxes = face_region(face.own, view.size, physics::flux_count(sweep.gas));
+        Tally tally(books, lane.worker);
+        lane.for_each([&](const Int3& place) {
+          physics::book_boundary_flux(fluxes.at(sweep.recorded_fluxes, place), outward_of(face.face),
+                                      view.dx(face.slot), sweep.stage.dt, tally);
+        });
+      });
 }
 
 void reconcile_flagged(const Mesh& mesh, const Sweep& sweep, const int* flags, const TallyView& books) {
   const MeshView view = mesh.view();
-  for_lanes("reconcile", shape_for(mesh.loops()), mesh.leaves(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
-    if (flags[lane.item] == 0) return;
-    Tally tally(books, lane.worker);
-    lane.for_each([&](const Int3& cell) {
-      physics::reconcile_energies(sweep.output(lane.item, cell), view.volume(lane.item), sweep.gas, tally);
-    });
-  });
+  for_lanes(
+      "reconcile", shape_for(mesh.loops()), mesh.leaves(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
+        if (flags[lane.item] == 0) return;
+        Tally tally(books, lane.worker);
+        lane.for_each([&](const Int3& cell) {
+          physics::reconcile_energies(sweep.output(lane.item, cell), view.volume(lane.item), sweep.gas, tally);
+        });
+      });
 }
 
 }  // namespace
@@ -169,8 +176,13 @@ bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, cons
   Sweep sweeps[2];
   for (int stage = 0; stage < 2; ++stage) {
     const DeviceArray<double>& input = stage == 0 ? gas : results_[0];
-    sweeps[stage] = {halos_.view(gas),   halos_.view(input),           halos_.view(results_[stage]), gas_,
-                     {dt, stage == 1}, recorded_fluxes_[stage].data(), flux_offsets_.data()};
+    sweeps[stage] = {halos_.view(gas),
+                     halos_.view(input),
+                     halos_.view(results_[stage]),
+                     gas_,
+                     {dt, stage == 1},
+                     recorded_fluxes_[stage].data(),
+                     flux_offsets_.data()};
     halos_.fill(input);
     if (!run_stage(sweeps[stage], allow_floors, books)) return false;
   }

@@ -36,18 +36,21 @@ Speeds find_speeds(const State& state) {
       raise_to(rates, rate_of(simd::largest_signal_speed(gas, slot, settings), view.dx(slot)));
     });
   } else {
-    for_leaves("signal speeds", mesh, KOKKOS_LAMBDA(const Lane& lane) {
-      lane.for_each([&](const Int3& cell) {
-        const double speed = physics::signal_speed(physics::load_conserved(gas(lane.item, cell)), settings);
-        raise_to(rates, rate_of(speed, view.dx(lane.item)));
-      });
-    });
+    for_leaves(
+        "signal speeds", mesh, KOKKOS_LAMBDA(const Lane& lane) {
+          lane.for_each([&](const Int3& cell) {
+            const double speed = physics::signal_speed(physics::load_conserved(gas(lane.item, cell)), settings);
+            raise_to(rates, rate_of(speed, view.dx(lane.item)));
+          });
+        });
   }
-  for_particles("particle speeds", mesh, particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
-    double speed = 0;
-    for (std::int64_t n = lane.begin; n < lane.end; ++n) speed = maximum(speed, physics::axial_speed(particles.load(n)));
-    raise_to(rates + 1, rate_of(speed, view.dx(lane.slot)));
-  });
+  for_particles(
+      "particle speeds", mesh, particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+        double speed = 0;
+        for (std::int64_t n = lane.begin; n < lane.end; ++n)
+          speed = maximum(speed, physics::axial_speed(particles.load(n)));
+        raise_to(rates + 1, rate_of(speed, view.dx(lane.slot)));
+      });
   const std::vector<double> result = maxima.over(mesh.ranks());
   return {result[0], result[1]};
 }
@@ -61,21 +64,24 @@ Survey take_survey(const State& state, const physics::Thermal& thermal) {
   const TallyView sums = totals.view();
   const Maxima maxima;
   double* largest = maxima.data();
-  for_leaves("survey cells", mesh, KOKKOS_LAMBDA(const Lane& lane) {
-    const BlockInfo block = view.blocks[lane.item];
-    const double volume = view.volume(lane.item);
-    Tally tally(sums, lane.worker);
-    lane.for_each([&](const Int3& index) {
-      const ConstCellValues cell = gas(lane.item, index);
-      physics::survey_cell(cell, view.geometry.offset_from_middle(block.level, block.first_cell + index), volume, tally);
-      raise_to(largest, cell[field::density]);
-      raise_to(largest + 1, thermal.temperature(cell[field::density], cell[field::internal_energy]));
-    });
-  });
-  for_particles("survey particles", mesh, particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
-    Tally tally(sums, lane.worker);
-    for (std::int64_t n = lane.begin; n < lane.end; ++n) physics::survey_particle(particles.load(n), tally);
-  });
+  for_leaves(
+      "survey cells", mesh, KOKKOS_LAMBDA(const Lane& lane) {
+        const BlockInfo block = view.blocks[lane.item];
+        const double volume = view.volume(lane.item);
+        Tally tally(sums, lane.worker);
+        lane.for_each([&](const Int3& index) {
+          const ConstCellValues cell = gas(lane.item, index);
+          physics::survey_cell(cell, view.geometry.offset_from_middle(block.level, block.first_cell + index), volume,
+                               tally);
+          raise_to(largest, cell[field::density]);
+          raise_to(largest + 1, thermal.temperature(cell[field::density], cell[field::internal_energy]));
+        });
+      });
+  for_particles(
+      "survey particles", mesh, particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+        Tally tally(sums, lane.worker);
+        for (std::int64_t n = lane.begin; n < lane.end; ++n) physics::survey_particle(particles.load(n), tally);
+      });
   const std::vector<double> result = maxima.over(mesh.ranks());
   return {totals.take(), result[0], result[1]};
 }
@@ -92,10 +98,11 @@ void cool_gas(State& state, const physics::Thermal& thermal, double dt) {
     });
     return;
   }
-  for_leaves("cool", mesh, KOKKOS_LAMBDA(const Lane& lane) {
-    Tally tally(books, lane.worker);
-    lane.for_each([&](const Int3& cell) { thermal.cool(gas(lane.item, cell), view.volume(lane.item), dt, tally); });
-  });
+  for_leaves(
+      "cool", mesh, KOKKOS_LAMBDA(const Lane& lane) {
+        Tally tally(books, lane.worker);
+        lane.for_each([&](const Int3& cell) { thermal.cool(gas(lane.item, cell), view.volume(lane.item), dt, tally); });
+      });
 }
 
 void drift_particles(State& state, double dt) {
@@ -103,14 +110,15 @@ void drift_particles(State& state, double dt) {
   const Geometry geometry = state.settings.mesh.geometry;
   const ParticleView particles = state.particles.view();
   const TallyView books = state.books.view();
-  for_particles("drift", state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
-    Tally tally(books, lane.worker);
-    for (std::int64_t n = lane.begin; n < lane.end; ++n) {
-      Particle p = particles.load(n);
-      if (!physics::drift(p, dt, geometry, tally)) particles.slots[n] = removed;
-      particles.store_reals<0, 6>(n, p);
-    }
-  });
+  for_particles(
+      "drift", state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+        Tally tally(books, lane.worker);
+        for (std::int64_t n = lane.begin; n < lane.end; ++n) {
+          Particle p = particles.load(n);
+          if (!physics::drift(p, dt, geometry, tally)) particles.slots[n] = removed;
+          particles.store_reals<0, 6>(n, p);
+        }
+      });
   state.particles.settle(state.mesh());
 }
 

@@ -24,9 +24,10 @@ int checked_count(std::size_t count) {
 }  // namespace
 
 MpiRanks::MpiRanks() {
-  // Defaults that the user's environment overrides: no helper daemon for a single rank, and no warning from Kokkos.
+  // Defaults that the user's environment overrides: no helper daemon for a single rank, and no advice from Kokkos on
+  // every rank.
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  setenv("OMP_PROC_BIND", "false", 0);
+  setenv("KOKKOS_DISABLE_WARNINGS", "1", 0);
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
@@ -132,7 +133,8 @@ bool MpiRanks::all_arrive() const {
   MPI_Request barrier = MPI_REQUEST_NULL;
   MPI_Ibarrier(failures, &barrier);
   int done = 0;
-  for (const double start = MPI_Wtime(); done == 0 && MPI_Wtime() - start < patience;) MPI_Test(&barrier, &done, MPI_STATUS_IGNORE);
+  for (const double start = MPI_Wtime(); done == 0 && MPI_Wtime() - start < patience;)
+    MPI_Test(&barrier, &done, MPI_STATUS_IGNORE);
   return done != 0;
 }
 

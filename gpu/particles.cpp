@@ -19,15 +19,16 @@ Moves find_slots(const Mesh& mesh, const ParticleView& particles, std::int64_t f
   const MeshView view = mesh.view();
   const DeviceArray<Moves> result(std::vector<Moves>{{0, 0}});
   Moves* moves = result.data();
-  for_indices("find slots", particles.count - first, KOKKOS_LAMBDA(std::int64_t index, const Worker&) {
-    const std::int64_t n = first + index;
-    const int old = particles.slots[n];
-    const int slot = old == removed ? removed : view.slots[view.leaf_at(particles.load(n).position)];
-    static_assert(no_slot == leaves_rank);
-    if (slot == leaves_rank) fetch_add(&moves->leaving, std::int64_t{1});
-    if (slot != old || slot < 0) set_bits(&moves->changed, 1);
-    particles.slots[n] = slot;
-  });
+  for_indices(
+      "find slots", particles.count - first, KOKKOS_LAMBDA(std::int64_t index, const Worker&) {
+        const std::int64_t n = first + index;
+        const int old = particles.slots[n];
+        const int slot = old == removed ? removed : view.slots[view.leaf_at(particles.load(n).position)];
+        static_assert(no_slot == leaves_rank);
+        if (slot == leaves_rank) fetch_add(&moves->leaving, std::int64_t{1});
+        if (slot != old || slot < 0) set_bits(&moves->changed, 1);
+        particles.slots[n] = slot;
+      });
   return result.read()[0];
 }
 
@@ -37,40 +38,44 @@ std::vector<Particle> collect_leaving(const ParticleView& particles, std::int64_
   const DeviceArray<std::int64_t> cursor(std::vector<std::int64_t>{0});
   Particle* out = outbox.data();
   std::int64_t* next = cursor.data();
-  for_indices("collect leaving", particles.count, KOKKOS_LAMBDA(std::int64_t n, const Worker&) {
-    if (particles.slots[n] == leaves_rank) out[fetch_add(next, std::int64_t{1})] = particles.load(n);
-  });
+  for_indices(
+      "collect leaving", particles.count, KOKKOS_LAMBDA(std::int64_t n, const Worker&) {
+        if (particles.slots[n] == leaves_rank) out[fetch_add(next, std::int64_t{1})] = particles.load(n);
+      });
   return outbox.read();
 }
 
 void unpack(const ParticleView& particles, std::int64_t first, const DeviceArray<Particle>& staged) {
   const Particle* from = staged.data();
-  for_indices("unpack particles", staged.size(), KOKKOS_LAMBDA(std::int64_t n, const Worker&) {
-    particles.store(first + n, from[n]);
-    particles.slots[first + n] = leaves_rank;
-  });
+  for_indices(
+      "unpack particles", staged.size(), KOKKOS_LAMBDA(std::int64_t n, const Worker&) {
+        particles.store(first + n, from[n]);
+        particles.slots[first + n] = leaves_rank;
+      });
 }
 
 void pack(const ParticleView& particles, std::int64_t first, const DeviceArray<Particle>& staged) {
   Particle* to = staged.data();
-  for_indices("pack particles", staged.size(),
-              KOKKOS_LAMBDA(std::int64_t n, const Worker&) { to[n] = particles.load(first + n); });
+  for_indices(
+      "pack particles", staged.size(),
+      KOKKOS_LAMBDA(std::int64_t n, const Worker&) { to[n] = particles.load(first + n); });
 }
 
 // Takes the next place of each particle's slot from `cursors`, and notes there where the particle comes from.
 // Neighbours in memory mostly share a slot, so a thread takes the places of a run of them at once.
 void claim_places(const Mesh& mesh, const ParticleView& particles, std::int64_t* cursors, std::int64_t* origins) {
   const std::int64_t stretch = shape_for(mesh.loops()) == Shape::host ? 1024 : 1;
-  for_indices("claim places", (particles.count + stretch - 1) / stretch, KOKKOS_LAMBDA(std::int64_t index, const Worker&) {
-    const std::int64_t end = (index + 1) * stretch < particles.count ? (index + 1) * stretch : particles.count;
-    for (std::int64_t n = index * stretch, run = 0; n < end; n += run) {
-      const int slot = particles.slots[n];
-      for (run = 1; n + run < end && particles.slots[n + run] == slot;) ++run;
-      if (slot < 0) continue;
-      const std::int64_t place = fetch_add(cursors + slot, run);
-      for (std::int64_t i = 0; origins != nullptr && i < run; ++i) origins[place + i] = n + i;
-    }
-  });
+  for_indices(
+      "claim places", (particles.count + stretch - 1) / stretch, KOKKOS_LAMBDA(std::int64_t index, const Worker&) {
+        const std::int64_t end = (index + 1) * stretch < particles.count ? (index + 1) * stretch : particles.count;
+        for (std::int64_t n = index * stretch, run = 0; n < end; n += run) {
+          const int slot = particles.slots[n];
+          for (run = 1; n + run < end && particles.slots[n + run] == slot;) ++run;
+          if (slot < 0) continue;
+          const std::int64_t place = fetch_add(cursors + slot, run);
+          for (std::int64_t i = 0; origins != nullptr && i < run; ++i) origins[place + i] = n + i;
+        }
+      });
 }
 
 template <class T>
@@ -79,7 +84,8 @@ void reorder(DeviceArray<T>& column, const DeviceArray<std::int64_t>& order, Dev
   T* to = spare.data();
   const T* from = column.data();
   const std::int64_t* origins = order.data();
-  for_indices("reorder particles", order.size(), KOKKOS_LAMBDA(std::int64_t n, const Worker&) { to[n] = from[origins[n]]; });
+  for_indices(
+      "reorder particles", order.size(), KOKKOS_LAMBDA(std::int64_t n, const Worker&) { to[n] = from[origins[n]]; });
   column.swap(spare);
 }
 
@@ -153,7 +159,8 @@ void Particles::settle(const Mesh& mesh, std::vector<Particle> added) {
   std::map<int, std::vector<Particle>> by_rank;
   for (auto p = first_foreign; p != added.end(); ++p) by_rank[owner(*p)].push_back(*p);
   added.erase(first_foreign, added.end());
-  for (const auto& [rank, arrived] : mesh.ranks().deliver(by_rank)) added.insert(added.end(), arrived.begin(), arrived.end());
+  for (const auto& [rank, arrived] : mesh.ranks().deliver(by_rank))
+    added.insert(added.end(), arrived.begin(), arrived.end());
 
   const std::int64_t old_count = count();
   if (!added.empty()) {

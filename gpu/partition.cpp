@@ -14,8 +14,8 @@ Partition::Partition(BlockTree tree, int rank, int ranks, const std::vector<doub
   double after = 0;
   for (int node = tree_.size() - 1; node >= 0; --node) {
     const double middle = total - after - 0.5 * cost(node);
-    owners_[node] = tree_[node].is_leaf() ? std::clamp(static_cast<int>(middle / total * ranks), 0, ranks - 1)
-                                          : owners_[node + 1];
+    owners_[node] =
+        tree_[node].is_leaf() ? std::clamp(static_cast<int>(middle / total * ranks), 0, ranks - 1) : owners_[node + 1];
     after += cost(node);
   }
 

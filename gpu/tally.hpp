@@ -19,8 +19,7 @@ struct TallyView {
 class TallyArray {
  public:
   TallyArray(int slots, Loops loops)
-      : slots_(slots),
-        replicas_(device_is_host() && loops == Loops::native ? host_workers() : device_replicas) {
+      : slots_(slots), replicas_(device_is_host() && loops == Loops::native ? host_workers() : device_replicas) {
     bins_.assign_zeros(std::size_t{repro::total_bins} * slots_ * replicas_);
   }
 

@@ -28,24 +28,29 @@ BETTONG_INLINE double evaluate(const Source& source, const BlockField& from, con
 void move_parcels(const DeviceArray<Parcel>& list, const Int3& extent, const BlockField& from, double* target,
                   double* buffer, int fields, Loops loops) {
   const Parcel* parcels = list.data();
-  for_lanes("move parcels", shape_for(loops), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
-    const Parcel parcel = parcels[lane.item];
-    double* to = parcel.to_buffer ? buffer : target;
-    const Box box{{}, parcel.extent};
-    if (parcel.source.operation == Operation::copy) {
-      for (int n = 0; n < fields; ++n)
-        lane.for_each(box, [&](const Int3& i) { parcel.target.at(to, i)[n] = parcel.source.region.at(from.data, i)[n]; });
-    } else {
-      for (int n = 0; n < fields; ++n)
-        lane.for_each(box, [&](const Int3& i) { parcel.target.at(to, i)[n] = evaluate(parcel.source, from, i, n); });
-    }
-  });
+  for_lanes(
+      "move parcels", shape_for(loops), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
+        const Parcel parcel = parcels[lane.item];
+        double* to = parcel.to_buffer ? buffer : target;
+        const Box box{{}, parcel.extent};
+        if (parcel.source.operation == Operation::copy) {
+          for (int n = 0; n < fields; ++n)
+            lane.for_each(
+                box, [&](const Int3& i) { parcel.target.at(to, i)[n] = parcel.source.region.at(from.data, i)[n]; });
+        } else {
+          for (int n = 0; n < fields; ++n)
+            lane.for_each(box,
+                          [&](const Int3& i) { parcel.target.at(to, i)[n] = evaluate(parcel.source, from, i, n); });
+        }
+      });
 }
 
 }  // namespace
 
 Transfer::Transfer(const TransferPlan& plan)
-    : fields_(plan.fields), outgoing_(lay_out(plan.outgoing, plan.rank)), incoming_(lay_out(plan.incoming, plan.rank)) {}
+    : fields_(plan.fields),
+      outgoing_(lay_out(plan.outgoing, plan.rank)),
+      incoming_(lay_out(plan.incoming, plan.rank)) {}
 
 Transfer::Side Transfer::lay_out(const std::map<int, std::vector<Parcel>>& by_rank, int my_rank) const {
   Side side;

@@ -86,7 +86,8 @@ void WindowPlan::order_claims(bool by_position, std::mt19937_64* shuffle) {
 
   for (const Request& request : granted_) {
     const int slot = partition_.slot(request.leaf);
-    if (targets.empty() || targets.back().slot != slot) targets.push_back({slot, static_cast<int>(claims.size()), 0, {}});
+    if (targets.empty() || targets.back().slot != slot)
+      targets.push_back({slot, static_cast<int>(claims.size()), 0, {}});
     claims.push_back(request.claim);
     targets.back().end_claim = static_cast<int>(claims.size());
     targets.back().total.cells = hull(targets.back().total.cells, request.claim.cells);
@@ -95,7 +96,9 @@ void WindowPlan::order_claims(bool by_position, std::mt19937_64* shuffle) {
 }
 
 WindowPlan::Address WindowPlan::address_of(std::int64_t copy) const {
-  const auto holds = [&](const Request& r) { return copy >= r.claim.first && copy < r.claim.first + r.claim.cells.count(); };
+  const auto holds = [&](const Request& r) {
+    return copy >= r.claim.first && copy < r.claim.first + r.claim.cells.count();
+  };
   const Request& request = *std::find_if(requested_.begin(), requested_.end(), holds);
   const Int3 n = request.claim.cells.extent();
   const int i = static_cast<int>(copy - request.claim.first);

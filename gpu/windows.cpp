@@ -24,55 +24,62 @@ void for_targets(const char* label, const Mesh& mesh, std::size_t targets, const
 }
 
 void copy_values(const Mesh& mesh, const WindowView& windows, std::size_t targets, const BlockField& source) {
-  for_targets("copy values", mesh, targets, KOKKOS_LAMBDA(const Lane& lane) {
-    const int slot = windows.targets[lane.item].slot;
-    for_each_claimed(windows, lane, [&](const Int3& cell, std::int64_t copy, std::int64_t) {
-      for (int n = 0; n < windows.fields; ++n) windows.values[copy * windows.fields + n] = source(slot, cell)[n];
-    });
-  });
+  for_targets(
+      "copy values", mesh, targets, KOKKOS_LAMBDA(const Lane& lane) {
+        const int slot = windows.targets[lane.item].slot;
+        for_each_claimed(windows, lane, [&](const Int3& cell, std::int64_t copy, std::int64_t) {
+          for (int n = 0; n < windows.fields; ++n) windows.values[copy * windows.fields + n] = source(slot, cell)[n];
+        });
+      });
 }
 
 void round_patches(const DepositView& sums, std::int64_t copies) {
-  for_indices("round patches", copies * sums.components, KOKKOS_LAMBDA(std::int64_t index, const Worker&) {
-    double* words = sums.sum(index);
-    const double rounded = repro::round_with_margin(words, sums.settings);
-    words[1] = rounded - words[0];
-    words[0] = rounded;
-  });
+  for_indices(
+      "round patches", copies * sums.components, KOKKOS_LAMBDA(std::int64_t index, const Worker&) {
+        double* words = sums.sum(index);
+        const double rounded = repro::round_with_margin(words, sums.settings);
+        words[1] = rounded - words[0];
+        words[0] = rounded;
+      });
 }
 
 // A lane has its cells to itself, so the claims are added in their order, without atomics.
 void add_claims(const Mesh& mesh, const WindowView& windows, std::size_t targets, const DepositView& sums) {
-  for_targets("add claims", mesh, targets, KOKKOS_LAMBDA(const Lane& lane) {
-    for_each_claimed(windows, lane, [&](const Int3&, std::int64_t copy, std::int64_t total) {
-      for (int component = 0; component < sums.components; ++component) {
-        const double* words = sums.sum(copy * sums.components + component);
-        const std::int64_t index = total * sums.components + component;
-        if (sums.settings.mode == SumMode::exact) {
-          for (int word = 0; word < repro::exact_words; ++word) add_exactly(sums, index, words[word], {Shape::host, 0});
-        } else {
-          sums.sum(index)[0] += words[0];
-          sums.sum(index)[1] += words[1];
-        }
-      }
-    });
-  });
+  for_targets(
+      "add claims", mesh, targets, KOKKOS_LAMBDA(const Lane& lane) {
+        for_each_claimed(windows, lane, [&](const Int3&, std::int64_t copy, std::int64_t total) {
+          for (int component = 0; component < sums.components; ++component) {
+            const double* words = sums.sum(copy * sums.components + component);
+            const std::int64_t index = total * sums.components + component;
+            if (sums.settings.mode == SumMode::exact) {
+              for (int word = 0; word < repro::exact_words; ++word)
+                add_exactly(sums, index, words[word], {Shape::host, 0});
+            } else {
+              sums.sum(index)[0] += words[0];
+              sums.sum(index)[1] += words[1];
+            }
+          }
+        });
+      });
 }
 
 void round_totals(const DepositView& sums, std::int64_t first, std::int64_t end) {
-  for_indices("round totals", (end - first) * sums.components, KOKKOS_LAMBDA(std::int64_t index, const Worker&) {
-    double* words = sums.sum(first * sums.components + index);
-    if (sums.settings.mode == SumMode::exact) words[0] = repro::round_words(words);
-    if (!is_finite(words[0])) set_bits(&sums.status->not_finite, 1);
-  });
+  for_indices(
+      "round totals", (end - first) * sums.components, KOKKOS_LAMBDA(std::int64_t index, const Worker&) {
+        double* words = sums.sum(first * sums.components + index);
+        if (sums.settings.mode == SumMode::exact) words[0] = repro::round_words(words);
+        if (!is_finite(words[0])) set_bits(&sums.status->not_finite, 1);
+      });
 }
 
 void copy_totals(const Mesh& mesh, const WindowView& windows, std::size_t targets, const DepositView& sums,
                  double* copies) {
-  for_targets("copy totals", mesh, targets, KOKKOS_LAMBDA(const Lane& lane) {
-    for_each_claimed(windows, lane,
-                     [&](const Int3&, std::int64_t copy, std::int64_t total) { copies[copy] = sums.total(total)[0]; });
-  });
+  for_targets(
+      "copy totals", mesh, targets, KOKKOS_LAMBDA(const Lane& lane) {
+        for_each_claimed(windows, lane, [&](const Int3&, std::int64_t copy, std::int64_t total) {
+          copies[copy] = sums.total(total)[0];
+        });
+      });
 }
 
 }  // namespace
@@ -115,10 +122,12 @@ void Windows::share(const DepositView& sums, DeviceArray<double>& copies) {
 }
 
 DepositView Windows::deposit_view(int components) const {
-  return {settings_, components, words_.data(), spills_.data(), static_cast<std::int64_t>(spills_.size()), status_.data()};
+  return {settings_,     components, words_.data(), spills_.data(), static_cast<std::int64_t>(spills_.size()),
+          status_.data()};
 }
 
-std::vector<Spill> Windows::repeat_until_spills_fit(int components, const std::function<void(const DepositView&)>& work) {
+std::vector<Spill> Windows::repeat_until_spills_fit(int components,
+                                                    const std::function<void(const DepositView&)>& work) {
   for (;;) {
     status_.assign_zeros(1);
     work(deposit_view(components));
@@ -138,7 +147,8 @@ void Windows::absorb_spills(int components, const std::vector<Spill>& of_patches
   std::map<int, std::vector<Letter>> letters;
   for (const Spill& spill : of_patches) {
     const WindowPlan::Address address = plan_->address_of(spill.sum / components);
-    letters[mesh_->partition().owner(address.node)].push_back({address, static_cast<int>(spill.sum % components), spill.value});
+    letters[mesh_->partition().owner(address.node)].push_back(
+        {address, static_cast<int>(spill.sum % components), spill.value});
   }
   for (const auto& [holder, list] : mesh_->ranks().deliver(letters))
     for (const Letter& letter : list) {

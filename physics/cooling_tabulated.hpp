@@ -54,8 +54,8 @@ class TabulatedHeating {
     double net = -(lookup(cooling_layer::primordial_cooling, place) +
                    metallicity_ * lookup(cooling_layer::metal_cooling, place));
     if (table_.layers > cooling_layer::metal_heating)
-      net += lookup(cooling_layer::primordial_heating, place) +
-             metallicity_ * lookup(cooling_layer::metal_heating, place);
+      net +=
+          lookup(cooling_layer::primordial_heating, place) + metallicity_ * lookup(cooling_layer::metal_heating, place);
     return n_H_ * (heating_ + n_H_ * net);
   }
 

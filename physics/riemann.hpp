@@ -60,7 +60,8 @@ BETTONG_INLINE Flux<Real> hllc_ideal(const FaceState<Real>& l, const FaceState<R
   const Real energy = heat + 0.5 * density * (normal * normal + (first * first + second * second));
   const Real work = velocity * ((face_pressure * velocity - p * normal) * per_gap + face_pressure);
   const Real mass = density * carried;
-  return {mass, mass * velocity + face_pressure, mass * first, mass * second, energy * carried + work, heat * carried,
+  return {mass,          mass * velocity + face_pressure, mass * first,
+          mass * second, energy * carried + work,         heat * carried,
           velocity};
 }
 
@@ -79,8 +80,8 @@ BETTONG_INLINE Flux<Real> hllc_isothermal(const FaceState<Real>& l, const FaceSt
   const Real normal = ((wave_r * push_l - wave_l * push_r) + both * (mass_r - mass_l)) * per_width;
   const auto from_left = mass >= 0;
   const Real zero(0);
-  return {mass, normal, mass * select(from_left, l.first, r.first), mass * select(from_left, l.second, r.second),
-          zero, zero,   zero};
+  return {mass, normal, mass * select(from_left, l.first, r.first), mass * select(from_left, l.second, r.second), zero,
+          zero, zero};
 }
 
 template <class Real>

@@ -9,8 +9,10 @@ Problem sod(const io::Section& in, const Settings& settings) {
   const auto read_side = [&](const std::string& side, double density, double pressure) {
     GasPoint gas;
     gas.density = in.number(side + "_density", d::density, density, io::positive, "The density on the " + side + ".");
-    gas.velocity[axis] = in.number(side + "_velocity", d::velocity, 0, io::any_value, "The velocity on the " + side + ".");
-    gas.pressure = in.number(side + "_pressure", d::pressure, pressure, io::positive, "The pressure on the " + side + ".");
+    gas.velocity[axis] =
+        in.number(side + "_velocity", d::velocity, 0, io::any_value, "The velocity on the " + side + ".");
+    gas.pressure =
+        in.number(side + "_pressure", d::pressure, pressure, io::positive, "The pressure on the " + side + ".");
     return gas;
   };
   GasPoint left = read_side("left", 1, 1);

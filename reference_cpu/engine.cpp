@@ -102,8 +102,7 @@ class ReferenceEngine final : public Engine {
 
   template <class Visit>
   void for_each_leaf(Visit&& visit) {
-    state_->levels.for_each_leaf(
-        [&](int level, const Int3& index) { visit(level, index, state_->gas[level](index)); });
+    state_->levels.for_each_leaf([&](int level, const Int3& index) { visit(level, index, state_->gas[level](index)); });
   }
 
   template <class Pair>

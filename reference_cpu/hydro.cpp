@@ -144,7 +144,8 @@ bool advance_gas(State& state, double dt, bool allow_floors) {
   book_boundaries(state, second->fluxes, dt);
   state.gas = second->gas;
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
-    physics::reconcile_energies(state.gas[level](cell), state.geometry().volume(level), state.settings.gas, state.books);
+    physics::reconcile_energies(state.gas[level](cell), state.geometry().volume(level), state.settings.gas,
+                                state.books);
   });
   return true;
 }

@@ -25,7 +25,8 @@ void fill_beyond_faces(Array& array, const Geometry& geometry, int level) {
 }  // namespace
 
 Levels::Levels(const BlockTree& tree) : geometry_(tree.geometry()), boxes_(tree.finest_level() + 1) {
-  for (int node = 0; node < tree.size(); ++node) boxes_[tree[node].level] = hull(boxes_[tree[node].level], tree.box(node));
+  for (int node = 0; node < tree.size(); ++node)
+    boxes_[tree[node].level] = hull(boxes_[tree[node].level], tree.box(node));
   for (const Box& box : boxes_) status_.emplace_back(box.count(), Status::absent);
   for (int node = 0; node < tree.size(); ++node) {
     const int level = tree[node].level;

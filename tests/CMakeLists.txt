@@ -1,16 +1,52 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
+find_package(Threads REQUIRED)
 include(GoogleTest)
 
-# bettong_test(NAME SOURCES files... LINK targets...): one GoogleTest program, one CTest test per case.
+# Ranks oversubscribe, yield when idle and use shared memory only.
+set(test_environment
+  OMP_NUM_THREADS=1 OMP_WAIT_POLICY=passive
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+  OMPI_MCA_btl_vader_single_copy_mechanism=none PYTHONDONTWRITEBYTECODE=1
+  "BETTONG=$<TARGET_FILE:bettong>" "BETTONG_LAUNCHER=${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG}")
+set(in_test_environment "${CMAKE_COMMAND}" -E env ${test_environment})
+
+# One GoogleTest program, and one CTest test per case.
 function(bettong_test name)
   cmake_parse_arguments(arg "" "" "SOURCES;LINK" ${ARGN})
   add_executable(${name} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE ${arg_LINK} GTest::gmock GTest::gtest_main rapidcheck)
   target_compile_definitions(${name} PRIVATE BETTONG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=20260101")
+  target_compile_options(${name} PRIVATE -O1)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600 ENVIRONMENT OMP_NUM_THREADS=1)
 endfunction()
 
-include(numerics.cmake)
-include(input.cmake)
-include(snapshot.cmake)
+bettong_test(test_numerics LINK bettong_reference bettong_analytic bettong_digest Threads::Threads SOURCES
+  convergence/cooling_test.cpp
+  property/portable_math_test.cpp
+  property/sums_test.cpp
+  unit/analytic_test.cpp
+  unit/formulas_test.cpp)
+
+bettong_library(test_interactions SOURCES support/summing_interaction.cpp PUBLIC bettong_gpu PRIVATE bettong_kokkos)
+
+bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
+  property/deposit_sums_test.cpp
+  property/hydro_test.cpp
+  property/supernova_test.cpp
+  support/world.cpp
+  unit/input_test.cpp)
+
+add_test(NAME engines_on_three_ranks COMMAND ${in_test_environment}
+  "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:test_engines> --gtest_filter=*OnAnyRanks* --gtest_brief=1)
+set_tests_properties(engines_on_three_ranks PROPERTIES TIMEOUT 600 PROCESSORS 2)
+
+# Debian's Python has the packages that scripts/test installs; another one on the PATH may not.
+find_program(BETTONG_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.py)
+foreach(file IN LISTS python_tests)
+  add_test(NAME ${file} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+           COMMAND ${in_test_environment} "${BETTONG_PYTHON}" -m pytest -q -rs tests/${file})
+  set_tests_properties(${file} PROPERTIES TIMEOUT 1200)
+endforeach()

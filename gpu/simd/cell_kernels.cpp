@@ -64,11 +64,17 @@ double largest_signal_speed(const BlockField& gas, int slot, const GasSettings& 
 void cool_block(const BlockField& gas, int slot, const physics::Thermal& thermal, double volume, double dt,
                 std::int64_t* gained) {
   PackTotal total(gained);
+  Pack last_density(0), last_before(0), after(0);
   for_each_pack(gas, slot, [&](double* first) {
     double* energy = first + field::energy * gas.size;
     double* internal_energy = first + field::internal_energy * gas.size;
     const Pack before = Pack::load(internal_energy);
-    const Pack after = thermal.cooled_ism(Pack::load(first + field::density * gas.size), before, dt);
+    const Pack density = Pack::load(first + field::density * gas.size);
+    // Undisturbed gas repeats its values, and with them the result.
+    if (any(!(magnitude(density - last_density) + magnitude(before - last_before) <= 0)))
+      after = thermal.cooled_ism(density, before, dt);
+    last_density = density;
+    last_before = before;
     after.store(internal_energy);
     (Pack::load(energy) + (after - before)).store(energy);
     total.add((after - before) * volume);

@@ -79,7 +79,8 @@ class BlockSweep {
   };
 
   double* row(int y, int z) const {
-    if (y < 0 || y >= N) return rows_ + (ring_planes * N + (y < 0 ? y + hydro_reach : y - N + hydro_reach)) * row_length_;
+    if (y < 0 || y >= N)
+      return rows_ + (ring_planes * N + (y < 0 ? y + hydro_reach : y - N + hydro_reach)) * row_length_;
     return rows_ + ((z + ring_planes) % ring_planes * N + y) * row_length_;
   }
 
@@ -102,7 +103,8 @@ class BlockSweep {
     store(primitive::density, density);
     for (int axis = 0; axis < 3; ++axis) store(primitive::velocity + axis, load(field::momentum + axis) * per_density);
     store(primitive::pressure, physics::pressure<Real>(density, load(field::internal_energy), gas_));
-    for (int n = 0; n < gas_.scalars; ++n) store(primitive::first_scalar + n, load(field::first_scalar + n) * per_density);
+    for (int n = 0; n < gas_.scalars; ++n)
+      store(primitive::first_scalar + n, load(field::first_scalar + n) * per_density);
   }
 
   void load_row(int y, int z) const {
@@ -130,7 +132,8 @@ class BlockSweep {
     bool flattened = false;
     for (int i = 0; i < Count; i += width) {
       const Pack below = Pack::load(q.below + p + i), above = Pack::load(q.above + p + i);
-      const Mask in_shock = physics::is_in_shock(below, above, Pack::load(q.below + v + i), Pack::load(q.above + v + i));
+      const Mask in_shock =
+          physics::is_in_shock(below, above, Pack::load(q.below + v + i), Pack::load(q.above + v + i));
       Pack kept(1);
       if (any(in_shock)) {
         const Pack wide_jump = Pack::load(q.above2 + p + i) - Pack::load(q.below2 + p + i);
@@ -209,7 +212,7 @@ class BlockSweep {
   // Place i of the work rows stands for cell i - 1, and for the face below it in faces_ and above it in flux_.
   [[gnu::flatten, gnu::noinline]] void sweep_along_row(int y, int z) const {
     const double* q = row(y, z) - 1;
-    double *__restrict face = faces_, *__restrict left = left_, *__restrict right = right_, *__restrict flux = flux_;
+    double* __restrict face = faces_, * __restrict left = left_, * __restrict right = right_, * __restrict flux = flux_;
     if (gas_.reconstruction == Reconstruction::ppm)
       for (int n = 0; n < variables_; ++n)
         for (int i = n * padded; i < n * padded + N + 3; i += width)
@@ -223,7 +226,8 @@ class BlockSweep {
           lower.store(right + n * padded + i);
           upper.store(left + n * padded + i);
         });
-    solve<0, N + 1>(left, right + 1, [&](int slot, int i, const Pack& value) { value.store(flux + slot * padded + i); });
+    solve<0, N + 1>(left, right + 1,
+                    [&](int slot, int i, const Pack& value) { value.store(flux + slot * padded + i); });
     for (int side = 0; side < 2; ++side)
       if (double* to = recorded(side, {0, y, z}))
         for (int slot = 0; slot < fluxes_; ++slot) to[slot * N] = flux[slot * padded + side * N];
@@ -232,8 +236,8 @@ class BlockSweep {
   // Reconstructs a row, which leaves the two states of the face below it in left_ and right_.
   template <int Axis>
   BETTONG_INLINE void reconstruct_across(const Line& q, const Carry& last) const {
-    double *__restrict face = last.face, *__restrict upper_state = last.upper_state;
-    double *__restrict left = left_, *__restrict right = right_;
+    double* __restrict face = last.face, * __restrict upper_state = last.upper_state;
+    double* __restrict left = left_, * __restrict right = right_;
     reconstruct<Axis, N>(
         q,
         [&](int n, int i, const Pack& average) {
@@ -253,11 +257,12 @@ class BlockSweep {
   [[gnu::flatten, gnu::noinline]] void advance_to(int y, int z) const {
     const Carry last = carry<Axis>(y);
     reconstruct_across<Axis>(line<Axis>(y, z), last);
-    double *__restrict last_flux = last.flux, *__restrict divergence = divergence_;
+    double* __restrict last_flux = last.flux, * __restrict divergence = divergence_;
     const double* __restrict along_x = flux_;
     solve<Axis, N>(left_, right_, [&](int slot, int i, const Pack& value) {
       const int at = slot * padded + i;
-      const Pack so_far = Axis == 1 ? Pack::load(along_x + at + 1) - Pack::load(along_x + at) : Pack::load(divergence + at);
+      const Pack so_far =
+          Axis == 1 ? Pack::load(along_x + at + 1) - Pack::load(along_x + at) : Pack::load(divergence + at);
       (so_far + (value - Pack::load(last_flux + slot * N + i))).store(divergence + at);
       value.store(last_flux + slot * N + i);
     });

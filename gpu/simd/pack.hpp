@@ -52,8 +52,12 @@ class Pack {
   // xsimd's negation, minimum and maximum treat signed zeros differently from one processor or release to the next.
   friend BETTONG_INLINE Pack operator-(const Pack& a) { return of(-a.raw()); }
 #if defined(__AVX512F__)
-  friend BETTONG_INLINE Pack minimum(const Pack& a, const Pack& b) { return of(_mm512_maskz_min_pd(255, a.raw(), b.raw())); }
-  friend BETTONG_INLINE Pack maximum(const Pack& a, const Pack& b) { return of(_mm512_maskz_max_pd(255, a.raw(), b.raw())); }
+  friend BETTONG_INLINE Pack minimum(const Pack& a, const Pack& b) {
+    return of(_mm512_maskz_min_pd(255, a.raw(), b.raw()));
+  }
+  friend BETTONG_INLINE Pack maximum(const Pack& a, const Pack& b) {
+    return of(_mm512_maskz_max_pd(255, a.raw(), b.raw()));
+  }
 #elif defined(__AVX__)
   friend BETTONG_INLINE Pack minimum(const Pack& a, const Pack& b) { return of(_mm256_min_pd(a.raw(), b.raw())); }
   friend BETTONG_INLINE Pack maximum(const Pack& a, const Pack& b) { return of(_mm256_max_pd(a.raw(), b.raw())); }

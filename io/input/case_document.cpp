@@ -77,7 +77,8 @@ class Flattener {
     if (node.is_integer()) return node.as_integer()->get();
     if (node.is_floating_point()) return node.as_floating_point()->get();
     if (node.is_string()) return node.as_string()->get();
-    throw InputError(fmt::format("{}: {} must be a number, a text or a list of them.", value.where, excerpt(value.key)));
+    throw InputError(
+        fmt::format("{}: {} must be a number, a text or a list of them.", value.where, excerpt(value.key)));
   }
 
   CaseDocument& document_;
@@ -100,7 +101,8 @@ void apply_override(CaseDocument& document, const std::string& assignment) {
     parsed.insert("value", text);
   }
   const auto erase_tables_of_key = [prefix = lowercase(key) + "["](auto& map) {
-    for (auto item = map.lower_bound(prefix); item != map.end() && item->first.rfind(prefix, 0) == 0;) item = map.erase(item);
+    for (auto item = map.lower_bound(prefix); item != map.end() && item->first.rfind(prefix, 0) == 0;)
+      item = map.erase(item);
   };
   erase_tables_of_key(document.values);
   erase_tables_of_key(document.tables);
@@ -152,7 +154,8 @@ std::string to_toml(const CaseValue& value) {
     if (const auto* text = std::get_if<std::string>(&item)) {
       items.emplace_back("\"");
       for (const char c : *text)
-        items.back() += c == '"' || c == '\\' || (c >= 0 && c < ' ') ? fmt::format("\\u{:04x}", int{c}) : std::string(1, c);
+        items.back() +=
+            c == '"' || c == '\\' || (c >= 0 && c < ' ') ? fmt::format("\\u{:04x}", int{c}) : std::string(1, c);
       items.back() += '"';
     } else {
       items.push_back(std::visit([](const auto& plain) { return fmt::format("{}", plain); }, item));
@@ -163,7 +166,8 @@ std::string to_toml(const CaseValue& value) {
 }
 
 std::string without_indices(std::string key) {
-  for (std::size_t at = key.find('['); at != nowhere; at = key.find('[')) key.erase(at, std::min(key.find(']', at), key.size()) - at + 1);
+  for (std::size_t at = key.find('['); at != nowhere; at = key.find('['))
+    key.erase(at, std::min(key.find(']', at), key.size()) - at + 1);
   return key;
 }
 

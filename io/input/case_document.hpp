@@ -31,7 +31,7 @@ struct CaseDocument {
 
   bool is_blank = true;
   std::filesystem::path path;
-  std::map<std::string, CaseValue> values;     // by key in lower case
+  std::map<std::string, CaseValue> values;    // by key in lower case
   std::map<std::string, std::string> tables;  // where each table starts, likewise
   std::vector<Declaration> declarations;
   std::vector<CaseValue> resolved;

@@ -95,8 +95,10 @@ class Section::Entry {
     const double value = text != nullptr ? parse_quantity(*text, dimension)
                                          : (whole != nullptr ? static_cast<double>(*whole) : std::get<double>(item));
     if (!std::isfinite(value)) throw InputError("give a finite number.");
-    if (value_ != nullptr && (value < range.least || value > range.most || (range.excludes_least && value == range.least)))
-      throw InputError(fmt::format("{} is out of range. Give a value {}.", excerpt(to_toml({"", "", {item}})), describe(range)));
+    if (value_ != nullptr &&
+        (value < range.least || value > range.most || (range.excludes_least && value == range.least)))
+      throw InputError(
+          fmt::format("{} is out of range. Give a value {}.", excerpt(to_toml({"", "", {item}})), describe(range)));
     return value;
   }
 
@@ -117,7 +119,8 @@ std::optional<Items> items_of(const std::optional<T>& fallback) {
 
 template <class Item, class T>
 std::optional<Items> items_of_vector(const std::optional<Vec3<T>>& v) {
-  return v ? std::optional(Items{static_cast<Item>(v->x), static_cast<Item>(v->y), static_cast<Item>(v->z)}) : std::nullopt;
+  return v ? std::optional(Items{static_cast<Item>(v->x), static_cast<Item>(v->y), static_cast<Item>(v->z)})
+           : std::nullopt;
 }
 
 }  // namespace
@@ -127,7 +130,8 @@ Section Section::section(const std::string& key) const { return {*document_, pat
 std::vector<Section> Section::sections(const std::string& key) const {
   if (const auto found = document_->values.find(lowercase(path_ + key)); found != document_->values.end())
     found->second.was_read = found->second.items.empty();
-  check(document_->tables.count(lowercase(path_ + key)) == 0, key, fmt::format("write [[{}{}]], with double brackets.", path_, key));
+  check(document_->tables.count(lowercase(path_ + key)) == 0, key,
+        fmt::format("write [[{}{}]], with double brackets.", path_, key));
   std::vector<Section> result;
   const std::size_t count = is_blank() ? 1 : document_->table_count(path_ + key);
   for (std::size_t n = 0; n < count; ++n) result.push_back(section(fmt::format("{}[{}]", key, n)));
@@ -161,7 +165,8 @@ std::vector<double> Section::numbers(const std::string& key, const Dimension& di
 
 Real3 Section::vector(const std::string& key, const Dimension& dimension, std::optional<Real3> fallback,
                       const std::string& meaning) const {
-  const std::vector<double> v = Entry(*this, key).numbers(3, items_of_vector<double>(fallback), dimension, any_value, meaning);
+  const std::vector<double> v =
+      Entry(*this, key).numbers(3, items_of_vector<double>(fallback), dimension, any_value, meaning);
   return {v[0], v[1], v[2]};
 }
 
@@ -178,7 +183,8 @@ std::int64_t Section::integer(const std::string& key, std::optional<std::int64_t
 
 Int3 Section::integers(const std::string& key, std::optional<Int3> fallback, const Range& range,
                        const std::string& meaning) const {
-  const std::vector<std::int64_t> v = Entry(*this, key).integers(3, items_of_vector<std::int64_t>(fallback), range, meaning);
+  const std::vector<std::int64_t> v =
+      Entry(*this, key).integers(3, items_of_vector<std::int64_t>(fallback), range, meaning);
   return {static_cast<int>(v[0]), static_cast<int>(v[1]), static_cast<int>(v[2])};
 }
 
@@ -205,7 +211,8 @@ std::vector<int> Section::choices(const std::string& key, const std::vector<std:
         const std::string word = text == nullptr ? to_toml({"", "", {item}}) : lowercase(trimmed(*text));
         const auto found = std::find(options.begin(), options.end(), word);
         if (found == options.end())
-          throw InputError(fmt::format("'{}' is not known.{} Choose from {}.", excerpt(word), suggestion(word, options), listed));
+          throw InputError(
+              fmt::format("'{}' is not known.{} Choose from {}.", excerpt(word), suggestion(word, options), listed));
         item = word;
         return static_cast<int>(found - options.begin());
       });
@@ -261,8 +268,9 @@ void CaseFile::refuse_unknown_keys(const std::vector<Declaration>& known) const 
 void CaseFile::refuse_unread_keys() const {
   for (const auto& [key, value] : document_->values)
     if (!value.was_read)
-      throw InputError(fmt::format("{}: {} has no meaning in this case. Remove it; 'bettong parameters' says where it applies.",
-                                   value.where, excerpt(value.key)));
+      throw InputError(
+          fmt::format("{}: {} has no meaning in this case. Remove it; 'bettong parameters' says where it applies.",
+                      value.where, excerpt(value.key)));
 }
 
 std::string CaseFile::resolved() const { return document_->resolved_text(); }

@@ -12,34 +12,41 @@ namespace {
 
 namespace d = dimension;
 
-int small_integer(const Section& in, const std::string& key, int fallback, const Range& range, const std::string& meaning) {
+int small_integer(const Section& in, const std::string& key, int fallback, const Range& range,
+                  const std::string& meaning) {
   return static_cast<int>(in.integer(key, fallback, range, meaning));
 }
 
 MeshSettings read_mesh(const Section& in) {
   MeshSettings mesh;
   Geometry& g = mesh.geometry;
-  g.cells = in.integers("cells", required, {8, 1 << 20}, "Cells along x, y and z on level 0; multiples of the block size.");
+  g.cells =
+      in.integers("cells", required, {8, 1 << 20}, "Cells along x, y and z on level 0; multiples of the block size.");
   g.lower = in.vector("lower", d::length, required, "The lower corner of the box.");
   g.upper = in.vector("upper", d::length, required, "The upper corner of the box. Cells must be cubes.");
-  const auto divides = [&](int size) { return g.cells.x % size == 0 && g.cells.y % size == 0 && g.cells.z % size == 0; };
+  const auto divides = [&](int size) {
+    return g.cells.x % size == 0 && g.cells.y % size == 0 && g.cells.z % size == 0;
+  };
   while (!in.is_blank() && mesh.block > 8 && !divides(mesh.block)) mesh.block /= 2;
-  mesh.block = small_integer(in, "block", mesh.block, {8, 64},
-                             "Cells along each side of a block: 8, 16, 32 or 64. The default halves until it divides the cells.");
-  const std::vector<int> boundary =
-      in.choices("boundary", {"periodic", "reflecting", "outflow"}, 3, "The faces of the box, or a list with one per axis.");
+  mesh.block = small_integer(
+      in, "block", mesh.block, {8, 64},
+      "Cells along each side of a block: 8, 16, 32 or 64. The default halves until it divides the cells.");
+  const std::vector<int> boundary = in.choices("boundary", {"periodic", "reflecting", "outflow"}, 3,
+                                               "The faces of the box, or a list with one per axis.");
   g.dx = (g.upper.x - g.lower.x) / g.cells.x;
   for (int axis = 0; axis < 3; ++axis) {
     g.boundary[axis] = static_cast<Boundary>(boundary[axis]);
     const double dx = (g.upper[axis] - g.lower[axis]) / g.cells[axis];
     in.check(dx > 0, "upper", "must exceed mesh.lower along every axis.");
     in.check(dx > 1e-30 && dx < 1e40, "upper", "cells must be between 1e-30 and 1e40 cm wide.");
-    in.check(std::abs(dx - g.dx) <= 1e-12 * g.dx, "cells",
-             fmt::format("cells must be cubes, but are {} cm along x and {} cm along {}. Change the cells or the corners.",
-                         g.dx, dx, "xyz"[axis]));
+    in.check(
+        std::abs(dx - g.dx) <= 1e-12 * g.dx, "cells",
+        fmt::format("cells must be cubes, but are {} cm along x and {} cm along {}. Change the cells or the corners.",
+                    g.dx, dx, "xyz"[axis]));
   }
   in.check((mesh.block & (mesh.block - 1)) == 0, "block", "give 8, 16, 32 or 64.");
-  in.check(divides(mesh.block), "cells", fmt::format("each must be a multiple of mesh.block, which is {}.", mesh.block));
+  in.check(divides(mesh.block), "cells",
+           fmt::format("each must be a multiple of mesh.block, which is {}.", mesh.block));
   return mesh;
 }
 
@@ -60,7 +67,8 @@ GasSettings read_gas(const Section& in) {
                 "Where heat is a smaller share of the total energy, the separately advanced internal energy is used.");
   gas.density_floor = in.number("density_floor", d::density, gas.density_floor, positive,
                                 "Given to a cell that stays invalid after first-order fluxes and shorter steps.");
-  gas.pressure_floor = in.number("pressure_floor", d::pressure, gas.pressure_floor, positive, "Likewise for its pressure.");
+  gas.pressure_floor =
+      in.number("pressure_floor", d::pressure, gas.pressure_floor, positive, "Likewise for its pressure.");
   return gas;
 }
 
@@ -69,23 +77,29 @@ void read_cooling(const Section& in, Settings& settings, TableFiles& tables) {
   cooling.model = static_cast<CoolingModel>(in.choice("model", {"none", "ism", "grackle"}, "Radiative cooling."));
   const bool tabulated = cooling.model == CoolingModel::grackle;
   const auto table = in.file("table", "For grackle: one of its CloudyData HDF5 files.");
-  cooling.heating = in.optional_number("heating", d::power, not_negative,
-                                       "Photoelectric heating per H nucleus. The default is 2e-26 for ism and 0 for grackle.")
-                        .value_or(tabulated ? 0 : cooling.heating);
-  cooling.metallicity = in.number("metallicity", d::none, 1, {0, 1000}, "For grackle: scales the metals' rates; 1 is solar.");
+  cooling.heating =
+      in.optional_number("heating", d::power, not_negative,
+                         "Photoelectric heating per H nucleus. The default is 2e-26 for ism and 0 for grackle.")
+          .value_or(tabulated ? 0 : cooling.heating);
+  cooling.metallicity =
+      in.number("metallicity", d::none, 1, {0, 1000}, "For grackle: scales the metals' rates; 1 is solar.");
   const double redshift = in.number("redshift", d::none, 0, not_negative, "For a grackle table with a UV background.");
   cooling.temperature_floor =
       in.number("temperature_floor", d::temperature, cooling.temperature_floor, {1e-3, 1e9}, "Cooling stops here.");
-  cooling.tolerance = in.number("tolerance", d::none, cooling.tolerance, {1e-12, 1e-3}, "The relative error of one cooling step.");
+  cooling.tolerance =
+      in.number("tolerance", d::none, cooling.tolerance, {1e-12, 1e-3}, "The relative error of one cooling step.");
   in.check(!tabulated || table, "table", "the grackle model needs a table. Give the path of a CloudyData file.");
   in.check(cooling.model != CoolingModel::ism || (cooling.metallicity == 1 && redshift == 0), "model",
            "ism has solar metals and no redshift. Use grackle to change either.");
   if (cooling.model == CoolingModel::none) return;
-  in.check(!settings.gas.is_isothermal(), "model", "isothermal gas cannot cool. Remove gas.sound_speed, or choose none.");
-  in.check(settings.gas.mean_molecular_weight == 0, "model", "sets the molecular weight. Remove gas.mean_molecular_weight.");
+  in.check(!settings.gas.is_isothermal(), "model",
+           "isothermal gas cannot cool. Remove gas.sound_speed, or choose none.");
+  in.check(settings.gas.mean_molecular_weight == 0, "model",
+           "sets the molecular weight. Remove gas.mean_molecular_weight.");
   if (!tabulated) return;
   std::error_code ignored;
-  in.check(std::filesystem::exists(*table, ignored), "table", fmt::format("{} does not exist. Check the path.", table->string()));
+  in.check(std::filesystem::exists(*table, ignored), "table",
+           fmt::format("{} does not exist. Check the path.", table->string()));
   settings.cooling_table = read_grackle_table(*table, redshift);
   tables["cooling.table"] = *table;
 }
@@ -93,9 +107,9 @@ void read_cooling(const Section& in, Settings& settings, TableFiles& tables) {
 SupernovaSettings read_supernova(const Section& in) {
   SupernovaSettings supernova;
   supernova.energy = in.number("energy", d::energy, supernova.energy, positive, "The energy of each explosion.");
-  supernova.ejecta_mass =
-      in.optional_number("ejecta_mass", d::mass, positive, "The same for every star. By default it follows the birth mass.")
-          .value_or(0);
+  supernova.ejecta_mass = in.optional_number("ejecta_mass", d::mass, positive,
+                                             "The same for every star. By default it follows the birth mass.")
+                              .value_or(0);
   supernova.kernel_radius = small_integer(in, "kernel_radius", 3, {2, 4}, "r_K, in cells.");
   supernova.scheme = static_cast<SupernovaScheme>(
       in.choice("scheme", {"regimes", "thermal"}, "The paper's three regimes, or heat alone at any resolution."));
@@ -108,13 +122,15 @@ SumSettings read_sum(const Section& in) {
   SumSettings sum;
   sum.mode = static_cast<SumMode>(in.choice("mode", {"exact", "rounded", "atomic"}, "How deposits are summed."));
   sum.margin = small_integer(in, "margin", sum.margin, {0, 40}, "For rounded: the paper's M, in bits.");
-  sum.bound = static_cast<RoundingBound>(in.choice("bound", {"order_free", "running"}, "For rounded: the error bound."));
+  sum.bound =
+      static_cast<RoundingBound>(in.choice("bound", {"order_free", "running"}, "For rounded: the error bound."));
   return sum;
 }
 
 TimeSettings read_time(const Section& in) {
   TimeSettings time;
-  time.stop = in.optional_number("stop", d::time, not_negative, "When the run ends. Give this, max_steps or both.").value_or(never);
+  time.stop = in.optional_number("stop", d::time, not_negative, "When the run ends. Give this, max_steps or both.")
+                  .value_or(never);
   time.max_steps = in.integer("max_steps", time.max_steps, not_negative, "The run also ends after this step.");
   time.max_dt = in.optional_number("max_dt", d::time, positive, "The longest time step.").value_or(never);
   time.cfl = in.number("cfl", d::none, time.cfl, {0, 1, true}, "The Courant number along each axis; stable up to 1/3.");
@@ -168,8 +184,9 @@ ParticleSources read_particle_sources(const Section& root, const Geometry& geome
     p.position = in.vector("position", d::length, required, "Where it starts.");
     p.velocity = in.vector("velocity", d::velocity, Real3{}, "How it moves.");
     p.mass = p.birth_mass = in.number("mass", d::mass, required, positive, "Its mass.");
-    p.explodes_at = in.optional_number("explodes_at", d::time, any_value, "For a star: when it explodes. By default never.")
-                        .value_or(never);
+    p.explodes_at =
+        in.optional_number("explodes_at", d::time, any_value, "For a star: when it explodes. By default never.")
+            .value_or(never);
     const std::string fault = particle_fault(p, geometry);
     in.check(fault.empty(), "position", "the particle " + fault);
     sources.listed.push_back(p);

@@ -34,14 +34,15 @@ std::vector<double> read_values(hid_t space, const std::string& name, Read read)
   if (count < 1 || count > max_values) throw InputError(fmt::format("{} has {} values", name, count));
   std::vector<double> values(count);
   if (read(values.data()) < 0) throw InputError("cannot read " + name);
-  if (!std::all_of(values.begin(), values.end(), is_finite)) throw InputError(name + " holds a value that is not finite");
+  if (!std::all_of(values.begin(), values.end(), is_finite))
+    throw InputError(name + " holds a value that is not finite");
   return values;
 }
 
 std::vector<double> read_axis(hid_t dataset, const std::string& name) {
   const Handle attribute(H5Aopen(dataset, name.c_str(), H5P_DEFAULT), "the attribute " + name);
-  std::vector<double> axis = read_values(H5Aget_space(attribute), name,
-                                         [&](double* to) { return H5Aread(attribute, H5T_NATIVE_DOUBLE, to); });
+  std::vector<double> axis =
+      read_values(H5Aget_space(attribute), name, [&](double* to) { return H5Aread(attribute, H5T_NATIVE_DOUBLE, to); });
   if (axis.size() < 2 || std::adjacent_find(axis.begin(), axis.end(), std::greater_equal<>()) != axis.end())
     throw InputError(fmt::format("the axis {} does not rise", name));
   return axis;
@@ -83,7 +84,8 @@ void append_layer(hid_t file, const std::string& name, const Axes& axes, double 
         const double value = values[(density * epochs + when) * table.temperatures + temperature];
         return value > 0 ? repro::log(value) : log_of_no_rate;
       };
-      table.values.push_back(weight == 0 ? log_at(epoch) : log_at(epoch) + weight * (log_at(epoch + 1) - log_at(epoch)));
+      table.values.push_back(weight == 0 ? log_at(epoch)
+                                         : log_at(epoch) + weight * (log_at(epoch + 1) - log_at(epoch)));
     }
   ++table.layers;
 }

@@ -23,11 +23,11 @@ struct ColumnKind {
 };
 
 const std::vector<ColumnKind> known_columns = {
-    {"id", id_column, dimension::none, false},  {"kind", kind_column, dimension::none, false},
-    {"x", 0, dimension::length, true},          {"y", 1, dimension::length, true},
-    {"z", 2, dimension::length, true},          {"vx", 3, dimension::velocity, false},
-    {"vy", 4, dimension::velocity, false},      {"vz", 5, dimension::velocity, false},
-    {"mass", 6, dimension::mass, true},         {"birth_mass", 7, dimension::mass, false},
+    {"id", id_column, dimension::none, false}, {"kind", kind_column, dimension::none, false},
+    {"x", 0, dimension::length, true},         {"y", 1, dimension::length, true},
+    {"z", 2, dimension::length, true},         {"vx", 3, dimension::velocity, false},
+    {"vy", 4, dimension::velocity, false},     {"vz", 5, dimension::velocity, false},
+    {"mass", 6, dimension::mass, true},        {"birth_mass", 7, dimension::mass, false},
     {"explodes_at", 9, dimension::time, false}};
 
 struct Column {
@@ -101,10 +101,12 @@ Kind read_kind(const TableText& table, std::size_t n) {
 
 Particle read_row(TableText& table, const std::vector<Column>& columns, std::uint64_t row) {
   if (table.cell_count() > columns.size())
-    throw table.error(fmt::format("this row has {} values, and the header {} columns.", table.cell_count(), columns.size()));
+    throw table.error(
+        fmt::format("this row has {} values, and the header {} columns.", table.cell_count(), columns.size()));
   if (table.separates_by_space() && table.cell_count() < columns.size())
-    throw table.error(fmt::format("this row has {} values for {} columns. Where values may be empty, separate them with commas.",
-                                  table.cell_count(), columns.size()));
+    throw table.error(
+        fmt::format("this row has {} values for {} columns. Where values may be empty, separate them with commas.",
+                    table.cell_count(), columns.size()));
   Particle particle;
   particle.id = row;
   for (std::size_t n = 0; n < columns.size(); ++n) {
@@ -114,7 +116,8 @@ Particle read_row(TableText& table, const std::vector<Column>& columns, std::uin
     else if (table.cell(n).empty() && !column.required)
       continue;
     else if (column.real == blank_column)
-      throw table.error(fmt::format("'{}' is in a column without a name. Name it or remove it.", excerpt(table.cell(n))));
+      throw table.error(
+          fmt::format("'{}' is in a column without a name. Name it or remove it.", excerpt(table.cell(n))));
     else if (column.real == kind_column)
       particle.kind = read_kind(table, n);
     else if (&real_of(particle, column.real) != &particle.explodes_at || lowercase(table.cell(n)) != "never")
@@ -131,8 +134,9 @@ std::string particle_fault(const Particle& p, const Geometry& geometry) {
     if (!(real_of(p, n) >= -never && real_of(p, n) <= never)) return "has a value that is too large. Check the units.";
   for (int axis = 0; axis < 3; ++axis)
     if (p.position[axis] < geometry.lower[axis] || p.position[axis] > geometry.upper[axis])
-      return fmt::format("lies outside the box: {} = {:g} cm is not between {:g} and {:g} cm. Move it, or check its unit.",
-                         "xyz"[axis], p.position[axis], geometry.lower[axis], geometry.upper[axis]);
+      return fmt::format(
+          "lies outside the box: {} = {:g} cm is not between {:g} and {:g} cm. Move it, or check its unit.",
+          "xyz"[axis], p.position[axis], geometry.lower[axis], geometry.upper[axis]);
   if (p.mass <= 0 || p.birth_mass <= 0) return "needs a mass above zero.";
   if (p.id > max_input_id) return fmt::format("has an id above {}. Renumber it.", max_input_id);
   if (p.kind != Kind::star && p.kind != Kind::remnant && p.explodes_at != never)

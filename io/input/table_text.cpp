@@ -79,7 +79,8 @@ std::vector<ColumnHeading> TableText::headings() const {
   std::vector<ColumnHeading> result;
   for (const std::string_view text : cells_) {
     const std::size_t opening = text.find_first_of("[(");
-    if (opening != 0 || result.empty() || separator_ != ' ') result.push_back({lowercase(trimmed(text.substr(0, opening))), ""});
+    if (opening != 0 || result.empty() || separator_ != ' ')
+      result.push_back({lowercase(trimmed(text.substr(0, opening))), ""});
     if (opening != nowhere) result.back().unit = text.substr(opening + 1, text.find_last_of("])") - opening - 1);
   }
   return result;
@@ -154,8 +155,9 @@ InputError TableText::error_at(std::int64_t line, const std::string& message) co
 
 void TableText::finish() const {
   if (ambiguous_ && !has_decimal_comma_)
-    throw error_at(ambiguous_->first, fmt::format("the comma in '{}' may mark decimals or thousands. Use a point or no mark.",
-                                                  ambiguous_->second));
+    throw error_at(
+        ambiguous_->first,
+        fmt::format("the comma in '{}' may mark decimals or thousands. Use a point or no mark.", ambiguous_->second));
 }
 
 }  // namespace bettong::io

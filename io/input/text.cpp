@@ -57,8 +57,8 @@ std::string from_latin1(std::string_view bytes) {
 
 void simplify(std::string& text) {
   constexpr std::pair<std::string_view, std::string_view> twins[] = {
-      {"\r\n", "\n"},        {"\r", "\n"},          {"\x1a", ""},          {"\xef\xbb\xbf", ""},
-      {"\xe2\x80\x8b", ""}, {"\xc2\xa0", " "},    {"\xe2\x80\xaf", " "}, {"\xe2\x88\x92", "-"}};
+      {"\r\n", "\n"},       {"\r", "\n"},      {"\x1a", ""},          {"\xef\xbb\xbf", ""},
+      {"\xe2\x80\x8b", ""}, {"\xc2\xa0", " "}, {"\xe2\x80\xaf", " "}, {"\xe2\x88\x92", "-"}};
   std::size_t kept = 0;
   for (std::size_t at = 0; at < text.size();) {
     const auto starts_here = [&](const auto& twin) { return text.compare(at, twin.first.size(), twin.first) == 0; };

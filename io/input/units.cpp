@@ -20,19 +20,32 @@ struct Unit {
 
 namespace c = constants;
 namespace d = dimension;
-const Unit units[] = {{"cm", 1, d::length},           {"m", 100, d::length},
-                      {"km", c::km, d::length},       {"AU", 1.495978707e13, d::length},
-                      {"pc", c::pc, d::length},       {"kpc", 1e3 * c::pc, d::length},
-                      {"Mpc", 1e6 * c::pc, d::length}, {"g", 1, d::mass},
-                      {"kg", 1000, d::mass},          {"Msun", c::Msun, d::mass},
-                      {"M_sun", c::Msun, d::mass},    {"m_H", c::m_H, d::mass},
-                      {"m_p", c::m_p, d::mass},       {"s", 1, d::time},
-                      {"day", 86400, d::time},        {"yr", c::yr, d::time},
-                      {"kyr", 1e3 * c::yr, d::time},  {"Myr", 1e6 * c::yr, d::time},
-                      {"Gyr", 1e9 * c::yr, d::time},  {"K", 1, d::temperature},
-                      {"erg", 1, d::energy},          {"J", 1e7, d::energy},
-                      {"eV", 1.602176634e-12, d::energy}, {"W", 1e7, d::power},
-                      {"Pa", 10, d::pressure},        {"Ba", 1, d::pressure}};
+const Unit units[] = {{"cm", 1, d::length},
+                      {"m", 100, d::length},
+                      {"km", c::km, d::length},
+                      {"AU", 1.495978707e13, d::length},
+                      {"pc", c::pc, d::length},
+                      {"kpc", 1e3 * c::pc, d::length},
+                      {"Mpc", 1e6 * c::pc, d::length},
+                      {"g", 1, d::mass},
+                      {"kg", 1000, d::mass},
+                      {"Msun", c::Msun, d::mass},
+                      {"M_sun", c::Msun, d::mass},
+                      {"m_H", c::m_H, d::mass},
+                      {"m_p", c::m_p, d::mass},
+                      {"s", 1, d::time},
+                      {"day", 86400, d::time},
+                      {"yr", c::yr, d::time},
+                      {"kyr", 1e3 * c::yr, d::time},
+                      {"Myr", 1e6 * c::yr, d::time},
+                      {"Gyr", 1e9 * c::yr, d::time},
+                      {"K", 1, d::temperature},
+                      {"erg", 1, d::energy},
+                      {"J", 1e7, d::energy},
+                      {"eV", 1.602176634e-12, d::energy},
+                      {"W", 1e7, d::power},
+                      {"Pa", 10, d::pressure},
+                      {"Ba", 1, d::pressure}};
 
 const Unit& find_unit(std::string_view name) {
   std::vector<std::string> names;
@@ -93,8 +106,9 @@ double parse_unit(std::string_view text, const Dimension& expected) {
     for (int n = 0; n < 4; ++n) powers[n] += power * unit.dimension.powers[n];
   }
   if (powers != expected.powers)
-    throw InputError(fmt::format("the unit '{}' is not that of {}. {}", shown, expected.name,
-                                 expected.cgs.empty() ? "Leave it out." : fmt::format("Use one like {}.", expected.example)));
+    throw InputError(
+        fmt::format("the unit '{}' is not that of {}. {}", shown, expected.name,
+                    expected.cgs.empty() ? "Leave it out." : fmt::format("Use one like {}.", expected.example)));
   if (!std::isnormal(above / below)) throw InputError(fmt::format("the unit '{}' is out of range.", shown));
   return above / below;
 }
@@ -103,8 +117,7 @@ double parse_quantity(std::string_view text, const Dimension& expected) {
   text = trimmed(text);
   const double number = take_number(text);
   text = trimmed(text);
-  if (!text.empty() && text[0] >= '0' && text[0] <= '9')
-    throw InputError("a number must be written without spaces.");
+  if (!text.empty() && text[0] >= '0' && text[0] <= '9') throw InputError("a number must be written without spaces.");
   const double value = text.empty() ? number : number * parse_unit(text, expected);
   if (!std::isfinite(value)) throw InputError("the value is too large.");
   return value;

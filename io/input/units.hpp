@@ -8,8 +8,8 @@ namespace bettong::io {
 
 struct Dimension {
   std::string_view name;
-  std::string_view cgs;      // the unit of a bare number
-  std::string_view example;  // another unit
+  std::string_view cgs;       // the unit of a bare number
+  std::string_view example;   // another unit
   std::array<int, 4> powers;  // of length, mass, time and temperature
 };
 

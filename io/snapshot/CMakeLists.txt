@@ -2,6 +2,7 @@ bettong_library(bettong_snapshot SOURCES
   binary_file.cpp
   checksums.cpp
   compare.cpp
+  leaf_flow.cpp
   plotfile.cpp
   plotfile_text.cpp
   slice_image.cpp

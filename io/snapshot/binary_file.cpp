@@ -54,10 +54,13 @@ void BinaryFile::write(std::uint64_t offset, std::string_view bytes) const {
 
 // Some file systems cannot sync, and say so with EINVAL.
 void BinaryFile::sync() const {
-  if (fsync(descriptor_) != 0 && errno != EINVAL) throw RunError(fmt::format("{}: cannot write: {}.", path_.string(), std::strerror(errno)));
+  if (fsync(descriptor_) != 0 && errno != EINVAL)
+    throw RunError(fmt::format("{}: cannot write: {}.", path_.string(), std::strerror(errno)));
 }
 
-void sync_folder(const std::filesystem::path& path) { BinaryFile(path.empty() ? "." : path, BinaryFile::Mode::read).sync(); }
+void sync_folder(const std::filesystem::path& path) {
+  BinaryFile(path.empty() ? "." : path, BinaryFile::Mode::read).sync();
+}
 
 void replace_file(const std::filesystem::path& path, std::string_view bytes) {
   const std::filesystem::path partial = path.parent_path() / ("." + path.filename().string() + ".partial");

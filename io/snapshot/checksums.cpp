@@ -15,7 +15,9 @@ namespace {
 
 constexpr std::size_t last_line_length = 17;
 
-std::string last_line(std::string_view lines) { return fmt::format("{:016x}\n", XXH3_64bits(lines.data(), lines.size())); }
+std::string last_line(std::string_view lines) {
+  return fmt::format("{:016x}\n", XXH3_64bits(lines.data(), lines.size()));
+}
 
 std::uint64_t hash_of(const BinaryFile& file, std::uint64_t offset, std::uint64_t length) {
   constexpr std::uint64_t chunk = 1 << 22;
@@ -46,7 +48,8 @@ std::string checksums_text(const std::string& lines) {
 void verify_checksums(const std::filesystem::path& snapshot, const Communicator& ranks) {
   ranks.together([&] {
     const auto damaged = [&](const std::string& name, const std::string& detail) {
-      return InputError(fmt::format("{}: damaged: {}. Use another snapshot, or copy this one again.", (snapshot / name).string(), detail));
+      return InputError(fmt::format("{}: damaged: {}. Use another snapshot, or copy this one again.",
+                                    (snapshot / name).string(), detail));
     };
     const BinaryFile list(snapshot / checksums_name, BinaryFile::Mode::read);
     const std::string text = list.read(0, list.size());

@@ -40,9 +40,10 @@ class Accumulator {
     const double gap = std::isnan(a - b) ? HUGE_VAL : std::abs(a - b);
     const std::uint64_t rank_a = rank_among_floats(a, single), rank_b = rank_among_floats(b, single);
     const std::uint64_t ulps = std::max(rank_a, rank_b) - std::min(rank_a, rank_b);
-    const bool tolerated = gap < HUGE_VAL && (gap <= tolerance_.absolute.value_or(-1) ||
-                                              (tolerance_.relative && gap <= *tolerance_.relative * std::max(std::abs(a), std::abs(b))) ||
-                                              (tolerance_.ulps && ulps <= *tolerance_.ulps));
+    const bool tolerated =
+        gap < HUGE_VAL && (gap <= tolerance_.absolute.value_or(-1) ||
+                           (tolerance_.relative && gap <= *tolerance_.relative * std::max(std::abs(a), std::abs(b))) ||
+                           (tolerance_.ulps && ulps <= *tolerance_.ulps));
     ++result_.differing;
     result_.beyond_tolerance += tolerated ? 0 : 1;
     result_.max_ulps = std::max(result_.max_ulps, ulps);
@@ -54,7 +55,8 @@ class Accumulator {
     here.b = b;
     const auto order = [](const Mismatch& m) { return std::make_tuple(m.id, m.level, m.cell.z, m.cell.y, m.cell.x); };
     if (!result_.first || order(here) < order(*result_.first)) result_.first = here;
-    if (!result_.worst || gap > result_.linf || (gap == result_.linf && order(here) < order(*result_.worst))) result_.worst = here;
+    if (!result_.worst || gap > result_.linf || (gap == result_.linf && order(here) < order(*result_.worst)))
+      result_.worst = here;
     result_.linf = std::max(result_.linf, gap);
   }
 
@@ -78,7 +80,8 @@ using Pairs = std::vector<std::pair<int, int>>;
 Pairs pair_names(const std::vector<std::string>& a, const std::vector<std::string>& b, const CompareOptions& options,
                  const std::string& what, Comparison& result) {
   const auto is_chosen = [&](const std::string& name) {
-    return options.fields.empty() || std::find(options.fields.begin(), options.fields.end(), name) != options.fields.end();
+    return options.fields.empty() ||
+           std::find(options.fields.begin(), options.fields.end(), name) != options.fields.end();
   };
   Pairs pairs;
   std::vector<bool> is_paired(b.size());
@@ -86,7 +89,8 @@ Pairs pair_names(const std::vector<std::string>& a, const std::vector<std::strin
     const std::string wanted = options.renames.count(a[n]) > 0 ? options.renames.at(a[n]) : a[n];
     auto partner = std::find(b.begin(), b.end(), wanted);
     if (partner == b.end())
-      partner = std::find_if(b.begin(), b.end(), [&](const std::string& name) { return common_name(name) == common_name(wanted); });
+      partner = std::find_if(b.begin(), b.end(),
+                             [&](const std::string& name) { return common_name(name) == common_name(wanted); });
     if (partner == b.end()) {
       if (is_chosen(a[n])) result.structural.push_back(fmt::format("only A has the {} {}", what, a[n]));
       continue;
@@ -105,7 +109,8 @@ std::size_t compare_domains(const Plotfile& a, const Plotfile& b, const Toleranc
   if (std::abs(a.time - b.time) > std::max(slack, tolerance.relative.value_or(0)) * std::abs(a.time))
     result.structural.push_back(fmt::format("the times are {} and {}", a.time, b.time));
   for (int axis = 0; axis < 3; ++axis)
-    if (std::abs(a.lower[axis] - b.lower[axis]) + std::abs(a.upper[axis] - b.upper[axis]) > slack * (a.upper - a.lower)[axis])
+    if (std::abs(a.lower[axis] - b.lower[axis]) + std::abs(a.upper[axis] - b.upper[axis]) >
+        slack * (a.upper - a.lower)[axis])
       result.structural.push_back(fmt::format("the domains differ along {}", "xyz"[axis]));
   if (a.levels.size() != b.levels.size())
     result.structural.push_back(fmt::format("A has {} levels and B has {}", a.levels.size(), b.levels.size()));
@@ -135,8 +140,9 @@ void compare_cells(const Plotfile& a, const Plotfile& b, const CompareOptions& o
         a.read(level, part, pairs[n].first, in_a.data());
         b.read(level, part, pairs[n].second, in_b.data());
         for_each_cell(part, [&](const Int3& cell) {
-          sums[n].add(in_a[part.offset(cell)], in_b[part.offset(cell)], weight, single,
-                      [&] { return Mismatch{level, cell, 0, a.centre(level, cell)}; });
+          sums[n].add(in_a[part.offset(cell)], in_b[part.offset(cell)], weight, single, [&] {
+            return Mismatch{level, cell, 0, a.centre(level, cell)};
+          });
         });
       }
       return part.count();
@@ -144,10 +150,12 @@ void compare_cells(const Plotfile& a, const Plotfile& b, const CompareOptions& o
     std::int64_t shared = 0;
     for (const StoredBox& stored : a.levels[level].boxes)
       for (const Box& piece : pieces_of(stored.box))
-        for (const StoredBox* other : b.levels[level].boxes_in(piece)) shared += compare_part(intersection(piece, other->box));
+        for (const StoredBox* other : b.levels[level].boxes_in(piece))
+          shared += compare_part(intersection(piece, other->box));
     const std::int64_t only_a = a.levels[level].cell_count() - shared, only_b = b.levels[level].cell_count() - shared;
     if (only_a != 0 || only_b != 0)
-      result.structural.push_back(fmt::format("on level {}, {} cells are only in A and {} only in B", level, only_a, only_b));
+      result.structural.push_back(
+          fmt::format("on level {}, {} cells are only in A and {} only in B", level, only_a, only_b));
   }
   for (Accumulator& sum : sums) result.differences.push_back(sum.finish());
 }
@@ -178,7 +186,8 @@ void compare_particles(const Plotfile& a, const ParticleSet& set_a, const Plotfi
                        const CompareOptions& options, Comparison& result) {
   const Pairs pairs = pair_names(set_a.columns, set_b.columns, options, "particle column", result);
   std::vector<Accumulator> sums;
-  for (const auto& pair : pairs) sums.emplace_back(set_a.name + "/" + set_a.columns[pair.first], true, options.tolerance);
+  for (const auto& pair : pairs)
+    sums.emplace_back(set_a.name + "/" + set_a.columns[pair.first], true, options.tolerance);
   const bool single = set_a.format.bytes == 4 || set_b.format.bytes == 4;
   std::int64_t unpaired[2] = {0, 0};
   std::uint64_t least_unpaired[2] = {UINT64_MAX, UINT64_MAX};
@@ -199,17 +208,19 @@ void compare_particles(const Plotfile& a, const ParticleSet& set_a, const Plotfi
         note_unpaired(0, id);
         continue;
       }
-      const double *in_a = &rows_a.values[i * set_a.columns.size()], *in_b = &rows_b.values[*j++ * set_b.columns.size()];
+      const double *in_a = &rows_a.values[i * set_a.columns.size()],
+                   *in_b = &rows_b.values[*j++ * set_b.columns.size()];
       for (std::size_t n = 0; n < pairs.size(); ++n)
-        sums[n].add(in_a[pairs[n].first], in_b[pairs[n].second], 1, single,
-                    [&] { return Mismatch{0, {}, id, {in_a[0], in_a[1], in_a[2]}}; });
+        sums[n].add(in_a[pairs[n].first], in_b[pairs[n].second], 1, single, [&] {
+          return Mismatch{0, {}, id, {in_a[0], in_a[1], in_a[2]}};
+        });
     }
     for (; j != order_b.end(); ++j) note_unpaired(1, rows_b.ids[*j]);
   }
   for (int side = 0; side < 2; ++side)
     if (unpaired[side] > 0)
-      result.structural.push_back(fmt::format("{} of '{}' are only in {}, the first with id {}", unpaired[side], set_a.name,
-                                              "AB"[side], least_unpaired[side]));
+      result.structural.push_back(fmt::format("{} of '{}' are only in {}, the first with id {}", unpaired[side],
+                                              set_a.name, "AB"[side], least_unpaired[side]));
   for (Accumulator& sum : sums) result.differences.push_back(sum.finish());
 }
 
@@ -226,18 +237,20 @@ std::vector<const ParticleSet*> filled_sets(const Plotfile& file, std::vector<st
 }  // namespace
 
 bool Comparison::is_identical() const {
-  return structural.empty() && std::all_of(differences.begin(), differences.end(), [](auto& d) { return d.differing == 0; });
+  return structural.empty() &&
+         std::all_of(differences.begin(), differences.end(), [](auto& d) { return d.differing == 0; });
 }
 
 bool Comparison::agrees() const {
-  return structural.empty() && std::all_of(differences.begin(), differences.end(), [](auto& d) { return d.beyond_tolerance == 0; });
+  return structural.empty() &&
+         std::all_of(differences.begin(), differences.end(), [](auto& d) { return d.beyond_tolerance == 0; });
 }
 
 Comparison compare(const Plotfile& a, const Plotfile& b, const CompareOptions& options) {
   for (const std::string& name : options.fields)
     if (!a.find_field(name) && !b.find_field(name))
-      throw InputError(fmt::format("--fields: neither file has a field '{}'.{} A has {}.", excerpt(name), suggestion(name, a.fields),
-                                   fmt::join(a.fields, ", ")));
+      throw InputError(fmt::format("--fields: neither file has a field '{}'.{} A has {}.", excerpt(name),
+                                   suggestion(name, a.fields), fmt::join(a.fields, ", ")));
   Comparison result;
   compare_cells(a, b, options, result);
   if (!options.fields.empty()) return result;

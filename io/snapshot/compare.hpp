@@ -16,7 +16,7 @@ struct Tolerance {
 
 struct CompareOptions {
   Tolerance tolerance;
-  std::vector<std::string> fields;            // as named in either file; none: all, and the particles
+  std::vector<std::string> fields;             // as named in either file; none: all, and the particles
   std::map<std::string, std::string> renames;  // from a name in A to its name in B
 };
 
@@ -35,7 +35,7 @@ struct Difference {
   bool of_particles = false;
   std::int64_t compared = 0, differing = 0, beyond_tolerance = 0;
   double l1 = 0, l2 = 0, linf = 0;
-  double largest_value = 0;     // of |a|
+  double largest_value = 0;    // of |a|
   std::uint64_t max_ulps = 0;  // in single precision if either file is
   std::optional<Mismatch> first, worst;
 };

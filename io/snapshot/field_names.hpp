@@ -17,7 +17,7 @@ inline std::vector<std::string> gas_field_names(int scalars) {
 // Bettong's name for a field of Quokka, Castro or Nyx, or the name itself.
 inline std::string common_name(const std::string& name) {
   static const std::map<std::string, std::string> names = {
-      {"gasDensity", "density"}, {"x-GasMomentum", "xmom"},    {"y-GasMomentum", "ymom"}, {"z-GasMomentum", "zmom"},
+      {"gasDensity", "density"}, {"x-GasMomentum", "xmom"},     {"y-GasMomentum", "ymom"}, {"z-GasMomentum", "zmom"},
       {"gasEnergy", "eden"},     {"gasInternalEnergy", "eint"}, {"gpot", "potential"},     {"rho_E", "eden"},
       {"rho_e", "eint"},         {"Temp", "temperature"},       {"phiGrav", "potential"},  {"phi_grav", "potential"}};
   const auto found = names.find(name);

@@ -22,8 +22,10 @@ NumberFormat read_number_format(HeaderCursor& in) {
   for (int n = 1; n < 8; ++n) in.word("the number format");
   const int bytes = in.number("the bytes per number", 4, 8);
   const int first = in.number("the byte order", 1, bytes);
-  if (bits != 8 * bytes || (bytes != 4 && bytes != 8) || (first != 1 && first != bytes)) in.fail("its numbers are not IEEE floats or doubles");
-  for (int n = 1; n < bytes; ++n) in.number("the byte order", first == 1 ? 1 + n : bytes - n, first == 1 ? 1 + n : bytes - n);
+  if (bits != 8 * bytes || (bytes != 4 && bytes != 8) || (first != 1 && first != bytes))
+    in.fail("its numbers are not IEEE floats or doubles");
+  for (int n = 1; n < bytes; ++n)
+    in.number("the byte order", first == 1 ? 1 + n : bytes - n, first == 1 ? 1 + n : bytes - n);
   return {bytes, first == 1};
 }
 
@@ -50,20 +52,24 @@ Int3 bin_of(const Int3& cell, const Int3& size) {
 void check_fits(const StoredBox& stored, std::size_t fields, std::map<fs::path, std::uint64_t>& sizes) {
   if (sizes.count(stored.file) == 0) sizes[stored.file] = BinaryFile(stored.file, BinaryFile::Mode::read).size();
   const Int3 n = stored.box.extent();
-  if (static_cast<double>(stored.offset) + 4.0 * n.x * n.y * n.z * static_cast<double>(fields) > static_cast<double>(sizes[stored.file]))
-    throw InputError(fmt::format("{}: cannot read: it is truncated: {} bytes cannot hold the boxes that its header lists.",
-                                 stored.file.string(), sizes[stored.file]));
+  if (static_cast<double>(stored.offset) + 4.0 * n.x * n.y * n.z * static_cast<double>(fields) >
+      static_cast<double>(sizes[stored.file]))
+    throw InputError(
+        fmt::format("{}: cannot read: it is truncated: {} bytes cannot hold the boxes that its header lists.",
+                    stored.file.string(), sizes[stored.file]));
 }
 
 void read_level_header(const fs::path& prefix, std::size_t fields, PlotLevel& level) {
   HeaderCursor in(fs::path(prefix.string() + "_H"));
   const int version = in.number("its version", 1, 4);
   in.word("its file layout");
-  if (in.count("the number of fields") != static_cast<int>(fields)) in.fail("its number of fields differs from the Header's");
+  if (in.count("the number of fields") != static_cast<int>(fields))
+    in.fail("its number of fields differs from the Header's");
   const std::string ghosts = in.line("the number of ghost cells");
   HeaderCursor ghost_text(ghosts, prefix.string() + "_H");
   for (int axis = 0; axis < 3; ++axis)
-    level.ghosts[axis] = axis == 0 || ghosts[0] == '(' ? ghost_text.number("the number of ghost cells", 0, 64) : level.ghosts.x;
+    level.ghosts[axis] =
+        axis == 0 || ghosts[0] == '(' ? ghost_text.number("the number of ghost cells", 0, 64) : level.ghosts.x;
 
   const int count = in.count("the number of boxes", 1);
   in.word("the boxes");
@@ -142,7 +148,8 @@ Fab locate_fab(const PlotLevel& level, const StoredBox& stored, const BinaryFile
 
 std::vector<const StoredBox*> PlotLevel::boxes_in(const Box& region) const {
   std::vector<const StoredBox*> found;
-  const Box bins{bin_of(region.begin, bin_size) - all_axes(1), bin_of(region.end - all_axes(1), bin_size) + all_axes(1)};
+  const Box bins{bin_of(region.begin, bin_size) - all_axes(1),
+                 bin_of(region.end - all_axes(1), bin_size) + all_axes(1)};
   for_each_cell(bins, [&](const Int3& bin) {
     const auto listed = boxes_by_bin.find({bin.z, bin.y, bin.x});
     if (listed == boxes_by_bin.end()) return;
@@ -210,7 +217,8 @@ std::int64_t Plotfile::read(int level, const Box& region, int field, double* val
       plane.end.z = plane.begin.z + 1;
       const std::int64_t first = fab.box.offset(plane.begin);
       const std::int64_t length = fab.box.offset(plane.end - all_axes(1)) + 1 - first;
-      const std::string bytes = file.read(fab.start + (field * fab.box.count() + first) * fab.format.bytes, length * fab.format.bytes);
+      const std::string bytes =
+          file.read(fab.start + (field * fab.box.count() + first) * fab.format.bytes, length * fab.format.bytes);
       for_each_cell(plane, [&](const Int3& cell) {
         values[region.offset(cell)] = decode(&bytes[(fab.box.offset(cell) - first) * fab.format.bytes], fab.format);
       });
@@ -229,7 +237,8 @@ ParticleRows Plotfile::read_particles(const ParticleSet& set, const ParticleBox&
                                       std::int64_t count) const {
   const fs::path folder = path_ / set.name / fmt::format("Level_{}", box.level);
   const fs::path old_name = folder / fmt::format("DATA_{:04}", box.file);
-  const BinaryFile file(fs::exists(old_name) ? old_name : folder / fmt::format("DATA_{:05}", box.file), BinaryFile::Mode::read);
+  const BinaryFile file(fs::exists(old_name) ? old_name : folder / fmt::format("DATA_{:05}", box.file),
+                        BinaryFile::Mode::read);
   const std::size_t integers = set.columns.size() - set.reals;
   const std::size_t integer_bytes = 4 * (2 + integers), real_bytes = std::size_t{1} * set.format.bytes * set.reals;
   const std::string whole = file.read(box.offset + first * integer_bytes, count * integer_bytes);
@@ -237,7 +246,8 @@ ParticleRows Plotfile::read_particles(const ParticleSet& set, const ParticleBox&
   ParticleRows rows{std::vector<std::uint64_t>(count), {}};
   for (std::int64_t n = 0; n < count; ++n) {
     std::memcpy(&rows.ids[n], &whole[n * integer_bytes], 8);
-    for (std::size_t at = 0; at < real_bytes; at += set.format.bytes) rows.values.push_back(decode(&reals[n * real_bytes + at], set.format));
+    for (std::size_t at = 0; at < real_bytes; at += set.format.bytes)
+      rows.values.push_back(decode(&reals[n * real_bytes + at], set.format));
     for (std::size_t at = 8; at < integer_bytes; at += 4) {
       std::int32_t value = 0;
       std::memcpy(&value, &whole[n * integer_bytes + at], 4);

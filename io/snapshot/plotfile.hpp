@@ -73,7 +73,8 @@ class Plotfile {
   // Whether the level's values were stored as floats.
   bool is_single_precision(int level) const;
 
-  ParticleRows read_particles(const ParticleSet& set, const ParticleBox& box, std::int64_t first, std::int64_t count) const;
+  ParticleRows read_particles(const ParticleSet& set, const ParticleBox& box, std::int64_t first,
+                              std::int64_t count) const;
 
   std::vector<std::string> fields;
   double time = 0;

@@ -45,8 +45,10 @@ PlotfileLayout::PlotfileLayout(const BlockTree& tree, std::vector<std::string> f
   const std::uint64_t block_bytes = tree.box(0).count() * fields_.size() * sizeof(double);
   const std::uint64_t particle_bytes = 3 * sizeof(std::int32_t) + particle_real_names.size() * sizeof(double);
   for (const std::vector<int>& nodes : nodes_by_level_) {
-    assign_places(nodes, [&](int node) { return fab_line(node).size() + block_bytes; }, cells_);
-    assign_places(nodes, [&](int node) { return particle_counts_[node] * particle_bytes; }, particles_);
+    assign_places(
+        nodes, [&](int node) { return fab_line(node).size() + block_bytes; }, cells_);
+    assign_places(
+        nodes, [&](int node) { return particle_counts_[node] * particle_bytes; }, particles_);
   }
 }
 
@@ -66,7 +68,8 @@ std::string PlotfileLayout::fab_line(int node) const {
 std::string PlotfileLayout::header(std::int64_t step, double time) const {
   const Geometry& g = tree_.geometry();
   const int levels = tree_.finest_level() + 1;
-  std::string text = fmt::format("HyperCLaw-V1.1\n{}\n{}\n3\n{}\n{}\n", fields_.size(), fmt::join(fields_, "\n"), time, levels - 1);
+  std::string text =
+      fmt::format("HyperCLaw-V1.1\n{}\n{}\n3\n{}\n{}\n", fields_.size(), fmt::join(fields_, "\n"), time, levels - 1);
   for (const Real3& corner : {g.lower, g.upper}) text += fmt::format("{} {} {}\n", corner.x, corner.y, corner.z);
   text += fmt::format("{}\n", fmt::join(std::vector<int>(levels - 1, 2), " "));
   for (int level = 0; level < levels; ++level) text += box_text(g.box(level)) + (level + 1 < levels ? " " : "\n");
@@ -77,7 +80,9 @@ std::string PlotfileLayout::header(std::int64_t step, double time) const {
     text += fmt::format("{} {} {}\n{}\n", level, nodes_by_level_[level].size(), time, step);
     for (const int node : nodes_by_level_[level])
       for (int axis = 0; axis < 3; ++axis) {
-        const auto face = [&](int i) { return i == g.box(level).end[axis] ? g.upper[axis] : g.lower[axis] + i * g.spacing(level); };
+        const auto face = [&](int i) {
+          return i == g.box(level).end[axis] ? g.upper[axis] : g.lower[axis] + i * g.spacing(level);
+        };
         text += fmt::format("{} {}\n", face(tree_.box(node).begin[axis]), face(tree_.box(node).end[axis]));
       }
     text += fmt::format("Level_{}/Cell\n", level);
@@ -90,7 +95,8 @@ std::string PlotfileLayout::level_header(int level, const std::vector<double>& e
   std::string text = fmt::format("1\n1\n{}\n0\n({} 0\n", fields_.size(), nodes.size());
   for (const int node : nodes) text += box_text(tree_.box(node)) + "\n";
   text += fmt::format(")\n{}\n", nodes.size());
-  for (const int node : nodes) text += fmt::format("FabOnDisk: Cell_D_{:05} {}\n", cells_[node].file, cells_[node].offset);
+  for (const int node : nodes)
+    text += fmt::format("FabOnDisk: Cell_D_{:05} {}\n", cells_[node].file, cells_[node].offset);
   for (std::size_t extreme = 0; extreme < 2; ++extreme) {
     text += fmt::format("\n{},{}\n", nodes.size(), fields_.size());
     for (const int node : nodes) {
@@ -103,9 +109,10 @@ std::string PlotfileLayout::level_header(int level, const std::vector<double>& e
 
 std::string PlotfileLayout::particle_header() const {
   const std::int64_t count = std::accumulate(particle_counts_.begin(), particle_counts_.end(), std::int64_t{0});
-  std::string text = fmt::format("Version_Two_Dot_Zero_double\n3\n{}\n{}\n1\n{}\n1\n{}\n{}\n{}\n", particle_real_names.size() - 3,
-                                 fmt::join(particle_real_names.begin() + 3, particle_real_names.end(), "\n"),
-                                 particle_kind_name, count, count + 1, tree_.finest_level());
+  std::string text =
+      fmt::format("Version_Two_Dot_Zero_double\n3\n{}\n{}\n1\n{}\n1\n{}\n{}\n{}\n", particle_real_names.size() - 3,
+                  fmt::join(particle_real_names.begin() + 3, particle_real_names.end(), "\n"), particle_kind_name,
+                  count, count + 1, tree_.finest_level());
   for (const std::vector<int>& nodes : nodes_by_level_) text += fmt::format("{}\n", nodes.size());
   for (const std::vector<int>& nodes : nodes_by_level_)
     for (const int node : nodes)
@@ -116,8 +123,10 @@ std::string PlotfileLayout::particle_header() const {
 std::string PlotfileLayout::job_info(double gamma) const {
   const Geometry& g = tree_.geometry();
   const std::string periodic = fmt::format("{:d} {:d} {:d}", g.is_periodic(0), g.is_periodic(1), g.is_periodic(2));
-  return fmt::format("Written by Bettong in the plotfile format of amrex.\nProb.lo_bc = {0}\nProb.hi_bc = {0}\nmaterials.gamma = {1}\n",
-                     periodic, gamma);
+  return fmt::format(
+      "Written by Bettong in the plotfile format of amrex.\nProb.lo_bc = {0}\nProb.hi_bc = {0}\nmaterials.gamma = "
+      "{1}\n",
+      periodic, gamma);
 }
 
 }  // namespace bettong::io

@@ -20,7 +20,8 @@ void paint(png_byte* pixel, double shade) {
   constexpr double stops[5][3] = {{5, 5, 20}, {80, 25, 110}, {190, 55, 85}, {245, 140, 25}, {250, 250, 170}};
   const int n = std::min(static_cast<int>(4 * shade), 3);
   for (int channel = 0; channel < 3; ++channel)
-    pixel[channel] = static_cast<png_byte>(stops[n][channel] + (4 * shade - n) * (stops[n + 1][channel] - stops[n][channel]));
+    pixel[channel] =
+        static_cast<png_byte>(stops[n][channel] + (4 * shade - n) * (stops[n + 1][channel] - stops[n][channel]));
 }
 
 }  // namespace
@@ -40,7 +41,8 @@ std::string write_slice_image(const std::filesystem::path& path, Engine& engine,
     const Int3 cells = geometry.box(tree[node].level).end;
     if (cells.z / 2 < box.begin.z || cells.z / 2 >= box.end.z) return;
     for_each_cell({{}, {width, height, 1}}, [&](const Int3& pixel) {
-      const Int3 cell{static_cast<int>((pixel.x + 0.5) / width * cells.x), static_cast<int>((pixel.y + 0.5) / height * cells.y), cells.z / 2};
+      const Int3 cell{static_cast<int>((pixel.x + 0.5) / width * cells.x),
+                      static_cast<int>((pixel.y + 0.5) / height * cells.y), cells.z / 2};
       if (!box.contains(cell)) return;
       const ConstCellValues gas{values + box.offset(cell), box.count()};
       panels[0][(height - 1 - pixel.y) * width + pixel.x] = gas[field::density];

@@ -6,10 +6,12 @@
 
 namespace bettong::io {
 
-std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const ParticleSet& set, const ParticleBox& box) {
+std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const ParticleSet& set,
+                                              const ParticleBox& box) {
   const auto column = [&](const std::string& name) {
     const auto found = std::find(set.columns.begin(), set.columns.end(), name);
-    if (found == set.columns.end()) throw InputError(snapshot.path().string() + ": its particles have no " + name + ".");
+    if (found == set.columns.end())
+      throw InputError(snapshot.path().string() + ": its particles have no " + name + ".");
     return found - set.columns.begin();
   };
   const ParticleRows rows = snapshot.read_particles(set, box, 0, box.count);
@@ -21,7 +23,8 @@ std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const Pa
   }
   for (int real = 0; real < particle_reals; ++real) {
     const auto place = column(particle_real_names[real]);
-    for (std::size_t n = 0; n < particles.size(); ++n) real_of(particles[n], real) = rows.values[n * set.columns.size() + place];
+    for (std::size_t n = 0; n < particles.size(); ++n)
+      real_of(particles[n], real) = rows.values[n * set.columns.size() + place];
   }
   return particles;
 }

@@ -9,9 +9,20 @@ namespace bettong::io {
 constexpr const char* particle_set_name = "particles";
 
 // The reals of a particle in the order of real_of, then its momentum, which yt needs.
-inline const std::vector<std::string> particle_real_names = {
-    "x",          "y",          "z",           "vx",             "vy",         "vz",         "mass",
-    "birth_mass", "birth_time", "explodes_at", "accretion_rate", "momentum_x", "momentum_y", "momentum_z"};
+inline const std::vector<std::string> particle_real_names = {"x",
+                                                             "y",
+                                                             "z",
+                                                             "vx",
+                                                             "vy",
+                                                             "vz",
+                                                             "mass",
+                                                             "birth_mass",
+                                                             "birth_time",
+                                                             "explodes_at",
+                                                             "accretion_rate",
+                                                             "momentum_x",
+                                                             "momentum_y",
+                                                             "momentum_z"};
 constexpr const char* particle_kind_name = "kind";
 
 // Reads the particles of one of a snapshot's boxes.

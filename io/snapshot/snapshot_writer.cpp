@@ -137,7 +137,8 @@ void write_snapshot(const fs::path& path, Engine& engine, const SnapshotContents
   } catch (const RunError& error) {
     std::error_code ignored;
     if (ranks.is_root()) fs::remove_all(partial, ignored);
-    throw RunError(fmt::format("the snapshot {} was not written; earlier ones are whole. {}", path.string(), error.what()));
+    throw RunError(
+        fmt::format("the snapshot {} was not written; earlier ones are whole. {}", path.string(), error.what()));
   }
 }
 

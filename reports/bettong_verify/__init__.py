@@ -1,0 +1,1 @@
+"""Bettong's verification suites: experiments, the checks on them, and their report."""

@@ -1,0 +1,143 @@
+"""Runs the program for experiments, and reuses what an interrupted suite has finished."""
+
+import csv
+import hashlib
+import json
+import os
+import shlex
+import subprocess
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .snapshot import Array, Snapshot
+
+# The checkout, or share/bettong of an installed copy.
+ROOT = Path(__file__).resolve().parents[2]
+
+Settings = Mapping[str, Any]
+
+
+class RunFailed(Exception):
+    """The program ended with an error."""
+
+
+class NotRun(Exception):
+    """Something that an experiment needs was not given."""
+
+
+def to_toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ",".join(f"{key}={to_toml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, (list, tuple)):
+        return "[" + ",".join(map(to_toml, value)) + "]"
+    return json.dumps(value)
+
+
+def read_columns(lines: Sequence[str]) -> dict[str, Array]:
+    header, *rows = csv.reader(lines)
+    return dict(zip(header, np.array(rows, dtype=float).reshape(-1, len(header)).T, strict=True))
+
+
+@dataclass
+class Run:
+    folder: Path
+
+    @cached_property
+    def summary(self) -> Any:
+        return json.loads((self.folder / "summary.json").read_text())
+
+    def table(self, name: str = "history") -> dict[str, Array]:
+        return read_columns((self.folder / f"{name}.csv").read_text().splitlines())
+
+    def snapshot_paths(self) -> list[Path]:
+        return sorted(self.folder.glob("plt*"), key=lambda path: int(path.name[3:]))
+
+    def snapshot(self, index: int = -1) -> Snapshot:
+        return Snapshot(self.snapshot_paths()[index])
+
+
+@dataclass
+class Lab:
+    program: Path
+    work: Path
+    launcher: Sequence[str] = ("mpirun", "-n")  # the number of ranks follows
+    grackle_table: Path | None = None
+    builds: Mapping[str, Sequence[str]] = field(default_factory=dict)  # other programs, by name
+    timeout: float | None = None
+    on_run: Callable[[str], None] = lambda command: None
+    commands: list[str] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+
+    def call(self, *arguments: object) -> str:
+        """Runs a subcommand other than `run`, and returns what it printed."""
+        return self._execute([str(self.program), *map(str, arguments)], {})
+
+    def exact(self, name: str, *options: object) -> dict[str, Array]:
+        return read_columns(self.call("exact", name, *options).splitlines())
+
+    def check(self, run: Run, name: str, *options: object) -> Any:
+        return json.loads(self.call("check", run.folder, "--against", name, "--json", *options))
+
+    def run(
+        self,
+        case: str,
+        settings: Settings | None = None,
+        *,
+        ranks: int = 1,
+        threads: int | None = None,
+        engine: str = "kokkos",
+        restart: Path | None = None,
+        build: str | None = None,
+    ) -> Run:
+        """Runs a case, given relative to ROOT."""
+        program = list(self.builds[build]) if build else [str(self.program)]
+        arguments = [word for key, value in (settings or {}).items() for word in ("--set", f"{key}={to_toml(value)}")]
+        arguments += ["--engine", engine] if engine != "kokkos" else []
+        launcher = [*self.launcher, str(ranks)] if ranks > 1 else []
+        threads = threads or (1 if ranks > 1 else None)
+        environment = {"OMP_NUM_THREADS": str(threads)} if threads else {}
+        prefix = [f"{name}={value}" for name, value in environment.items()] + launcher
+        shown = shlex.join([*prefix, "bettong", "run", case, *arguments])
+        shown += f" --restart {restart.name}" if restart else ""
+        self.commands.append(shown + (f"  # the build '{build}'" if build else ""))
+
+        key = hashlib.sha256(f"{self.commands[-1]} {restart}".encode())
+        for path in (Path(program[-1]), ROOT / case):
+            key.update(path.read_bytes())
+        run = Run(self.work / f"{Path(case).stem}-{key.hexdigest()[:12]}")
+        self.runs.append(run)
+        if not (run.folder / "summary.json").exists():
+            self.on_run(shown)
+            start = "latest" if run.snapshot_paths() else restart
+            arguments += ["--restart", str(start)] if start else []
+            arguments += ["--overwrite"] if start != "latest" else []
+            command = [*launcher, *program, "run", str(ROOT / case), "--output", str(run.folder), *arguments]
+            self._execute(command, environment)
+        return run
+
+    def _execute(self, command: list[str], environment: Mapping[str, str]) -> str:
+        # Open MPI's settings let 8 ranks share fewer cores. The user's own settings win.
+        defaults = {"OMPI_MCA_rmaps_base_oversubscribe": "1", "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
+        defaults |= {"OMPI_MCA_mpi_yield_when_idle": "1", "OMPI_MCA_hwloc_base_binding_policy": "none"}
+        defaults |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMP_WAIT_POLICY": "passive"}
+        try:
+            result = subprocess.run(
+                command,
+                env={**defaults, **os.environ, **environment},
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                text=True,
+                errors="replace",
+                timeout=self.timeout,
+                check=False,
+            )
+        except (OSError, subprocess.TimeoutExpired) as error:
+            raise RunFailed(str(error)) from error
+        if result.returncode != 0:
+            raise RunFailed(f"{shlex.join(command)} exited with {result.returncode}: {result.stderr.strip()[:2000]}")
+        return result.stdout

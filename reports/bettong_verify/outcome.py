@@ -1,0 +1,62 @@
+"""What an experiment returns: named values for the checks, and plain data for the report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from .snapshot import Array
+
+Numbers = Sequence[float] | Array
+
+
+@dataclass
+class Curve:
+    label: str
+    x: Numbers
+    y: Numbers
+    style: str = "-"  # a Matplotlib format such as "o-"
+    is_reference: bool = False  # theory or the paper, drawn in black
+    band: float = 0  # a relative tolerance, shaded
+
+
+@dataclass
+class Plot:
+    x_label: str
+    y_label: str
+    curves: list[Curve]
+    log: str = ""  # "x", "y" or "xy"
+    title: str = ""
+
+
+@dataclass
+class Picture:
+    x_label: str
+    y_label: str
+    colour_label: str
+    values: Array  # [y, x]
+    extent: tuple[float, float, float, float]
+    log: bool = False
+    title: str = ""
+    marks: Sequence[tuple[float, float]] = ()
+
+
+@dataclass
+class Figure:
+    name: str
+    caption: str
+    panels: Sequence[Plot | Picture]
+    columns: int = 2
+
+
+@dataclass
+class Table:
+    caption: str
+    headings: list[str]
+    rows: list[list[str | float]]
+
+
+@dataclass
+class Outcome:
+    values: dict[str, float]
+    figures: list[Figure] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    digests: dict[str, str] = field(default_factory=dict)  # candidates for golden.json

@@ -1,0 +1,12 @@
+"""The constants of core/constants.hpp, in cgs."""
+
+G = 6.67430e-8
+K_B = 1.380649e-16
+M_P = 1.67262192e-24
+M_H = 1.6735e-24
+MSUN = 1.98841e33
+PC = 3.08567758e18
+KPC = 1e3 * PC
+YR = 3.15576e7
+MYR = 1e6 * YR
+KM = 1e5

@@ -1,0 +1,6 @@
+from declared import assert_checks_hold, experiments
+
+
+@experiments("convergence")
+def test_convergence(experiment, lab):
+    assert_checks_hold(experiment, lab)

@@ -1,0 +1,82 @@
+// Steps 1 and 2 of the Kokkos engine against multiprecision sums.
+#include "core/error.hpp"
+#include "core/repro/rounded_sum.hpp"
+#include "reference_cpu/exact_sum.hpp"
+#include "tests/support/summing_interaction.hpp"
+#include "tests/support/world.hpp"
+
+namespace bettong::test {
+namespace {
+
+// Particles in the eight cells around a corner of eight blocks. All reach the same eight cells, from eight windows.
+Cells deposit_at_corner(Dice dice, const std::vector<double>& terms, const SumSettings& sum, Flavour flavour,
+                        std::uint64_t message_seed = 0) {
+  Settings settings = cube(16, 1);
+  settings.gas.scalars = 1;
+  settings.sum = sum;
+  settings.layout.shuffle_messages = message_seed;
+  std::vector<Particle> particles;
+  for (const double term : terms) particles.push_back({particles.size(), Kind::dark, dice.vector(0.9), {term, 0, 0}});
+  World world(
+      settings, {settings.mesh.geometry, 8},
+      [](const Real3&) {
+        return Gas{1, {}, 1};
+      },
+      {}, flavour);
+  world->add_particles(ranks().is_root() ? particles : std::vector<Particle>{});
+  deposit_terms(*world.engine);
+  return world.cells();
+}
+
+double total_in(const Cells& cells, int octant) {
+  const Int3 cell = all_axes(7) + octant_offset(octant);
+  return cells.at({0, cell.x, cell.y, cell.z})[field::first_scalar];
+}
+
+double exact_sum(const std::vector<double>& terms) {
+  reference::ExactSum sum;
+  for (const double term : terms) sum.add(term);
+  return sum.rounded();
+}
+
+TEST(DepositOnAnyRanks, ExactModeEqualsTheMultiprecisionSumWithSpills) {
+  for_all(40, [] {
+    Dice dice;
+    const std::vector<double> terms = hard_terms(dice, 1 + dice.below(400));
+    const Flavour flavour = dice.below(2) == 0 ? Flavour::kokkos : Flavour::device_loops;
+    const Cells cells = deposit_at_corner(dice, terms, {}, flavour, dice.below(100));
+    for (int octant = 0; octant < 8; ++octant) RC_ASSERT(to_bits(total_in(cells, octant)) == to_bits(exact_sum(terms)));
+  });
+}
+
+TEST(DepositOnAnyRanks, RoundedModeKeepsItsBoundWhateverTheOrderOfMessages) {
+  for_all(20, [] {
+    Dice dice;
+    const SumSettings sum{SumMode::rounded, dice.below(29), static_cast<RoundingBound>(dice.below(2))};
+    std::vector<double> terms(200);
+    double sizes = 0;
+    for (double& term : terms) sizes += std::abs(term = dice.sign() * dice.log_uniform(1, 1e8));
+    const Cells cells = deposit_at_corner(dice, terms, sum, Flavour::kokkos);
+    const double bound = (1 + std::ldexp(1.0, sum.margin)) * terms.size() * repro::epsilon * sizes;
+    RC_ASSERT(std::abs(total_in(cells, 0) - exact_sum(terms)) <= bound);
+    RC_ASSERT(cells == deposit_at_corner(dice, terms, sum, Flavour::kokkos, 7));
+  });
+}
+
+TEST(DepositOnAnyRanks, AtomicModeDependsOnTheOrderOfMessages) {
+  Dice dice(1);
+  std::vector<double> terms(200);
+  for (double& term : terms) term = dice.sign() * dice.log_uniform(1, 1e8);
+  EXPECT_NE(deposit_at_corner(dice, terms, {SumMode::atomic}, Flavour::kokkos, 1),
+            deposit_at_corner(dice, terms, {SumMode::atomic}, Flavour::kokkos, 2));
+}
+
+TEST(DepositOnAnyRanks, ATermThatIsNotFiniteIsAnErrorInEveryMode) {
+  for (const SumMode mode : {SumMode::exact, SumMode::rounded, SumMode::atomic})
+    for (const double bad : {HUGE_VAL, std::nan("")})
+      for (const Flavour flavour : {Flavour::kokkos, Flavour::device_loops})
+        EXPECT_THROW(deposit_at_corner(Dice(1), {1, bad, 2, bad, 1e-300}, {mode}, flavour), RunError);
+}
+
+}  // namespace
+}  // namespace bettong::test

@@ -1,0 +1,108 @@
+#include "tests/support/world.hpp"
+
+namespace bettong::test {
+namespace {
+
+TEST(HydroOnAnyRanks, AllFormsGiveTheSameBitsAndCloseTheLedger) {
+  double redone = 0, floored = 0, reset = 0, refused = 0;
+  for_all(24, [&] {
+    Dice dice;
+    Settings settings = random_cube(dice, 16, 1);
+    settings.gas.scalars = dice.below(3);
+    settings.gas.reconstruction = dice.below(3) == 0 ? Reconstruction::plm : Reconstruction::ppm;
+    settings.gas.density_floor = settings.gas.pressure_floor = 1e-3;
+    if (dice.below(4) == 0) settings.gas.sound_speed = 1;
+    const BlockTree tree = random_tree(dice, settings, 1 + dice.below(5) / 4);
+    const GasMap gas =
+        rough_gas(dice, {1, dice.vector(dice.below(2) * 100), 1}, dice.log_uniform(2, 1e6), dice.log_uniform(0.1, 100));
+    const double courant = dice.below(3) == 0 ? 4 : 0.3;
+
+    std::vector<std::string> digests;
+    for (const Flavour flavour : {Flavour::reference, Flavour::kokkos, Flavour::device_loops}) {
+      World world(settings, tree, gas, {}, flavour);
+      const double dt = courant / world->speeds().signal_rate;
+      if (!world->advance_gas(dt, false)) {
+        ++refused;
+        RC_ASSERT(world->advance_gas(dt, true));
+      }
+      RC_ASSERT(world->speeds().signal_rate < never);
+      RC_ASSERT(world.worst_residual() < 1e-13);
+      digests.push_back(world.digest());
+      RC_ASSERT(digests.back() == digests[0]);
+      redone += world.events(Entry::first_order);
+      floored += world.events(Entry::floors);
+      reset += world.events(Entry::dual_energy);
+    }
+  });
+  EXPECT_GT(redone * floored * reset * refused, 0) << redone << " " << floored << " " << reset << " " << refused;
+}
+
+TEST(Hydro, ColdGasAtMachOneMillionKeepsItsPressure) {
+  const Settings settings = cube(16, 1);
+  World world(settings, {settings.mesh.geometry, 8}, [](const Real3& x) {
+    return Gas{2 + std::sin(x.x * M_PI / 8), {1e6, 3e5, 0}, 1};
+  });
+  for (int step = 0; step < 50; ++step) ASSERT_TRUE(world->advance_gas(0.3 / world->speeds().signal_rate, false));
+  for (const auto& [key, cell] : world.cells()) ASSERT_NEAR(cell[field::internal_energy], 1.5, 1e-6);
+}
+
+TEST(Hydro, AUniformConcentrationStaysUniform) {
+  Settings settings = cube(16, 1, Boundary::reflecting);
+  settings.gas.scalars = 2;
+  Dice dice(1);
+  const GasMap rough = rough_gas(dice, {1, {}, 1}, 100, 1);
+  World world(settings, {settings.mesh.geometry, 8, {{0, {0, 1, 0}}}}, [&](const Real3& x) {
+    Gas gas = rough(x);
+    gas.concentration = 0.3;
+    return gas;
+  });
+  for (int step = 0; step < 5; ++step) ASSERT_TRUE(world->advance_gas(0.3 / world->speeds().signal_rate, false));
+  for (const auto& [key, cell] : world.cells())
+    ASSERT_NEAR(cell[field::first_scalar + 1] / cell[field::density], 0.15, 1e-13);
+}
+
+TEST(CoolingOnAnyRanks, AllFormsGiveTheSameBitsAndCloseTheLedger) {
+  Settings settings = cube(16, constants::pc);
+  settings.cooling.model = CoolingModel::ism;
+  Dice dice(2);
+  const GasMap gas = rough_gas(dice, {1e-24, {}, 1e-11}, 1e5, 1e6);
+  std::vector<std::string> digests;
+  for (const Flavour flavour : {Flavour::reference, Flavour::kokkos, Flavour::device_loops}) {
+    World world(settings, {settings.mesh.geometry, 8}, gas, {}, flavour);
+    for (const double years : {1e-2, 1e2, 1e5}) world->cool(years * constants::yr);
+    EXPECT_LT(world.ledger().entry(Entry::cooling, column::energy), 0);
+    EXPECT_LT(world.worst_residual(), 1e-14);
+    digests.push_back(world.digest());
+    EXPECT_EQ(digests.back(), digests[0]);
+  }
+}
+
+TEST(DriftOnAnyRanks, EveryParticleHasOneOwnerOrIsBooked) {
+  for_all(20, [] {
+    Dice dice;
+    const Settings settings = random_cube(dice, 16, 0.1);
+    const BlockTree tree = random_tree(dice, settings, 2);
+    std::vector<Particle> particles;
+    for (std::uint64_t id = 0; id < 300; ++id)
+      particles.push_back(
+          {id, Kind::dark, awkward_position(dice, tree), dice.vector(id % 3 == 0 ? 0 : 0.01), dice.uniform(1, 2)});
+    std::vector<std::string> digests;
+    for (const Flavour flavour : {Flavour::reference, Flavour::kokkos, Flavour::device_loops}) {
+      World world(
+          settings, tree,
+          [](const Real3&) {
+            return Gas{1, {}, 1};
+          },
+          particles, flavour);
+      for (int step = 0; step < 5; ++step) world->drift(1);
+      RC_ASSERT(world.particles().size() + world.events(Entry::escaped_particles) == 300);
+      for (const auto& [id, particle] : world.particles()) RC_ASSERT(tree.geometry().contains(particle.position));
+      RC_ASSERT(world.worst_residual() < 1e-15);
+      digests.push_back(world.digest());
+      RC_ASSERT(digests.back() == digests[0]);
+    }
+  });
+}
+
+}  // namespace
+}  // namespace bettong::test

@@ -1,0 +1,20 @@
+"""Runs the quick suite's experiments as tests, with the tolerances of reports/checks.toml."""
+
+import pytest
+
+from bettong_verify import declarations
+
+
+def experiments(group):
+    chosen = [e for e in declarations.load("quick") if e.group == group and e.parameters is not None]
+    return pytest.mark.parametrize("experiment", chosen, ids=[e.name for e in chosen])
+
+
+def assert_checks_hold(experiment, lab):
+    values = experiment.perform(lab).values
+    print(values)
+    assert experiment.checks
+    missed = [
+        f"{c.claim}: {values[c.value]}, not {c.tolerance}" for c in experiment.checks if not c.accepts(values[c.value])
+    ]
+    assert not missed, "\n".join(missed)
