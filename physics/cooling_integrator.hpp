@@ -12,8 +12,8 @@ struct CoolingStep {
   Real energy, error;
 };
 
-// The fifth-order step of Cash & Karp (1990). Its error is the larger of the distances to their fourth-order step
-// and, scaled, to a third-order one, which notices a kink in the rate that the first can miss.
+// The fifth-order step of Cash & Karp (1990). Across a kink or a jump in the rate the distance to their fourth-order
+// step understates the error, so it is scaled up, and the distance to their third-order step counts too.
 template <class Real, class Rate>
 BETTONG_INLINE CoolingStep<Real> cash_karp(const Rate& rate, const Real& e, const Real& k1, const Real& h) {
   const auto at = [&](const Real& slope) { return rate(maximum(e + h * slope, 0.01 * e)); };
@@ -27,7 +27,7 @@ BETTONG_INLINE CoolingStep<Real> cash_karp(const Rate& rate, const Real& e, cons
   const Real fourth =
       (2825.0 / 27648) * k1 + (18575.0 / 48384) * k3 + (13525.0 / 55296) * k4 + (277.0 / 14336) * k5 + 0.25 * k6;
   const Real third = (19.0 / 54) * k1 - (10.0 / 27) * k3 + (55.0 / 54) * k4;
-  return {e + h * fifth, h * maximum(magnitude(fifth - fourth), magnitude(fifth - third))};
+  return {e + h * fifth, h * maximum(30 * magnitude(fifth - fourth), magnitude(fifth - third))};
 }
 
 }  // namespace detail
@@ -53,7 +53,7 @@ BETTONG_FUNCTION Real integrate_cooling(const Rate& rate, const Real& initial, c
   while (any(active)) {
     h = select(active, minimum(h, remaining), Real(0));
     const detail::CoolingStep<Real> step = detail::cash_karp(rate, e, slope, h);
-    const Real excess = step.error / (tolerance * maximum(minimum(e, step.energy), lowest));
+    const Real excess = step.error / (tolerance * maximum(minimum(e, step.energy), 0.1 * e));
     const auto broken = active && !(excess < repro::infinity && h > 0);
     const auto accepted = active && excess <= 1;
     e = select(broken, Real(repro::not_a_number), select(accepted, maximum(lowest, step.energy), e));
