@@ -12,7 +12,7 @@ include(Arithmetic)
 include(Dependencies)
 
 # Includes point up this list, never down.
-set(bettong_folders core reference_cpu)
+set(bettong_folders core physics reference_cpu)
 if(NOT BETTONG_REFERENCE_ONLY)
   list(APPEND bettong_folders analytic gpu io problems app)
 endif()

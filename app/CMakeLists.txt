@@ -16,6 +16,7 @@ bettong_library(bettong_app SOURCES
   command_line.cpp
   diff_command.cpp
   info_commands.cpp
+  memory_estimate.cpp
   run_command.cpp
   run_folder.cpp
   run_reports.cpp

@@ -5,9 +5,11 @@
 #include <nlohmann/json.hpp>
 
 #include "app/build_info.hpp"
+#include "app/memory_estimate.hpp"
 #include "core/error.hpp"
 #include "io/input/text.hpp"
 #include "io/snapshot/checksums.hpp"
+#include "io/snapshot/field_names.hpp"
 #include "io/snapshot/snapshot_particles.hpp"
 #include "io/snapshot/snapshot_writer.hpp"
 
@@ -120,7 +122,9 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
       throw misfit(path, "one of the case and the snapshot is isothermal and the other is not");
     simulation.progress = progress_of(manifest);
     snapshot.emplace(path);
-    if (!std::equal(names.begin(), names.end(), snapshot->fields.begin(), snapshot->fields.end() - 1))
+    const int scalars = simulation.settings().gas.scalars;
+    if (!snapshot->find_field(io::gas_field_names(scalars).back()) ||
+        snapshot->find_field(io::gas_field_names(scalars + 1).back()))
       throw misfit(path, fmt::format("it holds {}, and the case needs {}", fmt::join(snapshot->fields, ", "),
                                      fmt::join(names, ", ")));
     tree = tree_of(*snapshot, simulation.settings().mesh);
@@ -130,11 +134,18 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
         particles.insert(particles.end(), in_box.begin(), in_box.end());
       }
   });
+  const std::string shortage =
+      memory_shortage(simulation.settings(), static_cast<double>(tree->leaf_cells()), simulation.available_memory);
+  if (!shortage.empty()) throw InputError(path.string() + ": " + shortage);
   engine.load(*tree, [&](int level, const Box& box, double* values) {
+    std::fill_n(values, names.size() * box.count(), 0);
     for (std::size_t n = 0; n < names.size(); ++n)
-      snapshot->read(level, box, static_cast<int>(n), values + n * box.count());
+      if (const std::optional<int> stored = snapshot->find_field(names[n]))
+        snapshot->read(level, box, *stored, values + n * box.count());
   });
   engine.add_particles(std::move(particles));
+  engine.regrid(*tree);
+  if (!snapshot->find_field("potential")) simulation.solve_poisson();
   engine.take_books();
 }
 

@@ -4,6 +4,7 @@
 #include "app/checkpoint.hpp"
 #include "app/commands.hpp"
 #include "app/console.hpp"
+#include "app/memory_estimate.hpp"
 #include "app/run_folder.hpp"
 #include "app/run_reports.hpp"
 #include "app/step_log.hpp"
@@ -32,7 +33,11 @@ class Run {
         ranks_(ranks),
         console_(ranks),
         simulation_(the_case, make_engine(options.engine, the_case.settings, ranks)),
-        folder_(choose_folder()) {}
+        folder_(choose_folder()) {
+    // The reference engine keeps several copies of everything.
+    const double share = memory_of_this_rank(ranks.ranks_on_node()) / (options.engine == "reference" ? 5 : 1);
+    simulation_.available_memory = static_cast<double>(ranks.sum_of(static_cast<std::int64_t>(share)));
+  }
 
   void run() {
     begin();

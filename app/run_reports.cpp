@@ -41,8 +41,7 @@ Json ledger_json(const Ledger& ledger) {
 }
 
 double mean_initial_n_H(const Simulation& simulation) {
-  const Geometry& geometry = simulation.settings().mesh.geometry;
-  const double volume = static_cast<double>(geometry.box(0).count()) * geometry.volume(0);
+  const double volume = simulation.settings().mesh.geometry.total_volume();
   return simulation.progress.ledger.initial[survey_slot::gas + column::mass].rounded() /
          (volume * constants::mass_per_H);
 }
@@ -115,6 +114,8 @@ std::string summary_json(Simulation& simulation, const RunFacts& facts) {
       {"levels", simulation.engine().tree().finest_level() + 1},
       {"particles", particles},
       {"halved_steps", progress.halved_steps},
+      {"poisson_solves", simulation.poisson_solves},
+      {"poisson_cycles", simulation.poisson_cycles},
       {"peak_radial_momentum", progress.peak_radial_momentum},
       {"peak_temperature", progress.peak_temperature},
       {"ledger", ledger_json(progress.ledger)},

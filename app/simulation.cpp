@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "app/memory_estimate.hpp"
 #include "app/stopwatch.hpp"
 #include "core/error.hpp"
 #include "core/repro/digest.hpp"
@@ -14,7 +15,8 @@ namespace {
 constexpr double max_dt_growth = 1.1;
 constexpr double max_particle_move = 0.5;  // cells per step
 constexpr int max_halvings = 4;
-constexpr int steps_between_books = 32;  // keeps the engine's integer bins far from overflow
+constexpr int steps_between_balancing = 32;  // of a mesh that does not adapt
+constexpr int steps_between_books = 32;      // keeps the engine's integer bins far from overflow
 
 CellSource initial_gas(const Case& the_case) {
   return [&the_case](int level, const Box& box, double* values) {
@@ -26,6 +28,7 @@ CellSource initial_gas(const Case& the_case) {
       physics::store_conserved(physics::conserved_from(point.density, point.velocity, point.pressure, gas), cell);
       for (int n = 0; n < gas.scalars; ++n)
         cell[field::first_scalar + n] = point.density * (the_case.concentrations[n] + (n == 0 ? point.dye : 0));
+      if (the_case.settings.gravity.has_sources()) cell[gas.fields()] = 0;
     });
   };
 }
@@ -35,16 +38,35 @@ CellSource initial_gas(const Case& the_case) {
 Simulation::Simulation(const Case& the_case, std::unique_ptr<Engine> engine)
     : case_(the_case), engine_(std::move(engine)), thermal_(the_case.settings) {}
 
+// Each pass evaluates the initial conditions anew, on one more level.
+void Simulation::build_initial_mesh(const std::vector<Particle>& particles) {
+  const auto refuse_if_too_large = [&](double leaf_cells) {
+    const std::string shortage = memory_shortage(settings(), leaf_cells, available_memory);
+    if (!shortage.empty()) throw InputError("mesh: " + shortage);
+  };
+  refuse_if_too_large(static_leaf_cells(settings().mesh));
+  BlockTree tree = static_tree(settings().mesh);
+  for (int pass = 0;; ++pass) {
+    refuse_if_too_large(static_cast<double>(tree.leaf_cells()));
+    engine_->load(tree, initial_gas(case_));
+    engine_->add_particles(particles);
+    if (settings().refinement.max_level == 0 || pass > settings().refinement.max_level) break;
+    tree = next_tree(tree, engine_->flag_leaves(), settings());
+    if (tree == engine_->tree()) break;
+  }
+  engine_->regrid(tree);
+}
+
 void Simulation::start() {
   std::vector<Particle> particles;
   engine_->ranks().together([&] {
     if (engine_->ranks().is_root()) particles = initial_particles(case_);
   });
-  engine_->load(BlockTree(settings().mesh.geometry, settings().mesh.block), initial_gas(case_));
-  engine_->add_particles(std::move(particles));
+  build_initial_mesh(particles);
   if (engine_->speeds().signal_rate == never)
     throw InputError(fmt::format("initial: {} Check the values and their units.", find_invalid_value()));
   progress = {};
+  solve_poisson();
   survey();
   progress.ledger.initial = progress.ledger.current;
 }
@@ -66,8 +88,16 @@ double Simulation::choose_dt() {
   const Speeds speeds = engine_->speeds();
   timers["time_step"] += watch.seconds();
   if (speeds.signal_rate == never || speeds.particle_rate == never) throw RunError(find_invalid_value());
-  double dt = minimum(settings().time.cfl / speeds.signal_rate, settings().time.max_dt);
-  if (speeds.particle_rate > 0) dt = minimum(dt, max_particle_move / speeds.particle_rate);
+  if (speeds.acceleration_rate == never) throw RunError("an acceleration is not finite. " + find_invalid_value());
+
+  // The time to move a number of cells, at a speed that the first half kick has raised.
+  const auto time_to_move = [&](double cells, double rate) {
+    const double reach = rate + square_root(rate * rate + 2 * cells * speeds.acceleration_rate);
+    return reach > 0 ? 2 * cells / reach : never;
+  };
+  double dt = minimum(time_to_move(settings().time.cfl, speeds.signal_rate),
+                      time_to_move(max_particle_move, speeds.particle_rate));
+  dt = minimum(dt, settings().time.max_dt);
   if (progress.dt > 0) dt = minimum(dt, max_dt_growth * progress.dt);
   if (!(progress.time + dt > progress.time))
     throw RunError(fmt::format("the time step has fallen to {:g} s, too short to advance the time.", dt));
@@ -80,6 +110,36 @@ void Simulation::advance_gas(double dt, int halvings) {
   ++progress.halved_steps;
   advance_gas(0.5 * dt, halvings + 1);
   advance_gas(0.5 * dt, halvings + 1);
+}
+
+void Simulation::solve_poisson() {
+  if (!settings().gravity.has_sources()) return;
+  run_stage("gravity", [&] {
+    const PoissonResult result = engine_->solve_poisson();
+    ++poisson_solves;
+    poisson_cycles += result.cycles;
+    if (!result.converged)
+      throw RunError(
+          fmt::format("the Poisson solve did not converge: after {} cycles its residual is {:.1e} of the source. "
+                      "Raise gravity.max_cycles or gravity.tolerance.",
+                      result.cycles, result.residual));
+  });
+}
+
+// The potential that a new mesh inherits is too rough to differentiate, so it is solved for again.
+void Simulation::regrid() {
+  if (!static_tree_) static_tree_ = static_tree(settings().mesh);
+  const bool adapts = settings().refinement.max_level > 0 || !(engine_->tree() == *static_tree_);
+  if (progress.step % (adapts ? settings().refinement.every : steps_between_balancing) != 0) return;
+  bool changed = false;
+  run_stage("regrid", [&] {
+    const BlockTree tree = adapts ? next_tree(engine_->tree(), engine_->flag_leaves(), settings()) : engine_->tree();
+    const std::string shortage = memory_shortage(settings(), static_cast<double>(tree.leaf_cells()), available_memory);
+    if (!shortage.empty()) throw RunError("the mesh has outgrown the memory: " + shortage);
+    changed = !(tree == engine_->tree());
+    engine_->regrid(tree);
+  });
+  if (changed) solve_poisson();
 }
 
 void Simulation::explode_due_stars() {
@@ -98,15 +158,24 @@ void Simulation::step() {
     if (settings().cooling.model != CoolingModel::none) run_stage("cooling", [&] { engine_->cool(0.5 * dt); });
   };
 
+  const auto kick_half = [&] {
+    if (settings().gravity.acts()) run_stage("kick", [&] { engine_->kick(0.5 * dt); });
+  };
+
+  kick_half();
   run_stage("drift", [&] { engine_->drift(dt); });
   cool_half();
   run_stage("hydro", [&] { advance_gas(dt, 0); });
   cool_half();
+  solve_poisson();
+  kick_half();
   cell_updates += engine_->tree().leaf_cells();
   progress.time = is_last ? settings().time.stop : progress.time + dt;
   explode_due_stars();
 
-  if (++progress.step % steps_between_books == 0) collect_books();
+  ++progress.step;
+  regrid();
+  if (progress.step % steps_between_books == 0) collect_books();
 }
 
 void Simulation::collect_books() {
@@ -172,7 +241,11 @@ std::string Simulation::find_invalid_value() {
   return engine_->speeds().signal_rate == never ? "a signal speed is too large for a double." : "";
 }
 
-std::vector<std::string> Simulation::field_names() const { return io::gas_field_names(settings().gas.scalars); }
+std::vector<std::string> Simulation::field_names() const {
+  std::vector<std::string> names = io::gas_field_names(settings().gas.scalars);
+  if (settings().gravity.has_sources()) names.emplace_back("potential");
+  return names;
+}
 
 std::function<double(ConstCellValues)> Simulation::temperature() const {
   return

@@ -37,6 +37,9 @@ class Simulation {
   // Explodes the stars that are due now, as a step does first for those due at the start.
   void explode_due_stars();
 
+  // Throws RunError if the solve does not converge.
+  void solve_poisson();
+
   // Brings the ledger and the peaks up to date.
   Survey survey();
   void collect_books();
@@ -55,18 +58,23 @@ class Simulation {
   Engine& engine() { return *engine_; }
 
   Progress progress;
-  std::map<std::string, double> timers;  // s, on this rank
-  std::int64_t cell_updates = 0;         // since this object was made
+  std::map<std::string, double> timers;                 // s, on this rank
+  std::int64_t cell_updates = 0;                        // since this object was made
+  std::int64_t poisson_solves = 0, poisson_cycles = 0;  // likewise
+  double available_memory = never;                      // bytes, over all ranks
   std::function<void(const std::string& stage)> after_stage;
 
  private:
   void run_stage(const std::string& name, const std::function<void()>& work);
   double choose_dt();
+  void build_initial_mesh(const std::vector<Particle>& particles);
+  void regrid();
   void advance_gas(double dt, int halvings);
 
   const Case& case_;
   std::unique_ptr<Engine> engine_;
   physics::Thermal thermal_;
+  std::optional<BlockTree> static_tree_;  // a restart may bring another
 };
 
 }  // namespace bettong::app

@@ -2,6 +2,7 @@ bettong_library(bettong_core SOURCES
   block_tree.cpp
   communicator.cpp
   ledger.cpp
+  refinement.cpp
   repro/exact_total.cpp)
 
 if(NOT BETTONG_REFERENCE_ONLY)

@@ -13,6 +13,7 @@ enum class Entry {
   boundary,           // gas fluxes through the domain's faces, and particles that bounce off a wall
   escaped_particles,  // through an outflow face
   cooling,
+  gravity,  // every kick, so the energy is the work done
   supernova_energy,
   limiter,
   dual_energy,  // the total energy, reset where it no longer resolves the heat
@@ -20,9 +21,8 @@ enum class Entry {
   rounding,     // of deposits, in rounded mode
   first_order,  // conservative; only its events are counted
 };
-constexpr const char* entry_names[] = {"boundary",         "escaped_particles", "cooling",
-                                       "supernova_energy", "limiter",           "dual_energy",
-                                       "floors",           "rounding",          "first_order"};
+constexpr const char* entry_names[] = {"boundary", "escaped_particles", "cooling", "gravity",  "supernova_energy",
+                                       "limiter",  "dual_energy",       "floors",  "rounding", "first_order"};
 constexpr int entry_count = sizeof(entry_names) / sizeof(entry_names[0]);
 
 // The columns of an entry. The first five follow the fields of a cell.

@@ -8,11 +8,12 @@
 #include "core/block_tree.hpp"
 #include "core/books.hpp"
 #include "core/communicator.hpp"
+#include "core/refinement.hpp"
 #include "core/state.hpp"
 
 namespace bettong {
 
-// Fills the values of a box of cells on a level, as [field][z][y][x].
+// Fills the values of a box of cells on a level, as [field][z][y][x]. See Settings::cell_values.
 using CellSource = std::function<void(int level, const Box& box, double* values)>;
 
 // Receives the values of a node in the same layout.
@@ -21,8 +22,15 @@ using BlockVisitor = std::function<void(int node, const double* values)>;
 enum class Nodes { leaves, all };
 
 struct Speeds {
-  double signal_rate = 0;    // the largest (|v| + c) / dx along an axis, 1/s; `never` if a cell is invalid
-  double particle_rate = 0;  // the largest |v| / dx along an axis, 1/s
+  double signal_rate = 0;        // the largest (|v| + c) / dx along an axis, 1/s; `never` if a cell is invalid
+  double particle_rate = 0;      // the largest |v| / dx along an axis, 1/s
+  double acceleration_rate = 0;  // see physics::acceleration_rate, 1/s^2
+};
+
+struct PoissonResult {
+  int cycles = 0;
+  double residual = 0;  // relative to the source
+  bool converged = false;
 };
 
 BETTONG_INLINE double rate_of(double speed, double dx) { return speed < never ? speed / dx : never; }
@@ -54,6 +62,13 @@ class Engine {
   virtual std::vector<Particle> particles() const = 0;
 
   virtual Speeds speeds() = 0;
+
+  // Starts from the potential that the cells hold.
+  virtual PoissonResult solve_poisson() = 0;
+
+  // Gas and particles, with the acceleration of the potential that the cells hold and of the external one.
+  virtual void kick(double dt) = 0;
+
   virtual void drift(double dt) = 0;
   virtual void cool(double dt) = 0;
 
@@ -63,6 +78,12 @@ class Engine {
 
   // Explodes every star that is due by this time.
   virtual void explode(double time) = 0;
+
+  // Of all ranks. Leaves with no flagged cell may be left out.
+  virtual std::vector<LeafFlags> flag_leaves() = 0;
+
+  // Moves to a tree that differs by at most one level anywhere. It may be the same tree, to balance the ranks.
+  virtual void regrid(const BlockTree& tree) = 0;
 
   virtual Survey survey() = 0;
 

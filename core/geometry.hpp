@@ -16,6 +16,7 @@ struct Geometry {
 
   BETTONG_INLINE double spacing(int level) const { return dx / (1 << level); }
   BETTONG_INLINE double volume(int level) const { return spacing(level) * spacing(level) * spacing(level); }
+  BETTONG_INLINE double total_volume() const { return static_cast<double>(box(0).count()) * volume(0); }
   BETTONG_INLINE Box box(int level) const { return {{}, (1 << level) * cells}; }
   BETTONG_INLINE bool is_periodic(int axis) const { return boundary[axis] == Boundary::periodic; }
   BETTONG_INLINE Real3 middle() const { return 0.5 * (lower + upper); }

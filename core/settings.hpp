@@ -12,9 +12,60 @@
 
 namespace bettong {
 
+struct RefinedRegion {
+  int level = 1;
+  Real3 lower, upper;
+};
+
 struct MeshSettings {
   Geometry geometry;
   int block = 32;
+  std::vector<RefinedRegion> regions;
+};
+
+constexpr int max_followed_ids = 32;
+
+// A criterion with a limit of zero is off.
+struct RefinementSettings {
+  int max_level = 0;
+  int every = 4;   // steps
+  int buffer = 2;  // cells
+  double jeans_cells = 0;
+  double density_gradient = 0;
+  double pressure_gradient = 0;
+  double cell_mass = 0;
+  int particle_kinds = 0;  // a bit for each Kind
+  int particle_id_count = 0;
+  std::uint64_t particle_ids[max_followed_ids] = {};
+  int particle_radius = 4;  // cells
+
+  BETTONG_INLINE bool reads_neighbours() const { return density_gradient > 0 || pressure_gradient > 0; }
+};
+
+enum class GravitySources { none, particles, all };
+enum class ExternalShape { none, uniform, plummer, nfw, logarithmic };
+
+struct ExternalPotential {
+  ExternalShape shape = ExternalShape::none;
+  Real3 centre;
+  Real3 acceleration;
+  double mass = 0;
+  double radius = 0;
+  double velocity = 0;
+};
+
+constexpr int max_multipole_order = 8;
+
+// The domain is periodic along all axes, or isolated.
+struct GravitySettings {
+  GravitySources sources = GravitySources::none;
+  double tolerance = 1e-6;
+  int max_cycles = 50;
+  int multipole_order = 6;
+  ExternalPotential external;
+
+  BETTONG_INLINE bool has_sources() const { return sources != GravitySources::none; }
+  BETTONG_INLINE bool acts() const { return has_sources() || external.shape != ExternalShape::none; }
 };
 
 enum class Reconstruction { ppm, plm };
@@ -88,6 +139,8 @@ struct LayoutSettings {
 struct Settings {
   std::uint64_t seed = 1;
   MeshSettings mesh;
+  RefinementSettings refinement;
+  GravitySettings gravity;
   GasSettings gas;
   CoolingSettings cooling;
   CoolingTable cooling_table;
@@ -96,6 +149,16 @@ struct Settings {
   TimeSettings time;
   OutputSettings output;
   LayoutSettings layout;
+
+  // The values that an engine holds per cell: the gas, then the potential if anything gravitates.
+  int cell_values() const { return gas.fields() + (gravity.has_sources() ? 1 : 0); }
+
+  // The finest level that the mesh can reach.
+  int finest_level() const {
+    int level = refinement.max_level;
+    for (const RefinedRegion& region : mesh.regions) level = region.level > level ? region.level : level;
+    return level;
+  }
 };
 
 }  // namespace bettong

@@ -1,14 +1,17 @@
 # Only bettong_kernels links Kokkos, so only its files pass through nvcc.
-bettong_library(bettong_simd SOURCES simd/cell_kernels.cpp simd/hydro_sweep.cpp PUBLIC bettong_core)
+bettong_library(bettong_simd SOURCES simd/cell_kernels.cpp simd/hydro_sweep.cpp PUBLIC bettong_physics)
 # Debian's xsimd target asks for a library that it does not need or ship.
 target_include_directories(bettong_simd SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
 
 bettong_library(bettong_kernels SOURCES
   device.cpp
+  gravity.cpp
   hydro.cpp
   interactions.cpp
   local_operators.cpp
+  multigrid.cpp
   particles.cpp
+  regrid.cpp
   transfer.cpp
   windows.cpp
   PUBLIC bettong_simd PRIVATE bettong_kokkos)
@@ -19,6 +22,7 @@ bettong_library(bettong_gpu SOURCES
   halo_plan.cpp
   mesh.cpp
   mpi_ranks.cpp
+  multigrid_plan.cpp
   partition.cpp
   window_plan.cpp
   PUBLIC bettong_kernels PRIVATE MPI::MPI_CXX)

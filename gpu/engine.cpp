@@ -27,11 +27,16 @@ class KokkosEngine final : public Engine {
       for (int slot = 0; slot < state_.mesh().leaves(); ++slot) {
         const int node = state_.mesh().partition().nodes()[slot];
         source(this->tree()[node].level, this->tree().box(node), values.data());
-        write_block(state_.grid->gas(), slot, values.data());
+        double* next = values.data();
+        for (const BlockField& stored : stored_fields()) {
+          write_block(stored, slot, next);
+          next += stored.fields * tree.box(0).count();
+        }
       }
     });
     state_.particles = Particles(settings_.layout.shuffle_particles);
     state_.particles.settle(state_.mesh());
+    find_accelerations(state_);
   }
 
   void add_particles(std::vector<Particle> particles) override {
@@ -40,18 +45,23 @@ class KokkosEngine final : public Engine {
 
   void visit_blocks(Nodes which, const BlockVisitor& visit) override {
     const Mesh& mesh = state_.mesh();
-    const BlockField leaves = state_.grid->gas();
-    const DeviceArray<double> split =
-        which == Nodes::all ? restrict_to_split_nodes(mesh, leaves) : DeviceArray<double>();
+    const std::vector<BlockField> leaves = stored_fields();
+    std::vector<DeviceArray<double>> split(leaves.size());
+    for (std::size_t n = 0; n < leaves.size() && which == Nodes::all; ++n)
+      split[n] = restrict_to_split_nodes(mesh, leaves[n]);
     ranks_.together([&] {
       std::vector<double> values = block_buffer();
       for (int node = 0; node < tree().size(); ++node) {
         const int slot = mesh.partition().slot(node);
         if (slot == no_slot || (which == Nodes::leaves && slot >= mesh.leaves())) continue;
-        if (slot < mesh.leaves())
-          read_block(leaves, slot, values.data());
-        else
-          read_block({split.data(), leaves.size, leaves.fields}, slot - mesh.leaves(), values.data());
+        double* next = values.data();
+        for (std::size_t n = 0; n < leaves.size(); ++n) {
+          if (slot < mesh.leaves())
+            read_block(leaves[n], slot, next);
+          else
+            read_block({split[n].data(), leaves[n].size, leaves[n].fields}, slot - mesh.leaves(), next);
+          next += leaves[n].fields * tree().box(0).count();
+        }
         visit(node, values.data());
       }
     });
@@ -59,6 +69,8 @@ class KokkosEngine final : public Engine {
 
   std::vector<Particle> particles() const override { return state_.particles.read(); }
   Speeds speeds() override { return find_speeds(state_); }
+  PoissonResult solve_poisson() override { return gpu::solve_poisson(state_); }
+  void kick(double dt) override { gpu::kick(state_, dt); }
   void drift(double dt) override { drift_particles(state_, dt); }
   void cool(double dt) override { cool_gas(state_, thermal_, dt); }
 
@@ -67,6 +79,8 @@ class KokkosEngine final : public Engine {
   }
 
   void explode(double time) override { explode_stars(state_, time); }
+  std::vector<LeafFlags> flag_leaves() override { return gpu::flag_leaves(state_); }
+  void regrid(const BlockTree& tree) override { gpu::regrid(state_, tree); }
   Survey survey() override { return take_survey(state_, thermal_); }
   Tallies take_books() override { return state_.books.take(); }
   void finish_work() override { fence(); }
@@ -75,7 +89,13 @@ class KokkosEngine final : public Engine {
 
  private:
   std::vector<double> block_buffer() const {
-    return std::vector<double>(tree().box(0).count() * settings_.gas.fields());
+    return std::vector<double>(tree().box(0).count() * settings_.cell_values());
+  }
+
+  // In the order of Settings::cell_values.
+  std::vector<BlockField> stored_fields() const {
+    if (state_.grid->self_gravity) return {state_.grid->gas(), state_.grid->potential()};
+    return {state_.grid->gas()};
   }
 
   Settings settings_;

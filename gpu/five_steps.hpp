@@ -1,7 +1,7 @@
 // The particle-mesh-particle algorithm on the device, as core/pmp/interaction.hpp defines it.
 #pragma once
 
-#include <climits>
+#include <algorithm>
 
 #include "core/pmp/interaction.hpp"
 #include "gpu/deposit.hpp"
@@ -24,6 +24,7 @@ class Stencil {
 
   BETTONG_INLINE int level() const { return block_.level; }
   BETTONG_INLINE double dx() const { return dx_; }
+  BETTONG_INLINE const Box& cells() const { return footprint_.cells; }
 
   template <class Visit>
   BETTONG_INLINE void for_each(Visit visit) const {
@@ -67,11 +68,8 @@ template <class I>
 std::vector<Box> touched_cells(const State& state, const I& interaction) {
   const MeshView mesh = state.mesh().view();
   const ParticleView particles = state.particles.view();
-
-  // With its lower corner negated, a box grows by maxima alone.
-  const Box nothing{all_axes(-INT_MAX), all_axes(-INT_MAX)};
-  const DeviceArray<Box> on_device(std::vector<Box>(state.mesh().leaves(), nothing));
-  Box* boxes = on_device.data();
+  const GrowingBoxes touched(state.mesh().leaves());
+  const GrowingBoxes::View boxes = touched.view();
   for_particles(
       "find touched cells", state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
         Box box;
@@ -82,14 +80,9 @@ std::vector<Box> touched_cells(const State& state, const I& interaction) {
                 box,
                 pmp::footprint(mesh.geometry, mesh.blocks[lane.slot].level, p.position, interaction.radius()).cells);
         }
-        for (int axis = 0; axis < 3 && !box.empty(); ++axis) {
-          raise_to(&boxes[lane.slot].begin[axis], -box.begin[axis]);
-          raise_to(&boxes[lane.slot].end[axis], box.end[axis]);
-        }
+        boxes.include(lane.slot, box);
       });
-  std::vector<Box> touched = on_device.read();
-  for (Box& box : touched) box.begin = -1 * box.begin;
-  return touched;
+  return touched.read();
 }
 
 // Calls visit(n, particle, stencil, worker) for each active particle.
@@ -151,7 +144,7 @@ template <class I>
 void limit_and_apply(const State& state, const I& interaction, const DepositView& sums) {
   const MeshView mesh = state.mesh().view();
   const Target* targets = state.windows.view().targets;
-  const BlockField gas = state.grid->gas();
+  const BlockField gas = state.grid->gas(), scratch = state.grid->scratch();
   const TallyView books = state.books.view();
   for_lanes(
       "limit and apply", shape_for(state.mesh().loops()), state.windows.target_count(), all_axes(mesh.size),
@@ -160,7 +153,9 @@ void limit_and_apply(const State& state, const I& interaction, const DepositView
         Tally tally(books, lane.worker);
         lane.for_each(target.total.cells, [&](const Int3& index) {
           const std::int64_t total = target.total.first + target.total.cells.offset(index);
-          const pmp::Cell cell{gas(target.slot, index), mesh.dx(target.slot)};
+          const pmp::Cell cell{gas(target.slot, index),
+                               scratch.data != nullptr ? scratch(target.slot, index).first : nullptr,
+                               mesh.dx(target.slot)};
           const double eta = pmp::limit_and_apply(interaction, cell, sums.total(total), tally);
           if (I::deposits_conserved && sums.settings.mode == SumMode::rounded)
             for (int n = 0; n < column::conserved; ++n)
@@ -183,6 +178,7 @@ void interact(State& state, const I& interaction) {
   Windows& windows = state.windows;
   windows.open(state.mesh(), touched);
   if constexpr (I::reads == pmp::Reads::gas) windows.fetch(state.grid->gas());
+  if constexpr (I::reads == pmp::Reads::acceleration) windows.fetch(state.grid->acceleration());
   if constexpr (I::needs_crowding)
     windows.share_crowding(windows.sum(1, [&](const DepositView& sums) {
       five_steps::for_active("deposit crowding", state, interaction, five_steps::DepositCrowding<I>{interaction, sums});
@@ -199,8 +195,9 @@ void interact(State& state, const I& interaction) {
   }
 
   // Step 4.
-  five_steps::for_active("update particles", state, interaction,
-                         five_steps::Update<I>{interaction, state.particles.view(), state.books.view()});
+  if constexpr (I::updates_particles)
+    five_steps::for_active("update particles", state, interaction,
+                           five_steps::Update<I>{interaction, state.particles.view(), state.books.view()});
 }
 
 }  // namespace bettong::gpu

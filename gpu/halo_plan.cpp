@@ -5,15 +5,6 @@
 namespace bettong::gpu {
 namespace {
 
-// The cells across a face, in the block's own indices.
-Box slab_of(int face, int size) {
-  Box slab{{}, all_axes(size)};
-  const int axis = axis_of(face);
-  slab.begin[axis] = outward_of(face) < 0 ? -physics::hydro_reach : size;
-  slab.end[axis] = slab.begin[axis] + physics::hydro_reach;
-  return slab;
-}
-
 Source beyond_domain(Boundary boundary, const Region& block, int face, int size) {
   const int axis = axis_of(face);
   const bool lower = outward_of(face) < 0;
@@ -44,7 +35,7 @@ HaloPlan::HaloPlan(const Partition& partition, int fields)
       const std::vector<int> across = partition.leaves_across(leaf, face);
       const int finer = across.empty() ? 0 : tree[across[0]].level - tree[leaf].level;
       const Int3 shift = size * step_of(face);
-      const Box slab = slab_of(face, size);
+      const Box slab = slab_of(face, size, physics::hydro_reach);
       const Region halo = packed_region(array_size, slab.extent(), fields).from(-1 * slab.begin);
       if (partition.is_mine(leaf)) {
         const bool in_place = !across.empty() && finer == 0 && partition.is_mine(across[0]);

@@ -5,6 +5,15 @@
 
 namespace bettong::gpu {
 
+// The cells across a face, in the block's own indices.
+inline Box slab_of(int face, int size, int depth) {
+  Box slab{{}, all_axes(size)};
+  const int axis = axis_of(face);
+  slab.begin[axis] = outward_of(face) < 0 ? -depth : size;
+  slab.end[axis] = slab.begin[axis] + depth;
+  return slab;
+}
+
 // The halo slabs of a BlockField.
 struct HaloPlan {
   HaloPlan(const Partition& partition, int fields);

@@ -120,10 +120,7 @@ Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const
       boundaries_(plan.boundaries),
       fine_to_coarse_(plan.fine_to_coarse),
       all_slots_(mesh.leaves()) {
-  for (int stage = 0; stage < 2; ++stage) {
-    results_[stage].resize(halos.array_size());
-    recorded_fluxes_[stage].resize(plan.array_size);
-  }
+  for (DeviceArray<double>& fluxes : recorded_fluxes_) fluxes.resize(plan.array_size);
   for (int axis = 0; axis < 3; ++axis) {
     corrections_[axis].assign(plan.corrections[axis]);
     for (const RecordedFace& face : plan.corrections[axis]) corrected_slots_.push_back(face.slot);
@@ -175,6 +172,7 @@ bool Hydro::run_stage(const Sweep& sweep, bool allow_floors, const TallyView& bo
 bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books) {
   Sweep sweeps[2];
   for (int stage = 0; stage < 2; ++stage) {
+    results_[stage].resize(gas.size());
     const DeviceArray<double>& input = stage == 0 ? gas : results_[0];
     sweeps[stage] = {halos_.view(gas),
                      halos_.view(input),

@@ -17,6 +17,11 @@ class Hydro {
   // See Engine::advance_gas.
   bool advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books);
 
+  // Until the next step.
+  void release_memory() {
+    for (DeviceArray<double>& result : results_) DeviceArray<double>().swap(result);
+  }
+
  private:
   Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const FluxPlan& plan);
 

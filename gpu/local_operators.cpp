@@ -1,27 +1,12 @@
 // Operations that treat each cell or particle on its own.
+#include "gpu/maxima.hpp"
 #include "gpu/mesh_loops.hpp"
 #include "gpu/operators.hpp"
 #include "gpu/simd/kernels.hpp"
+#include "physics/gravity.hpp"
 #include "physics/survey.hpp"
 
 namespace bettong::gpu {
-namespace {
-
-// Two maxima of non-negative numbers over all ranks.
-class Maxima {
- public:
-  double* data() const { return values_.data(); }
-  std::vector<double> over(const Communicator& ranks) const {
-    std::vector<double> values = values_.read();
-    ranks.maximum(values);
-    return values;
-  }
-
- private:
-  DeviceArray<double> values_{std::vector<double>{0, 0}};
-};
-
-}  // namespace
 
 Speeds find_speeds(const State& state) {
   const Mesh& mesh = state.mesh();
@@ -29,7 +14,7 @@ Speeds find_speeds(const State& state) {
   const BlockField gas = state.grid->gas();
   const GasSettings settings = state.settings.gas;
   const ParticleView particles = state.particles.view();
-  const Maxima maxima;
+  const Maxima maxima(3);
   double* rates = maxima.data();
   if (mesh.is_vectorised()) {
     for_each_on_host("signal speeds", mesh.leaves(), [&](int slot, int /*worker*/) {
@@ -51,8 +36,21 @@ Speeds find_speeds(const State& state) {
           speed = maximum(speed, physics::axial_speed(particles.load(n)));
         raise_to(rates + 1, rate_of(speed, view.dx(lane.slot)));
       });
+  const GravitySettings gravity = state.settings.gravity;
+  const BlockField acceleration = state.grid->acceleration();
+  if (gravity.acts())
+    for_leaves(
+        "largest acceleration", mesh, KOKKOS_LAMBDA(const Lane& lane) {
+          const double dx = view.dx(lane.item);
+          double rate = 0;
+          lane.for_each([&](const Int3& cell) {
+            rate = maximum(rate, physics::acceleration_rate(acceleration(lane.item, cell).vector(0),
+                                                            gas(lane.item, cell)[field::density], dx, gravity));
+          });
+          raise_to(rates + 2, rate);
+        });
   const std::vector<double> result = maxima.over(mesh.ranks());
-  return {result[0], result[1]};
+  return {result[0], result[1], result[2]};
 }
 
 Survey take_survey(const State& state, const physics::Thermal& thermal) {

@@ -1,6 +1,8 @@
 // Loops over all of a rank's leaf cells and particles.
 #pragma once
 
+#include <climits>
+
 #include "gpu/loops.hpp"
 #include "gpu/particles.hpp"
 
@@ -11,6 +13,35 @@ template <class Body>
 void for_leaves(const char* label, const Mesh& mesh, const Body& body) {
   for_lanes(label, shape_for(mesh.loops()), mesh.leaves(), all_axes(mesh.block_size()), body);
 }
+
+// One box per slot, each the hull of what kernels include in it.
+class GrowingBoxes {
+ public:
+  // With its lower corner negated, a box grows by maxima alone.
+  struct View {
+    Box* boxes;
+
+    BETTONG_INLINE void include(int slot, const Box& box) const {
+      for (int axis = 0; axis < 3 && !box.empty(); ++axis) {
+        raise_to(&boxes[slot].begin[axis], -box.begin[axis]);
+        raise_to(&boxes[slot].end[axis], box.end[axis]);
+      }
+    }
+  };
+
+  explicit GrowingBoxes(int slots) : boxes_(std::vector<Box>(slots, {all_axes(-INT_MAX), all_axes(-INT_MAX)})) {}
+
+  View view() const { return {boxes_.data()}; }
+
+  std::vector<Box> read() const {
+    std::vector<Box> boxes = boxes_.read();
+    for (Box& box : boxes) box.begin = -1 * box.begin;
+    return boxes;
+  }
+
+ private:
+  DeviceArray<Box> boxes_;
+};
 
 // The particles of one slot that a body is to handle: all of them, or one.
 struct ParticleLane {

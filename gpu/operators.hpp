@@ -13,4 +13,11 @@ void cool_gas(State& state, const physics::Thermal& thermal, double dt);
 void drift_particles(State& state, double dt);
 void explode_stars(State& state, double time);
 
+PoissonResult solve_poisson(State& state);
+void find_accelerations(State& state);  // from the potential of the leaves and the external one
+void kick(State& state, double dt);
+
+std::vector<LeafFlags> flag_leaves(const State& state);
+void regrid(State& state, const BlockTree& tree);
+
 }  // namespace bettong::gpu

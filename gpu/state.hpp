@@ -4,25 +4,51 @@
 #include <memory>
 
 #include "gpu/hydro.hpp"
+#include "gpu/multigrid.hpp"
 #include "gpu/particles.hpp"
 #include "gpu/windows.hpp"
 
 namespace bettong::gpu {
 
-// What is built anew when the tree changes.
+// The potential of the leaves, and its solver.
+struct SelfGravity {
+  explicit SelfGravity(const Mesh& mesh) : halos(mesh, 1), array(halos.array_size()), solver(mesh) {}
+
+  Halos halos;
+  DeviceArray<double> array;
+  Multigrid solver;
+};
+
+// What is built anew when the tree or the partition changes.
 struct Grid {
   Grid(Partition partition, const Settings& settings, const MpiRanks& ranks)
       : mesh(std::move(partition), settings.layout.loops, ranks),
         halos(mesh, settings.gas.fields()),
         gas_array(halos.array_size()),
-        hydro(mesh, halos, settings.gas) {}
+        hydro(mesh, halos, settings.gas),
+        acceleration_array(settings.gravity.acts() ? 3 * leaf_cells() : 0) {
+    if (settings.gravity.has_sources()) self_gravity.emplace(mesh);
+  }
+
+  std::size_t leaf_cells() const { return block_region(mesh.leaves(), mesh.block_size(), 1).origin; }
 
   BlockField gas() const { return halos.view(gas_array); }
+  BlockField potential() const { return self_gravity->halos.view(self_gravity->array); }
+  BlockField acceleration() const { return {acceleration_array.data(), mesh.block_size(), 3}; }
+
+  // See pmp::Cell. It has no memory until it is first cleared.
+  BlockField scratch() const { return {scratch_array.data(), mesh.block_size(), 1}; }
+  BlockField cleared_scratch() {
+    scratch_array.assign_zeros(leaf_cells());
+    return scratch();
+  }
 
   Mesh mesh;
   Halos halos;
   DeviceArray<double> gas_array;
   Hydro hydro;
+  DeviceArray<double> acceleration_array, scratch_array;
+  std::optional<SelfGravity> self_gravity;
 };
 
 struct State {

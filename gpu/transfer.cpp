@@ -2,26 +2,57 @@
 
 #include "gpu/loops.hpp"
 #include "physics/level_transfer.hpp"
+#include "physics/poisson.hpp"
 
 namespace bettong::gpu {
 namespace {
 
-BETTONG_INLINE double evaluate(const Source& source, const BlockField& from, const Int3& cell, int n) {
+// Fills the lane's cells with evaluate(value, octant), where value(step) reads the coarse cell or a neighbour.
+template <class Evaluate>
+BETTONG_INLINE void from_coarser(const Parcel& parcel, const BlockField& from, double* to, int n, const Lane& lane,
+                                 Evaluate evaluate) {
+  const int slot = parcel.source.slot;
+  const Region block = block_region(slot, from.size, from.fields);
+  const Box inner = Box{{}, all_axes(from.size)}.grown(-1);
+  lane.for_each({{}, parcel.extent}, [&](const Int3& cell) {
+    const Int3 fine = parcel.source.first + cell, coarse = coarsen(fine);
+    const double* centre = &block.at(from.data, coarse)[n];
+    parcel.target.at(to, cell)[n] =
+        inner.contains(coarse)
+            ? evaluate([&](const Int3& step) { return centre[dot(block.stride, step)]; }, octant_of(fine))
+            : evaluate([&](const Int3& step) { return from.near(slot, coarse + step)[n]; }, octant_of(fine));
+  });
+}
+
+BETTONG_INLINE void move_field(const Parcel& parcel, const BlockField& from, double* to, int n, const Lane& lane) {
+  const Source& source = parcel.source;
   const auto at = [&](const Int3& i) { return source.region.at(from.data, i)[n]; };
+  const auto fill = [&](auto value) {
+    lane.for_each({{}, parcel.extent}, [&](const Int3& cell) { parcel.target.at(to, cell)[n] = value(cell); });
+  };
   switch (source.operation) {
+    case Operation::copy:
+      return fill(at);
     case Operation::mirror:
-      return n == field::momentum + source.axis ? -at(cell) : at(cell);
+      return fill([&](const Int3& cell) { return n == field::momentum + source.axis ? -at(cell) : at(cell); });
     case Operation::restrict_cells:
-      return physics::restricted([&](int octant) { return at(2 * cell + octant_offset(octant)); });
+      return fill([&](const Int3& cell) {
+        return physics::restricted([&](int octant) { return at(2 * cell + octant_offset(octant)); });
+      });
     case Operation::restrict_faces:
-      return physics::restricted_flux([&](int a, int b) { return at({2 * cell.x + a, 2 * cell.y + b, 0}); });
-    case Operation::prolong: {
-      const Int3 fine = source.first + cell;
-      return physics::prolonged([&](const Int3& step) { return from.near(source.slot, coarsen(fine) + step)[n]; },
-                                octant_of(fine));
-    }
-    default:
-      return at(cell);
+      return fill([&](const Int3& cell) {
+        return physics::restricted_flux([&](int a, int b) { return at(2 * cell + Int3{a, b, 0}); });
+      });
+    case Operation::prolong:
+      return from_coarser(parcel, from, to, n, lane,
+                          [](auto value, int octant) { return physics::prolonged(value, octant); });
+    case Operation::interpolate_correction:
+      return from_coarser(parcel, from, to, n, lane,
+                          [](auto value, int octant) { return physics::interpolated_correction(value, octant); });
+    case Operation::align_potential:
+      return from_coarser(parcel, from, to, n, lane, [&](auto value, int octant) {
+        return physics::aligned_coarse_value(value, source.axis, octant);
+      });
   }
 }
 
@@ -30,18 +61,9 @@ void move_parcels(const DeviceArray<Parcel>& list, const Int3& extent, const Blo
   const Parcel* parcels = list.data();
   for_lanes(
       "move parcels", shape_for(loops), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
+        if (lane.cells.begin.z >= parcels[lane.item].extent.z) return;
         const Parcel parcel = parcels[lane.item];
-        double* to = parcel.to_buffer ? buffer : target;
-        const Box box{{}, parcel.extent};
-        if (parcel.source.operation == Operation::copy) {
-          for (int n = 0; n < fields; ++n)
-            lane.for_each(
-                box, [&](const Int3& i) { parcel.target.at(to, i)[n] = parcel.source.region.at(from.data, i)[n]; });
-        } else {
-          for (int n = 0; n < fields; ++n)
-            lane.for_each(box,
-                          [&](const Int3& i) { parcel.target.at(to, i)[n] = evaluate(parcel.source, from, i, n); });
-        }
+        for (int n = 0; n < fields; ++n) move_field(parcel, from, parcel.to_buffer ? buffer : target, n, lane);
       });
 }
 

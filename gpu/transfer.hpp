@@ -13,10 +13,12 @@ namespace bettong::gpu {
 
 enum class Operation {
   copy,
-  mirror,          // a copy with the momentum along `axis` reversed
-  restrict_cells,  // `region` holds two cells per target cell along each axis
-  restrict_faces,  // likewise along x and y only
-  prolong,         // from the block in `slot` and its halos; `first` is in cells of the finer level
+  mirror,                  // a copy with the momentum along `axis` reversed
+  restrict_cells,          // `region` holds two cells per target cell along each axis
+  restrict_faces,          // likewise along x and y only
+  prolong,                 // from the block in `slot` and its halos; `first` is in cells of the finer level
+  interpolate_correction,  // likewise, for the multigrid solver
+  align_potential,         // likewise, for a face across `axis`
 };
 
 struct Source {

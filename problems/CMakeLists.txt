@@ -1,4 +1,6 @@
 bettong_library(bettong_problems SOURCES
+  jeans.cpp
+  polytrope.cpp
   registry.cpp
   sedov.cpp
   sod.cpp

@@ -35,5 +35,7 @@ Problem uniform(const io::Section& initial, const Settings& settings);
 Problem sod(const io::Section& initial, const Settings& settings);
 Problem sedov(const io::Section& initial, const Settings& settings);
 Problem wave(const io::Section& initial, const Settings& settings);
+Problem jeans(const io::Section& initial, const Settings& settings);
+Problem polytrope(const io::Section& initial, const Settings& settings);
 
 }  // namespace bettong::problems

@@ -3,7 +3,8 @@
 namespace bettong::problems {
 
 ProblemList& registry() {
-  static ProblemList list = {{"uniform", uniform}, {"sod", sod}, {"sedov", sedov}, {"wave", wave}};
+  static ProblemList list = {{"uniform", uniform}, {"sod", sod},     {"sedov", sedov},
+                             {"wave", wave},       {"jeans", jeans}, {"polytrope", polytrope}};
   return list;
 }
 

@@ -35,7 +35,7 @@ Problem sedov(const io::Section& in, const Settings& settings) {
   in.check(geometry.contains(origin), "centre", "lies outside the box. Move it.");
   in.check(!settings.gas.is_isothermal(), "problem", "a blast needs an ideal gas. Remove gas.sound_speed.");
 
-  const double heated_radius = radius * geometry.dx;
+  const double heated_radius = radius * geometry.spacing(settings.finest_level());
   const double gamma = settings.gas.gamma;
   return {[=, volumes = std::map<double, double>()](const Real3& centre, double dx) mutable {
     const double share = pmp::share_inside_sphere((centre - origin) / dx, heated_radius / dx);

@@ -1,6 +1,8 @@
 bettong_library(bettong_reference SOURCES
   engine.cpp
   exact_sum.cpp
+  gravity.cpp
   hydro.cpp
   levels.cpp
-  PUBLIC bettong_core Boost::headers)
+  regrid.cpp
+  PUBLIC bettong_physics Boost::headers)

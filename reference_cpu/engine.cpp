@@ -3,11 +3,14 @@
 #include <optional>
 #include <utility>
 
+#include "physics/gravity.hpp"
 #include "physics/supernova.hpp"
 #include "physics/survey.hpp"
 #include "physics/thermal.hpp"
 #include "reference_cpu/five_steps.hpp"
+#include "reference_cpu/gravity.hpp"
 #include "reference_cpu/hydro.hpp"
+#include "reference_cpu/regrid.hpp"
 
 namespace bettong::reference {
 namespace {
@@ -28,6 +31,7 @@ class ReferenceEngine final : public Engine {
       one_rank_.together([&] { source(tree[node].level, tree.box(node), values.data()); });
       pair_with_buffer(node, values, [](double& in_mesh, double& in_buffer) { in_mesh = in_buffer; });
     }
+    find_accelerations(*state_);
   }
 
   void add_particles(std::vector<Particle> particles) override {
@@ -36,6 +40,7 @@ class ReferenceEngine final : public Engine {
 
   void visit_blocks(Nodes which, const BlockVisitor& visit) override {
     state_->levels.restrict_all(state_->gas);
+    state_->levels.restrict_all(state_->potential);
     std::vector<double> values(tree().box(0).count() * fields());
     one_rank_.together([&] {
       for (int node = 0; node < tree().size(); ++node) {
@@ -50,7 +55,13 @@ class ReferenceEngine final : public Engine {
 
   Speeds speeds() override {
     Speeds result;
-    for_each_leaf([&](int level, const Int3& /*index*/, CellValues cell) {
+    for_each_leaf([&](int level, const Int3& index, CellValues cell) {
+      if (settings_.gravity.acts()) {
+        const double rate =
+            physics::acceleration_rate(state_->acceleration[level](index).vector(0), cell[field::density],
+                                       geometry().spacing(level), settings_.gravity);
+        result.acceleration_rate = maximum(result.acceleration_rate, rate);
+      }
       const double speed = physics::signal_speed(physics::load_conserved(cell), settings_.gas);
       result.signal_rate = maximum(result.signal_rate, rate_of(speed, geometry().spacing(level)));
     });
@@ -60,6 +71,9 @@ class ReferenceEngine final : public Engine {
     }
     return result;
   }
+
+  PoissonResult solve_poisson() override { return reference::solve_poisson(*state_); }
+  void kick(double dt) override { reference::kick(*state_, dt); }
 
   void drift(double dt) override {
     std::vector<Particle> staying;
@@ -77,6 +91,15 @@ class ReferenceEngine final : public Engine {
   bool advance_gas(double dt, bool allow_floors) override { return reference::advance_gas(*state_, dt, allow_floors); }
 
   void explode(double time) override { interact(*state_, physics::Supernova(settings_.supernova, time)); }
+
+  std::vector<LeafFlags> flag_leaves() override { return reference::flag_leaves(*state_, *tree_); }
+
+  void regrid(const BlockTree& tree) override {
+    if (tree == *tree_) return;
+    tree_ = tree;
+    reference::regrid(*state_, tree);
+    find_accelerations(*state_);
+  }
 
   Survey survey() override {
     Survey result;
@@ -98,7 +121,7 @@ class ReferenceEngine final : public Engine {
 
  private:
   const Geometry& geometry() const { return settings_.mesh.geometry; }
-  int fields() const { return settings_.gas.fields(); }
+  int fields() const { return settings_.cell_values(); }
 
   template <class Visit>
   void for_each_leaf(Visit&& visit) {
@@ -108,9 +131,11 @@ class ReferenceEngine final : public Engine {
   template <class Pair>
   void pair_with_buffer(int node, std::vector<double>& values, Pair pair) {
     const Box box = tree().box(node);
+    const int level = tree()[node].level;
     for_each_cell(box, [&](const Int3& cell) {
       for (int n = 0; n < fields(); ++n)
-        pair(state_->gas[tree()[node].level](cell)[n], values[n * box.count() + box.offset(cell)]);
+        pair(n < settings_.gas.fields() ? state_->gas[level](cell)[n] : state_->potential[level](cell)[0],
+             values[n * box.count() + box.offset(cell)]);
     });
   }
 

@@ -31,6 +31,7 @@ class Stencil {
         footprint_(pmp::footprint(levels.geometry(), level_, position, radius)) {}
 
   int level() const { return level_; }
+  const Box& cells() const { return footprint_.cells; }
   double dx() const { return levels_.geometry().spacing(level_); }
 
   template <class Visit>
@@ -80,7 +81,7 @@ void interact(State& state, const Interaction& interaction) {
     if (interaction.is_active(particle)) active.push_back(&particle);
   if (active.empty()) return;
 
-  const Field before = state.gas;
+  const Field before = Interaction::reads == pmp::Reads::acceleration ? state.acceleration : state.gas;
   TouchedCells touched;
   const auto stencil = [&](const Particle* particle) {
     return Stencil(state.levels, before, touched, particle->position, interaction.radius());
@@ -107,12 +108,14 @@ void interact(State& state, const Interaction& interaction) {
     if (cell.deposit.empty()) continue;
     std::vector<double> total;
     for (const ExactSum& sum : cell.deposit) total.push_back(sum.rounded());
-    const pmp::Cell leaf{state.gas[cell.level](cell.index), state.geometry().spacing(cell.level)};
+    const pmp::Cell leaf{state.gas[cell.level](cell.index), state.scratch[cell.level](cell.index).first,
+                         state.geometry().spacing(cell.level)};
     cell.eta = pmp::limit_and_apply(interaction, leaf, {total.data()}, state.books);
   }
 
   // Step 4.
-  for (Particle* particle : active) interaction.update(*particle, stencil(particle), state.books);
+  if (Interaction::updates_particles)
+    for (Particle* particle : active) interaction.update(*particle, stencil(particle), state.books);
 }
 
 }  // namespace bettong::reference

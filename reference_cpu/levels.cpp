@@ -55,12 +55,15 @@ Field Levels::new_field(int fields, int margin) const {
 }
 
 void Levels::restrict_all(Field& values) const {
-  for (int level = count() - 2; level >= 0; --level)
-    for_each(Status::covered, level, [&](const Int3& cell) {
-      for (int n = 0; n < values[level].fields(); ++n)
-        values[level](cell)[n] =
-            physics::restricted([&](int octant) { return values[level + 1](2 * cell + octant_offset(octant))[n]; });
-    });
+  for (int level = count() - 2; level >= 0; --level) restrict_to(level, values);
+}
+
+void Levels::restrict_to(int level, Field& values) const {
+  for_each(Status::covered, level, [&](const Int3& cell) {
+    for (int n = 0; n < values[level].fields(); ++n)
+      values[level](cell)[n] =
+          physics::restricted([&](int octant) { return values[level + 1](2 * cell + octant_offset(octant))[n]; });
+  });
 }
 
 Field Levels::extended(Field values) const {

@@ -60,6 +60,7 @@ class Levels {
 
   // Gives every covered cell the mean of its children.
   void restrict_all(Field& values) const;
+  void restrict_to(int level, Field& values) const;
 
   // Cell values, defined everywhere within the hydro's reach of each level's box: a covered cell is the mean of its
   // children, an absent one is prolonged from the level below, and beyond a face its boundary condition holds.

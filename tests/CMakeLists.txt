@@ -33,7 +33,9 @@ bettong_library(test_interactions SOURCES support/summing_interaction.cpp PUBLIC
 
 bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
   property/deposit_sums_test.cpp
+  property/gravity_test.cpp
   property/hydro_test.cpp
+  property/regrid_test.cpp
   property/supernova_test.cpp
   support/world.cpp
   unit/input_test.cpp)

@@ -18,11 +18,12 @@ namespace bettong::pmp {
 constexpr int max_radius = 4;  // cells
 
 // What Piece::values holds.
-enum class Reads { nothing, gas };
+enum class Reads { nothing, gas, acceleration };
 
 // A leaf cell in steps 3 and 5.
 struct Cell {
   CellValues gas;
+  double* scratch = nullptr;  // one number per cell, for the operation that runs the interaction
   double dx = 0;
 
   BETTONG_INLINE double volume() const { return dx * dx * dx; }
@@ -36,6 +37,9 @@ struct Interaction {
 
   // Whether to sum crowding() over all particles before step 1, and hand it back as Piece::crowding.
   static constexpr bool needs_crowding = false;
+
+  // Whether there is a step 4.
+  static constexpr bool updates_particles = true;
 
   // Whether step 4 needs Piece::eta.
   static constexpr bool needs_eta = false;

@@ -1,8 +1,8 @@
 // The cells around one particle. A stencil is laid out on the level of the particle's leaf, and is cut at every face
 // of the domain that is not periodic.
 //
-// An engine's stencil offers dx(), the spacing of that level, and for_each(visit), which visits its pieces in
-// (z, y, x) order. A stencil cell is one piece, or eight where finer leaves cover it.
+// An engine's stencil offers that level() and its spacing dx(), its cells(), and for_each(visit), which visits its
+// pieces in (z, y, x) order. A stencil cell is one piece, or eight where finer leaves cover it.
 #pragma once
 
 #include "core/geometry.hpp"
@@ -13,12 +13,13 @@ namespace bettong::pmp {
 
 // The overlap of a stencil cell and a leaf cell.
 struct Piece {
-  Real3 offset;            // from the particle to the centre of the stencil cell, in stencil cells
-  Int3 index;              // of the stencil cell, global, before it is carried across a periodic face
-  double volume = 0;       // of the overlap, cm^3
-  double leaf_dx = 0;      // cm
-  double leaf_share = 1;   // the overlap as a share of the leaf cell: 1/8 in a coarser leaf
-  ConstCellValues values;  // of the leaf cell
+  Real3 offset;              // from the particle to the centre of the stencil cell, in stencil cells
+  Int3 index;                // of the stencil cell, global, before it is carried across a periodic face
+  double volume = 0;         // of the overlap, cm^3
+  double leaf_dx = 0;        // cm
+  double leaf_share = 1;     // the overlap as a share of the leaf cell: 1/8 in a coarser leaf
+  double stencil_share = 1;  // and of the stencil cell: 1/8 in a finer leaf
+  ConstCellValues values;    // of the leaf cell
   double crowding = 0;
   double eta = 1;
   std::int64_t handle = 0;  // the engine's name for the leaf cell
@@ -62,7 +63,8 @@ BETTONG_INLINE Footprint footprint(const Geometry& geometry, int level, const Re
 
 // Sets the sizes of a piece whose leaf is `finer` levels (-1, 0 or 1) finer than a stencil of spacing dx.
 BETTONG_INLINE void set_sizes(Piece& piece, double dx, int finer) {
-  piece.volume = dx * dx * dx * (finer > 0 ? 0.125 : 1);
+  piece.stencil_share = finer > 0 ? 0.125 : 1;
+  piece.volume = dx * dx * dx * piece.stencil_share;
   piece.leaf_dx = dx * (finer > 0 ? 0.5 : (finer < 0 ? 2 : 1));
   piece.leaf_share = finer < 0 ? 0.125 : 1;
 }

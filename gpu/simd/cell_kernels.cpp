@@ -2,6 +2,7 @@
 #include "core/repro/exact_total.hpp"
 #include "gpu/simd/kernels.hpp"
 #include "gpu/simd/pack.hpp"
+#include "physics/gravity.hpp"
 
 namespace bettong::gpu::simd {
 namespace {
@@ -78,6 +79,30 @@ void cool_block(const BlockField& gas, int slot, const physics::Thermal& thermal
     after.store(internal_energy);
     (Pack::load(energy) + (after - before)).store(energy);
     total.add((after - before) * volume);
+  });
+}
+
+void kick_block(const BlockField& gas, const BlockField& acceleration, int slot, const GasSettings& settings,
+                double volume, double dt, std::int64_t* entry) {
+  const auto bins = [&](int n) { return entry + n * repro::total_bins; };
+  PackTotal totals[] = {PackTotal(bins(1)), PackTotal(bins(2)), PackTotal(bins(3)), PackTotal(bins(4))};
+  const int size = gas.size;
+  const auto vector_at = [&](const double* first) {
+    return Vec3<Pack>{Pack::load(first), Pack::load(first + size), Pack::load(first + 2 * size)};
+  };
+  const double* g = acceleration(slot, {}).first;
+  int column = 0;
+  for_each_pack(gas, slot, [&](double* first) {
+    const physics::Kick<Pack> kick(Pack::load(first + field::density * size), vector_at(first + field::momentum * size),
+                                   vector_at(g + column), dt, settings);
+    const Pack gains[] = {kick.momentum.x, kick.momentum.y, kick.momentum.z, kick.energy};
+    for (int n = 0; n < 4; ++n) {
+      double* value = first + (field::momentum + n) * size;
+      (Pack::load(value) + gains[n]).store(value);
+      totals[n].add(volume * gains[n]);
+    }
+    column = (column + width) & (size - 1);
+    if (column == 0) g += 3 * size;
   });
 }
 

@@ -17,4 +17,8 @@ double largest_signal_speed(const BlockField& gas, int slot, const GasSettings& 
 void cool_block(const BlockField& gas, int slot, const physics::Thermal& thermal, double volume, double dt,
                 std::int64_t* gained);
 
+// Adds what the gas gains to the bins of a ledger entry.
+void kick_block(const BlockField& gas, const BlockField& acceleration, int slot, const GasSettings& settings,
+                double volume, double dt, std::int64_t* entry);
+
 }  // namespace bettong::gpu::simd

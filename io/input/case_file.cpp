@@ -188,6 +188,11 @@ Int3 Section::integers(const std::string& key, std::optional<Int3> fallback, con
   return {static_cast<int>(v[0]), static_cast<int>(v[1]), static_cast<int>(v[2])};
 }
 
+std::vector<std::int64_t> Section::integer_list(const std::string& key, const Range& range,
+                                                const std::string& meaning) const {
+  return Entry(*this, key).integers(any_count, Items{}, range, meaning);
+}
+
 bool Section::flag(const std::string& key, bool fallback, const std::string& meaning) const {
   return Entry(*this, key).read<int>(1, Items{fallback}, "", meaning, [](const CaseScalar& item) {
     if (!std::holds_alternative<bool>(item)) throw InputError("give true or false, without quotes.");

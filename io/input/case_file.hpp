@@ -60,6 +60,7 @@ class Section {
                        const std::string& meaning) const;
   Int3 integers(const std::string& key, std::optional<Int3> fallback, const Range& range,
                 const std::string& meaning) const;
+  std::vector<std::int64_t> integer_list(const std::string& key, const Range& range, const std::string& meaning) const;
   bool flag(const std::string& key, bool fallback, const std::string& meaning) const;
 
   // The place of the chosen word among the options. The first is the default.

@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
+#include "core/refinement.hpp"
 #include "io/input/grackle_table.hpp"
 #include "io/input/particle_file.hpp"
 
@@ -15,6 +17,13 @@ namespace d = dimension;
 int small_integer(const Section& in, const std::string& key, int fallback, const Range& range,
                   const std::string& meaning) {
   return static_cast<int>(in.integer(key, fallback, range, meaning));
+}
+
+constexpr int max_levels = 24;
+
+void check_depth(const Section& in, const std::string& key, int level, const Geometry& geometry) {
+  const std::int64_t most = std::max({geometry.cells.x, geometry.cells.y, geometry.cells.z});
+  in.check((most << level) <= (1 << 29), key, "a level may have at most 2^29 cells along an axis. Choose a lower one.");
 }
 
 MeshSettings read_mesh(const Section& in) {
@@ -47,7 +56,90 @@ MeshSettings read_mesh(const Section& in) {
   in.check((mesh.block & (mesh.block - 1)) == 0, "block", "give 8, 16, 32 or 64.");
   in.check(divides(mesh.block), "cells",
            fmt::format("each must be a multiple of mesh.block, which is {}.", mesh.block));
+  for (const Section& region : in.sections("refine")) {
+    mesh.regions.push_back(
+        {small_integer(region, "level", 1, {1, max_levels}, "A region that stays on this level or a finer one."),
+         region.vector("lower", d::length, required, "Its lower corner. The region grows to whole blocks."),
+         region.vector("upper", d::length, required, "Its upper corner.")});
+    check_depth(region, "level", mesh.regions.back().level, g);
+    region.check(in.is_blank() || !blocks_under(mesh.regions.back(), mesh).empty(), "upper",
+                 "the region is empty or outside the box. Check its corners.");
+  }
   return mesh;
+}
+
+RefinementSettings read_refinement(const Section& in, const Geometry& geometry) {
+  RefinementSettings rules;
+  rules.max_level =
+      small_integer(in, "max_level", 0, {0, max_levels}, "The finest level that the criteria below may ask for.");
+  rules.jeans_cells =
+      in.optional_number("jeans_cells", d::none, positive, "Refine where the Jeans length has fewer cells.")
+          .value_or(0);
+  rules.density_gradient =
+      in.optional_number("density_gradient", d::none, {0, 1, true},
+                         "Refine where the difference of a cell's two neighbours over their sum exceeds this.")
+          .value_or(0);
+  rules.pressure_gradient =
+      in.optional_number("pressure_gradient", d::none, {0, 1, true}, "Likewise for the pressure.").value_or(0);
+  rules.cell_mass =
+      in.optional_number("cell_mass", d::mass, positive, "Refine where a cell holds more gas.").value_or(0);
+  for (const int kind : in.choices("particles", kind_names, 0, "Refine around these kinds of particle."))
+    rules.particle_kinds |= 1 << kind;
+  const std::vector<std::int64_t> ids =
+      in.integer_list("particle_ids", not_negative, "Refine around these particles; at most 32.");
+  in.check(ids.size() <= max_followed_ids, "particle_ids",
+           "give at most 32, or choose a kind with refinement.particles.");
+  for (const std::int64_t id : ids) rules.particle_ids[rules.particle_id_count++] = id;
+  rules.particle_radius = small_integer(in, "particle_radius", rules.particle_radius, {0, 64},
+                                        "Cells of each level around such a particle.");
+  rules.buffer = small_integer(in, "buffer", rules.buffer, {0, 8}, "Cells around a flagged one that are refined too.");
+  rules.every = small_integer(in, "every", rules.every, {1, 1e6},
+                              "Steps between regrids. Gas moves up to 0.3 cells a step, particles 0.5.");
+  check_depth(in, "max_level", rules.max_level, geometry);
+  const bool has_criterion = rules.jeans_cells > 0 || rules.reads_neighbours() || rules.cell_mass > 0 ||
+                             rules.particle_kinds != 0 || !ids.empty();
+  in.check(has_criterion || rules.max_level == 0, "max_level",
+           "no criterion is set. Add one, such as refinement.jeans_cells.");
+  in.check(!has_criterion || in.has("max_level"), "max_level", "the criteria need it. Give the finest level.");
+  return rules;
+}
+
+ExternalPotential read_external(const Section& in, const Geometry& geometry) {
+  using Shape = ExternalShape;
+  ExternalPotential external;
+  external.shape = static_cast<Shape>(
+      in.choice("shape", {"none", "uniform", "plummer", "nfw", "logarithmic"}, "A fixed potential."));
+  const auto is = [&](Shape a, Shape b) { return in.is_blank() || external.shape == a || external.shape == b; };
+  if (is(Shape::uniform, Shape::uniform))
+    external.acceleration = in.vector("acceleration", d::acceleration, required, "For uniform.");
+  if (is(Shape::plummer, Shape::nfw))
+    external.mass = in.number("mass", d::mass, required, positive, "For plummer the mass; for nfw, 4 pi rho_s r_s^3.");
+  if (is(Shape::logarithmic, Shape::logarithmic))
+    external.velocity =
+        in.number("velocity", d::velocity, required, positive, "For logarithmic: the circular speed far out.");
+  if (is(Shape::plummer, Shape::nfw) || external.shape == Shape::logarithmic) {
+    external.radius = in.number("radius", d::length, required, positive, "For the last three: the scale radius.");
+    external.centre = in.optional_vector("centre", d::length, "Their centre. By default the middle of the box.")
+                          .value_or(geometry.middle());
+  }
+  return external;
+}
+
+GravitySettings read_gravity(const Section& in, const Geometry& geometry) {
+  GravitySettings gravity;
+  gravity.sources = static_cast<GravitySources>(
+      in.choice("sources", {"none", "particles", "all"}, "What gravitates. Gas and particles all feel it."));
+  gravity.tolerance = in.number("tolerance", d::none, gravity.tolerance, {0, 0.1, true},
+                                "The largest residual over the largest source, both times dx^2.");
+  gravity.max_cycles =
+      small_integer(in, "max_cycles", gravity.max_cycles, {1, 1000}, "A solve that needs more V-cycles stops the run.");
+  gravity.multipole_order = small_integer(in, "multipole_order", gravity.multipole_order, {0, max_multipole_order},
+                                          "Of the potential on the faces of a box that is not periodic.");
+  gravity.external = read_external(in.section("external"), geometry);
+  in.check(!gravity.has_sources() || (geometry.is_periodic(0) == geometry.is_periodic(1) &&
+                                      geometry.is_periodic(0) == geometry.is_periodic(2)),
+           "sources", "gravity is periodic along all axes or none. Change mesh.boundary.");
+  return gravity;
 }
 
 GasSettings read_gas(const Section& in) {
@@ -164,7 +256,9 @@ Settings read_settings(const Section& root, TableFiles& tables) {
   Settings settings;
   settings.seed = root.integer("seed", 1, not_negative, "The seed of all random numbers.");
   settings.mesh = read_mesh(root.section("mesh"));
+  settings.refinement = read_refinement(root.section("refinement"), settings.mesh.geometry);
   settings.gas = read_gas(root.section("gas"));
+  settings.gravity = read_gravity(root.section("gravity"), settings.mesh.geometry);
   read_cooling(root.section("cooling"), settings, tables);
   settings.supernova = read_supernova(root.section("supernova"));
   settings.sum = read_sum(root.section("sum"));

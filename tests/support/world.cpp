@@ -90,6 +90,7 @@ World::World(const Settings& case_settings, const BlockTree& tree, const GasMap&
       physics::store_conserved(physics::conserved_from(g.density, g.velocity, g.pressure, settings.gas), cell);
       for (int n = 0; n < settings.gas.scalars; ++n)
         cell[field::first_scalar + n] = g.density * g.concentration / (1 + n);
+      if (settings.gravity.has_sources()) cell[settings.gas.fields()] = 0;
     });
   });
   engine->add_particles(engine->ranks().is_root() ? particles : std::vector<Particle>{});
@@ -98,7 +99,7 @@ World::World(const Settings& case_settings, const BlockTree& tree, const GasMap&
 
 Cells World::cells() {
   const BlockTree& tree = engine->tree();
-  const int fields = settings.gas.fields();
+  const int fields = settings.cell_values();
   std::vector<double> rows;
   engine->visit_blocks(Nodes::leaves, [&](int node, const double* values) {
     const Box box = tree.box(node);
@@ -128,7 +129,7 @@ std::string World::digest() {
   engine->visit_blocks(Nodes::leaves, [&](int node, const double* values) {
     const Box box = tree.box(node);
     for_each_cell(box, [&](const Int3& i) {
-      result.add_cell(tree[node].level, i, {values + box.offset(i), box.count()}, settings.gas.fields());
+      result.add_cell(tree[node].level, i, {values + box.offset(i), box.count()}, settings.cell_values());
     });
   });
   for (const Particle& particle : engine->particles()) result.add_particle(particle);

@@ -1,0 +1,128 @@
+// What gravity does to a cell and a particle, and the cloud-in-cell interactions that join particles to the mesh.
+#pragma once
+
+#include "core/pmp/interaction.hpp"
+#include "core/repro/portable_math.hpp"
+#include "physics/gas.hpp"
+
+namespace bettong::physics {
+
+constexpr double four_pi_G = 4 * constants::pi * constants::G;
+
+// The density that gravitates.
+BETTONG_INLINE double gravitating_density(double gas_density, double particle_density, const GravitySettings& gravity) {
+  return gravity.sources == GravitySources::all ? gas_density + particle_density : particle_density;
+}
+
+BETTONG_FUNCTION Real3 external_acceleration(const ExternalPotential& external, const Real3& position) {
+  if (external.shape == ExternalShape::none) return {};
+  if (external.shape == ExternalShape::uniform) return external.acceleration;
+  const Real3 x = position - external.centre;
+  const double r2 = dot(x, x), a = external.radius;
+  if (r2 == 0) return {};
+  if (external.shape == ExternalShape::logarithmic) return (-square(external.velocity) / (r2 + a * a)) * x;
+  if (external.shape == ExternalShape::plummer)
+    return (-constants::G * external.mass / ((r2 + a * a) * square_root(r2 + a * a))) * x;
+  const double r = square_root(r2), s = r / a;
+  const double enclosed = s < 1e-3 ? s * s * (0.5 - s * (2.0 / 3 - 0.75 * s)) : repro::log(1 + s) - s / (1 + s);
+  return (-constants::G * external.mass * enclosed / (r2 * r)) * x;
+}
+
+// potential(step) is that of the cell or a neighbour.
+template <class Potential>
+BETTONG_INLINE Real3 acceleration_of(Potential potential, double dx) {
+  const auto fall = [&](int axis) { return potential(along(axis, -1)) - potential(along(axis, 1)); };
+  return (0.5 / dx) * Real3{fall(0), fall(1), fall(2)};
+}
+
+// What limits the time step, 1/s^2: the acceleration in cells, and the free fall of gas that feels itself.
+BETTONG_INLINE double acceleration_rate(const Real3& g, double gas_density, double dx, const GravitySettings& gravity) {
+  const double fall = 4 * four_pi_G * gravitating_density(gas_density, 0, gravity);
+  const double rate = maximum(maximum(magnitude(g.x), maximum(magnitude(g.y), magnitude(g.z))) / dx, fall);
+  return is_finite(g.x + g.y + g.z) ? rate : never;
+}
+
+// A kick leaves the heat alone: the energy gains exactly the change of the kinetic energy.
+template <class Real>
+struct Kick {
+  BETTONG_INLINE Kick(const Real& density, const Vec3<Real>& old_momentum, const Vec3<Real>& g, double dt,
+                      const GasSettings& gas)
+      : momentum((density * dt) * g),
+        energy(gas.is_isothermal() ? Real(0) : dt * dot(old_momentum + Real(0.5) * momentum, g)) {}
+
+  Vec3<Real> momentum;
+  Real energy;
+};
+
+template <class Tally>
+BETTONG_INLINE void book_gravity(Tally& books, const Real3& momentum, double energy) {
+  for (int axis = 0; axis < 3; ++axis) books.add(slot_of(Entry::gravity, column::momentum + axis), momentum[axis]);
+  books.add(slot_of(Entry::gravity, column::energy), energy);
+}
+
+template <class Tally>
+BETTONG_INLINE void kick_cell(CellValues cell, const Real3& g, double volume, double dt, const GasSettings& gas,
+                              Tally& books) {
+  const Kick<double> kick(cell[field::density], cell.vector(field::momentum), g, dt, gas);
+  cell.set_vector(field::momentum, cell.vector(field::momentum) + kick.momentum);
+  cell[field::energy] += kick.energy;
+  book_gravity(books, volume * kick.momentum, volume * kick.energy);
+}
+
+// The share of a particle, a cube of one cell, that lies in a piece. At a wall the last cell takes the whole width.
+template <class Stencil>
+BETTONG_INLINE double cloud_in_cell(const Stencil& stencil, const pmp::Piece& piece) {
+  const Int3 width = stencil.cells().extent();
+  const auto share = [&](int axis) { return width[axis] == 1 ? 1 : maximum(1 - magnitude(piece.offset[axis]), 0); };
+  return share(0) * share(1) * share(2);
+}
+
+struct CloudInCell : pmp::Interaction {
+  static constexpr bool deposits_conserved = false;
+
+  BETTONG_INLINE double radius() const { return 0.5; }
+  BETTONG_INLINE bool is_active(const Particle& /*particle*/) const { return true; }
+};
+
+// Leaves the density of all particles in the cells' scratch value: steps 1, 2 and 5.
+struct MassDeposit : CloudInCell {
+  static constexpr pmp::Reads reads = pmp::Reads::nothing;
+  static constexpr bool updates_particles = false;
+
+  BETTONG_INLINE int components() const { return 1; }
+
+  template <class Stencil, class Add>
+  BETTONG_INLINE void deposit(const Particle& particle, const Stencil& stencil, Add add) const {
+    const double density = particle.mass / (stencil.dx() * stencil.dx() * stencil.dx());
+    stencil.for_each([&](const pmp::Piece& piece) { add(piece, 0, density * cloud_in_cell(stencil, piece)); });
+  }
+
+  template <class Tally>
+  BETTONG_INLINE void apply(const pmp::Cell& cell, ConstCellValues total, double /*eta*/, Tally& /*books*/) const {
+    *cell.scratch = total[0];
+  }
+};
+
+// The same weights take the acceleration back to the particles, so that they exert no force on themselves: step 4.
+struct ParticleKick : CloudInCell {
+  static constexpr pmp::Reads reads = pmp::Reads::acceleration;
+
+  explicit ParticleKick(double duration) : dt(duration) {}
+
+  BETTONG_INLINE int components() const { return 0; }
+
+  template <class Stencil, class Tally>
+  BETTONG_INLINE void update(Particle& particle, const Stencil& stencil, Tally& books) const {
+    Real3 g;
+    stencil.for_each([&](const pmp::Piece& piece) {
+      g += (cloud_in_cell(stencil, piece) * piece.stencil_share) * piece.values.vector(0);
+    });
+    const Real3 gain = dt * g;
+    book_gravity(books, particle.mass * gain, particle.mass * dot(particle.velocity + 0.5 * gain, gain));
+    particle.velocity += gain;
+  }
+
+  double dt;
+};
+
+}  // namespace bettong::physics

@@ -1,0 +1,89 @@
+// The potential on the faces of an isolated domain, from the multipoles of the mass about its centre of mass.
+// Lengths are in units of the domain's width along x, from its middle.
+#pragma once
+
+#include <vector>
+
+#include "core/geometry.hpp"
+#include "core/repro/real.hpp"
+#include "core/settings.hpp"
+
+namespace bettong::physics {
+
+// Moments are summed in a fixed order over tiles, which every block size holds whole, and exactly from there on.
+constexpr int tile_size = 8;
+
+// Terms x^a y^b z^c up to an order, with a fastest and c slowest.
+BETTONG_HOST_DEVICE constexpr int term_count(int order) { return (order + 1) * (order + 2) * (order + 3) / 6; }
+
+BETTONG_INLINE double domain_width(const Geometry& geometry) { return geometry.cells.x * geometry.dx; }
+
+// Adds the sums of weight * value(cell) x^a y^b z^c over a tile to a tally. `first` is its first global cell.
+template <class Value, class Tally>
+BETTONG_FUNCTION void add_tile_moments(Value value, const Geometry& geometry, int level, const Int3& first,
+                                       double weight, int order, Tally& moments) {
+  constexpr int most = max_multipole_order + 1;
+  Real3 place[tile_size];
+  for (int i = 0; i < tile_size; ++i)
+    place[i] = geometry.offset_from_middle(level, first + all_axes(i)) / domain_width(geometry);
+
+  // The sums factor by axis. Columns go first, so that the work per cell runs along rows.
+  double columns[most][tile_size * tile_size];
+  double power[tile_size] = {1, 1, 1, 1, 1, 1, 1, 1};
+  for (int c = 0; c <= order; ++c) {
+    for (double& sum : columns[c]) sum = 0;
+    for (int z = 0; z < tile_size; power[z] *= place[z].z, ++z)
+      for (int y = 0; y < tile_size; ++y)
+        for (int x = 0; x < tile_size; ++x) columns[c][y * tile_size + x] += power[z] * value(Int3{x, y, z});
+  }
+  int term = 0;
+  for (int c = 0; c <= order; ++c)
+    for (int b = 0; b + c <= order; ++b) {
+      double row[tile_size] = {};
+      for (int y = 0; y < tile_size; ++y)
+        for (int x = 0; x < tile_size; ++x) {
+          row[x] += columns[c][y * tile_size + x];
+          columns[c][y * tile_size + x] *= place[y].y;
+        }
+      for (int a = 0; a + b + c <= order; ++a) {
+        double sum = 0;
+        for (int x = 0; x < tile_size; row[x] *= place[x].x, ++x) sum += row[x];
+        moments.add(term++, weight * sum);
+      }
+    }
+}
+
+// The expansion is -G Q(x / r^2) / r, where Q is a polynomial: the sum over l of m (r' / r)^l P_l(cos angle).
+class Multipoles {
+ public:
+  // `moments` are of the mass, in the order of add_tile_moments.
+  Multipoles(const std::vector<double>& moments, int order, const Geometry& geometry);
+
+  // At the middle of one face of a cell.
+  BETTONG_FUNCTION double on_face(const Geometry& geometry, int level, const Int3& cell, int axis, int outward) const {
+    Real3 offset = geometry.offset_from_middle(level, cell);
+    offset[axis] += 0.5 * outward * geometry.spacing(level);
+    const Real3 x = offset / domain_width(geometry) - centre_;
+    const double per_r2 = 1 / dot(x, x);
+    const Real3 u = per_r2 * x;
+    int term = term_count(order_);
+    double sum = 0;
+    for (int c = order_; c >= 0; --c) {
+      double in_plane = 0;
+      for (int b = order_ - c; b >= 0; --b) {
+        double in_row = 0;
+        for (int a = order_ - c - b; a >= 0; --a) in_row = in_row * u.x + coefficients_[--term];
+        in_plane = in_plane * u.y + in_row;
+      }
+      sum = sum * u.z + in_plane;
+    }
+    return sum * square_root(per_r2);
+  }
+
+ private:
+  int order_;
+  Real3 centre_;
+  double coefficients_[term_count(max_multipole_order)] = {};
+};
+
+}  // namespace bettong::physics
