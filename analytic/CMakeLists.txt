@@ -1,1 +1,1 @@
-bettong_library(bettong_analytic SOURCES riemann.cpp sedov.cpp PUBLIC bettong_core)
+bettong_library(bettong_analytic SOURCES riemann.cpp sedov.cpp shu.cpp PUBLIC bettong_core)

@@ -17,6 +17,8 @@ bettong_library(bettong_app SOURCES
   diff_command.cpp
   info_commands.cpp
   memory_estimate.cpp
+  newborn.cpp
+  resample_command.cpp
   run_command.cpp
   run_folder.cpp
   run_reports.cpp

@@ -6,13 +6,17 @@
 
 #include "core/error.hpp"
 #include "io/input/particle_file.hpp"
+#include "io/input/text.hpp"
 
 namespace bettong::app {
 namespace {
 
 // All but the problem's own keys. Returns the problem's reader.
 problems::ProblemReader read_common(const io::Section& root, Case& result) {
-  result.settings = io::read_settings(root, result.tables);
+  io::TableFiles tables;
+  result.settings = io::read_settings(root, tables);
+  for (const auto& [key, path] : tables)
+    result.table_bytes[key] = io::read_bytes(path, "table", std::uintmax_t{1} << 30);
   result.particles = io::read_particle_sources(root, result.settings.mesh.geometry);
   const io::Section initial = root.section("initial");
   std::vector<std::string> names;
@@ -51,7 +55,9 @@ Case read_case(const io::CaseFile& file) {
   const problems::ProblemReader reader = read_common(file.root(), result);
   result.problem = reader(file.root().section("initial"), result.settings);
   file.refuse_unread_keys();
-  result.resolved = file.resolved();
+  std::vector<std::string> carried;
+  for (const auto& [key, bytes] : result.table_bytes) carried.push_back(key);
+  result.resolved = file.resolved(carried);
   return result;
 }
 

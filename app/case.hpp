@@ -11,8 +11,8 @@ struct Case {
   problems::Problem problem;
   std::vector<double> concentrations;  // of the scalars, at the start
   io::ParticleSources particles;
-  io::TableFiles tables;
-  std::string resolved;  // see CaseFile::resolved
+  std::map<std::string, std::string> table_bytes;  // by the names that the resolved case gives them
+  std::string resolved;                            // see CaseFile::resolved
 };
 
 Case read_case(const io::CaseFile& file);

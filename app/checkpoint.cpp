@@ -20,7 +20,7 @@ namespace fs = std::filesystem;
 using Json = nlohmann::ordered_json;
 
 constexpr const char* manifest_name = "bettong.json";
-constexpr std::uintmax_t max_attachment_bytes = 1 << 30;
+constexpr std::uintmax_t max_manifest_bytes = 1 << 30;
 
 // Entries are stored by name, so that a later release can add its own.
 Json manifest_of(Simulation& simulation) {
@@ -37,6 +37,7 @@ Json manifest_of(Simulation& simulation) {
           {"time", progress.time},
           {"dt", progress.dt},
           {"isothermal", simulation.settings().gas.is_isothermal()},
+          {"next_id", progress.next_id},
           {"halved_steps", progress.halved_steps},
           {"peak_radial_momentum", progress.peak_radial_momentum},
           {"peak_temperature", progress.peak_temperature},
@@ -49,6 +50,7 @@ Progress progress_of(const Json& manifest) {
   progress.step = manifest.at("step");
   progress.time = manifest.at("time");
   progress.dt = manifest.at("dt");
+  progress.next_id = manifest.at("next_id");
   progress.halved_steps = manifest.at("halved_steps");
   progress.peak_radial_momentum = manifest.at("peak_radial_momentum");
   progress.peak_temperature = manifest.at("peak_temperature");
@@ -66,16 +68,55 @@ InputError misfit(const fs::path& path, const std::string& cause) {
       fmt::format("{}: cannot restart: {}. Its own case is {}.", path.string(), cause, (path / "case.toml").string()));
 }
 
-// In blocks of the case's size, which need not be the snapshot's.
-BlockTree tree_of(const io::Plotfile& snapshot, const MeshSettings& mesh) {
+// Tables travel with the snapshot, under the name of their key.
+std::map<std::string, std::string> attachments_of(Simulation& simulation) {
+  std::map<std::string, std::string> files = {{manifest_name, manifest_of(simulation).dump(1) + "\n"},
+                                              {"case.toml", simulation.the_case().resolved}};
+  files.insert(simulation.the_case().table_bytes.begin(), simulation.the_case().table_bytes.end());
+  return files;
+}
+
+}  // namespace
+
+void save_snapshot(const fs::path& path, Simulation& simulation) {
+  simulation.collect_books();
+  io::write_snapshot(path, simulation.engine(),
+                     {simulation.progress.step, simulation.progress.time, simulation.settings().gas.gamma,
+                      simulation.field_names(), simulation.temperature(), attachments_of(simulation)});
+}
+
+StoredRun open_stored_run(const fs::path& path, const Communicator& ranks) {
+  io::verify_checksums(path, ranks);
+  std::optional<StoredRun> stored;
+  ranks.together([&] {
+    const Json manifest = Json::parse(io::read_bytes(path / manifest_name, "snapshot's manifest", max_manifest_bytes));
+    if (manifest.at("format") > snapshot_format)
+      throw InputError(fmt::format("{}: its format, {}, is newer than this program's. Use a later Bettong.",
+                                   path.string(), manifest.at("format").dump()));
+    stored = {io::Plotfile(path), progress_of(manifest), manifest.at("digest"), manifest.at("isothermal"), {}};
+    for (const io::ParticleSet& set : stored->cells.particle_sets)
+      for (std::size_t n = set.boxes.size() * ranks.rank() / ranks.size();
+           n < set.boxes.size() * (ranks.rank() + 1) / ranks.size(); ++n) {
+        const std::vector<Particle> in_box = io::read_snapshot_particles(stored->cells, set, set.boxes[n]);
+        stored->particles.insert(stored->particles.end(), in_box.begin(), in_box.end());
+      }
+  });
+  return std::move(*stored);
+}
+
+Case read_stored_case(const fs::path& path, const std::vector<std::string>& overrides) {
+  return read_case(io::CaseFile(path / "case.toml", overrides));
+}
+
+BlockTree stored_tree(const io::Plotfile& snapshot, const MeshSettings& mesh, int refinement) {
   const Geometry& geometry = mesh.geometry;
-  if (snapshot.levels[0].domain.end != geometry.cells || snapshot.lower != geometry.lower ||
+  if (refinement * snapshot.levels[0].domain.end != geometry.cells || snapshot.lower != geometry.lower ||
       snapshot.upper != geometry.upper)
     throw misfit(snapshot.path(), "mesh.cells, mesh.lower or mesh.upper differs from the snapshot's");
   std::vector<BlockKey> split;
   for (int level = 1; level < static_cast<int>(snapshot.levels.size()); ++level)
     for (const io::StoredBox& stored : snapshot.levels[level].boxes) {
-      const Box below = stored.box.coarsened();
+      const Box below = Box{refinement * stored.box.begin, refinement * stored.box.end}.coarsened();
       for_each_cell({below.begin / mesh.block, (below.end - all_axes(1)) / mesh.block + all_axes(1)},
                     [&](const Int3& index) {
                       split.push_back({level - 1, index});
@@ -83,70 +124,42 @@ BlockTree tree_of(const io::Plotfile& snapshot, const MeshSettings& mesh) {
     }
   BlockTree tree(geometry, mesh.block, split);
   std::int64_t stored_cells = 0;
-  for (const io::PlotLevel& level : snapshot.levels) stored_cells += level.cell_count();
+  for (const io::PlotLevel& level : snapshot.levels)
+    stored_cells += level.cell_count() * refinement * refinement * refinement;
   if (stored_cells != tree.size() * tree.box(0).count())
     throw misfit(snapshot.path(), fmt::format("its refined regions cannot be made of blocks of {} cells", mesh.block));
   return tree;
 }
 
-}  // namespace
-
-void save_snapshot(const fs::path& path, Simulation& simulation) {
-  simulation.collect_books();
-  io::SnapshotContents contents{
-      simulation.progress.step,
-      simulation.progress.time,
-      simulation.settings().gas.gamma,
-      simulation.field_names(),
-      simulation.temperature(),
-      {{manifest_name, manifest_of(simulation).dump(1) + "\n"}, {"case.toml", simulation.the_case().resolved}}};
-  io::write_snapshot(path, simulation.engine(), contents);
-}
-
 void restore_snapshot(const fs::path& path, Simulation& simulation) {
   Engine& engine = simulation.engine();
-  const Communicator& ranks = engine.ranks();
-  io::verify_checksums(path, ranks);
-
-  std::optional<io::Plotfile> snapshot;
-  std::optional<BlockTree> tree;
-  std::vector<Particle> particles;
+  const Settings& settings = simulation.settings();
+  StoredRun stored = open_stored_run(path, engine.ranks());
+  const io::Plotfile& snapshot = stored.cells;
   const std::vector<std::string> names = simulation.field_names();
-  ranks.together([&] {
-    const Json manifest =
-        Json::parse(io::read_bytes(path / manifest_name, "snapshot's manifest", max_attachment_bytes));
-    if (manifest.at("format") > snapshot_format)
-      throw InputError(fmt::format("{}: its format, {}, is newer than this program's. Use a later Bettong.",
-                                   path.string(), manifest.at("format").dump()));
-    if (manifest.at("isothermal") != simulation.settings().gas.is_isothermal())
-      throw misfit(path, "one of the case and the snapshot is isothermal and the other is not");
-    simulation.progress = progress_of(manifest);
-    snapshot.emplace(path);
-    const int scalars = simulation.settings().gas.scalars;
-    if (!snapshot->find_field(io::gas_field_names(scalars).back()) ||
-        snapshot->find_field(io::gas_field_names(scalars + 1).back()))
-      throw misfit(path, fmt::format("it holds {}, and the case needs {}", fmt::join(snapshot->fields, ", "),
-                                     fmt::join(names, ", ")));
-    tree = tree_of(*snapshot, simulation.settings().mesh);
-    for (const io::ParticleSet& set : snapshot->particle_sets)
-      for (std::size_t n = ranks.rank(); n < set.boxes.size(); n += ranks.size()) {
-        const std::vector<Particle> in_box = io::read_snapshot_particles(*snapshot, set, set.boxes[n]);
-        particles.insert(particles.end(), in_box.begin(), in_box.end());
-      }
-  });
+  if (stored.is_isothermal != settings.gas.is_isothermal())
+    throw misfit(path, "one of the case and the snapshot is isothermal and the other is not");
+  if (!snapshot.find_field(io::gas_field_names(settings.gas.scalars).back()) ||
+      snapshot.find_field(io::gas_field_names(settings.gas.scalars + 1).back()))
+    throw misfit(path, fmt::format("it holds {}, and the case needs {}", fmt::join(snapshot.fields, ", "),
+                                   fmt::join(names, ", ")));
+  const BlockTree tree = stored_tree(snapshot, settings.mesh, 1);
   const std::string shortage =
-      memory_shortage(simulation.settings(), static_cast<double>(tree->leaf_cells()), simulation.available_memory);
+      memory_shortage(settings, static_cast<double>(tree.leaf_cells()), simulation.available_memory);
   if (!shortage.empty()) throw InputError(path.string() + ": " + shortage);
-  engine.load(*tree, [&](int level, const Box& box, double* values) {
+
+  simulation.discard_books();
+  engine.load(tree, [&](int level, const Box& box, double* values) {
     std::fill_n(values, names.size() * box.count(), 0);
     for (std::size_t n = 0; n < names.size(); ++n)
-      if (const std::optional<int> stored = snapshot->find_field(names[n]))
-        snapshot->read(level, box, *stored, values + n * box.count());
+      if (const std::optional<int> field = snapshot.find_field(names[n]))
+        snapshot.read(level, box, *field, values + n * box.count());
   });
-  engine.add_particles(std::move(particles));
-  engine.regrid(*tree);
-  if (!snapshot->find_field("potential")) simulation.solve_poisson();
-  engine.take_books();
+  engine.add_particles(std::move(stored.particles));
+  engine.regrid(tree);
+  if (!snapshot.find_field("potential")) simulation.solve_poisson();
+  simulation.progress = stored.progress;
+  simulation.progress.ledger.current = sum_over_ranks(engine.survey().sums, engine.ranks());
 }
 
 }  // namespace bettong::app

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "app/simulation.hpp"
+#include "io/snapshot/plotfile.hpp"
 
 namespace bettong::app {
 
@@ -12,5 +13,22 @@ void save_snapshot(const std::filesystem::path& path, Simulation& simulation);
 // The case may differ from the snapshot's in all but its domain, its scalars and whether it is isothermal.
 // Throws InputError if the snapshot is damaged or does not fit.
 void restore_snapshot(const std::filesystem::path& path, Simulation& simulation);
+
+// A snapshot whose checksums hold, with a share of its particles for this rank.
+struct StoredRun {
+  io::Plotfile cells;
+  Progress progress;
+  std::string digest;
+  bool is_isothermal;
+  std::vector<Particle> particles;
+};
+
+StoredRun open_stored_run(const std::filesystem::path& path, const Communicator& ranks);
+
+// The case that a snapshot carries, with its tables. Not collective.
+Case read_stored_case(const std::filesystem::path& path, const std::vector<std::string>& overrides);
+
+// The snapshot's levels, at `refinement` times its resolution, in the blocks of the mesh.
+BlockTree stored_tree(const io::Plotfile& snapshot, const MeshSettings& mesh, int refinement);
 
 }  // namespace bettong::app

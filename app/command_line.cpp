@@ -30,11 +30,12 @@ int with_ranks(const std::function<int(const gpu::MpiRanks&)>& command) {
 }
 
 template <class T>
-void add_optional(CLI::App& command, const std::string& name, std::optional<T>& target, const std::string& help) {
+void add_optional(CLI::App& command, const std::string& name, std::optional<T>& target, const std::string& help,
+                  const CLI::Validator& range = CLI::NonNegativeNumber) {
   command
       .add_option_function<T>(
           name, [&target](const T& value) { target = value; }, help)
-      ->check(CLI::NonNegativeNumber);
+      ->check(range);
 }
 
 void add_run(CLI::App& app, RunOptions& options, int& status) {
@@ -90,9 +91,13 @@ void add_solution_options(CLI::App& command, SolutionOptions& options) {
       "--to", [&](const double& x) { options.to = x; }, "The largest distance or radius");
   add("--gamma", options.gamma, "riemann, sedov, wave: the ratio of specific heats; 1 is isothermal")
       ->check(CLI::Range(1.0, 3.0));
-  add("--density", options.density, "sedov, wave: the undisturbed density")->check(CLI::PositiveNumber);
+  add_optional(command, "--density", options.density, "The undisturbed density: 1, or 1e-25 for bondi",
+               CLI::PositiveNumber);
   add("--energy", options.energy, "sedov: the energy of the whole sphere")->check(CLI::PositiveNumber);
-  add("--sound-speed", options.sound_speed, "wave: the sound speed")->check(CLI::PositiveNumber);
+  add_optional(command, "--sound-speed", options.sound_speed, "1 for wave, 2e4 for shu and bondi", CLI::PositiveNumber);
+  add("--mass", options.mass, "bondi: the central mass")->check(CLI::PositiveNumber);
+  add("--age", options.age, "shu: the time since the collapse began, at the run's time 0")
+      ->check(CLI::NonNegativeNumber);
   add("--amplitude", options.amplitude, "wave: the relative swing of the density");
   add("--wavelength", options.wavelength, "wave: its wavelength")->check(CLI::PositiveNumber);
   add("--left", options.left, "riemann: density,velocity,pressure")->delimiter(',')->expected(3);
@@ -100,7 +105,7 @@ void add_solution_options(CLI::App& command, SolutionOptions& options) {
 }
 
 void add_solutions(CLI::App& app, SolutionOptions& options, std::filesystem::path& snapshot, bool& json, int& status) {
-  const CLI::IsMember names({"riemann", "sod", "sedov", "wave"}, CLI::ignore_case);
+  const CLI::IsMember names({"riemann", "sod", "sedov", "wave", "shu", "bondi"}, CLI::ignore_case);
   CLI::App& exact = *app.add_subcommand("exact", "Print an exact solution as CSV.");
   exact.add_option("name", options.name, "The solution")->required()->transform(names);
   exact.add_option("--points", options.points, "The number of rows")
@@ -139,6 +144,14 @@ int run_command_line(int argc, char** argv) {
   add_run(app, run, status);
   add_diff(app, diff, status);
   add_solutions(app, solution, snapshot, json, status);
+  std::filesystem::path finer;
+  CLI::App& resample =
+      *app.add_subcommand("resample", "Write a snapshot with twice the resolution and eight times the particles.");
+  resample.add_option("snapshot", snapshot, "The snapshot to start from")->required();
+  resample.add_option("new", finer, "The snapshot to write")->required();
+  resample.callback([&] {
+    status = with_ranks([&](const gpu::MpiRanks& ranks) { return resample_command(snapshot, finer, ranks); });
+  });
   app.add_subcommand("info", "Show the version, back end and flags, and check the arithmetic.")->callback([&] {
     status = with_ranks(info_command);
   });

@@ -30,11 +30,13 @@ int diff_command(const DiffOptions& options);
 // An exact solution and its parameters, in cgs.
 struct SolutionOptions {
   std::string name;
-  std::optional<double> time, from, to;
+  std::optional<double> time, from, to, density, sound_speed;
+  double mass = 1.98841e33;
+  double age = 1e12;
   double gamma = 1.4;
-  double density = 1;
+
   double energy = 0.851072;  // puts the Sedov shock at radius 1 at time 1
-  double sound_speed = 1;
+
   double amplitude = 1e-6;
   double wavelength = 1;
   std::vector<double> left{1, 0, 1}, right{0.125, 0, 0.1};  // density, velocity, pressure
@@ -48,6 +50,7 @@ int check_command(const std::filesystem::path& snapshot, const SolutionOptions& 
 // A run's folder stands for its last snapshot. Bettong's own snapshots are checked for damage.
 io::Plotfile open_snapshot(std::filesystem::path path);
 
+int resample_command(const std::filesystem::path& from, const std::filesystem::path& to, const gpu::MpiRanks& ranks);
 int info_command(const gpu::MpiRanks& ranks);
 int parameters_command(bool markdown);
 

@@ -29,13 +29,14 @@ double static_leaf_cells(const MeshSettings& mesh) {
   return cells;
 }
 
-double memory_of_this_rank(int ranks_on_node) {
+double available_memory(const gpu::MpiRanks& ranks) {
   double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   for (const char* limit_file : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
     if (double limit = 0; std::ifstream(limit_file) >> limit) bytes = std::min(bytes, limit);
   rlimit limit{};
   getrlimit(RLIMIT_AS, &limit);
-  return std::min(bytes / ranks_on_node, static_cast<double>(limit.rlim_cur));
+  const double mine = std::min(bytes / ranks.ranks_on_node(), static_cast<double>(limit.rlim_cur));
+  return static_cast<double>(ranks.sum_of(static_cast<std::int64_t>(mine)));
 }
 
 std::string memory_shortage(const Settings& settings, double leaf_cells, double available) {

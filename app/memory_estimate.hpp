@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/settings.hpp"
+#include "gpu/mpi_ranks.hpp"
 
 namespace bettong::app {
 
@@ -13,8 +14,8 @@ double estimated_memory(const Settings& settings, double leaf_cells, double part
 // At least the leaf cells of the static mesh, without building it.
 double static_leaf_cells(const MeshSettings& mesh);
 
-// Bytes that this process may use, if it shares the node with others.
-double memory_of_this_rank(int ranks_on_node);
+// Bytes of host memory that all ranks together may use. Collective.
+double available_memory(const gpu::MpiRanks& ranks);
 
 // Says that the estimate exceeds what is available, or returns nothing.
 std::string memory_shortage(const Settings& settings, double leaf_cells, double available);

@@ -35,8 +35,7 @@ class Run {
         simulation_(the_case, make_engine(options.engine, the_case.settings, ranks)),
         folder_(choose_folder()) {
     // The reference engine keeps several copies of everything.
-    const double share = memory_of_this_rank(ranks.ranks_on_node()) / (options.engine == "reference" ? 5 : 1);
-    simulation_.available_memory = static_cast<double>(ranks.sum_of(static_cast<std::int64_t>(share)));
+    simulation_.available_memory = available_memory(ranks) / (options.engine == "reference" ? 5 : 1);
   }
 
   void run() {

@@ -2,7 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <utility>
+
 #include "app/memory_estimate.hpp"
+#include "app/newborn.hpp"
 #include "app/stopwatch.hpp"
 #include "core/error.hpp"
 #include "core/repro/digest.hpp"
@@ -66,6 +70,9 @@ void Simulation::start() {
   if (engine_->speeds().signal_rate == never)
     throw InputError(fmt::format("initial: {} Check the values and their units.", find_invalid_value()));
   progress = {};
+  std::uint64_t last_id = 0;
+  for (const Particle& particle : particles) last_id = std::max(last_id, particle.id);
+  progress.next_id = 1 + engine_->ranks().sum_of(static_cast<std::int64_t>(last_id));
   solve_poisson();
   survey();
   progress.ledger.initial = progress.ledger.current;
@@ -146,6 +153,16 @@ void Simulation::explode_due_stars() {
   run_stage("supernovae", [&] { engine_->explode(progress.time); });
 }
 
+void Simulation::create_particles(double dt) {
+  if (settings().sink.create)
+    run_stage("sink_creation", [&] { add_newborn(engine_->create_sinks(progress.time), *engine_, progress.next_id); });
+  if (settings().star_formation.enabled)
+    run_stage("star_formation", [&] {
+      const std::vector<Cradle> cradles = engine_->take_star_forming_gas(progress.step, dt);
+      add_newborn(draw_stars(cradles, settings(), progress.step, progress.time, own_books), *engine_, progress.next_id);
+    });
+}
+
 void Simulation::step() {
   if (progress.step == 0) {
     explode_due_stars();
@@ -171,7 +188,11 @@ void Simulation::step() {
   kick_half();
   cell_updates += engine_->tree().leaf_cells();
   progress.time = is_last ? settings().time.stop : progress.time + dt;
+  if (settings().sink.create ||
+      progress.ledger.current[survey_slot::particle_count + static_cast<int>(Kind::sink)].rounded() > 0)
+    run_stage("accretion", [&] { engine_->accrete(dt); });
   explode_due_stars();
+  create_particles(dt);
 
   ++progress.step;
   regrid();
@@ -179,7 +200,15 @@ void Simulation::step() {
 }
 
 void Simulation::collect_books() {
-  progress.ledger.add_entries(sum_over_ranks(engine_->take_books(), engine_->ranks()));
+  const Totals in_engine = to_totals(engine_->take_books());
+  for (int slot = 0; slot < book_slots; ++slot) own_books[slot].add(in_engine[slot]);
+  repro::ExactTotal::sum_over_ranks(own_books, engine_->ranks());
+  progress.ledger.add_entries(std::exchange(own_books, Totals(book_slots)));
+}
+
+void Simulation::discard_books() {
+  engine_->take_books();
+  own_books = Totals(book_slots);
 }
 
 Survey Simulation::survey() {

@@ -16,6 +16,7 @@ struct Progress {
   std::int64_t step = 0;
   double time = 0;
   double dt = 0;  // the last step's, before it was cut to meet time.stop
+  std::uint64_t next_id = 1;
   std::int64_t halved_steps = 0;
   double peak_radial_momentum = 0;  // g cm/s, over all surveys
   double peak_temperature = 0;      // K, likewise
@@ -43,6 +44,7 @@ class Simulation {
   // Brings the ledger and the peaks up to date.
   Survey survey();
   void collect_books();
+  void discard_books();
 
   std::string digest();
 
@@ -58,8 +60,9 @@ class Simulation {
   Engine& engine() { return *engine_; }
 
   Progress progress;
-  std::map<std::string, double> timers;                 // s, on this rank
-  std::int64_t cell_updates = 0;                        // since this object was made
+  Totals own_books = Totals(book_slots);  // what this rank has booked outside the engine since collect_books
+  std::map<std::string, double> timers;   // s, on this rank
+  std::int64_t cell_updates = 0;          // since this object was made
   std::int64_t poisson_solves = 0, poisson_cycles = 0;  // likewise
   double available_memory = never;                      // bytes, over all ranks
   std::function<void(const std::string& stage)> after_stage;
@@ -69,6 +72,7 @@ class Simulation {
   double choose_dt();
   void build_initial_mesh(const std::vector<Particle>& particles);
   void regrid();
+  void create_particles(double dt);
   void advance_gas(double dt, int halvings);
 
   const Case& case_;

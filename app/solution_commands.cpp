@@ -4,9 +4,11 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "analytic/bondi.hpp"
 #include "analytic/linear_wave.hpp"
 #include "analytic/riemann.hpp"
 #include "analytic/sedov.hpp"
+#include "analytic/shu.hpp"
 #include "app/commands.hpp"
 #include "core/constants.hpp"
 #include "core/error.hpp"
@@ -36,26 +38,39 @@ Flow flow_of(const std::vector<double>& values) {
 }
 
 Solution make_solution(const SolutionOptions& o, std::optional<double> stored_time) {
+  if (o.name == "bondi") {
+    const analytic::Bondi flow{o.mass, o.sound_speed.value_or(2e4), o.density.value_or(1e-25)};
+    return {true, 0.05 * flow.radius(), 10.05 * flow.radius(), [=](double r) { return flow.at(r); },
+            fmt::format("mass {}, sound speed {}, density {}", flow.mass, flow.sound_speed, flow.density)};
+  }
+  if (o.name == "shu") {
+    const double age = o.time.value_or(o.age + stored_time.value_or(0)), c = o.sound_speed.value_or(2e4);
+    require(age > 0, "this solution needs a time above zero. Give --time or --age.");
+    const analytic::Shu sphere(c);
+    return {true, 0.01 * c * age, 2.01 * c * age, [=](double r) { return sphere.at(r, age); },
+            fmt::format("time {}, sound speed {}", age, c)};
+  }
+  const double density = o.density.value_or(1), sound_speed = o.sound_speed.value_or(1);
   const double t = o.time.value_or(stored_time.value_or(o.name == "sedov" ? 1 : 0.2));
   if (o.name == "wave") {
-    const analytic::LinearWave wave{o.density, o.sound_speed, o.gamma, o.amplitude, 2 * constants::pi / o.wavelength};
+    const analytic::LinearWave wave{density, sound_speed, o.gamma, o.amplitude, 2 * constants::pi / o.wavelength};
     return {false,
             0,
             o.wavelength,
             [=](double x) { return wave.at(x, t); },
             fmt::format("time {}, gamma {}, density {}, sound speed {}, amplitude {}, wavelength {}", t, o.gamma,
-                        o.density, o.sound_speed, o.amplitude, o.wavelength),
+                        density, sound_speed, o.amplitude, o.wavelength),
             o.gamma};
   }
   require(t > 0, "this solution needs a time above zero. Give --time, or a later snapshot.");
   if (o.name == "sedov") {
     require(o.gamma > 1 && o.gamma < 2, "--gamma: the Sedov solution needs a value between 1 and 2.");
-    const analytic::Sedov blast(o.energy, o.density, o.gamma);
+    const analytic::Sedov blast(o.energy, density, o.gamma);
     return {true,
             0,
             1.2 * blast.shock_radius(t),
             [=](double r) { return blast.at(r, t); },
-            fmt::format("time {}, gamma {}, density {}, energy {}", t, o.gamma, o.density, o.energy),
+            fmt::format("time {}, gamma {}, density {}, energy {}", t, o.gamma, density, o.energy),
             o.gamma};
   }
   require(o.gamma > 1, "--gamma: the Riemann solution needs a value above 1.");
@@ -70,13 +85,13 @@ Solution make_solution(const SolutionOptions& o, std::optional<double> stored_ti
 }
 
 // A blast sits at (0, 0, 0) if the domain holds that point, a wave starts at the lower corner, the rest is centred.
-Real3 origin_of(const SolutionOptions& options, const Solution& solution, const io::Plotfile& snapshot) {
+Real3 origin_of(const SolutionOptions& options, const io::Plotfile& snapshot) {
   if (!options.origin.empty()) return {options.origin[0], options.origin[1], options.origin[2]};
   if (options.name == "wave") return snapshot.lower;
   bool holds_zero = true;
   for (int axis = 0; axis < 3; ++axis)
     holds_zero = holds_zero && snapshot.lower[axis] <= 0 && snapshot.upper[axis] >= 0;
-  return solution.is_spherical && holds_zero ? Real3{} : 0.5 * (snapshot.lower + snapshot.upper);
+  return options.name == "sedov" && holds_zero ? Real3{} : 0.5 * (snapshot.lower + snapshot.upper);
 }
 
 struct Norms {
@@ -99,6 +114,8 @@ int exact_command(const SolutionOptions& options) {
   const double from = options.from.value_or(solution.from), to = options.to.value_or(solution.to);
   require(from < to && std::isfinite(to - from) && (!solution.is_spherical || from >= 0),
           "--from must lie below --to, and a radius cannot be negative.");
+  require(from > 0 || (options.name != "shu" && options.name != "bondi"),
+          "--from: this solution is singular at the centre. Give a radius above zero.");
   fmt::print("{},density,velocity,pressure\n", solution.is_spherical ? "r" : "x");
   for (int n = 0; n < options.points; ++n) {
     const double x = from + (to - from) * n / (options.points - 1);
@@ -111,7 +128,7 @@ int exact_command(const SolutionOptions& options) {
 int check_command(const std::filesystem::path& path, const SolutionOptions& options, bool json) {
   const io::Plotfile snapshot = open_snapshot(path);
   const Solution solution = make_solution(options, snapshot.time);
-  const Real3 origin = origin_of(options, solution, snapshot);
+  const Real3 origin = origin_of(options, snapshot);
   Real3 axis{options.direction[0], options.direction[1], options.direction[2]};
   require(dot(axis, axis) > 0, "--direction cannot be zero.");
   axis = axis / std::sqrt(dot(axis, axis));

@@ -11,17 +11,6 @@ using SortableKey = std::array<int, 4>;
 
 SortableKey sortable(const BlockKey& key) { return {key.level, key.index.z, key.index.y, key.index.x}; }
 
-// The axis with the highest differing bit decides, z before y before x.
-bool morton_less(const Int3& a, const Int3& b) {
-  int deciding = 2;
-  for (int axis = 1; axis >= 0; --axis) {
-    const int best = a[deciding] ^ b[deciding];
-    const int bits = a[axis] ^ b[axis];
-    if (best < bits && best < (best ^ bits)) deciding = axis;
-  }
-  return a[deciding] < b[deciding];
-}
-
 // A split block needs all 26 neighbours on its own level, so their parents are split too.
 std::set<SortableKey> balanced(const Geometry& geometry, int block_size, std::vector<BlockKey> pending) {
   std::set<SortableKey> split;
@@ -41,6 +30,17 @@ std::set<SortableKey> balanced(const Geometry& geometry, int block_size, std::ve
 }
 
 }  // namespace
+
+// The axis with the highest differing bit decides, z before y before x.
+bool morton_less(const Int3& a, const Int3& b) {
+  int deciding = 2;
+  for (int axis = 1; axis >= 0; --axis) {
+    const int best = a[deciding] ^ b[deciding];
+    const int bits = a[axis] ^ b[axis];
+    if (best < bits && best < (best ^ bits)) deciding = axis;
+  }
+  return a[deciding] < b[deciding];
+}
 
 BlockTree::BlockTree(const Geometry& geometry, int block_size, const std::vector<BlockKey>& split)
     : geometry_(geometry), block_size_(block_size) {

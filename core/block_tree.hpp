@@ -24,6 +24,9 @@ struct BlockKey {
   Int3 index;
 };
 
+// The order of the Morton curve. Cells keep it when they are grouped into blocks of any power of two.
+bool morton_less(const Int3& a, const Int3& b);
+
 // Nodes are numbered along the Morton curve, each parent just before its children.
 class BlockTree {
  public:

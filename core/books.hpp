@@ -15,14 +15,19 @@ enum class Entry {
   cooling,
   gravity,  // every kick, so the energy is the work done
   supernova_energy,
+  sink_energy,         // the heat and the relative motion of gas that sinks take; its events are their births
+  star_formation,      // stars minus their gas, which match only on average
+  other_interactions,  // for a user's own
   limiter,
   dual_energy,  // the total energy, reset where it no longer resolves the heat
   floors,
   rounding,     // of deposits, in rounded mode
   first_order,  // conservative; only its events are counted
 };
-constexpr const char* entry_names[] = {"boundary", "escaped_particles", "cooling", "gravity",  "supernova_energy",
-                                       "limiter",  "dual_energy",       "floors",  "rounding", "first_order"};
+constexpr const char* entry_names[] = {"boundary",         "escaped_particles", "cooling",        "gravity",
+                                       "supernova_energy", "sink_energy",       "star_formation", "other_interactions",
+                                       "limiter",          "dual_energy",       "floors",         "rounding",
+                                       "first_order"};
 constexpr int entry_count = sizeof(entry_names) / sizeof(entry_names[0]);
 
 // The columns of an entry. The first five follow the fields of a cell.

@@ -22,6 +22,9 @@ class Communicator {
   virtual void sum(std::vector<std::int64_t>& /*values*/) const {}
   virtual void maximum(std::vector<double>& /*values*/) const {}
 
+  // The sum over the lower ranks.
+  virtual std::int64_t sum_before(std::int64_t /*value*/) const { return 0; }
+
   // Every rank's bytes, joined in the order of the ranks.
   virtual std::string gather_bytes(const std::string& mine) const { return mine; }
 

@@ -35,6 +35,13 @@ struct PoissonResult {
 
 BETTONG_INLINE double rate_of(double speed, double dx) { return speed < never ? speed / dx : never; }
 
+// A cell of the finest level that forms stars, and the gas that it gave up.
+struct Cradle {
+  Int3 cell;
+  double mass = 0;
+  Real3 velocity;
+};
+
 struct Survey {
   Tallies sums;  // this rank's share of each survey_slot
   double max_density = 0;
@@ -76,8 +83,15 @@ class Engine {
   // unless floors are allowed to mend it.
   virtual bool advance_gas(double dt, bool allow_floors) = 0;
 
+  virtual void accrete(double dt) = 0;
+
   // Explodes every star that is due by this time.
   virtual void explode(double time) = 0;
+
+  // These take gas from the mesh and return what it becomes in this rank's leaves, in no particular order. The caller
+  // names the particles and adds them. No sink is created where the last accretion reached.
+  virtual std::vector<Particle> create_sinks(double time) = 0;
+  virtual std::vector<Cradle> take_star_forming_gas(std::int64_t step, double dt) = 0;
 
   // Of all ranks. Leaves with no flagged cell may be left out.
   virtual std::vector<LeafFlags> flag_leaves() = 0;

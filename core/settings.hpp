@@ -7,6 +7,7 @@
 
 #include "core/constants.hpp"
 #include "core/cooling_table.hpp"
+#include "core/curve.hpp"
 #include "core/geometry.hpp"
 #include "core/state.hpp"
 
@@ -103,6 +104,27 @@ struct SupernovaSettings {
   int kernel_radius = 3;   // cells: 2, 3 or 4
   SupernovaScheme scheme = SupernovaScheme::regimes;
   ResolvedInjection resolved = ResolvedInjection::thermal;
+  double metal_share = 0;  // of the ejecta's mass, added to one scalar
+  int metal_scalar = 0;
+};
+
+struct SinkSettings {
+  bool create = false;
+  int kernel_radius = 3;  // cells: 2, 3 or 4
+};
+
+struct StarFormationSettings {
+  bool enabled = false;
+  double efficiency = 0.01;      // eps_ff
+  double converted_share = 0.5;  // eps_*
+  double jeans_number = 0.5;
+};
+
+// Each is empty, or replaces the built-in one. Masses are in Msun.
+struct StellarTables {
+  Curve log_lifetime;  // ln(t / s) against ln m
+  Curve fate;          // a star explodes where it is 1/2 or more
+  Curve ejecta;
 };
 
 enum class SumMode { exact, rounded, atomic };
@@ -145,6 +167,9 @@ struct Settings {
   CoolingSettings cooling;
   CoolingTable cooling_table;
   SupernovaSettings supernova;
+  SinkSettings sink;
+  StarFormationSettings star_formation;
+  StellarTables stellar_tables;
   SumSettings sum;
   TimeSettings time;
   OutputSettings output;

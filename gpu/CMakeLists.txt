@@ -4,14 +4,15 @@ bettong_library(bettong_simd SOURCES simd/cell_kernels.cpp simd/hydro_sweep.cpp 
 target_include_directories(bettong_simd SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
 
 bettong_library(bettong_kernels SOURCES
+  creation.cpp
   device.cpp
   gravity.cpp
   hydro.cpp
-  interactions.cpp
   local_operators.cpp
   multigrid.cpp
   particles.cpp
   regrid.cpp
+  supernovae.cpp
   transfer.cpp
   windows.cpp
   PUBLIC bettong_simd PRIVATE bettong_kokkos)

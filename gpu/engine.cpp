@@ -78,7 +78,12 @@ class KokkosEngine final : public Engine {
     return state_.grid->hydro.advance(state_.grid->gas_array, dt, allow_floors, state_.books.view());
   }
 
+  void accrete(double dt) override { gpu::accrete(state_, dt); }
   void explode(double time) override { explode_stars(state_, time); }
+  std::vector<Particle> create_sinks(double time) override { return gpu::create_sinks(state_, time); }
+  std::vector<Cradle> take_star_forming_gas(std::int64_t step, double dt) override {
+    return gpu::take_star_forming_gas(state_, step, dt);
+  }
   std::vector<LeafFlags> flag_leaves() override { return gpu::flag_leaves(state_); }
   void regrid(const BlockTree& tree) override { gpu::regrid(state_, tree); }
   Survey survey() override { return take_survey(state_, thermal_); }

@@ -65,9 +65,9 @@ namespace five_steps {
 
 // By slot, the cells that the stencils of its active particles cover.
 template <class I>
-std::vector<Box> touched_cells(const State& state, const I& interaction) {
+std::vector<Box> touched_cells(const State& state, const ParticleView& particles, const I& interaction) {
   const MeshView mesh = state.mesh().view();
-  const ParticleView particles = state.particles.view();
+
   const GrowingBoxes touched(state.mesh().leaves());
   const GrowingBoxes::View boxes = touched.view();
   for_particles(
@@ -87,9 +87,10 @@ std::vector<Box> touched_cells(const State& state, const I& interaction) {
 
 // Calls visit(n, particle, stencil, worker) for each active particle.
 template <class I, class Visit>
-void for_active(const char* label, const State& state, const I& interaction, const Visit& visit) {
+void for_active(const char* label, const State& state, const ParticleView& particles, const I& interaction,
+                const Visit& visit) {
   const MeshView mesh = state.mesh().view();
-  const ParticleView particles = state.particles.view();
+
   const WindowView windows = state.windows.view();
   for_particles(
       label, state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
@@ -157,10 +158,10 @@ void limit_and_apply(const State& state, const I& interaction, const DepositView
                                scratch.data != nullptr ? scratch(target.slot, index).first : nullptr,
                                mesh.dx(target.slot)};
           const double eta = pmp::limit_and_apply(interaction, cell, sums.total(total), tally);
-          if (I::deposits_conserved && sums.settings.mode == SumMode::rounded)
+          if (sums.settings.mode == SumMode::rounded)
             for (int n = 0; n < column::conserved; ++n)
               tally.add(slot_of(Entry::rounding, n),
-                        (I::needs_eta ? eta : 1) * sums.total(total, 1)[n] * cell.volume());
+                        interaction.rounding_moved(cell, sums.total(total, 1), eta, n) * cell.volume());
           *sums.sum(total * sums.components) = eta;
         });
       });
@@ -169,9 +170,10 @@ void limit_and_apply(const State& state, const I& interaction, const DepositView
 }  // namespace five_steps
 
 template <class I>
-void interact(State& state, const I& interaction) {
-  if (!state.particles.exist()) return;
-  const std::vector<Box> touched = five_steps::touched_cells(state, interaction);
+void interact(State& state, const Particles& actors, const I& interaction) {
+  if (!actors.exist()) return;
+  const ParticleView particles = actors.view();
+  const std::vector<Box> touched = five_steps::touched_cells(state, particles, interaction);
   const bool any_active = std::any_of(touched.begin(), touched.end(), [](const Box& box) { return !box.empty(); });
   if (state.mesh().ranks().sum_of(any_active ? 1 : 0) == 0) return;
 
@@ -181,13 +183,14 @@ void interact(State& state, const I& interaction) {
   if constexpr (I::reads == pmp::Reads::acceleration) windows.fetch(state.grid->acceleration());
   if constexpr (I::needs_crowding)
     windows.share_crowding(windows.sum(1, [&](const DepositView& sums) {
-      five_steps::for_active("deposit crowding", state, interaction, five_steps::DepositCrowding<I>{interaction, sums});
+      five_steps::for_active("deposit crowding", state, particles, interaction,
+                             five_steps::DepositCrowding<I>{interaction, sums});
     }));
 
   if (interaction.components() > 0) {
     // Steps 1 and 2.
     const DepositView totals = windows.sum(interaction.components(), [&](const DepositView& sums) {
-      five_steps::for_active("deposit", state, interaction, five_steps::Deposit<I>{interaction, sums});
+      five_steps::for_active("deposit", state, particles, interaction, five_steps::Deposit<I>{interaction, sums});
     });
     // Steps 3 and 5. The windows keep the gas as it was.
     five_steps::limit_and_apply(state, interaction, totals);
@@ -196,8 +199,13 @@ void interact(State& state, const I& interaction) {
 
   // Step 4.
   if constexpr (I::updates_particles)
-    five_steps::for_active("update particles", state, interaction,
-                           five_steps::Update<I>{interaction, state.particles.view(), state.books.view()});
+    five_steps::for_active("update particles", state, particles, interaction,
+                           five_steps::Update<I>{interaction, particles, state.books.view()});
+}
+
+template <class I>
+void interact(State& state, const I& interaction) {
+  interact(state, state.particles, interaction);
 }
 
 }  // namespace bettong::gpu

@@ -53,6 +53,12 @@ void MpiRanks::maximum(std::vector<double>& values) const {
   MPI_Allreduce(MPI_IN_PLACE, values.data(), checked_count(values.size()), MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
 }
 
+std::int64_t MpiRanks::sum_before(std::int64_t value) const {
+  std::int64_t including = 0;
+  MPI_Scan(&value, &including, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
+  return including - value;
+}
+
 std::string MpiRanks::gather_bytes(const std::string& mine) const {
   const int count = checked_count(mine.size());
   std::vector<int> counts(size_), starts(size_);

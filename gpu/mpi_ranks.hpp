@@ -27,6 +27,7 @@ class MpiRanks final : public Communicator {
   int ranks_on_node() const { return ranks_on_node_; }
   void sum(std::vector<std::int64_t>& values) const override;
   void maximum(std::vector<double>& values) const override;
+  std::int64_t sum_before(std::int64_t value) const override;
   std::string gather_bytes(const std::string& mine) const override;
 
   // Exchanges device memory with known partners. `unit` is the number of doubles that a Message counts as one.

@@ -13,6 +13,10 @@ void cool_gas(State& state, const physics::Thermal& thermal, double dt);
 void drift_particles(State& state, double dt);
 void explode_stars(State& state, double time);
 
+void accrete(State& state, double dt);
+std::vector<Particle> create_sinks(State& state, double time);
+std::vector<Cradle> take_star_forming_gas(State& state, std::int64_t step, double dt);
+
 PoissonResult solve_poisson(State& state);
 void find_accelerations(State& state);  // from the potential of the leaves and the external one
 void kick(State& state, double dt);

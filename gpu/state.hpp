@@ -56,7 +56,8 @@ struct State {
       : settings(case_settings),
         particles(settings.layout.shuffle_particles),
         windows(settings.sum, settings.layout.shuffle_messages),
-        books(book_slots, settings.layout.loops) {}
+        books(book_slots, settings.layout.loops),
+        ejecta_table(settings.stellar_tables.ejecta) {}
 
   const Mesh& mesh() const { return grid->mesh; }
 
@@ -65,6 +66,7 @@ struct State {
   Particles particles;
   Windows windows;
   TallyArray books;
+  DeviceArray<CurvePoint> ejecta_table;
 };
 
 }  // namespace bettong::gpu

@@ -12,9 +12,9 @@ struct CoolingStep {
   Real energy, error;
 };
 
-// The fifth-order step of Cash & Karp (1990). Where the rate is smooth, their third-order step bounds its error and
-// their fourth-order step is much nearer. Across a jump in the rate both are about as far and understate the error,
-// which runaway cooling then amplifies; such a step counts many times over.
+// The fifth-order step of Cash & Karp (1990). Across a jump in the rate, the distance to their fourth-order step can
+// miss the error that their third-order step shows, and the reverse. The factors allow for runaway cooling, which
+// amplifies it.
 template <class Real, class Rate>
 BETTONG_INLINE CoolingStep<Real> cash_karp(const Rate& rate, const Real& e, const Real& k1, const Real& h) {
   const auto at = [&](const Real& slope) { return rate(maximum(e + h * slope, 0.01 * e)); };
@@ -28,9 +28,7 @@ BETTONG_INLINE CoolingStep<Real> cash_karp(const Rate& rate, const Real& e, cons
   const Real fourth =
       (2825.0 / 27648) * k1 + (18575.0 / 48384) * k3 + (13525.0 / 55296) * k4 + (277.0 / 14336) * k5 + 0.25 * k6;
   const Real third = (19.0 / 54) * k1 - (10.0 / 27) * k3 + (55.0 / 54) * k4;
-  const Real near = magnitude(fifth - fourth), far = magnitude(fifth - third);
-  const Real roughness = select(near < far, near / far, Real(1));
-  return {e + h * fifth, h * maximum(2000 * roughness * near, far)};
+  return {e + h * fifth, h * maximum(100 * magnitude(fifth - fourth), 4 * magnitude(fifth - third))};
 }
 
 }  // namespace detail

@@ -16,17 +16,6 @@ struct CoolingTableView {
   const double* values = nullptr;
 };
 
-// The start of the interval of a rising function of 0 .. count - 1 that holds x, or of the nearest one.
-template <class Rising>
-BETTONG_INLINE int interval_of(double x, int count, Rising value) {
-  int low = 0, high = count - 1;
-  while (high - low > 1) {
-    const int middle = (low + high) / 2;
-    (value(middle) <= x ? low : high) = middle;
-  }
-  return low;
-}
-
 // The net heating of gas of one density, as a function of its internal energy per volume.
 class TabulatedHeating {
  public:

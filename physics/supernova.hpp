@@ -41,7 +41,8 @@ class Supernova : public pmp::Interaction {
   static constexpr bool needs_crowding = true;
 
   // Acts on the stars that are due by `time`.
-  Supernova(const SupernovaSettings& settings, double time) : settings_(settings), time_(time) {}
+  Supernova(const SupernovaSettings& settings, const CurveView& ejecta_table, double time)
+      : settings_(settings), ejecta_table_(ejecta_table), time_(time) {}
 
   BETTONG_INLINE double radius() const { return settings_.kernel_radius; }
   BETTONG_INLINE int components() const { return column::conserved; }
@@ -50,7 +51,7 @@ class Supernova : public pmp::Interaction {
 
   template <class Stencil, class Add>
   BETTONG_FUNCTION void deposit(const Particle& star, const Stencil& stencil, Add add) const {
-    const double M_ej = ejecta_mass(star, settings_);
+    const double M_ej = ejecta_mass(star, settings_, ejecta_table_);
     const Remnant remnant = measure(star, M_ej, stencil);
     stencil.for_each([&](const pmp::Piece& piece) {
       const double share = omega(piece);
@@ -75,7 +76,7 @@ class Supernova : public pmp::Interaction {
 
   template <class Stencil, class Tally>
   BETTONG_FUNCTION void update(Particle& star, const Stencil& /*stencil*/, Tally& books) const {
-    star.mass -= ejecta_mass(star, settings_);
+    star.mass -= ejecta_mass(star, settings_, ejecta_table_);
     star.kind = Kind::remnant;
     book(books, Entry::supernova_energy, 0, {}, settings_.energy);
   }
@@ -85,6 +86,13 @@ class Supernova : public pmp::Interaction {
     Conserved<double> u = load_conserved(cell.gas);
     add_blast(u, blast(total), lambda, cell.volume(), books);
     store_conserved(u, cell.gas);
+    if (settings_.metal_share > 0)
+      cell.gas[field::first_scalar + settings_.metal_scalar] += settings_.metal_share * total[field::density];
+  }
+
+  BETTONG_INLINE double rounding_moved(const pmp::Cell& /*cell*/, ConstCellValues added, double /*eta*/,
+                                       int which) const {
+    return added[which];
   }
 
  private:
@@ -139,6 +147,7 @@ class Supernova : public pmp::Interaction {
   }
 
   SupernovaSettings settings_;
+  CurveView ejecta_table_;
   double time_;
 };
 

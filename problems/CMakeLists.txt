@@ -1,8 +1,13 @@
 bettong_library(bettong_problems SOURCES
+  bondi.cpp
+  cloud.cpp
+  galaxy.cpp
+  galaxy_model.cpp
   jeans.cpp
   polytrope.cpp
   registry.cpp
   sedov.cpp
+  shu.cpp
   sod.cpp
   uniform.cpp
   wave.cpp

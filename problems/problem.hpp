@@ -37,5 +37,10 @@ Problem sedov(const io::Section& initial, const Settings& settings);
 Problem wave(const io::Section& initial, const Settings& settings);
 Problem jeans(const io::Section& initial, const Settings& settings);
 Problem polytrope(const io::Section& initial, const Settings& settings);
+Problem shu(const io::Section& initial, const Settings& settings);
+Problem bondi(const io::Section& initial, const Settings& settings);
+Problem bondi_hoyle(const io::Section& initial, const Settings& settings);
+Problem cloud(const io::Section& initial, const Settings& settings);
+Problem galaxy(const io::Section& initial, const Settings& settings);
 
 }  // namespace bettong::problems

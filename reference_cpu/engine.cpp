@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "physics/gravity.hpp"
+#include "physics/sink_creation.hpp"
+#include "physics/star_formation.hpp"
 #include "physics/supernova.hpp"
 #include "physics/survey.hpp"
 #include "physics/thermal.hpp"
@@ -90,7 +92,38 @@ class ReferenceEngine final : public Engine {
 
   bool advance_gas(double dt, bool allow_floors) override { return reference::advance_gas(*state_, dt, allow_floors); }
 
-  void explode(double time) override { interact(*state_, physics::Supernova(settings_.supernova, time)); }
+  void accrete(double dt) override {
+    state_->scratch = state_->levels.new_field(1);
+    interact(*state_, physics::Accretion(settings_, dt));
+  }
+
+  void explode(double time) override {
+    interact(*state_, physics::Supernova(settings_.supernova, CurveView(settings_.stellar_tables.ejecta), time));
+  }
+
+  std::vector<Particle> create_sinks(double time) override {
+    std::vector<Particle> probes, sinks;
+    for_each_leaf([&](int level, const Int3& index, CellValues cell) {
+      const bool touched = state_->scratch[level](index)[0] != 0;
+      if (level == settings_.finest_level() &&
+          physics::is_sink_candidate(cell, touched, geometry().spacing(level), settings_.gas))
+        probes.push_back(physics::probe_at(geometry().centre(level, index)));
+    });
+    interact(*state_, probes, physics::SinkCreation(settings_, time));
+    for (const Particle& probe : probes)
+      if (probe.kind == Kind::sink) sinks.push_back(probe);
+    return sinks;
+  }
+
+  std::vector<Cradle> take_star_forming_gas(std::int64_t step, double dt) override {
+    const physics::StarFormation formation(settings_, step, dt);
+    std::vector<Cradle> cradles;
+    for_each_leaf([&](int level, const Int3& index, CellValues cell) {
+      if (level == formation.level() && formation.forms_stars(cell, index))
+        cradles.push_back(formation.take_gas(cell, index, state_->books));
+    });
+    return cradles;
+  }
 
   std::vector<LeafFlags> flag_leaves() override { return reference::flag_leaves(*state_, *tree_); }
 
@@ -115,7 +148,7 @@ class ReferenceEngine final : public Engine {
     return result;
   }
 
-  Tallies take_books() override { return state_->books.take(); }
+  Tallies take_books() override { return state_ ? state_->books.take() : Tallies(book_slots); }
 
   State& state() { return *state_; }
 

@@ -75,9 +75,9 @@ class Stencil {
 };
 
 template <class Interaction>
-void interact(State& state, const Interaction& interaction) {
+void interact(State& state, std::vector<Particle>& particles, const Interaction& interaction) {
   std::vector<Particle*> active;
-  for (Particle& particle : state.particles)
+  for (Particle& particle : particles)
     if (interaction.is_active(particle)) active.push_back(&particle);
   if (active.empty()) return;
 
@@ -116,6 +116,11 @@ void interact(State& state, const Interaction& interaction) {
   // Step 4.
   if (Interaction::updates_particles)
     for (Particle* particle : active) interaction.update(*particle, stencil(particle), state.books);
+}
+
+template <class Interaction>
+void interact(State& state, const Interaction& interaction) {
+  interact(state, state.particles, interaction);
 }
 
 }  // namespace bettong::reference

@@ -32,9 +32,6 @@ struct Cell {
 struct Interaction {
   static constexpr Reads reads = Reads::gas;
 
-  // Whether the first five components are mass, momentum and energy, so that their rounding belongs in the ledger.
-  static constexpr bool deposits_conserved = true;
-
   // Whether to sum crowding() over all particles before step 1, and hand it back as Piece::crowding.
   static constexpr bool needs_crowding = false;
 
@@ -64,6 +61,13 @@ struct Interaction {
 
   template <class Tally>
   BETTONG_INLINE void apply(const Cell& /*cell*/, ConstCellValues /*total*/, double /*eta*/, Tally& /*books*/) const {}
+
+  // For the ledger in rounded mode: how much of a conserved quantity per volume the rounding of the total made up,
+  // given what it added to each component.
+  BETTONG_INLINE double rounding_moved(const Cell& /*cell*/, ConstCellValues /*added*/, double /*eta*/,
+                                       int /*column*/) const {
+    return 0;
+  }
 };
 
 // Steps 3 and 5 for one cell. Returns eta.

@@ -4,6 +4,7 @@ bettong_library(bettong_input SOURCES
   case_settings.cpp
   grackle_table.cpp
   particle_file.cpp
+  stellar_tables.cpp
   table_text.cpp
   text.cpp
   units.cpp

@@ -278,6 +278,10 @@ void CaseFile::refuse_unread_keys() const {
                       value.where, excerpt(value.key)));
 }
 
-std::string CaseFile::resolved() const { return document_->resolved_text(); }
+std::string CaseFile::resolved(const std::vector<std::string>& carried) const {
+  for (CaseValue& value : document_->resolved)
+    if (std::find(carried.begin(), carried.end(), value.key) != carried.end()) value.items = {value.key};
+  return document_->resolved_text();
+}
 
 }  // namespace bettong::io

@@ -103,7 +103,8 @@ class CaseFile {
   void refuse_unread_keys() const;
 
   // A case with every value that was read, in cgs, defaults included.
-  std::string resolved() const;
+  // Each of the `carried` keys names a file beside the case, called like the key.
+  std::string resolved(const std::vector<std::string>& carried = {}) const;
 
  private:
   std::shared_ptr<CaseDocument> document_;

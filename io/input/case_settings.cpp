@@ -8,6 +8,7 @@
 #include "core/refinement.hpp"
 #include "io/input/grackle_table.hpp"
 #include "io/input/particle_file.hpp"
+#include "io/input/stellar_tables.hpp"
 
 namespace bettong::io {
 namespace {
@@ -196,7 +197,7 @@ void read_cooling(const Section& in, Settings& settings, TableFiles& tables) {
   tables["cooling.table"] = *table;
 }
 
-SupernovaSettings read_supernova(const Section& in) {
+SupernovaSettings read_supernova(const Section& in, const GasSettings& gas) {
   SupernovaSettings supernova;
   supernova.energy = in.number("energy", d::energy, supernova.energy, positive, "The energy of each explosion.");
   supernova.ejecta_mass = in.optional_number("ejecta_mass", d::mass, positive,
@@ -207,7 +208,40 @@ SupernovaSettings read_supernova(const Section& in) {
       in.choice("scheme", {"regimes", "thermal"}, "The paper's three regimes, or heat alone at any resolution."));
   supernova.resolved = static_cast<ResolvedInjection>(
       in.choice("resolved", {"thermal", "kinetic"}, "The form of the energy in the resolved (EJ) regime."));
+  supernova.metal_share = in.number("metal_share", d::none, 0, {0, 1},
+                                    "The share of the ejecta's mass that is added to a scalar, as metals.");
+  supernova.metal_scalar = small_integer(in, "metal_scalar", 0, {0, 999}, "Which scalar that is, from 0.");
+  in.check(supernova.metal_share == 0 || supernova.metal_scalar < gas.scalars, "metal_share",
+           "the gas has no such scalar. Raise gas.scalars.");
   return supernova;
+}
+
+SinkSettings read_sink(const Section& in) {
+  return {in.flag("create", false, "Whether sinks form on the finest level. Those that exist always accrete."),
+          small_integer(in, "kernel_radius", 3, {2, 4}, "r_K, in cells.")};
+}
+
+StarFormationSettings read_star_formation(const Section& in, const GasSettings& gas) {
+  StarFormationSettings stars;
+  stars.enabled = in.flag("enabled", false, "Whether stars form on the finest level.");
+  stars.efficiency = in.number("efficiency", d::none, stars.efficiency, positive,
+                               "eps_ff, the share of the gas that forms stars per free-fall time.");
+  stars.converted_share = in.number("converted_share", d::none, stars.converted_share, {0, 0.9, true},
+                                    "eps_*, the share of a cell's gas that one event takes.");
+  stars.jeans_number =
+      in.number("jeans_number", d::none, stars.jeans_number, positive, "J, which sets the density threshold.");
+  in.check(!stars.enabled || !gas.is_isothermal(), "enabled",
+           "stars cannot explode in isothermal gas. Remove gas.sound_speed.");
+  return stars;
+}
+
+StellarTables read_stellar_tables(const Section& in, TableFiles& tables) {
+  const auto read = [&](const std::string& key, StellarQuantity quantity) {
+    const auto path = in.file(key, "A table of " + key + " against birth mass, in place of the built-in one.");
+    return path ? read_stellar_table(tables["stellar_tables." + key] = *path, quantity) : Curve{};
+  };
+  return {read("lifetimes", StellarQuantity::lifetime), read("fates", StellarQuantity::fate),
+          read("ejecta", StellarQuantity::ejecta)};
 }
 
 SumSettings read_sum(const Section& in) {
@@ -260,7 +294,10 @@ Settings read_settings(const Section& root, TableFiles& tables) {
   settings.gas = read_gas(root.section("gas"));
   settings.gravity = read_gravity(root.section("gravity"), settings.mesh.geometry);
   read_cooling(root.section("cooling"), settings, tables);
-  settings.supernova = read_supernova(root.section("supernova"));
+  settings.supernova = read_supernova(root.section("supernova"), settings.gas);
+  settings.sink = read_sink(root.section("sink"));
+  settings.star_formation = read_star_formation(root.section("star_formation"), settings.gas);
+  settings.stellar_tables = read_stellar_tables(root.section("stellar_tables"), tables);
   settings.sum = read_sum(root.section("sum"));
   settings.time = read_time(root.section("time"));
   settings.output = read_output(root.section("output"));

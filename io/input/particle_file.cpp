@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "core/constants.hpp"
 #include "io/input/table_text.hpp"
 #include "io/input/text.hpp"
 #include "io/input/units.hpp"
@@ -170,6 +171,28 @@ std::vector<Particle> parse_particles(std::string text, const std::string& origi
 
 std::vector<Particle> read_particle_file(const std::filesystem::path& path, const Geometry& geometry) {
   return parse_particles(read_bytes(path, "particle file", max_file_bytes), path.string(), geometry);
+}
+
+std::vector<Particle> read_agora_file(const std::filesystem::path& path, Kind kind) {
+  TableText table(decode_text(read_bytes(path, "AGORA particle file", max_file_bytes), path.string()), path.string());
+  table.find_header([](const std::vector<ColumnHeading>&) { return false; });
+  constexpr int columns = 7;
+  std::vector<Particle> particles;
+  while (table.next_row()) {
+    if (table.cell_count() != columns)
+      throw table.error(
+          fmt::format("this row has {} values. AGORA's files have x, y, z, vx, vy, vz and m.", table.cell_count()));
+    Particle& p = particles.emplace_back();
+    p.kind = kind;
+    for (int n = 0; n < columns; ++n)
+      real_of(p, n) = table.number(n, known_columns[2 + n].name) *
+                      (n < 3 ? 1e3 * constants::pc : (n < 6 ? constants::km : 1e9 * constants::Msun));
+    p.birth_mass = p.mass;
+    if (p.mass <= 0) throw table.error("the particle needs a mass above zero.");
+  }
+  table.finish();
+  if (particles.empty()) throw table.error_at(1, "found no rows of numbers.");
+  return particles;
 }
 
 }  // namespace bettong::io

@@ -21,4 +21,7 @@ std::string particle_fault(const Particle& particle, const Geometry& geometry);
 std::vector<Particle> parse_particles(std::string text, const std::string& origin, const Geometry& geometry);
 std::vector<Particle> read_particle_file(const std::filesystem::path& path, const Geometry& geometry);
 
+// Rows of x, y, z, vx, vy, vz and m, in kpc, km/s and 1e9 Msun, with no header.
+std::vector<Particle> read_agora_file(const std::filesystem::path& path, Kind kind);
+
 }  // namespace bettong::io

@@ -93,6 +93,7 @@ std::optional<std::vector<ColumnHeading>> TableText::find_header(
   char found_separator = 0;
   std::int64_t found_line = 0;
   std::size_t found_position = 0;
+
   for (std::size_t start = 0; std::optional<std::string_view> line = next_line(); start = position_) {
     const bool commented = is_comment(*line);
     if (commented) *line = line->substr(std::min(line->find_first_not_of("#%! \t"), line->size()));

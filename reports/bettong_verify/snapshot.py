@@ -70,6 +70,26 @@ class Snapshot:
         table = np.hstack(parts)
         return {"position": table[:3], "dx": table[3], **dict(zip(self.fields, table[4:], strict=True))}
 
+    def image(self, field: str, axis: int = 2, reach: float | None = None, project: bool = False) -> Array:
+        """The middle plane across an axis, or the integral along it, within `reach` of the middle; as [up, right]."""
+        right, up = (n for n in range(3) if n != axis)
+        half = (self.upper - self.lower) / 2
+        shown = np.minimum(half, reach or np.inf)
+        pixels = np.maximum(1, np.rint(512 * shown / max(shown[right], shown[up]))).astype(int)
+        result = np.zeros((pixels[up], pixels[right]))
+        for block in self.leaf_blocks():
+            dx, size = self.dx / 2**block.level, block.values.shape[-1]
+            values = block.values[self.fields.index(field)]
+            depth = int(self.cells[axis] * 2**block.level // 2 - block.first[axis])
+            if not project and not 0 <= depth < size:
+                continue
+            plane = dx * values.sum(2 - axis) if project else values.take(depth, 2 - axis)
+            places = [half[n] + shown[n] * ((2 * np.arange(pixels[n]) + 1) / pixels[n] - 1) for n in (up, right)]
+            cells = [np.floor(place / dx).astype(int) - block.first[n] for place, n in zip(places, (up, right), strict=True)]
+            inside = [(index >= 0) & (index < size) for index in cells]
+            result[np.ix_(*inside)] += plane[np.ix_(*(index[mask] for index, mask in zip(cells, inside, strict=True)))]
+        return result
+
     @cached_property
     def particles(self) -> dict[str, Array]:
         """Every column, in order of id."""

@@ -3,10 +3,10 @@
 
 build_packages=(
   ca-certificates ccache cmake dpkg-dev g++ make ninja-build pkg-config
-  libboost-dev libcli11-dev libfmt-dev libhdf5-dev libopenmpi-dev libpng-dev librandom123-dev
+  libboost-dev libcli11-dev libfmt-dev libhdf5-dev libopenmpi-dev libpng-dev
   libtomlplusplus-dev libxsimd-dev libxxhash-dev nlohmann-json3-dev openmpi-bin
 )
-test_packages=(libgmock-dev libgtest-dev librapidcheck-dev python3-h5py python3-pytest python3-yt)
+test_packages=(libgmock-dev libgtest-dev librandom123-dev librapidcheck-dev python3-h5py python3-pytest python3-yt)
 lint_packages=(clang-format clang-tidy git libomp-dev python3-venv shellcheck)
 
 as_root() {

@@ -7,7 +7,6 @@ namespace bettong::test {
 
 struct Summing : pmp::Interaction {
   static constexpr pmp::Reads reads = pmp::Reads::nothing;
-  static constexpr bool deposits_conserved = false;
 
   BETTONG_INLINE double radius() const { return 1; }
   BETTONG_INLINE int components() const { return 1; }

@@ -2,8 +2,10 @@
 
 #include <cmath>
 
+#include "analytic/bondi.hpp"
 #include "analytic/riemann.hpp"
 #include "analytic/sedov.hpp"
+#include "analytic/shu.hpp"
 
 namespace bettong::analytic {
 namespace {
@@ -41,6 +43,27 @@ TEST(Sedov, HasThePublishedRadiusAndHoldsTheSweptMass) {
   for (int n = 0; n < 4000; ++n)
     mass += 3 * std::pow((n + 0.5) / 4000, 2) * blast.at((n + 0.5) / 4000, 1).density / 4000;
   EXPECT_NEAR(mass, 1, 1e-4);
+}
+
+TEST(Shu, MatchesTabulatedValues) {
+  const Shu shu(1);
+  const double rows[][3] = {
+      {0.05, 71.485, -5.4417}, {0.2, 11.457, -2.0470}, {0.5, 4.0450, -0.73522}, {0.8, 2.5005, -0.22495}};
+  for (const auto& [x, alpha, v] : rows) {
+    EXPECT_NEAR(shu.alpha(x) / alpha, 1, 5e-5);
+    EXPECT_NEAR(shu.v(x) / v, 1, 5e-5);
+  }
+  EXPECT_NEAR(shu.m0(), 0.975, 1e-3);
+}
+
+TEST(Bondi, MatchesTabulatedValues) {
+  const Bondi bondi{1 / constants::G};
+  const double rows[][3] = {
+      {0.1, 30.912, 3.6246}, {0.5, std::exp(1.5), 1}, {1, 2.4480, 0.45770}, {5, 1.2206, 0.036718}};
+  for (const auto& [x, alpha, v] : rows) {
+    EXPECT_NEAR(bondi.at(x).density / alpha, 1, 5e-5);
+    EXPECT_NEAR(-bondi.at(x).velocity / v, 1, 5e-5);
+  }
 }
 
 }  // namespace

@@ -1,7 +1,11 @@
 """One case on many layouts."""
 
+import itertools
 import json
+import math
 from pathlib import Path
+
+import numpy as np
 
 from ..lab import ROOT, Lab, Run, Settings
 from ..outcome import Outcome, Table
@@ -12,6 +16,15 @@ GOLDEN = ROOT / "reports/golden.json"
 def _data_files(run: Run) -> dict[Path, bytes]:
     last = run.snapshot_paths()[-1]
     return {path.relative_to(last): path.read_bytes() for path in last.rglob("*") if path.is_file()}
+
+
+def _what_happened(run: Run) -> dict[str, float]:
+    """Shows that the case exercises what it is there for."""
+    snapshot = run.snapshot()
+    sinks = np.array([snapshot.particles[axis][snapshot.particles["kind"] == 2] for axis in "xyz"]).T
+    distances = [float(np.linalg.norm(a - b)) for a, b in itertools.combinations(sinks, 2)]
+    nearest = min(distances, default=math.inf) / snapshot.leaves["dx"].min()
+    return {"meshes": len(set(run.table()["leaf_cells"])), "nearest_sinks": float(nearest)}
 
 
 def matrix(lab: Lab, case: str, restart_step: int, blocks: list[int]) -> Outcome:
@@ -49,6 +62,7 @@ def matrix(lab: Lab, case: str, restart_step: int, blocks: list[int]) -> Outcome
     entries = runs["1 rank"].summary["ledger"]["entries"]
     values |= {f"{name}_events": entry["events"] for name, entry in entries.items()}
     values |= {"levels": runs["1 rank"].summary["levels"], **runs["1 rank"].summary["particles"]}
+    values |= _what_happened(runs["1 rank"])
     row = {**digests, "golden": golden or "none", "atomic": atomic[0], "atomic, shuffled": atomic[1]}
     return Outcome(
         values, tables=[Table("digests", ["case", *row], [[case, *row.values()]])], digests={case: digests["1 rank"]}

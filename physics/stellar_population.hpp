@@ -1,0 +1,27 @@
+// The stars that a cell forms: one particle for the low-mass stars, and single massive ones (He et al., section 3.2.2).
+#pragma once
+
+#include "core/engine.hpp"
+#include "core/settings.hpp"
+
+namespace bettong::physics {
+
+// Chabrier (2005) from 0.08 to 120 Msun.
+struct Imf {
+  static constexpr double least_massive = 9, most_massive = 120, slope = -2.35;  // Msun; the slope of dN/dm
+
+  explicit Imf(double cut = least_massive);
+
+  double massive_share;      // f_high, of the mass
+  double mean_massive_mass;  // Msun
+};
+
+// From the user's tables where they are given. Masses in g, times in s.
+double lifetime(double birth_mass, const StellarTables& tables);
+bool explodes(double birth_mass, const StellarTables& tables);
+
+// Appends the low-mass particle, then the massive stars, without ids.
+void draw_population(const Cradle& cradle, const Settings& settings, std::int64_t step, double time,
+                     std::vector<Particle>& stars);
+
+}  // namespace bettong::physics

@@ -1,0 +1,28 @@
+// What the accretion problems share.
+#pragma once
+
+#include "analytic/flow.hpp"
+#include "problems/problem.hpp"
+
+namespace bettong::problems {
+
+inline double isothermal_sound_speed(const io::Section& in, const Settings& settings) {
+  in.check(settings.gas.is_isothermal(), "problem", "this problem is isothermal. Give gas.sound_speed.");
+  return settings.gas.sound_speed;
+}
+
+// A spherical flow onto a sink in the middle of the box.
+inline Problem flow_onto_sink(const Settings& settings, const std::function<analytic::Flow(double radius)>& flow,
+                              const std::function<double()>& sink_mass) {
+  const Real3 middle = settings.mesh.geometry.middle();
+  return {[=](const Real3& centre, double /*dx*/) {
+            const double radius = square_root(dot(centre - middle, centre - middle));
+            const analytic::Flow here = flow(radius);
+            return GasPoint{here.density, (here.velocity / radius) * (centre - middle)};
+          },
+          [=] {
+            return std::vector<Particle>{{0, Kind::sink, middle, {}, sink_mass(), sink_mass()}};
+          }};
+}
+
+}  // namespace bettong::problems

@@ -1,0 +1,59 @@
+"""Self-gravity against linear theory, an equilibrium and Kepler's orbit."""
+
+import math
+
+import numpy as np
+
+from ..lab import Lab
+from ..outcome import Curve, Figure, Outcome, Plot
+from ..snapshot import Snapshot
+from ..units import AU, YR, G
+
+
+def jeans(lab: Lab) -> Outcome:
+    collapse = math.sqrt(4 * math.pi * G * 1e-20)
+
+    def amplitude(jeans_lengths: float, time: float) -> float:
+        run = lab.run("examples/jeans.toml", {"initial.jeans_lengths": jeans_lengths, "time.stop": time})
+        density = run.snapshot().root("density")[0, 0] / 1e-20
+        phase = 2 * math.pi * (np.arange(density.size) + 0.5) / density.size
+        return float(2 * np.mean((density - 1) * np.cos(phase)) / 1e-6)
+
+    # After one and a quarter periods the amplitude passes through zero, where it shows the phase.
+    frequency, growth = collapse * math.sqrt(3), collapse * math.sqrt(0.75)
+    phase = 2.5 * math.pi
+    measured_phase = phase - math.asin(amplitude(0.5, phase / frequency))
+    return Outcome({"frequency": measured_phase / phase, "growth": math.log(amplitude(2, 3 / growth)) / 3})
+
+
+def _energies(snapshot: Snapshot) -> tuple[float, float]:
+    """Of the gas, and of its gravity."""
+    cells = snapshot.leaves
+    volume = cells["dx"] ** 3
+    return float(np.sum(cells["eden"] * volume)), float(np.sum(0.5 * cells["density"] * cells["potential"] * volume))
+
+
+def polytrope(lab: Lab) -> Outcome:
+    run = lab.run("examples/polytrope.toml")
+    history = run.table()
+    (gas_before, gravity_before), (gas_after, gravity_after) = _energies(run.snapshot(0)), _energies(run.snapshot())
+
+    # With too little pressure the star shrinks, and gravity does work that the gas must gain.
+    shrinking = lab.run("examples/polytrope.toml", {"initial.support": 0.7, "time.stop": 1500})
+    before, after = _energies(shrinking.snapshot(0)), _energies(shrinking.snapshot())
+    values = {
+        "central_density": float(np.abs(history["max_density"] / history["max_density"][0] - 1).max()),
+        "energy": abs((gas_after + gravity_after - gas_before - gravity_before) / gravity_before),
+        "work": (after[0] - before[0]) / (before[1] - after[1]),
+    }
+    plot = Plot("time [s]", "central density [g/cm³]", [Curve("Bettong", history["time"], history["max_density"])])
+    return Outcome(values, [Figure("polytrope", "A polytrope of index 1; its free-fall time is 2100 s.", [plot])])
+
+
+def binary(lab: Lab) -> Outcome:
+    sinks = lab.run("examples/binary.toml", {"output.history_steps": 2}).table("sinks")
+    x, y, z = (sinks[axis][1::2] - sinks[axis][::2] for axis in "xyz")
+    separation = np.sqrt(x**2 + y**2 + z**2) / AU
+    values = {"separation": float(np.abs(separation / 16 - 1).max()), "orbits": np.unwrap(np.arctan2(y, x))[-1] / (2 * math.pi)}
+    plot = Plot("time [yr]", "separation [cells]", [Curve("Bettong", sinks["time"][::2] / YR, separation)])
+    return Outcome(values, [Figure("binary", "Two equal masses on a circular orbit.", [plot])])
