@@ -1,5 +1,5 @@
 get_directory_property(options COMPILE_OPTIONS)
-get_target_property(arithmetic bettong_arithmetic INTERFACE_COMPILE_OPTIONS)
+get_target_property(arithmetic bettong_repro INTERFACE_COMPILE_OPTIONS)
 list(FILTER options EXCLUDE REGEX "^-W")
 string(JOIN " " flags ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_type}} ${options} ${arithmetic})
 set(build_info "${CMAKE_CURRENT_BINARY_DIR}/build_info.cpp")
@@ -15,16 +15,24 @@ bettong_library(bettong_app SOURCES
   checkpoint.cpp
   command_line.cpp
   diff_command.cpp
+  failure.cpp
+  first_parting.cpp
   info_commands.cpp
   memory_estimate.cpp
   newborn.cpp
+  python_commands.cpp
+  reproduce_command.cpp
   resample_command.cpp
+  rounding_command.cpp
   run_command.cpp
   run_folder.cpp
+  run_logs.cpp
   run_reports.cpp
   simulation.cpp
   solution_commands.cpp
   step_log.cpp
+  stop_requests.cpp
+  vectors_command.cpp
   PUBLIC bettong_problems bettong_snapshot bettong_gpu bettong_reference bettong_digest
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 add_dependencies(bettong_app bettong_build_info)

@@ -18,6 +18,9 @@ problems::ProblemReader read_common(const io::Section& root, Case& result) {
   for (const auto& [key, path] : tables)
     result.table_bytes[key] = io::read_bytes(path, "table", std::uintmax_t{1} << 30);
   result.particles = io::read_particle_sources(root, result.settings.mesh.geometry);
+  for (const auto& [name, reader] : action_registry())
+    if (Action action = reader(root.section(name), result.settings))
+      result.actions.emplace_back(name, std::move(action));
   const io::Section initial = root.section("initial");
   std::vector<std::string> names;
   for (const auto& [name, reader] : problems::registry()) names.push_back(name);
@@ -32,6 +35,11 @@ problems::ProblemReader read_common(const io::Section& root, Case& result) {
 }
 
 }  // namespace
+
+std::vector<std::pair<std::string, ActionReader>>& action_registry() {
+  static std::vector<std::pair<std::string, ActionReader>> readers;
+  return readers;
+}
 
 std::vector<io::Declaration> all_declarations() {
   const io::CaseFile blank;

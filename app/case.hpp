@@ -1,6 +1,7 @@
 // A whole case, read and checked.
 #pragma once
 
+#include "app/extensions.hpp"
 #include "io/input/case_settings.hpp"
 #include "problems/problem.hpp"
 
@@ -11,6 +12,7 @@ struct Case {
   problems::Problem problem;
   std::vector<double> concentrations;  // of the scalars, at the start
   io::ParticleSources particles;
+  std::vector<std::pair<std::string, Action>> actions;
   std::map<std::string, std::string> table_bytes;  // by the names that the resolved case gives them
   std::string resolved;                            // see CaseFile::resolved
 };

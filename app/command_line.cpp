@@ -49,7 +49,21 @@ void add_run(CLI::App& app, RunOptions& options, int& status) {
   run.add_option("--restart", options.restart,
                  "Continue from a snapshot, or from the 'latest' whole one in the folder");
   run.add_flag("--overwrite", options.overwrite, "Replace a run that the folder holds");
+  run.add_flag("--dry-run", options.dry_run, "Check the case and estimate its memory; write nothing");
   run.callback([&] { status = with_ranks([&](const gpu::MpiRanks& ranks) { return run_command(options, ranks); }); });
+}
+
+void add_reproduce(CLI::App& app, ReproduceOptions& options, int& status) {
+  CLI::App& reproduce =
+      *app.add_subcommand("reproduce", "Rerun the stretches between a run's snapshots, and confirm their digests.");
+  reproduce.add_option("run", options.run, "The folder of a run")->required();
+  reproduce.add_option("--from", options.from, "The step or name of the snapshot to start from; by default the first");
+  reproduce.add_option("--to", options.to, "Likewise to end at; by default the last");
+  reproduce.add_option("--engine", options.engine, "The engine")
+      ->check(CLI::IsMember({"kokkos", "reference"}))
+      ->capture_default_str();
+  reproduce.callback(
+      [&] { status = with_ranks([&](const gpu::MpiRanks& ranks) { return reproduce_command(options, ranks); }); });
 }
 
 void add_diff(CLI::App& app, DiffOptions& options, int& status) {
@@ -142,7 +156,22 @@ int run_command_line(int argc, char** argv) {
   bool json = false;
   bool markdown = false;
   add_run(app, run, status);
+  ReproduceOptions reproduce;
+  add_reproduce(app, reproduce, status);
   add_diff(app, diff, status);
+  const std::string python_commands[] = {
+      app.add_subcommand("verify", "Run the convergence and bitwise suites, and write a report.")->get_name(),
+      app.add_subcommand("plot", "Draw a slice, a projection, a profile or a history.")->get_name()};
+  std::filesystem::path vectors_folder = "vectors";
+  app.add_subcommand("vectors", "Write test vectors for the five steps and for exact sums.")
+      ->callback([&] { status = vectors_command(vectors_folder); })
+      ->add_option("-o,--output", vectors_folder, "The folder to write to; by default vectors");
+  int cells = 20000;
+  app.add_subcommand("rounding-study", "Print, as CSV, how often the order of terms changes a sum in rounded mode.")
+      ->callback([&] { status = rounding_command(cells); })
+      ->add_option("--cells", cells, "Trials per row")
+      ->check(CLI::Range(1, 10'000'000))
+      ->capture_default_str();
   add_solutions(app, solution, snapshot, json, status);
   std::filesystem::path finer;
   CLI::App& resample =
@@ -160,6 +189,8 @@ int run_command_line(int argc, char** argv) {
       ->add_flag("--markdown", markdown, "As a page of the manual");
 
   try {
+    for (const std::string& name : python_commands)
+      if (argc > 1 && argv[1] == name) return python_command(name, {argv + 2, argv + argc});
     app.parse(argc, argv);
     return status;
   } catch (const CLI::Success& request) {

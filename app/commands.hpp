@@ -16,9 +16,18 @@ struct RunOptions {
   std::string engine = "kokkos";
   std::string restart;  // a snapshot, "latest", or empty
   bool overwrite = false;
+  bool dry_run = false;
 };
 
 int run_command(const RunOptions& options, const gpu::MpiRanks& ranks);
+
+struct ReproduceOptions {
+  std::filesystem::path run;
+  std::string from, to;  // steps or snapshots; by default the first and the last
+  std::string engine = "kokkos";
+};
+
+int reproduce_command(const ReproduceOptions& options, const gpu::MpiRanks& ranks);
 
 struct DiffOptions {
   std::filesystem::path a, b;
@@ -53,6 +62,11 @@ io::Plotfile open_snapshot(std::filesystem::path path);
 int resample_command(const std::filesystem::path& from, const std::filesystem::path& to, const gpu::MpiRanks& ranks);
 int info_command(const gpu::MpiRanks& ranks);
 int parameters_command(bool markdown);
+int vectors_command(const std::filesystem::path& folder);
+int rounding_command(int cells);
+
+// Hands the process over to a module of reports/bettong_verify.
+int python_command(const std::string& module, const std::vector<std::string>& arguments);
 
 // What is wrong with the arithmetic of the host or the device, or nothing.
 std::string arithmetic_fault();

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "app/commands.hpp"
-#include "app/run_folder.hpp"
+#include "app/first_parting.hpp"
 #include "io/snapshot/checksums.hpp"
 
 namespace bettong::app {
@@ -80,10 +80,20 @@ io::Plotfile open_snapshot(fs::path path) {
 int diff_command(const DiffOptions& options) {
   const io::Plotfile a = open_snapshot(options.a), b = open_snapshot(options.b);
   const io::Comparison comparison = io::compare(a, b, options.compare);
-  if (options.json)
-    fmt::print("{}\n", to_json(comparison).dump(2, ' ', false, Json::error_handler_t::replace));
-  else
+  const std::optional<Parting> parting = first_parting(RunFolder(options.a), RunFolder(options.b));
+  if (options.json) {
+    Json result = to_json(comparison);
+    if (parting)
+      result["first_parting"] = {{"step", parting->step}, {"stage", parting->stage}, {"fields", parting->fields}};
+    fmt::print("{}\n", result.dump(2, ' ', false, Json::error_handler_t::replace));
+  } else {
+    if (parting)
+      fmt::print("the runs first part in step {}, stage {}, in {}\n", parting->step, parting->stage,
+                 fmt::join(parting->fields, ", "));
+    else if (!comparison.is_identical() && a.path() != options.a && b.path() != options.b)
+      fmt::print("these are the last snapshots; with output.digests = true, two runs show where they first part\n");
     print_table(comparison);
+  }
   return comparison.agrees() ? 0 : 1;
 }
 

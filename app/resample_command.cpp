@@ -7,7 +7,6 @@
 #include "app/commands.hpp"
 #include "app/memory_estimate.hpp"
 #include "core/error.hpp"
-#include "gpu/engine.hpp"
 #include "physics/gas_repair.hpp"
 #include "physics/level_transfer.hpp"
 
@@ -90,7 +89,7 @@ int resample_command(const std::filesystem::path& from, const std::filesystem::p
       throw InputError(from.string() + ": its ids leave no room for eight times as many.");
   });
 
-  Simulation simulation(finer, gpu::make_engine(finer.settings, ranks));
+  Simulation simulation(finer, make_engine("kokkos", finer.settings, ranks));
   const BlockTree tree = stored_tree(stored.cells, finer.settings.mesh, 2);
   const std::string shortage =
       memory_shortage(finer.settings, static_cast<double>(tree.leaf_cells()), available_memory(ranks));

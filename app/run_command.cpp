@@ -1,30 +1,25 @@
 #include <fmt/format.h>
 #include <sys/resource.h>
 
+#include <cmath>
+
 #include "app/checkpoint.hpp"
 #include "app/commands.hpp"
 #include "app/console.hpp"
+#include "app/failure.hpp"
 #include "app/memory_estimate.hpp"
 #include "app/run_folder.hpp"
+#include "app/run_logs.hpp"
 #include "app/run_reports.hpp"
-#include "app/step_log.hpp"
-#include "app/stopwatch.hpp"
+#include "app/stop_requests.hpp"
 #include "core/error.hpp"
-#include "gpu/engine.hpp"
 #include "io/snapshot/checksums.hpp"
 #include "io/snapshot/slice_image.hpp"
-#include "reference_cpu/engine.hpp"
 
 namespace bettong::app {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::unique_ptr<Engine> make_engine(const std::string& name, const Settings& settings, const gpu::MpiRanks& ranks) {
-  if (name == "kokkos") return gpu::make_engine(settings, ranks);
-  if (ranks.size() > 1) throw InputError("--engine reference runs on one rank. Start it without mpirun.");
-  return reference::make_engine(settings);
-}
 
 class Run {
  public:
@@ -40,38 +35,35 @@ class Run {
 
   void run() {
     begin();
-    const Progress first = progress();
-    while (!simulation_.is_finished()) {
+    const std::int64_t first_step = progress().step;
+    std::string ended_by;
+    while (ended_by.empty() && !simulation_.is_finished()) {
+      const double time_before = progress().time;
       const Stopwatch watch;
-      simulation_.step();
-      const bool is_last = simulation_.is_finished();
-      if (is_last || progress().step % output().history_steps == 0) write_history();
+      take_step();
       step_seconds_ += watch.seconds();
-      if (is_last || (output().snapshot_steps > 0 && progress().step % output().snapshot_steps == 0)) write_snapshot();
-      if (is_last || console_.wants_progress())
-        console_.progress(progress_line(simulation_, static_cast<double>(simulation_.cell_updates) / step_seconds_,
-                                        seconds_left(first)));
+      const Requests requests = requests_.poll(ranks_, folder_.stop_file(), simulation_.settings(), watch.seconds());
+      ended_by = requests.stop;
+      const bool is_last = simulation_.is_finished() || !ended_by.empty();
+      if (is_last || requests.snapshot || is_snapshot_due(time_before)) write_snapshot();
+      if (is_last || console_.wants_progress()) show_progress(progress().step - first_step);
     }
-    finish();
+    if (simulation_.is_finished())
+      ended_by = progress().time >= simulation_.settings().time.stop ? "time.stop" : "time.max_steps";
+    finish(ended_by);
   }
 
  private:
   const Progress& progress() const { return simulation_.progress; }
   const OutputSettings& output() const { return simulation_.settings().output; }
 
-  void on_root(const std::function<void()>& work) const {
-    ranks_.together(ranks_.is_root() ? work : [] {});
-  }
-
   RunFolder choose_folder() const {
     std::string path;
-    on_root([&] {
-      const bool is_new = options_.restart.empty();
+    ranks_.on_root([&] {
+      const bool reuses = options_.restart == "latest" || options_.overwrite;
       const RunFolder folder =
-          !options_.output.empty()
-              ? RunFolder(options_.output)
-              : RunFolder::default_for(options_.case_path, options_.restart == "latest" || options_.overwrite);
-      if (is_new && folder.holds_run() && !options_.overwrite)
+          options_.output.empty() ? RunFolder::default_for(options_.case_path, reuses) : RunFolder(options_.output);
+      if (options_.restart.empty() && folder.holds_run() && !options_.overwrite)
         throw InputError(
             fmt::format("{}: this folder holds a run. Continue it with --restart latest, replace it with --overwrite, "
                         "or choose another with --output.",
@@ -81,6 +73,7 @@ class Run {
     return RunFolder(ranks_.gather_bytes(path));
   }
 
+  // Empty if there is no snapshot yet, so that one job script can both start and continue a run.
   fs::path latest_whole_snapshot() {
     const std::vector<std::int64_t> steps =
         ranks_.gather(ranks_.is_root() ? folder_.snapshot_steps() : std::vector<std::int64_t>{});
@@ -90,12 +83,16 @@ class Run {
       } catch (const InputError& error) {
         console_.line(fmt::format("skipped {}: {}", folder_.snapshot(*step).filename().string(), error.what()));
       }
-    throw InputError(fmt::format("{}: no whole snapshot to restart from. Check --output, or leave out --restart.",
-                                 folder_.path().string()));
+    if (!steps.empty())
+      throw InputError(
+          fmt::format("{}: none of its snapshots is whole. Start anew with --overwrite.", folder_.path().string()));
+    console_.line(folder_.path().string() + " holds no snapshot yet");
+    return {};
   }
 
   // Everything is read and checked before anything is written.
   void begin() {
+    ranks_.on_root([&] { lock_.acquire(folder_.path()); });
     const fs::path source = options_.restart == "latest" ? latest_whole_snapshot() : fs::path(options_.restart);
     if (source.empty())
       simulation_.start();
@@ -103,7 +100,7 @@ class Run {
       restore_snapshot(source, simulation_);
 
     bool is_own_snapshot = false;
-    on_root([&] {
+    ranks_.on_root([&] {
       std::error_code ignored;
       is_own_snapshot = fs::equivalent(source, folder_.snapshot(progress().step), ignored);
       if (!source.empty() && !is_own_snapshot && folder_.holds_run() && !options_.overwrite)
@@ -112,41 +109,70 @@ class Run {
                         "choose another with --output.",
                         folder_.path().string()));
       folder_.create();
+      lock_.acquire(folder_.path());
       if (!is_own_snapshot) folder_.remove_run();
       if (const auto aside = folder_.set_aside_from(progress().step + 1))
         console_.line("moved later snapshots to " + aside->string());
-      history_.emplace(folder_.history(), history_header(), progress().step);
+      folder_.remove_leftovers();
     });
+    logs_.emplace(folder_, simulation_);
     console_.line(fmt::format("{} {} on {} rank(s) with the {} engine: {} cells; writing to {}",
                               source.empty() ? "starting" : "continuing",
                               (source.empty() ? options_.case_path : source).string(), ranks_.size(), options_.engine,
                               simulation_.engine().tree().leaf_cells(), folder_.path().string()));
+    last_snapshot_ = progress().step;
     if (ranks_.sum_of(is_own_snapshot ? 1 : 0) > 0) return;
-    write_history();
+    logs_->write_start(simulation_.survey());
     write_snapshot();
   }
 
-  void write_history() {
-    const std::string row = history_row(simulation_, simulation_.survey());
-    on_root([&] { history_->append(progress().step, row); });
+  // Runs work on the simulation alone, so that a RunError from it is about the state and not about a file.
+  void explaining_failure(const std::function<void()>& work) {
+    try {
+      work();
+    } catch (const RunError& error) {
+      console_.line("the run has failed; repeating it from its last snapshot to keep the last good state");
+      throw explain_failure(error, simulation_, folder_, last_snapshot_);
+    }
+  }
+
+  void take_step() {
+    std::optional<Survey> survey;
+    explaining_failure([&] {
+      simulation_.step();
+      if (simulation_.is_finished() || progress().step % output().history_steps == 0) survey = simulation_.survey();
+    });
+    logs_->write_step(survey);
+  }
+
+  // The step is never cut to meet a snapshot, which would change the result.
+  bool is_snapshot_due(double time_before) const {
+    const double interval = output().snapshot_interval;
+    return (output().snapshot_steps > 0 && progress().step % output().snapshot_steps == 0) ||
+           std::floor(progress().time / interval) > std::floor(time_before / interval);
   }
 
   void write_snapshot() {
     const Stopwatch watch;
-    on_root([&] { history_->sync(); });
+    explaining_failure([&] { simulation_.checked_speeds(); });
+    logs_->sync();
     save_snapshot(folder_.snapshot(progress().step), simulation_);
+    last_snapshot_ = progress().step;
+    ranks_.on_root([&] { folder_.keep_last(output().keep); });
+    requests_.note_snapshot(watch.seconds());
     simulation_.timers["output"] += watch.seconds();
   }
 
-  // At the present time step and the mean cost of a step.
-  double seconds_left(const Progress& first) const {
+  // The time left is at the present time step and the mean cost of a step.
+  void show_progress(std::int64_t steps_taken) {
     const TimeSettings& time = simulation_.settings().time;
-    const double steps =
+    const double steps_left =
         minimum((time.stop - progress().time) / progress().dt, static_cast<double>(time.max_steps - progress().step));
-    return steps * step_seconds_ / static_cast<double>(progress().step - first.step);
+    console_.progress(progress_line(simulation_, static_cast<double>(simulation_.cell_updates) / step_seconds_,
+                                    steps_left * step_seconds_ / static_cast<double>(steps_taken)));
   }
 
-  void finish() {
+  void finish(const std::string& ended_by) {
     simulation_.survey();
     if (output().slice)
       console_.line(
@@ -157,33 +183,52 @@ class Run {
     const RunFacts facts{options_.engine,
                          ranks_.size(),
                          simulation_.digest(),
-                         progress().time >= simulation_.settings().time.stop ? "time.stop" : "time.max_steps",
+                         ended_by,
                          step_seconds_,
-                         wall_.seconds(),
+                         requests_.wall_seconds(),
                          1024.0 * static_cast<double>(ranks_.sum_of(usage.ru_maxrss))};
-    on_root([&] { io::replace_file(folder_.summary(), summary_json(simulation_, facts)); });
+    ranks_.on_root([&] { io::replace_file(folder_.summary(), summary_json(simulation_, facts)); });
+    if (!simulation_.is_finished())
+      console_.line(fmt::format("stopped by {}; continue with --restart latest", ended_by));
     console_.line(closing_lines(simulation_) + "digest " + facts.digest);
   }
 
   const RunOptions& options_;
   const gpu::MpiRanks& ranks_;
+  StopRequests requests_;
   Console console_;
   Simulation simulation_;
   RunFolder folder_;
-  std::optional<StepLog> history_;  // on the root
-  Stopwatch wall_;
+  FolderLock lock_;
+  std::optional<RunLogs> logs_;
+  std::int64_t last_snapshot_ = 0;
   double step_seconds_ = 0;
 };
+
+int dry_run(const Case& the_case, const gpu::MpiRanks& ranks) {
+  const Settings& settings = the_case.settings;
+  const double available = available_memory(ranks);
+  ranks.on_root([&] {
+    const auto particles = static_cast<double>(initial_particles(the_case).size());
+    double cells = static_leaf_cells(settings.mesh);
+    if (cells < 1e6 * settings.mesh.block * settings.mesh.block * settings.mesh.block)
+      cells = static_cast<double>(static_tree(settings.mesh).leaf_cells());
+    fmt::print(
+        "the case is valid: {:.0f} cells, {:.0f} particles\nmemory: about {:.3g} GB over all ranks; {:.3g} GB is "
+        "available here\n",
+        cells, particles, estimated_memory(settings, cells, particles) / 1e9, available / 1e9);
+    if (settings.refinement.max_level > 0)
+      fmt::print("refinement adds {:.3g} GB for each million cells\n", estimated_memory(settings, 1e6, 0) / 1e9);
+  });
+  return 0;
+}
 
 }  // namespace
 
 int run_command(const RunOptions& options, const gpu::MpiRanks& ranks) {
   Case the_case;
-  ranks.together([&] {
-    if (const std::string fault = arithmetic_fault(); !fault.empty())
-      throw RunError(fault + ". Build without fast-math and fused multiply-add.");
-    the_case = read_case(io::CaseFile(options.case_path, options.overrides));
-  });
+  ranks.together([&] { the_case = read_case(io::CaseFile(options.case_path, options.overrides)); });
+  if (options.dry_run) return dry_run(the_case, ranks);
   Run(options, the_case, ranks).run();
   return 0;
 }

@@ -17,6 +17,9 @@ class RunFolder {
   const std::filesystem::path& path() const { return path_; }
   std::filesystem::path snapshot(std::int64_t step) const;
   std::filesystem::path history() const { return path_ / "history.csv"; }
+  std::filesystem::path sinks() const { return path_ / "sinks.csv"; }
+  std::filesystem::path digests() const { return path_ / "digests.csv"; }
+  std::filesystem::path stop_file() const { return path_ / "STOP"; }
   std::filesystem::path summary() const { return path_ / "summary.json"; }
   std::filesystem::path slice() const { return path_ / "slice.png"; }
 
@@ -30,12 +33,36 @@ class RunFolder {
   // Removes the files of a run, and no others.
   void remove_run() const;
 
-  // Before a restart: moves snapshots from this step on, and a copy of the history, to superseded-N.
+  // Removes what described the end of an earlier part of the run, and snapshots that were never finished.
+  void remove_leftovers() const;
+
+  // It loses its name first, so that no part of a snapshot is ever left under one.
+  void remove_snapshot(std::int64_t step) const;
+
+  // Removes all but the first snapshot and the newest `count`. Zero keeps all.
+  void keep_last(std::int64_t count) const;
+
+  // Before a restart: moves snapshots from this step on, and copies of the logs, to superseded-N.
   // Returns that folder if there were any.
   std::optional<std::filesystem::path> set_aside_from(std::int64_t step) const;
 
  private:
   std::filesystem::path path_;
+};
+
+// Keeps a second run out of a folder, where the file system has locks.
+class FolderLock {
+ public:
+  FolderLock() = default;
+  FolderLock(const FolderLock&) = delete;
+  FolderLock& operator=(const FolderLock&) = delete;
+  ~FolderLock();
+
+  // Does nothing if the folder does not exist yet or is already held. Throws InputError if another run holds it.
+  void acquire(const std::filesystem::path& folder);
+
+ private:
+  int descriptor_ = -1;
 };
 
 }  // namespace bettong::app

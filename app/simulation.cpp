@@ -5,13 +5,16 @@
 #include <algorithm>
 #include <utility>
 
+#include "app/commands.hpp"
 #include "app/memory_estimate.hpp"
 #include "app/newborn.hpp"
 #include "app/stopwatch.hpp"
 #include "core/error.hpp"
 #include "core/repro/digest.hpp"
+#include "gpu/engine.hpp"
 #include "io/snapshot/field_names.hpp"
 #include "io/snapshot/snapshot_particles.hpp"
+#include "reference_cpu/engine.hpp"
 
 namespace bettong::app {
 namespace {
@@ -39,6 +42,16 @@ CellSource initial_gas(const Case& the_case) {
 
 }  // namespace
 
+std::unique_ptr<Engine> make_engine(const std::string& name, const Settings& settings, const gpu::MpiRanks& ranks) {
+  ranks.together([] {
+    if (const std::string fault = arithmetic_fault(); !fault.empty())
+      throw RunError(fault + ". Build without fast-math and fused multiply-add.");
+  });
+  if (name == "kokkos") return gpu::make_engine(settings, ranks);
+  if (ranks.size() > 1) throw InputError("--engine reference runs on one rank. Start it without mpirun.");
+  return reference::make_engine(settings);
+}
+
 Simulation::Simulation(const Case& the_case, std::unique_ptr<Engine> engine)
     : case_(the_case), engine_(std::move(engine)), thermal_(the_case.settings) {}
 
@@ -63,17 +76,17 @@ void Simulation::build_initial_mesh(const std::vector<Particle>& particles) {
 
 void Simulation::start() {
   std::vector<Particle> particles;
-  engine_->ranks().together([&] {
-    if (engine_->ranks().is_root()) particles = initial_particles(case_);
-  });
+  engine_->ranks().on_root([&] { particles = initial_particles(case_); });
   build_initial_mesh(particles);
   if (engine_->speeds().signal_rate == never)
     throw InputError(fmt::format("initial: {} Check the values and their units.", find_invalid_value()));
   progress = {};
+  progress.step = -1;  // so that a fault here is said to be in step 0
   std::uint64_t last_id = 0;
   for (const Particle& particle : particles) last_id = std::max(last_id, particle.id);
   progress.next_id = 1 + engine_->ranks().sum_of(static_cast<std::int64_t>(last_id));
   solve_poisson();
+  progress.step = 0;
   survey();
   progress.ledger.initial = progress.ledger.current;
 }
@@ -84,18 +97,34 @@ bool Simulation::is_finished() const {
 
 void Simulation::run_stage(const std::string& name, const std::function<void()>& work) {
   const Stopwatch watch;
-  work();
-  engine_->finish_work();
-  timers[name] += watch.seconds();
-  if (after_stage) after_stage(name);
+  try {
+    work();
+    engine_->finish_work();
+    timers[name] += watch.seconds();
+    if (after_stage) after_stage(name);
+  } catch (const RunError& error) {
+    const std::string cause = error.what();
+    throw RunError(fmt::format("step {}, stage {}: {}{}", progress.step + 1, name, cause,
+                               cause.empty() || cause.back() != '.' ? "." : ""));
+  }
+}
+
+Speeds Simulation::checked_speeds() {
+  const Speeds speeds = engine_->speeds();
+  if (speeds.signal_rate < never && speeds.particle_rate < never && speeds.acceleration_rate < never) return speeds;
+  const std::string fault = find_invalid_value();
+  throw RunError(fault.empty() ? "a speed or an acceleration is too large for a double." : fault);
+}
+
+bool Simulation::has_sinks() const {
+  return progress.ledger.current[survey_slot::particle_count + static_cast<int>(Kind::sink)].rounded() > 0;
 }
 
 double Simulation::choose_dt() {
   const Stopwatch watch;
-  const Speeds speeds = engine_->speeds();
+  Speeds speeds = checked_speeds();
+  if (settings().gas.is_frozen) speeds.signal_rate = 0;
   timers["time_step"] += watch.seconds();
-  if (speeds.signal_rate == never || speeds.particle_rate == never) throw RunError(find_invalid_value());
-  if (speeds.acceleration_rate == never) throw RunError("an acceleration is not finite. " + find_invalid_value());
 
   // The time to move a number of cells, at a speed that the first half kick has raised.
   const auto time_to_move = [&](double cells, double rate) {
@@ -106,6 +135,8 @@ double Simulation::choose_dt() {
                       time_to_move(max_particle_move, speeds.particle_rate));
   dt = minimum(dt, settings().time.max_dt);
   if (progress.dt > 0) dt = minimum(dt, max_dt_growth * progress.dt);
+  if (dt == never && settings().time.stop == never)
+    throw RunError("nothing moves, so nothing limits the time step. Give time.max_dt.");
   if (!(progress.time + dt > progress.time))
     throw RunError(fmt::format("the time step has fallen to {:g} s, too short to advance the time.", dt));
   return dt;
@@ -134,10 +165,10 @@ void Simulation::solve_poisson() {
 }
 
 // The potential that a new mesh inherits is too rough to differentiate, so it is solved for again.
-void Simulation::regrid() {
+void Simulation::regrid(std::int64_t steps_done) {
   if (!static_tree_) static_tree_ = static_tree(settings().mesh);
   const bool adapts = settings().refinement.max_level > 0 || !(engine_->tree() == *static_tree_);
-  if (progress.step % (adapts ? settings().refinement.every : steps_between_balancing) != 0) return;
+  if (steps_done % (adapts ? settings().refinement.every : steps_between_balancing) != 0) return;
   bool changed = false;
   run_stage("regrid", [&] {
     const BlockTree tree = adapts ? next_tree(engine_->tree(), engine_->flag_leaves(), settings()) : engine_->tree();
@@ -182,28 +213,24 @@ void Simulation::step() {
   kick_half();
   run_stage("drift", [&] { engine_->drift(dt); });
   cool_half();
-  run_stage("hydro", [&] { advance_gas(dt, 0); });
+  if (!settings().gas.is_frozen) run_stage("hydro", [&] { advance_gas(dt, 0); });
   cool_half();
   solve_poisson();
   kick_half();
   cell_updates += engine_->tree().leaf_cells();
   progress.time = is_last ? settings().time.stop : progress.time + dt;
-  if (settings().sink.create ||
-      progress.ledger.current[survey_slot::particle_count + static_cast<int>(Kind::sink)].rounded() > 0)
-    run_stage("accretion", [&] { engine_->accrete(dt); });
+  if (settings().sink.create || has_sinks()) run_stage("accretion", [&] { engine_->accrete(dt); });
   explode_due_stars();
+  for (const auto& named : case_.actions) run_stage(named.first, [&] { named.second(*engine_, progress.time, dt); });
   create_particles(dt);
-
-  ++progress.step;
-  regrid();
-  if (progress.step % steps_between_books == 0) collect_books();
+  regrid(progress.step + 1);
+  if (++progress.step % steps_between_books == 0) collect_books();
 }
 
 void Simulation::collect_books() {
   const Totals in_engine = to_totals(engine_->take_books());
   for (int slot = 0; slot < book_slots; ++slot) own_books[slot].add(in_engine[slot]);
-  repro::ExactTotal::sum_over_ranks(own_books, engine_->ranks());
-  progress.ledger.add_entries(std::exchange(own_books, Totals(book_slots)));
+  progress.ledger.add_entries(sum_over_ranks(std::exchange(own_books, Totals(book_slots)), engine_->ranks()));
 }
 
 void Simulation::discard_books() {
@@ -238,6 +265,20 @@ std::string Simulation::digest() {
   return digest.finish(engine_->ranks());
 }
 
+std::vector<std::string> Simulation::digests_by_field() {
+  std::vector<repro::Digest> digests(field_names().size() + 1);
+  const BlockTree& tree = engine_->tree();
+  engine_->visit_blocks(Nodes::leaves, [&](int node, const double* values) {
+    for (std::size_t n = 0; n + 1 < digests.size(); ++n)
+      for_each_cell(tree.box(node),
+                    [&](const Int3& cell) { digests[n].add_cell(tree[node].level, cell, {values++}, 1); });
+  });
+  for (const Particle& particle : engine_->particles()) digests.back().add_particle(particle);
+  std::vector<std::string> texts(digests.size());
+  for (std::size_t n = 0; n < digests.size(); ++n) texts[n] = digests[n].finish(engine_->ranks()).substr(16);
+  return texts;
+}
+
 std::string Simulation::find_invalid_value() {
   const BlockTree& tree = engine_->tree();
   const std::vector<std::string> names = field_names();
@@ -267,7 +308,7 @@ std::string Simulation::find_invalid_value() {
   } catch (const RunError& found) {
     return found.what();
   }
-  return engine_->speeds().signal_rate == never ? "a signal speed is too large for a double." : "";
+  return "";
 }
 
 std::vector<std::string> Simulation::field_names() const {

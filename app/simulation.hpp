@@ -7,6 +7,7 @@
 #include "app/case.hpp"
 #include "core/engine.hpp"
 #include "core/ledger.hpp"
+#include "gpu/mpi_ranks.hpp"
 #include "physics/thermal.hpp"
 
 namespace bettong::app {
@@ -22,6 +23,9 @@ struct Progress {
   double peak_temperature = 0;      // K, likewise
   Ledger ledger;
 };
+
+// "kokkos" or "reference". Throws RunError if this build's arithmetic cannot give the same bits as any other.
+std::unique_ptr<Engine> make_engine(const std::string& name, const Settings& settings, const gpu::MpiRanks& ranks);
 
 class Simulation {
  public:
@@ -47,6 +51,12 @@ class Simulation {
   void discard_books();
 
   std::string digest();
+  std::vector<std::string> digests_by_field();  // 16 digits each; the particles' comes last
+
+  // Throws RunError, naming the value, if the state is not valid.
+  Speeds checked_speeds();
+
+  bool has_sinks() const;  // as of the last survey
 
   // Names the first value that is not finite or not positive where it must be, or returns nothing.
   std::string find_invalid_value();
@@ -71,7 +81,7 @@ class Simulation {
   void run_stage(const std::string& name, const std::function<void()>& work);
   double choose_dt();
   void build_initial_mesh(const std::vector<Particle>& particles);
-  void regrid();
+  void regrid(std::int64_t steps_done);
   void create_particles(double dt);
   void advance_gas(double dt, int halvings);
 

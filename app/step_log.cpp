@@ -14,7 +14,6 @@ StepLog::StepLog(const std::filesystem::path& path, const std::string& header, s
     old.close();
   }
   while (std::getline(old, line) && !old.eof() && std::strtoll(line.c_str(), nullptr, 10) <= last_step) {
-    last_step_ = std::strtoll(line.c_str(), nullptr, 10);
     text += line + "\n";
   }
   io::replace_file(path, text);
@@ -26,7 +25,6 @@ void StepLog::append(std::int64_t step, const std::string& rest_of_row) {
   const std::string row = std::to_string(step) + "," + rest_of_row + "\n";
   file_->write(size_, row);
   size_ += row.size();
-  last_step_ = step;
 }
 
 }  // namespace bettong::app

@@ -14,16 +14,12 @@ class StepLog {
   // Keeps the whole rows of an existing file up to and including `last_step`.
   StepLog(const std::filesystem::path& path, const std::string& header, std::int64_t last_step);
 
-  // The step of the last row, or -1.
-  std::int64_t last_step() const { return last_step_; }
-
   void append(std::int64_t step, const std::string& rest_of_row);
   void sync() const { file_->sync(); }
 
  private:
   std::optional<io::BinaryFile> file_;
   std::uint64_t size_ = 0;
-  std::int64_t last_step_ = -1;
 };
 
 }  // namespace bettong::app

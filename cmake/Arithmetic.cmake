@@ -15,6 +15,11 @@ foreach(origin CMAKE_CXX_FLAGS CMAKE_CXX_FLAGS_${build_type} CMAKE_EXE_LINKER_FL
   bettong_refuse_inexact_flags(${origin} "${${origin}}")
 endforeach()
 
-add_library(bettong_arithmetic INTERFACE)
+# The headers of core/repro and the flags that they need. Every other target builds on this one.
+add_library(bettong_repro INTERFACE)
+bettong_public_name(bettong_repro)
+target_compile_features(bettong_repro INTERFACE cxx_std_17)
+target_include_directories(bettong_repro INTERFACE
+  "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>" "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/bettong>")
 # Without errno a square root is one instruction; its value is the same.
-target_compile_options(bettong_arithmetic INTERFACE -ffp-contract=off -fno-math-errno)
+target_compile_options(bettong_repro INTERFACE -ffp-contract=off -fno-math-errno)

@@ -12,5 +12,6 @@ const char* const commit = "@commit@";
 const char* const compiler = "@COMPILER@";
 const char* const flags = R"flags(@FLAGS@)flags";
 const char* const libraries = "@LIBRARIES@";
+const char* const source_folder = R"path(@SOURCE@)path";
 }
 ]])

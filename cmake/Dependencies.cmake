@@ -1,3 +1,5 @@
+# Also read by an installed copy, whose static libraries need the same.
+
 find_package(Boost 1.71 REQUIRED)
 if(BETTONG_REFERENCE_ONLY)
   return()
@@ -18,12 +20,4 @@ pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash>=0.8)
 find_package(Kokkos REQUIRED)
 if(Kokkos_VERSION VERSION_LESS 3.4)
   message(FATAL_ERROR "Kokkos ${Kokkos_VERSION} in ${Kokkos_DIR} is too old: 3.4 or later is needed.")
-endif()
-get_target_property(kokkos_flags Kokkos::kokkoscore INTERFACE_COMPILE_OPTIONS)
-bettong_refuse_inexact_flags("Kokkos in ${Kokkos_DIR}" "${kokkos_flags}")
-
-add_library(bettong_kokkos INTERFACE)
-target_link_libraries(bettong_kokkos INTERFACE Kokkos::kokkos)
-if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
-  target_compile_options(bettong_kokkos INTERFACE --fmad=false "SHELL:-Werror cross-execution-space-call")
 endif()

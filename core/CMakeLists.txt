@@ -3,7 +3,7 @@ bettong_library(bettong_core SOURCES
   communicator.cpp
   ledger.cpp
   refinement.cpp
-  repro/exact_total.cpp)
+  )
 
 if(NOT BETTONG_REFERENCE_ONLY)
   bettong_library(bettong_digest SOURCES repro/digest.cpp PUBLIC bettong_core PRIVATE PkgConfig::xxhash)

@@ -43,6 +43,9 @@ class Communicator {
   // Runs local work, which must not communicate. If it throws on any rank, every rank throws the error of the
   // lowest such rank: an InputError as it is, anything else as a RunError. Also a barrier.
   void together(const std::function<void()>& work) const;
+  void on_root(const std::function<void()>& work) const {
+    together(is_root() ? work : [] {});
+  }
 };
 
 }  // namespace bettong

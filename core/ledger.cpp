@@ -18,10 +18,20 @@ Totals to_totals(const Tallies& tallies) {
   return totals;
 }
 
-Totals sum_over_ranks(const Tallies& tallies, const Communicator& ranks) {
-  Totals totals = to_totals(tallies);
-  repro::ExactTotal::sum_over_ranks(totals, ranks);
+Totals sum_over_ranks(Totals totals, const Communicator& ranks) {
+  std::vector<std::int64_t> bins;
+  for (repro::ExactTotal& total : totals)
+    bins.insert(bins.end(), total.bins().data(), total.bins().data() + repro::total_bins);
+  ranks.sum(bins);
+  for (std::size_t n = 0; n < totals.size(); ++n) {
+    totals[n] = {};
+    totals[n].add_bins(&bins[n * repro::total_bins]);
+  }
   return totals;
+}
+
+Totals sum_over_ranks(const Tallies& tallies, const Communicator& ranks) {
+  return sum_over_ranks(to_totals(tallies), ranks);
 }
 
 Tallies to_tallies(const Totals& totals) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/books.hpp"
+#include "core/communicator.hpp"
 #include "core/repro/exact_total.hpp"
 
 namespace bettong {
@@ -9,6 +10,7 @@ namespace bettong {
 using Totals = std::vector<repro::ExactTotal>;
 
 Totals to_totals(const Tallies& tallies);
+Totals sum_over_ranks(Totals totals, const Communicator& ranks);
 Totals sum_over_ranks(const Tallies& tallies, const Communicator& ranks);
 Tallies to_tallies(const Totals& totals);
 

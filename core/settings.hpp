@@ -76,6 +76,7 @@ struct GasSettings {
   double sound_speed = 0;  // above zero for isothermal gas
   Reconstruction reconstruction = Reconstruction::ppm;
   int scalars = 0;
+  bool is_frozen = false;               // neither flows nor feels gravity
   double mean_molecular_weight = 0;     // in m_H; zero follows the temperature
   double dual_energy_threshold = 1e-3;  // the total energy sets the heat where heat is at least this share of it
   double density_floor = 1e-40;         // g/cm^3, the last resort for a cell that stays invalid
@@ -140,12 +141,17 @@ struct TimeSettings {
   double stop = never;
   std::int64_t max_steps = INT64_MAX;
   double max_dt = never;
+  double max_wall_time = never;
   double cfl = 0.3;
 };
 
 struct OutputSettings {
   std::int64_t snapshot_steps = 0;  // zero: only the first and the last
+  double snapshot_interval = never;
+  double snapshot_wall_time = never;
+  std::int64_t keep = 0;  // zero: all
   std::int64_t history_steps = 10;
+  bool digests = false;
   bool slice = true;
 };
 
@@ -153,6 +159,7 @@ enum class Loops { native, device };
 
 // How the Kokkos engine goes about its work. In exact mode none of this changes a bit of the result.
 struct LayoutSettings {
+  bool device_buffers = false;          // hands device memory to MPI
   Loops loops = Loops::native;          // device: a thread per cell, also on a CPU
   std::uint64_t shuffle_particles = 0;  // a seed; zero keeps the order
   std::uint64_t shuffle_messages = 0;   // likewise

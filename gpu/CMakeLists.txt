@@ -1,3 +1,13 @@
+get_target_property(kokkos_flags Kokkos::kokkoscore INTERFACE_COMPILE_OPTIONS)
+bettong_refuse_inexact_flags("Kokkos in ${Kokkos_DIR}" "${kokkos_flags}")
+
+add_library(bettong_kokkos INTERFACE)
+bettong_public_name(bettong_kokkos)
+target_link_libraries(bettong_kokkos INTERFACE Kokkos::kokkos)
+if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  target_compile_options(bettong_kokkos INTERFACE --fmad=false "SHELL:-Werror cross-execution-space-call")
+endif()
+
 # Only bettong_kernels links Kokkos, so only its files pass through nvcc.
 bettong_library(bettong_simd SOURCES simd/cell_kernels.cpp simd/hydro_sweep.cpp PUBLIC bettong_physics)
 # Debian's xsimd target asks for a library that it does not need or ship.

@@ -13,7 +13,9 @@ class KokkosEngine final : public Engine {
         ranks_(ranks),
         cooling_table_(settings_.cooling_table.values),
         thermal_(settings_, cooling_table_.data()),
-        state_(settings_) {}
+        state_(settings_) {
+    ranks.use_device_buffers(settings_.layout.device_buffers);
+  }
 
   const Communicator& ranks() const override { return ranks_; }
   const BlockTree& tree() const override { return state_.mesh().tree(); }
@@ -40,7 +42,7 @@ class KokkosEngine final : public Engine {
   }
 
   void add_particles(std::vector<Particle> particles) override {
-    state_.particles.settle(state_.mesh(), std::move(particles));
+    state_.particles.add(state_.mesh(), std::move(particles));
   }
 
   void visit_blocks(Nodes which, const BlockVisitor& visit) override {

@@ -104,6 +104,8 @@ void find_accelerations(State& state) {
 }
 
 void kick(State& state, double dt) {
+  interact(state, physics::ParticleKick(dt));
+  if (state.settings.gas.is_frozen) return;
   const Mesh& mesh = state.mesh();
   const MeshView view = mesh.view();
   const BlockField gas = state.grid->gas(), acceleration = state.grid->acceleration();
@@ -124,7 +126,6 @@ void kick(State& state, double dt) {
           });
         });
   }
-  interact(state, physics::ParticleKick(dt));
 }
 
 }  // namespace bettong::gpu

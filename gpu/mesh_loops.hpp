@@ -43,7 +43,7 @@ class GrowingBoxes {
   DeviceArray<Box> boxes_;
 };
 
-// The particles of one slot that a body is to handle: all of them, or one.
+// The particles of one slot that a body is to handle: a run of them, or one.
 struct ParticleLane {
   Worker worker;
   int slot;
@@ -56,7 +56,8 @@ void for_particles(const char* label, const Mesh& mesh, const ParticleView& part
   if constexpr (kernels_run_on_host) {
     if (shape_for(mesh.loops()) == Shape::host) {
       for_each_on_host(label, mesh.leaves(), [&](int slot, int worker) {
-        body(ParticleLane{{Shape::host, worker}, slot, particles.first[slot], particles.first[slot + 1]});
+        for (const std::int64_t* run : {particles.first + slot, particles.first + slot + mesh.leaves() + 1})
+          if (run[0] < run[1]) body(ParticleLane{{Shape::host, worker}, slot, run[0], run[1]});
       });
       return;
     }

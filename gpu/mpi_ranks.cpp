@@ -77,7 +77,7 @@ void MpiRanks::exchange(const double* from, const std::vector<Message>& sends, d
                         const std::vector<Message>& receives, int unit) const {
   if (sends.empty() && receives.empty()) return;
   fence();
-  const bool staged = !device_is_host();
+  const bool staged = !device_is_host() && !device_buffers_;
   std::vector<std::vector<double>> staging(staged ? receives.size() + sends.size() : 0);
   std::vector<MPI_Request> requests(receives.size() + sends.size());
   std::size_t n = 0;

@@ -49,6 +49,9 @@ class MpiRanks final : public Communicator {
     return received;
   }
 
+  // Without this, device memory passes through the host.
+  void use_device_buffers(bool use) const { device_buffers_ = use; }
+
   // After an error: whether all other ranks call this too within a few seconds.
   bool all_arrive() const;
 
@@ -64,6 +67,7 @@ class MpiRanks final : public Communicator {
   int size_ = 1;
   int ranks_on_node_ = 1;
   mutable int deliveries_ = 0;
+  mutable bool device_buffers_ = false;
 };
 
 }  // namespace bettong::gpu

@@ -114,8 +114,7 @@ std::vector<Particle> Particles::read() const {
   return particles;
 }
 
-void Particles::append(std::vector<Particle> particles) {
-  if (shuffles_) std::shuffle(particles.begin(), particles.end(), random_);
+void Particles::append(const std::vector<Particle>& particles) {
   const std::int64_t old_count = count();
   const auto added = static_cast<std::int64_t>(particles.size());
   ids_.extend(old_count + added);
@@ -136,8 +135,9 @@ void Particles::sort_by_slot(const Mesh& mesh) {
   claim_places(mesh, view(), cursors.data(), nullptr);
   first_on_host_ = {0};
   for (const std::int64_t in_slot : cursors.read()) first_on_host_.push_back(first_on_host_.back() + in_slot);
-  first_.assign(first_on_host_);
   cursors.assign(first_on_host_);
+  first_on_host_.resize(2 * first_on_host_.size(), first_on_host_.back());
+  first_.assign(first_on_host_);
 
   const DeviceArray<std::int64_t> order(first_on_host_.back());
   claim_places(mesh, view(), cursors.data(), order.data());
@@ -164,11 +164,32 @@ void Particles::settle(const Mesh& mesh, std::vector<Particle> added) {
 
   const std::int64_t old_count = count();
   if (!added.empty()) {
-    append(std::move(added));
+    if (shuffles_) std::shuffle(added.begin(), added.end(), random_);
+    append(added);
     find_slots(mesh, view(), old_count);
   }
-  if (moves.changed != 0 || count() > old_count || first_.size() != mesh.leaves() + std::size_t{1}) sort_by_slot(mesh);
+  if (moves.changed != 0 || first_.size() != 2 * (mesh.leaves() + std::size_t{1}) || count() > sorted_count())
+    sort_by_slot(mesh);
   exist_ = mesh.ranks().sum_of(count()) > 0;
+}
+
+void Particles::add(const Mesh& mesh, std::vector<Particle> added) {
+  const auto slot_of = [&](const Particle& p) { return mesh.partition().slot(mesh.tree().leaf_at(p.position)); };
+  const bool can_wait =
+      !shuffles_ && count() == sorted_count() && static_cast<std::int64_t>(added.size()) <= count() &&
+      std::none_of(added.begin(), added.end(), [&](const Particle& p) { return slot_of(p) == no_slot; });
+  if (mesh.ranks().sum_of(can_wait ? 0 : 1) > 0) return settle(mesh, std::move(added));
+
+  std::vector<std::vector<Particle>> by_slot(mesh.leaves());
+  for (const Particle& particle : added) by_slot[slot_of(particle)].push_back(particle);
+  added.clear();
+  for (int slot = 0; slot < mesh.leaves(); ++slot) {
+    added.insert(added.end(), by_slot[slot].begin(), by_slot[slot].end());
+    first_on_host_[mesh.leaves() + 2 + slot] = count() + static_cast<std::int64_t>(added.size());
+  }
+  append(added);
+  find_slots(mesh, view(), sorted_count());
+  first_.assign(first_on_host_);
 }
 
 }  // namespace bettong::gpu

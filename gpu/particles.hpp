@@ -17,7 +17,7 @@ struct ParticleView {
   Kind* kinds;
   int* slots;
   double* reals[particle_reals];
-  const std::int64_t* first;  // by slot, and one more
+  const std::int64_t* first;  // by slot, and one more; then the same for those added since the last sort
   std::int64_t count;
 
   BETTONG_INLINE Particle load(std::int64_t n) const {
@@ -46,18 +46,25 @@ class Particles {
 
   ParticleView view() const;
   std::int64_t count() const { return static_cast<std::int64_t>(ids_.size()); }
-  std::int64_t count_in(int slot) const { return first_on_host_[slot + 1] - first_on_host_[slot]; }
+  std::int64_t count_in(int slot) const {
+    const std::size_t late = slot + first_on_host_.size() / 2;
+    return (first_on_host_[slot + 1] - first_on_host_[slot]) + (first_on_host_[late + 1] - first_on_host_[late]);
+  }
   std::vector<Particle> read() const;
 
   // Collective: adds particles wherever they belong, drops removed ones, and sorts after a move or a new mesh.
   void settle(const Mesh& mesh, std::vector<Particle> added = {});
 
+  // Collective: the same for particles that have not moved. A few in this rank's leaves need no sort of the rest.
+  void add(const Mesh& mesh, std::vector<Particle> added);
+
   // Whether any rank has a particle, as of the last settle().
   bool exist() const { return exist_; }
 
  private:
-  void append(std::vector<Particle> particles);
+  void append(const std::vector<Particle>& particles);
   void sort_by_slot(const Mesh& mesh);
+  std::int64_t sorted_count() const { return first_on_host_[first_on_host_.size() / 2]; }
 
   DeviceArray<std::uint64_t> ids_;
   DeviceArray<Kind> kinds_;

@@ -9,6 +9,7 @@ bettong_library(bettong_problems SOURCES
   sedov.cpp
   shu.cpp
   sod.cpp
+  swarm.cpp
   uniform.cpp
   wave.cpp
   PUBLIC bettong_input bettong_analytic)

@@ -12,7 +12,8 @@ Problem polytrope(const io::Section& in, const Settings& settings) {
       in.number("atmosphere", d::none, 1e-4, {0, 1, true}, "The density outside, over the central one.");
   const Real3 origin = in.optional_vector("centre", d::length, "Its place. By default the middle of the box.")
                            .value_or(settings.mesh.geometry.middle());
-  const double K = 2 * constants::G * radius * radius / constants::pi;  // P = K rho^2
+  const double support = in.number("support", d::none, 1, io::positive, "Its pressure over that of equilibrium.");
+  const double K = support * 2 * constants::G * radius * radius / constants::pi;  // P = K rho^2
   return {[=](const Real3& centre, double /*dx*/) {
     const double x = constants::pi * square_root(dot(centre - origin, centre - origin)) / radius;
     const double density = central * (x == 0 ? 1 : (x < constants::pi ? repro::sin(x) / x : 0));

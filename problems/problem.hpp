@@ -42,5 +42,6 @@ Problem bondi(const io::Section& initial, const Settings& settings);
 Problem bondi_hoyle(const io::Section& initial, const Settings& settings);
 Problem cloud(const io::Section& initial, const Settings& settings);
 Problem galaxy(const io::Section& initial, const Settings& settings);
+Problem swarm(const io::Section& initial, const Settings& settings);
 
 }  // namespace bettong::problems

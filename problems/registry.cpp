@@ -6,7 +6,7 @@ ProblemList& registry() {
   static ProblemList list = {{"uniform", uniform}, {"sod", sod},      {"sedov", sedov},
                              {"wave", wave},       {"jeans", jeans},  {"polytrope", polytrope},
                              {"shu", shu},         {"bondi", bondi},  {"bondi_hoyle", bondi_hoyle},
-                             {"cloud", cloud},     {"galaxy", galaxy}};
+                             {"cloud", cloud},     {"galaxy", galaxy}, {"swarm", swarm}};
   return list;
 }
 

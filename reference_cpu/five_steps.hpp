@@ -75,11 +75,11 @@ class Stencil {
 };
 
 template <class Interaction>
-void interact(State& state, std::vector<Particle>& particles, const Interaction& interaction) {
+TouchedCells interact(State& state, std::vector<Particle>& particles, const Interaction& interaction) {
   std::vector<Particle*> active;
   for (Particle& particle : particles)
     if (interaction.is_active(particle)) active.push_back(&particle);
-  if (active.empty()) return;
+  if (active.empty()) return {};
 
   const Field before = Interaction::reads == pmp::Reads::acceleration ? state.acceleration : state.gas;
   TouchedCells touched;
@@ -116,11 +116,12 @@ void interact(State& state, std::vector<Particle>& particles, const Interaction&
   // Step 4.
   if (Interaction::updates_particles)
     for (Particle* particle : active) interaction.update(*particle, stencil(particle), state.books);
+  return touched;
 }
 
 template <class Interaction>
-void interact(State& state, const Interaction& interaction) {
-  interact(state, state.particles, interaction);
+TouchedCells interact(State& state, const Interaction& interaction) {
+  return interact(state, state.particles, interaction);
 }
 
 }  // namespace bettong::reference

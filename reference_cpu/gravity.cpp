@@ -188,10 +188,11 @@ void find_accelerations(State& state) {
 }
 
 void kick(State& state, double dt) {
-  state.levels.for_each_leaf([&](int level, const Int3& cell) {
-    physics::kick_cell(state.gas[level](cell), state.acceleration[level](cell).vector(0),
-                       state.geometry().volume(level), dt, state.settings.gas, state.books);
-  });
+  if (!state.settings.gas.is_frozen)
+    state.levels.for_each_leaf([&](int level, const Int3& cell) {
+      physics::kick_cell(state.gas[level](cell), state.acceleration[level](cell).vector(0),
+                         state.geometry().volume(level), dt, state.settings.gas, state.books);
+    });
   interact(state, physics::ParticleKick(dt));
 }
 

@@ -18,14 +18,14 @@ BETTONG_FUNCTION double share_inside_sphere(const Real3& offset, double radius) 
   if (square(maximum(a - 0.5, 0)) + square(maximum(b - 0.5, 0)) + square(maximum(c - 0.5, 0)) >= r2) return 0;
 
   // Exact chords along the longest axis, which the surface crosses most steeply.
-  constexpr int chords = 6;
-  double length = 0;
+  constexpr int chords = 4;
+  double lengths[chords] = {};
   for (int j = 0; j < chords; ++j)
     for (int i = 0; i < chords; ++i) {
       const double across2 = square(a - 0.5 + (i + 0.5) / chords) + square(b - 0.5 + (j + 0.5) / chords);
-      length += minimum(maximum(square_root(maximum(r2 - across2, 0)) - (c - 0.5), 0), 1);
+      lengths[i] += minimum(maximum(square_root(maximum(r2 - across2, 0)) - (c - 0.5), 0), 1);
     }
-  return length / (chords * chords);
+  return ((lengths[0] + lengths[1]) + (lengths[2] + lengths[3])) / (chords * chords);
 }
 
 }  // namespace bettong::pmp

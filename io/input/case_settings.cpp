@@ -150,6 +150,8 @@ GasSettings read_gas(const Section& in) {
   if (!gas.is_isothermal())
     gas.gamma = in.number("gamma", d::none, gas.gamma, {1, 3, true}, "The ratio of specific heats of an ideal gas.");
   gas.reconstruction = static_cast<Reconstruction>(in.choice("reconstruction", {"ppm", "plm"}, "Parabolas or lines."));
+  gas.is_frozen =
+      in.flag("frozen", false, "Whether the gas neither flows nor feels gravity, as in a run of particles alone.");
   gas.scalars = small_integer(in, "scalars", 0, {0, 1000}, "The number of passive scalars.");
   gas.mean_molecular_weight =
       in.optional_number("mean_molecular_weight", d::none, {0.01, 100},
@@ -259,6 +261,9 @@ TimeSettings read_time(const Section& in) {
                   .value_or(never);
   time.max_steps = in.integer("max_steps", time.max_steps, not_negative, "The run also ends after this step.");
   time.max_dt = in.optional_number("max_dt", d::time, positive, "The longest time step.").value_or(never);
+  time.max_wall_time = in.optional_number("max_wall_time", d::time, positive,
+                                          "The run ends with a snapshot before this much real time has passed.")
+                           .value_or(never);
   time.cfl = in.number("cfl", d::none, time.cfl, {0, 1, true}, "The Courant number along each axis; stable up to 1/3.");
   in.check(in.has("stop") || in.has("max_steps"), "stop", "the run has no end. Give time.stop or time.max_steps.");
   return time;
@@ -268,7 +273,16 @@ OutputSettings read_output(const Section& in) {
   OutputSettings output;
   output.snapshot_steps =
       in.integer("snapshot_steps", 0, not_negative, "Steps between snapshots. The first and last are always written.");
-  output.history_steps = in.integer("history_steps", output.history_steps, {1}, "Steps between rows of history.csv.");
+  output.snapshot_interval = in.optional_number("snapshot_interval", d::time, positive,
+                                                "A snapshot follows the first step past each multiple of this time.")
+                                 .value_or(never);
+  output.snapshot_wall_time =
+      in.optional_number("snapshot_wall_time", d::time, positive, "Real time between snapshots.").value_or(never);
+  output.keep =
+      in.integer("keep", 0, not_negative, "Keeps only the first snapshot and this many of the newest; 0 keeps all.");
+  output.digests = in.flag("digests", false, "Whether to log a digest of each field after each stage, in digests.csv.");
+  output.history_steps =
+      in.integer("history_steps", output.history_steps, {1}, "Steps between rows of history.csv and sinks.csv.");
   output.slice = in.flag("slice", output.slice, "Whether to draw slice.png at the end.");
   return output;
 }
@@ -277,6 +291,8 @@ LayoutSettings read_layout(const Section& in) {
   LayoutSettings layout;
   layout.loops = static_cast<Loops>(
       in.choice("loops", {"native", "device"}, "device runs a GPU's thread-per-cell loops on a CPU too."));
+  layout.device_buffers =
+      in.flag("device_buffers", false, "Whether to hand GPU memory straight to MPI. The MPI library must support it.");
   layout.shuffle_particles =
       in.integer("shuffle_particles", 0, not_negative, "A seed that shuffles the particles in memory; 0 does not.");
   layout.shuffle_messages =

@@ -73,6 +73,10 @@ void TableText::split(std::string_view line) {
     cells_.push_back(text);
   }
   while (!cells_.empty() && cells_.back().empty()) cells_.pop_back();
+
+  // Tabs in excess of the columns only align them.
+  if (separator_ == '\t' && cells_.size() > columns_)
+    cells_.erase(std::remove(cells_.begin(), cells_.end(), std::string_view()), cells_.end());
 }
 
 std::vector<ColumnHeading> TableText::headings() const {
@@ -115,6 +119,7 @@ std::optional<std::vector<ColumnHeading>> TableText::find_header(
   }
   separator_ = found_separator;
   if (found) {
+    columns_ = found->size();
     line_ = found_line;
     position_ = found_position;
   }

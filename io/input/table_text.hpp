@@ -50,7 +50,8 @@ class TableText {
   std::string origin_;
   std::size_t position_ = 0;
   std::int64_t line_ = 0;
-  char separator_ = 0;  // zero until the first row shows it; a space stands for any white space
+  char separator_ = 0;       // zero until the first row shows it; a space stands for any white space
+  std::size_t columns_ = 0;  // of the header
   std::vector<std::string_view> cells_;
   bool has_decimal_point_ = false;
   bool has_decimal_comma_ = false;

@@ -62,8 +62,12 @@ void sync_folder(const std::filesystem::path& path) {
   BinaryFile(path.empty() ? "." : path, BinaryFile::Mode::read).sync();
 }
 
+std::filesystem::path partial_name(const std::filesystem::path& path) {
+  return path.parent_path() / ("." + path.filename().string() + ".partial");
+}
+
 void replace_file(const std::filesystem::path& path, std::string_view bytes) {
-  const std::filesystem::path partial = path.parent_path() / ("." + path.filename().string() + ".partial");
+  const std::filesystem::path partial = partial_name(path);
   std::filesystem::remove(partial);
   const BinaryFile file(partial, BinaryFile::Mode::write);
   file.write(0, bytes);

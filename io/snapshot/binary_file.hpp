@@ -40,6 +40,9 @@ class BinaryFile {
 
 void sync_folder(const std::filesystem::path& path);
 
+// The hidden name under which something is written until it is whole.
+std::filesystem::path partial_name(const std::filesystem::path& path);
+
 // Replaces a file all at once, or not at all.
 void replace_file(const std::filesystem::path& path, std::string_view bytes);
 

@@ -70,8 +70,8 @@ std::string write_slice_image(const std::filesystem::path& path, Engine& engine,
       for (int y = 0; y < bar_height; ++y) paint(pixel(x, height + gap + y), (x + 0.5) / width);
     }
   }
-  engine.ranks().together([&] {
-    if (engine.ranks().is_root() && png_image_write_to_file(&image, path.c_str(), 0, pixels.data(), 0, nullptr) == 0)
+  engine.ranks().on_root([&] {
+    if (png_image_write_to_file(&image, path.c_str(), 0, pixels.data(), 0, nullptr) == 0)
       throw RunError(fmt::format("{}: cannot write: {}.", path.string(), image.message));
   });
   return fmt::format("left: density, {} g/cm^3; right: temperature, {} K", ranges[0], ranges[1]);

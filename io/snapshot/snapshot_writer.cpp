@@ -108,28 +108,24 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
     writer.sync();
   });
   const std::string lines = ranks.gather_bytes(writer.checksum_lines());
-  ranks.together([&] {
-    if (ranks.is_root()) replace_file(folder / checksums_name, checksums_text(lines));
-  });
+  ranks.on_root([&] { replace_file(folder / checksums_name, checksums_text(lines)); });
 }
 
 }  // namespace
 
 void write_snapshot(const fs::path& path, Engine& engine, const SnapshotContents& contents) {
   const Communicator& ranks = engine.ranks();
-  const fs::path partial = path.parent_path() / ("." + path.filename().string() + ".partial");
+  const fs::path partial = partial_name(path);
   std::vector<fs::path> folders = {partial, partial / particle_set_name};
   for (int level = 0; level <= engine.tree().finest_level(); ++level)
     for (int n = 0; n < 2; ++n) folders.push_back(folders[n] / fmt::format("Level_{}", level));
   try {
-    ranks.together([&] {
-      if (!ranks.is_root()) return;
+    ranks.on_root([&] {
       fs::remove_all(partial);
       for (const fs::path& folder : folders) fs::create_directories(folder);
     });
     write_contents(partial, engine, contents);
-    ranks.together([&] {
-      if (!ranks.is_root()) return;
+    ranks.on_root([&] {
       for (const fs::path& folder : folders) sync_folder(folder);
       fs::rename(partial, path);
       sync_folder(path.parent_path());

@@ -51,6 +51,10 @@ class Run:
     def summary(self) -> Any:
         return json.loads((self.folder / "summary.json").read_text())
 
+    def is_finished(self) -> bool:
+        path = self.folder / "summary.json"
+        return path.exists() and json.loads(path.read_text())["ended_by"] in ("time.stop", "time.max_steps")
+
     def table(self, name: str = "history") -> dict[str, Array]:
         return read_columns((self.folder / f"{name}.csv").read_text().splitlines())
 
@@ -111,7 +115,7 @@ class Lab:
             key.update(path.read_bytes())
         run = Run(self.work / f"{Path(case).stem}-{key.hexdigest()[:12]}")
         self.runs.append(run)
-        if not (run.folder / "summary.json").exists():
+        if not run.is_finished():
             self.on_run(shown)
             start = "latest" if run.snapshot_paths() else restart
             arguments += ["--restart", str(start)] if start else []

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from .snapshot import Array
 
@@ -56,7 +57,7 @@ class Table:
 
 @dataclass
 class Outcome:
-    values: dict[str, float]
+    values: dict[str, Any]  # numbers; None for one that could not be measured
     figures: list[Figure] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     digests: dict[str, str] = field(default_factory=dict)  # candidates for golden.json

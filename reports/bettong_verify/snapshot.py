@@ -85,7 +85,9 @@ class Snapshot:
                 continue
             plane = dx * values.sum(2 - axis) if project else values.take(depth, 2 - axis)
             places = [half[n] + shown[n] * ((2 * np.arange(pixels[n]) + 1) / pixels[n] - 1) for n in (up, right)]
-            cells = [np.floor(place / dx).astype(int) - block.first[n] for place, n in zip(places, (up, right), strict=True)]
+            cells = [
+                np.floor(place / dx).astype(int) - block.first[n] for place, n in zip(places, (up, right), strict=True)
+            ]
             inside = [(index >= 0) & (index < size) for index in cells]
             result[np.ix_(*inside)] += plane[np.ix_(*(index[mask] for index, mask in zip(cells, inside, strict=True)))]
         return result

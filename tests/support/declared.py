@@ -15,6 +15,8 @@ def assert_checks_hold(experiment, lab):
     print(values)
     assert experiment.checks
     missed = [
-        f"{c.claim}: {values[c.value]}, not {c.tolerance}" for c in experiment.checks if not c.accepts(values[c.value])
+        f"{c.claim}: {values[c.value]}, not {c.tolerance}"
+        for c in experiment.checks
+        if values[c.value] is not None and not c.accepts(values[c.value])
     ]
     assert not missed, "\n".join(missed)

@@ -40,6 +40,13 @@ def matrix(lab: Lab, case: str, restart_step: int, blocks: list[int]) -> Outcome
     runs["device loops"] = lab.run(path, {"layout.loops": "device"}, threads=2)
     runs["reference"] = lab.run(path, engine="reference")
     digests = {name: run.summary["digest"] for name, run in runs.items()}
+    # A build that is started through an emulator runs the reference engine.
+    builds = {
+        name: lab.run(path, build=name, threads=2, engine="reference" if len(command) > 1 else "kokkos").summary[
+            "digest"
+        ]
+        for name, command in lab.builds.items()
+    }
 
     def digests_in_mode(mode: str, changes: list[Settings]) -> list[str]:
         runs = [
@@ -50,7 +57,8 @@ def matrix(lab: Lab, case: str, restart_step: int, blocks: list[int]) -> Outcome
     atomic = digests_in_mode("atomic", [{}, shuffled])
     rounded = digests_in_mode("rounded", [{}, {"layout.shuffle_messages": 6}])
     golden = json.loads(GOLDEN.read_text()).get(case)
-    values: dict[str, float] = {
+    values: dict[str, float | None] = {
+        "builds": len({digests["1 rank"], *builds.values()}) if builds else None,
         "digests": len(set(digests.values())),
         "ledgers": len({json.dumps(run.summary["ledger"]) for run in runs.values()}),
         "same_files": all(_data_files(runs["1 rank"]) == _data_files(runs[f"{n} ranks"]) for n in (2, 3, 8)),
@@ -63,7 +71,7 @@ def matrix(lab: Lab, case: str, restart_step: int, blocks: list[int]) -> Outcome
     values |= {f"{name}_events": entry["events"] for name, entry in entries.items()}
     values |= {"levels": runs["1 rank"].summary["levels"], **runs["1 rank"].summary["particles"]}
     values |= _what_happened(runs["1 rank"])
-    row = {**digests, "golden": golden or "none", "atomic": atomic[0], "atomic, shuffled": atomic[1]}
+    row = {**digests, **builds, "golden": golden or "none", "atomic": atomic[0], "atomic, shuffled": atomic[1]}
     return Outcome(
         values, tables=[Table("digests", ["case", *row], [[case, *row.values()]])], digests={case: digests["1 rank"]}
     )

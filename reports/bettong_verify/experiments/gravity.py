@@ -54,6 +54,9 @@ def binary(lab: Lab) -> Outcome:
     sinks = lab.run("examples/binary.toml", {"output.history_steps": 2}).table("sinks")
     x, y, z = (sinks[axis][1::2] - sinks[axis][::2] for axis in "xyz")
     separation = np.sqrt(x**2 + y**2 + z**2) / AU
-    values = {"separation": float(np.abs(separation / 16 - 1).max()), "orbits": np.unwrap(np.arctan2(y, x))[-1] / (2 * math.pi)}
+    values = {
+        "separation": float(np.abs(separation / 16 - 1).max()),
+        "orbits": np.unwrap(np.arctan2(y, x))[-1] / (2 * math.pi),
+    }
     plot = Plot("time [yr]", "separation [cells]", [Curve("Bettong", sinks["time"][::2] / YR, separation)])
     return Outcome(values, [Figure("binary", "Two equal masses on a circular orbit.", [plot])])

@@ -62,7 +62,11 @@ def shu(lab: Lab, resolution: int, cells: list[int], ranks: int) -> Outcome:
     panels = [
         Plot("radius [cm]", "density [g/cm³]", [theory["density"], Curve("Bettong", r, rho, "o")], "xy"),
         Plot("radius [cm]", "radial velocity [cm/s]", [theory["velocity"], Curve("Bettong", r, v, "o")], "x"),
-        Plot("time [s]", "sink mass [g]", [Curve("Shu", t0 + sink["time"], mass, "-", True), Curve("Bettong", t0 + sink["time"], sink["mass"], "--")]),
+        Plot(
+            "time [s]",
+            "sink mass [g]",
+            [Curve("Shu", t0 + sink["time"], mass, "-", True), Curve("Bettong", t0 + sink["time"], sink["mass"], "--")],
+        ),
     ]
     caption = f"The isothermal sphere at 2e12 s, with finest cells of c t₀ / {resolution} and levels of {cells} cells."
     return Outcome(values, [Figure("shu", caption, panels, 3)])
@@ -76,8 +80,15 @@ def bondi(lab: Lab, runs: list[list[float]], ranks: int) -> Outcome:
         radius = ratio * dx
         bondi_time = radius / SOUND_SPEED
         duration = max(10 * bondi_time, 12 * dx / SOUND_SPEED)  # sound must cross the kernel a few times
-        settings = {"initial.mass": radius * SOUND_SPEED**2 / G, "sink.kernel_radius": kernel, "time.stop": duration, "output.history_steps": 2}
-        sink = lab.run("examples/bondi.toml", {**nested(dx, [32] * int(levels)), **settings}, ranks=ranks).table("sinks")
+        settings = {
+            "initial.mass": radius * SOUND_SPEED**2 / G,
+            "sink.kernel_radius": kernel,
+            "time.stop": duration,
+            "output.history_steps": 2,
+        }
+        sink = lab.run("examples/bondi.toml", {**nested(dx, [32] * int(levels)), **settings}, ranks=ranks).table(
+            "sinks"
+        )
         # The sink grows by up to 3%, so the formula takes its present mass.
         rate = sink["accretion_rate"] / (4 * math.pi * LAMBDA * 1e-25 * (G * sink["mass"]) ** 2 / SOUND_SPEED**3)
         values[f"rate_{ratio:g}_kernel_{kernel:g}"] = float(np.mean(rate[sink["time"] > 0.8 * duration]))
@@ -91,7 +102,11 @@ def bondi_hoyle(lab: Lab, resolution: float, cells: list[int], duration: float, 
     """`resolution` is r_BH / dx, and `duration` is in r_BH / v."""
     radius = 50 * 1.21e19 / 160
     crossing = radius / (3 * SOUND_SPEED)
-    run = lab.run("examples/bondi_hoyle.toml", {**nested(radius / resolution, cells), "time.stop": duration * crossing}, ranks=ranks)
+    run = lab.run(
+        "examples/bondi_hoyle.toml",
+        {**nested(radius / resolution, cells), "time.stop": duration * crossing},
+        ranks=ranks,
+    )
     sink = run.table("sinks")
     formula = 4 * math.pi * 1e-25 * radius**2 * SOUND_SPEED * math.sqrt(LAMBDA**2 + 9)
     time = sink["time"] / crossing
@@ -101,7 +116,16 @@ def bondi_hoyle(lab: Lab, resolution: float, cells: list[int], duration: float, 
     reach = min(3 * radius, snapshot.upper[0])
     panels: list[Plot | Picture] = [
         Plot("time / t_BH", "rate / formula", [theory, Curve("Bettong", time, sink["accretion_rate"] / formula)]),
-        Picture("x / r_BH", "y / r_BH", "density [g/cm³]", snapshot.image("density", 2, reach), (-reach / radius, reach / radius) * 2, log=True),
+        Picture(
+            "x / r_BH",
+            "y / r_BH",
+            "density [g/cm³]",
+            snapshot.image("density", 2, reach),
+            (-reach / radius, reach / radius) * 2,
+            log=True,
+        ),
     ]
     caption = f"Bondi-Hoyle accretion at Mach 3 with r_BH = {resolution:g} dx. The mean is over the second half."
-    return Outcome({"rate": float(gained / (0.5 * duration * crossing * formula))}, [Figure("bondi_hoyle", caption, panels)])
+    return Outcome(
+        {"rate": float(gained / (0.5 * duration * crossing * formula))}, [Figure("bondi_hoyle", caption, panels)]
+    )

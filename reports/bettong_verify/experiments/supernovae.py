@@ -1,8 +1,11 @@
 """The paper's supernova tests."""
 
+import numpy as np
+
 from ..lab import Lab, NotRun, Run, Settings
-from ..outcome import Curve, Figure, Outcome, Plot
-from ..units import KM, MSUN, MYR
+from ..outcome import Curve, Figure, Outcome, Picture, Plot, Table
+from ..snapshot import Snapshot
+from ..units import KM, M_H, MSUN, MYR, PC
 
 
 def terminal_momentum(run: Run) -> float:
@@ -40,3 +43,50 @@ def single(lab: Lab, densities: list[float], schemes: list[str], tabulated: bool
     ]
     caption = "One supernova on cells of 4 pc. The regime is EJ below n_H = 0.22, ST up to 4.5, and MC above."
     return Outcome(values, [Figure("supernova_grackle" if tabulated else "supernova", caption, panels)])
+
+
+def _radial_momentum_picture(snapshot: Snapshot, title: str) -> Picture:
+    half = snapshot.upper[0] / PC
+    x, y = np.meshgrid(*[np.linspace(-half, half, 512)] * 2)
+    outward = (x * snapshot.image("xmom") + y * snapshot.image("ymom")) / np.hypot(x, y)
+    extent = (-half, half, -half, half)
+    return Picture(
+        "x [pc]", "y [pc]", "ρ v_r [m_H km/s/cm³]", outward / (M_H * KM), extent, title=title, marks=[(-15, 0), (15, 0)]
+    )
+
+
+def pair(lab: Lab, rows: list[list[float]]) -> Outcome:
+    """Each row is n_H, dx in pc, the width of the box in pc, and the paper's momentum. The finest of a density comes first."""
+    stars = [{"kind": "star", "position": [x * PC, 0, 0], "mass": 20 * MSUN, "explodes_at": 0} for x in (-15, 15)]
+    values: dict[str, float] = {}
+    finest: dict[float, float] = {}
+    panels: dict[float, list[Picture]] = {}
+    table = Table(
+        "Two supernovae 30 pc apart.",
+        ["n_H [cm⁻³]", "dx [pc]", "momentum [M☉ km/s]", "paper", "over our finest", "over the paper"],
+        [],
+    )
+    for n_h, dx, width, published in rows:
+        mesh = {
+            "mesh.cells": [int(width / dx)] * 3,
+            "mesh.lower": [-width / 2 * PC] * 3,
+            "mesh.upper": [width / 2 * PC] * 3,
+        }
+        settings = {**medium(n_h), **mesh, "mesh.block": min(32, int(width / dx)), "particle": stars}
+        run = lab.run("examples/supernova.toml", settings)
+        ours = terminal_momentum(run)
+        ratios = {"finest": ours / finest.setdefault(n_h, ours), "paper": ours / published}
+        values |= {f"{name}_{n_h:g}_{dx:g}": ratio for name, ratio in ratios.items()}
+        table.rows.append([n_h, dx, ours, published, *ratios.values()])
+        start = lab.run("examples/supernova.toml", {**settings, "time.max_steps": 1})
+        panels.setdefault(n_h, []).extend(
+            [
+                _radial_momentum_picture(start.snapshot(), f"{dx:g} pc, first step"),
+                _radial_momentum_picture(run.snapshot(), f"{dx:g} pc, {run.summary['time'] / MYR:.2g} Myr"),
+            ]
+        )
+    figures = [
+        Figure(f"pair_{n:g}", f"Radial momentum of two supernovae (circles) at n_H = {n:g}.", p, 4)
+        for n, p in panels.items()
+    ]
+    return Outcome(values, figures, [table])

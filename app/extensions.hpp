@@ -1,0 +1,35 @@
+// How a user's program adds an interaction of its own. docs/extending.md walks through it.
+#pragma once
+
+#include <functional>
+
+#include "core/engine.hpp"
+#include "core/settings.hpp"
+#include "io/input/case_file.hpp"
+
+namespace bettong::app {
+
+// Runs once in each step, after accretion and supernovae. `time` is the end of the step.
+using Action = std::function<void(Engine& engine, double time, double dt)>;
+
+// Reads the keys of the case's table of the same name. It also runs on a blank case, to declare them.
+// It returns no action if the case does not ask for one.
+using ActionReader = Action (*)(const io::Section& section, const Settings& settings);
+
+// By name. Add to it before run_command_line.
+std::vector<std::pair<std::string, ActionReader>>& action_registry();
+
+// bettong_add_interaction in CMake compiles these two for a type, each with the compiler that its engine needs.
+// Each returns false if the engine is not its own.
+template <class Interaction>
+bool interact_on_reference(Engine& engine, const Interaction& interaction);
+template <class Interaction>
+bool interact_on_kokkos(Engine& engine, const Interaction& interaction);
+
+// The five steps of core/pmp/interaction.hpp, on either engine.
+template <class Interaction>
+void interact(Engine& engine, const Interaction& interaction) {
+  if (!interact_on_kokkos(engine, interaction)) interact_on_reference(engine, interaction);
+}
+
+}  // namespace bettong::app

@@ -1,0 +1,106 @@
+"""Bettong against itself: each target of docs/performance.md as a ratio of medians, taken in one run."""
+
+import argparse
+import statistics
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from measure import cube, medians, rate, run, seconds, show
+
+HYDRO = "benchmarks/hydro.toml"
+GRAVITY = "benchmarks/gravity.toml"
+PARTICLES = "benchmarks/particles.toml"
+LEVELS = "mesh.refine=[{level=3,lower=[-0.0625,-0.0625,-0.0625],upper=[0.0625,0.0625,0.0625]}]"
+
+
+def ratio(repeats: int, above: Callable[[], float], below: Callable[[], float]) -> float:
+    values = medians(repeats, {"above": above, "below": below})
+    return values["above"] / values["below"]
+
+
+def over_hydro(repeats: int, trial: Callable[[], Any], *stages: str) -> float:
+    summaries = [trial() for _ in range(repeats)]
+    return statistics.median(seconds(summary, *stages) / seconds(summary, "hydro") for summary in summaries)
+
+
+def scaling(repeats: int) -> None:
+    def two_at_once() -> float:
+        with ThreadPoolExecutor() as pool:
+            return sum(pool.map(lambda _: rate(run(HYDRO)), range(2)))
+
+    rates = medians(repeats, {"apart": two_at_once, "ranks": lambda: rate(run(HYDRO, ranks=2)), "threads": lambda: rate(run(HYDRO, threads=2))})
+    for name in ("ranks", "threads"):
+        show(f"Two {name} over two independent runs at once", rates[name] / rates["apart"], "at least 0.9")
+
+
+def size(repeats: int) -> None:
+    large = partial(run, HYDRO, cube(256), "time.max_steps=3")
+    show("Time per cell at 256^3 over 64^3", ratio(repeats, lambda: rate(run(HYDRO)), lambda: rate(large())), "at most 1.2")
+
+
+def cooling(repeats: int) -> None:
+    show("The supernova example's whole step over its hydro", over_hydro(repeats, partial(run, "examples/supernova.toml")), "at most 1.5")
+
+
+def gravity(repeats: int) -> None:
+    for boundary in ("periodic", "outflow"):
+        trial = partial(run, GRAVITY, f"mesh.boundary={boundary}")
+        show(f"Poisson solve over hydro, warm start, {boundary}", over_hydro(repeats, trial, "gravity"), "at most 1")
+        show(f"Poisson solve and kicks over hydro, {boundary}", over_hydro(repeats, trial, "gravity", "kick"), "at most 1.5")
+
+
+def levels(repeats: int) -> None:
+    small = ["mesh.block=16", "time.max_steps=8"]
+    nested = partial(run, HYDRO, *small, LEVELS, "initial.radius_cells=51.2")
+    show("Rate per leaf cell on 4 levels over a uniform mesh's", ratio(repeats, lambda: rate(nested()), lambda: rate(run(HYDRO, *small))), "at least 0.6")
+
+
+def one_particle(repeats: int) -> None:
+    large = [cube(128), "time.max_steps=2"]
+    sink = "particle=[{kind='sink',position=[0,0,0],mass=1}]"
+    show("One sink on 128^3 over hydro", over_hydro(repeats, partial(run, HYDRO, *large, sink), "accretion"), "under 0.01")
+    star = partial(run, "examples/supernova.toml", cube(128), "time.max_steps=1")
+    show("One supernova on 128^3 over hydro", over_hydro(repeats, star, "supernovae"), "under 0.01")
+
+
+def deposit(repeats: int) -> None:
+    for name, changes in {"even": [], "clustered": ["initial.radius=0.05"]}.items():
+
+        def deposit_time(mode: str, changes: list[str] = changes) -> float:
+            return seconds(run(PARTICLES, f"sum.mode={mode}", *changes), "gravity")
+
+        show(f"Exact over atomic deposit, 1e7 particles, {name}", ratio(repeats, partial(deposit_time, "exact"), partial(deposit_time, "atomic")), "at most 1.5")
+
+
+def galaxy(repeats: int) -> None:
+    def step_time(mode: str) -> float:
+        return seconds(run("examples/galaxy.toml", "time.max_steps=12", f"sum.mode={mode}"))
+
+    show("Galaxy step, exact over atomic", ratio(repeats, partial(step_time, "exact"), partial(step_time, "atomic")), "at most 1.02")
+
+
+def memory(_repeats: int) -> None:
+    uniform = run(HYDRO, cube(128), "time.max_steps=2")
+    show("Bytes per cell at 128^3", uniform["peak_memory"] / uniform["leaf_cells"], "at most 350")
+    nested = run(GRAVITY, "mesh.block=16", LEVELS, "time.max_steps=2")
+    show("Bytes per leaf cell on 4 levels with gravity", nested["peak_memory"] / nested["leaf_cells"], "at most 600")
+    none, few, many = (run(PARTICLES, f"initial.count={count}", "time.max_steps=2") for count in (0, 10**6, 10**7))
+    growth = {"memory": lambda s: s["peak_memory"] - none["peak_memory"], "time": lambda s: seconds(s) - seconds(none)}
+    show("Bytes per particle", growth["memory"](many) / 1e7, "at most 200")
+    for name, cost in growth.items():
+        show(f"Particle {name} of 1e7 particles over 1e6", cost(many) / cost(few), "at most 12")
+
+
+BENCHMARKS = {f.__name__: f for f in (scaling, size, cooling, gravity, levels, one_particle, deposit, galaxy, memory)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; by default all")
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"unknown benchmark: {', '.join(unknown)}")
+    for chosen in arguments.names or BENCHMARKS:
+        BENCHMARKS[chosen](arguments.repeats)

@@ -1,0 +1,30 @@
+# bettong_add_interaction(TARGET HEADER file TYPE name) compiles an interaction for both engines.
+# Each engine gets its own file, because nvcc cannot compile the reference engine's Boost headers.
+function(bettong_add_interaction target)
+  cmake_parse_arguments(arg "" "HEADER;TYPE" "" ${ARGN})
+  get_filename_component(header "${arg_HEADER}" ABSOLUTE)
+  string(MAKE_C_IDENTIFIER "${target}_${arg_TYPE}" name)
+  set(engines reference kokkos)
+  set(folders reference_cpu gpu)
+  set(spaces reference gpu)
+  foreach(engine folder space IN ZIP_LISTS engines folders spaces)
+    set(source "${CMAKE_CURRENT_BINARY_DIR}/${name}_${engine}.cpp")
+    file(CONFIGURE OUTPUT "${source}" @ONLY CONTENT [[
+#include "@header@"
+#include "app/extensions.hpp"
+#include "@folder@/engine.hpp"
+#include "@folder@/five_steps.hpp"
+
+template <>
+bool bettong::app::interact_on_@engine@(Engine& engine, const @arg_TYPE@& interaction) {
+  auto* state = @space@::state_of(engine);
+  if (state != nullptr) @space@::interact(*state, interaction);
+  return state != nullptr;
+}
+]])
+    add_library(${name}_${engine} STATIC "${source}")
+    target_link_libraries(${name}_${engine} PRIVATE bettong::${space})
+    target_link_libraries(${target} PRIVATE ${name}_${engine})
+  endforeach()
+  target_link_libraries(${name}_kokkos PRIVATE bettong::kokkos)
+endfunction()

@@ -1,0 +1,5 @@
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+pybind11_add_module(_reference NO_EXTRAS module.cpp)
+target_link_libraries(_reference PRIVATE bettong_reference bettong_analytic)
+install(TARGETS _reference DESTINATION bettong)

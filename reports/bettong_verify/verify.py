@@ -1,0 +1,150 @@
+"""`bettong verify`: runs a suite, and writes report.html, results.json and junit.xml."""
+
+import argparse
+import fnmatch
+import json
+import os
+import shlex
+import sys
+import time
+from pathlib import Path
+
+from . import declarations, report, results
+from .declarations import Experiment
+from .experiments.bitwise import GOLDEN
+from .lab import ROOT, Lab, NotRun, RunFailed
+from .results import Result
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="bettong verify",
+        description="Run the convergence and bitwise suites. Run it again with the same --output to resume.",
+        epilog="Exit status: 0 if no check failed, 1 if one did, 2 for bad input.",
+    )
+    parser.add_argument("suite", nargs="?", choices=declarations.SUITES, default="quick")
+    parser.add_argument("-o", "--output", type=Path, help="the folder to write to; by default output/verify-SUITE")
+    parser.add_argument(
+        "--only", action="append", metavar="NAMES", help="experiments or groups, such as sod,bitwise or 'bondi*'"
+    )
+    parser.add_argument("--list", action="store_true", help="list the experiments and stop")
+    parser.add_argument(
+        "--launcher", default="mpirun", help="starts ranks, such as 'srun' or 'mpirun --bind-to none'; -n N is added"
+    )
+    parser.add_argument("--grackle-table", type=Path, help="repeat the single supernova with this table")
+    parser.add_argument(
+        "--build", action="append", default=[], metavar="NAME=COMMAND", help="another build to compare digests with"
+    )
+    parser.add_argument(
+        "--renew-golden", action="store_true", help="store the digests on which all layouts agree as the golden ones"
+    )
+    arguments = parser.parse_args()
+
+    arguments.experiments = declarations.load(arguments.suite)
+    arguments.only = [name for names in arguments.only or ["*"] for name in names.split(",")]
+    for pattern in arguments.only:
+        if not any(is_chosen(experiment, [pattern]) for experiment in arguments.experiments):
+            parser.error(
+                f"--only {pattern}: the {arguments.suite} suite has no such experiment or group. --list shows them."
+            )
+    if any("=" not in build for build in arguments.build):
+        parser.error("--build needs NAME=COMMAND, such as clang=build-clang/bin/bettong")
+    arguments.build = {
+        name: shlex.split(command) for name, command in (build.split("=", 1) for build in arguments.build)
+    }
+    for path in [
+        arguments.grackle_table,
+        *(Path(command[-1] if command else "") for command in arguments.build.values()),
+    ]:
+        if path and not path.is_file():
+            parser.error(f"{path}: no such file")
+    return arguments
+
+
+def is_chosen(experiment: Experiment, patterns: list[str]) -> bool:
+    return experiment.parameters is not None and any(
+        fnmatch.fnmatch(name, pattern) for pattern in patterns for name in (experiment.name, experiment.group)
+    )
+
+
+def perform(experiment: Experiment, lab: Lab) -> Result:
+    lab.commands, lab.runs = [], []
+    result = Result(experiment)
+    start = time.monotonic()
+    try:
+        result.outcome = experiment.perform(lab)
+    except NotRun as reason:
+        result.reason = str(reason)
+    except RunFailed as error:
+        result.error = str(error)
+    result.commands = lab.commands
+    finished = [run.summary for run in lab.runs if run.is_finished()]
+    result.residual = max((max(summary["ledger"]["relative_residual"].values()) for summary in finished), default=None)
+    result.seconds = max(time.monotonic() - start, sum(summary["timers"]["total"] for summary in finished))
+    return result
+
+
+def renew_golden(done: list[Result]) -> None:
+    golden = json.loads(GOLDEN.read_text())
+    for result in done:
+        if result.outcome and result.outcome.values.get("digests") == 1:
+            golden |= result.outcome.digests
+            result.outcome.values["golden"] = 1
+    GOLDEN.write_text(json.dumps(golden, indent=2, sort_keys=True) + "\n")
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    chosen = [experiment for experiment in arguments.experiments if is_chosen(experiment, arguments.only)]
+    if arguments.list:
+        print("\n".join(f"{e.name:26}{e.group:13}{e.title}" for e in chosen))
+        return 0
+
+    output = (arguments.output or Path("output") / f"verify-{arguments.suite}").resolve()
+    (output / "runs").mkdir(parents=True, exist_ok=True)
+    launcher = shlex.split(arguments.launcher)
+    lab = Lab(
+        Path(os.environ.get("BETTONG", ROOT / "build/bin/bettong")),
+        output / "runs",
+        launcher if launcher[-1:] in (["-n"], ["-np"]) else [*launcher, "-n"],
+        arguments.grackle_table and arguments.grackle_table.resolve(),
+        arguments.build,
+        on_run=lambda command: print(f"    {command[:150]}", flush=True),
+    )
+    provenance = results.provenance(lab, arguments.suite, shlex.join(["bettong", "verify", *sys.argv[1:]]))
+    done = {
+        e.name: Result(e, reason="not chosen" if e.parameters is not None else "not in this suite")
+        for e in arguments.experiments
+    }
+    interrupted = False
+    for experiment in chosen:
+        done[experiment.name].reason = "interrupted"
+    try:
+        for number, experiment in enumerate(chosen, 1):
+            print(f"[{number}/{len(chosen)}] {experiment.title}", flush=True)
+            result = done[experiment.name] = perform(experiment, lab)
+            if arguments.renew_golden:
+                renew_golden([result])
+            for row in result.rows():
+                print(f"  {row.status:8}{row.check.claim}: {row.shown} ({row.check.tolerance})", flush=True)
+            if result.error:
+                print(f"  {result.error}", flush=True)
+    except KeyboardInterrupt:
+        interrupted = True
+
+    everything = list(done.values())
+    results.write_json(output / "results.json", everything, provenance)
+    results.write_junit(output / "junit.xml", everything)
+    report.write(output, everything, provenance)
+    counts = results.count(everything)
+    print(f"{output / 'report.html'}" + ("; interrupted: the same command resumes" if interrupted else ""))
+    print(f"{counts['pass']} passed, {counts['fail']} failed, {counts['not run']} skipped")
+    return 130 if interrupted else int(counts["fail"] > 0)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main())
+    except (OSError, RunFailed) as trouble:
+        print(f"bettong: {trouble}", file=sys.stderr)
+        sys.exit(2)
