@@ -17,10 +17,26 @@ MPI = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 def run(case: str, *changes: str, ranks: int = 1, threads: int = 1, restart: Path | None = None) -> Any:
     """Returns the summary. The history is left out of the timing."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [str(PROGRAM), "run", str(ROOT / case), "--output", folder, *(["--restart", str(restart)] if restart else [])]
-        command += [word for change in ("output.slice=false", "output.history_steps=1000000", *changes) for word in ("--set", change)]
+        command = [
+            str(PROGRAM),
+            "run",
+            str(ROOT / case),
+            "--output",
+            folder,
+            *(["--restart", str(restart)] if restart else []),
+        ]
+        command += [
+            word
+            for change in ("output.slice=false", "output.history_steps=1000000", *changes)
+            for word in ("--set", change)
+        ]
         launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-        subprocess.run(launcher + command, env={**os.environ, **MPI, "OMP_NUM_THREADS": str(threads)}, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(
+            launcher + command,
+            env={**os.environ, **MPI, "OMP_NUM_THREADS": str(threads)},
+            check=True,
+            stdout=subprocess.DEVNULL,
+        )
         return json.loads((Path(folder) / "summary.json").read_text())
 
 

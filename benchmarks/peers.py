@@ -16,7 +16,9 @@ from measure import cube, medians, rate, run, show
 
 
 def mesh_input(cells: int, block: int) -> str:
-    mesh = "".join(f"nx{n}={cells}\nx{n}min=-0.5\nx{n}max=0.5\nix{n}_bc=periodic\nox{n}_bc=periodic\n" for n in (1, 2, 3))
+    mesh = "".join(
+        f"nx{n}={cells}\nx{n}min=-0.5\nx{n}max=0.5\nix{n}_bc=periodic\nox{n}_bc=periodic\n" for n in (1, 2, 3)
+    )
     return f"<meshblock>\nnx1={block}\nnx2={block}\nnx3={block}\n<mesh>\n{mesh}"
 
 
@@ -39,7 +41,9 @@ def peer_rate(binary: Path, text: str) -> float:
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "input").write_text(text)
         environment = {**os.environ, "OMP_NUM_THREADS": "1"}
-        output = subprocess.run([binary.resolve(), "-i", "input"], cwd=folder, env=environment, check=True, capture_output=True, text=True).stdout
+        output = subprocess.run(
+            [binary.resolve(), "-i", "input"], cwd=folder, env=environment, check=True, capture_output=True, text=True
+        ).stdout
     found = re.search(r"zone-cycles/cpu_second\s*=\s*(\S+)", output)
     if not found:
         raise SystemExit(f"{binary} printed no rate:\n{output[-1000:]}")
@@ -69,7 +73,11 @@ def main() -> None:
         rates = medians(arguments.repeats, trials)
         for name, value in rates.items():
             show(f"{cells}^3 in {block}^3 blocks, {name}: million cell updates per second", value)
-        show(f"{cells}^3 in {block}^3 blocks: Bettong over the fastest peer", rates.pop("Bettong") / max(rates.values()), f"at least {target}")
+        show(
+            f"{cells}^3 in {block}^3 blocks: Bettong over the fastest peer",
+            rates.pop("Bettong") / max(rates.values()),
+            f"at least {target}",
+        )
 
 
 if __name__ == "__main__":

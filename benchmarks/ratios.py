@@ -30,37 +30,64 @@ def scaling(repeats: int) -> None:
         with ThreadPoolExecutor() as pool:
             return sum(pool.map(lambda _: rate(run(HYDRO)), range(2)))
 
-    rates = medians(repeats, {"apart": two_at_once, "ranks": lambda: rate(run(HYDRO, ranks=2)), "threads": lambda: rate(run(HYDRO, threads=2))})
+    rates = medians(
+        repeats,
+        {
+            "apart": two_at_once,
+            "ranks": lambda: rate(run(HYDRO, ranks=2)),
+            "threads": lambda: rate(run(HYDRO, threads=2)),
+        },
+    )
     for name in ("ranks", "threads"):
         show(f"Two {name} over two independent runs at once", rates[name] / rates["apart"], "at least 0.9")
 
 
 def size(repeats: int) -> None:
     large = partial(run, HYDRO, cube(256), "time.max_steps=3")
-    show("Time per cell at 256^3 over 64^3", ratio(repeats, lambda: rate(run(HYDRO)), lambda: rate(large())), "at most 1.2")
+    show(
+        "Time per cell at 256^3 over 64^3",
+        ratio(repeats, lambda: rate(run(HYDRO)), lambda: rate(large())),
+        "at most 1.2",
+    )
 
 
 def cooling(repeats: int) -> None:
-    show("The supernova example's whole step over its hydro", over_hydro(repeats, partial(run, "examples/supernova.toml")), "at most 1.5")
+    show(
+        "The supernova example's whole step over its hydro",
+        over_hydro(repeats, partial(run, "examples/supernova.toml")),
+        "at most 1.5",
+    )
 
 
 def gravity(repeats: int) -> None:
     for boundary in ("periodic", "outflow"):
         trial = partial(run, GRAVITY, f"mesh.boundary={boundary}")
         show(f"Poisson solve over hydro, warm start, {boundary}", over_hydro(repeats, trial, "gravity"), "at most 1")
-        show(f"Poisson solve and kicks over hydro, {boundary}", over_hydro(repeats, trial, "gravity", "kick"), "at most 1.5")
+        show(
+            f"Poisson solve and kicks over hydro, {boundary}",
+            over_hydro(repeats, trial, "gravity", "kick"),
+            "at most 1.5",
+        )
 
 
 def levels(repeats: int) -> None:
     small = ["mesh.block=16", "time.max_steps=8"]
     nested = partial(run, HYDRO, *small, LEVELS, "initial.radius_cells=51.2")
-    show("Rate per leaf cell on 4 levels over a uniform mesh's", ratio(repeats, lambda: rate(nested()), lambda: rate(run(HYDRO, *small))), "at least 0.6")
+    show(
+        "Rate per leaf cell on 4 levels over a uniform mesh's",
+        ratio(repeats, lambda: rate(nested()), lambda: rate(run(HYDRO, *small))),
+        "at least 0.6",
+    )
 
 
 def one_particle(repeats: int) -> None:
     large = [cube(128), "time.max_steps=2"]
     sink = "particle=[{kind='sink',position=[0,0,0],mass=1}]"
-    show("One sink on 128^3 over hydro", over_hydro(repeats, partial(run, HYDRO, *large, sink), "accretion"), "under 0.01")
+    show(
+        "One sink on 128^3 over hydro",
+        over_hydro(repeats, partial(run, HYDRO, *large, sink), "accretion"),
+        "under 0.01",
+    )
     star = partial(run, "examples/supernova.toml", cube(128), "time.max_steps=1")
     show("One supernova on 128^3 over hydro", over_hydro(repeats, star, "supernovae"), "under 0.01")
 
@@ -71,14 +98,22 @@ def deposit(repeats: int) -> None:
         def deposit_time(mode: str, changes: list[str] = changes) -> float:
             return seconds(run(PARTICLES, f"sum.mode={mode}", *changes), "gravity")
 
-        show(f"Exact over atomic deposit, 1e7 particles, {name}", ratio(repeats, partial(deposit_time, "exact"), partial(deposit_time, "atomic")), "at most 1.5")
+        show(
+            f"Exact over atomic deposit, 1e7 particles, {name}",
+            ratio(repeats, partial(deposit_time, "exact"), partial(deposit_time, "atomic")),
+            "at most 1.5",
+        )
 
 
 def galaxy(repeats: int) -> None:
     def step_time(mode: str) -> float:
         return seconds(run("examples/galaxy.toml", "time.max_steps=12", f"sum.mode={mode}"))
 
-    show("Galaxy step, exact over atomic", ratio(repeats, partial(step_time, "exact"), partial(step_time, "atomic")), "at most 1.02")
+    show(
+        "Galaxy step, exact over atomic",
+        ratio(repeats, partial(step_time, "exact"), partial(step_time, "atomic")),
+        "at most 1.02",
+    )
 
 
 def memory(_repeats: int) -> None:

@@ -41,6 +41,11 @@ BETTONG_INLINE Int3 coarsen(const Int3& i, int levels = 1) { return {i.x >> leve
 
 // The eight children of a cell or block are numbered with x fastest.
 BETTONG_INLINE Int3 octant_offset(int octant) { return {octant & 1, (octant >> 1) & 1, octant >> 2}; }
+template <int Octant = 0, class Visit>
+BETTONG_INLINE void for_each_octant(Visit visit) {
+  visit(Octant);
+  if constexpr (Octant < 7) for_each_octant<Octant + 1>(visit);
+}
 BETTONG_INLINE int octant_of(const Int3& i) { return (i.x & 1) + 2 * (i.y & 1) + 4 * (i.z & 1); }
 
 }  // namespace bettong

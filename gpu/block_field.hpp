@@ -46,10 +46,9 @@ struct BlockField {
 
   // The cell may lie outside the block along one axis, within the hydro's reach.
   BETTONG_INLINE ConstCellValues near(int slot, const Int3& cell) const {
-    for (int axis = 0; axis < 3; ++axis)
-      if (cell[axis] < 0 || cell[axis] >= size)
-        return beyond[faces * slot + 2 * axis + (cell[axis] < 0 ? 0 : 1)].at(data, cell);
-    return (*this)(slot, cell);
+    if (((cell.x | cell.y | cell.z) & -size) == 0) return (*this)(slot, cell);  // the size is a power of two
+    const int outside = (cell.x & -size) != 0 ? 0 : ((cell.y & -size) != 0 ? 1 : 2);
+    return beyond[faces * slot + 2 * outside + ((cell.x | cell.y | cell.z) < 0 ? 0 : 1)].at(data, cell);
   }
 };
 

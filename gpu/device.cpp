@@ -39,10 +39,17 @@ std::string describe_device() {
 
 bool device_is_host() { return kernels_run_on_host; }
 
-int host_workers() { return WorkerTokens().size(); }
+int host_workers() {
+  static const int workers = WorkerTokens().size();
+  return workers;
+}
 
 void for_each_on_host(const char* label, int items, const std::function<void(int, int)>& work) {
   if (items == 0) return;
+  if (host_workers() == 1) {
+    for (int item = 0; item < items; ++item) work(item, 0);
+    return;
+  }
   const WorkerTokens tokens;
   Kokkos::parallel_for(label, HostRange(0, items).set_chunk_size(1 + items / 256), [&](int item) {
     const int worker = tokens.acquire();

@@ -38,7 +38,11 @@ Speeds find_speeds(const State& state) {
       });
   const GravitySettings gravity = state.settings.gravity;
   const BlockField acceleration = state.grid->acceleration();
-  if (gravity.acts())
+  if (gravity.acts() && mesh.is_vectorised())
+    for_each_on_host("largest acceleration", mesh.leaves(), [&](int slot, int /*worker*/) {
+      raise_to(rates + 2, simd::largest_acceleration_rate(gas, acceleration, slot, view.dx(slot), gravity));
+    });
+  else if (gravity.acts())
     for_leaves(
         "largest acceleration", mesh, KOKKOS_LAMBDA(const Lane& lane) {
           const double dx = view.dx(lane.item);
@@ -62,19 +66,27 @@ Survey take_survey(const State& state, const physics::Thermal& thermal) {
   const TallyView sums = totals.view();
   const Maxima maxima;
   double* largest = maxima.data();
-  for_leaves(
-      "survey cells", mesh, KOKKOS_LAMBDA(const Lane& lane) {
-        const BlockInfo block = view.blocks[lane.item];
-        const double volume = view.volume(lane.item);
-        Tally tally(sums, lane.worker);
-        lane.for_each([&](const Int3& index) {
-          const ConstCellValues cell = gas(lane.item, index);
-          physics::survey_cell(cell, view.geometry.offset_from_middle(block.level, block.first_cell + index), volume,
-                               tally);
-          raise_to(largest, cell[field::density]);
-          raise_to(largest + 1, thermal.temperature(cell[field::density], cell[field::internal_energy]));
+  if (mesh.is_vectorised() && !thermal.is_tabulated())
+    for_each_on_host("survey cells", mesh.leaves(), [&](int slot, int worker) {
+      const auto [density, temperature] =
+          simd::survey_block(gas, slot, view.blocks[slot], view.geometry, thermal, sums.replica(worker));
+      raise_to(largest, density);
+      raise_to(largest + 1, temperature);
+    });
+  else
+    for_leaves(
+        "survey cells", mesh, KOKKOS_LAMBDA(const Lane& lane) {
+          const BlockInfo block = view.blocks[lane.item];
+          const double volume = view.volume(lane.item);
+          Tally tally(sums, lane.worker);
+          lane.for_each([&](const Int3& index) {
+            const ConstCellValues cell = gas(lane.item, index);
+            physics::survey_cell(cell, view.geometry.offset_from_middle(block.level, block.first_cell + index), volume,
+                                 tally);
+            raise_to(largest, cell[field::density]);
+            raise_to(largest + 1, thermal.temperature(cell[field::density], cell[field::internal_energy]));
+          });
         });
-      });
   for_particles(
       "survey particles", mesh, particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
         Tally tally(sums, lane.worker);

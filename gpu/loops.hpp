@@ -1,4 +1,4 @@
-// The loops that kernels are written in. Each has two shapes with one body: a CPU thread takes a whole plane or
+// The loops that kernels are written in. Each has two shapes with one body: a CPU thread takes a whole
 // block, and a device thread takes one cell or particle. A CPU can run the device's shape too.
 #pragma once
 
@@ -42,7 +42,7 @@ struct Tally {
   Worker worker;
 };
 
-// The cells of one item that a body is to handle: a plane, or one cell.
+// The cells of one item that a body is to handle: a stack of planes, or one cell.
 struct Lane {
   Worker worker;
   int item;
@@ -52,8 +52,9 @@ struct Lane {
   BETTONG_INLINE void for_each(const Box& box, Visit visit) const {
     const Box part = intersection(cells, box);
     if (part.empty()) return;
-    for (int y = part.begin.y; y < part.end.y; ++y)
-      for (int x = part.begin.x; x < part.end.x; ++x) visit(Int3{x, y, part.begin.z});
+    for (int z = part.begin.z; z < part.end.z; ++z)
+      for (int y = part.begin.y; y < part.end.y; ++y)
+        for (int x = part.begin.x; x < part.end.x; ++x) visit(Int3{x, y, z});
   }
 
   template <class Visit>
@@ -72,10 +73,14 @@ void for_lanes(const char* label, Shape shape, std::size_t items, const Int3& ex
   if (items == 0) return;
   if constexpr (kernels_run_on_host) {
     if (shape == Shape::host) {
-      for_each_on_host(label, static_cast<int>(items) * extent.z, [&](int plane, int worker) {
-        const int z = plane % extent.z;
-        body(Lane{{Shape::host, worker}, plane / extent.z, {{0, 0, z}, {extent.x, extent.y, z + 1}}});
-      });
+      // Too few items to go round are shared out plane by plane.
+      const int parts = items < std::size_t{2} * (host_workers() - 1) ? extent.z : 1, depth = extent.z / parts;
+      for_each_on_host(
+          label, static_cast<int>(items) * parts, [&](int part, int worker) __attribute__((flatten)) {
+            const int z = part % parts * depth;
+            const Body own = body;  // a local copy cannot alias what the body writes
+            own(Lane{{Shape::host, worker}, part / parts, {{0, 0, z}, {extent.x, extent.y, z + depth}}});
+          });
       return;
     }
   }

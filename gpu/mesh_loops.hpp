@@ -55,10 +55,12 @@ void for_particles(const char* label, const Mesh& mesh, const ParticleView& part
   if (particles.count == 0) return;
   if constexpr (kernels_run_on_host) {
     if (shape_for(mesh.loops()) == Shape::host) {
-      for_each_on_host(label, mesh.leaves(), [&](int slot, int worker) {
-        for (const std::int64_t* run : {particles.first + slot, particles.first + slot + mesh.leaves() + 1})
-          if (run[0] < run[1]) body(ParticleLane{{Shape::host, worker}, slot, run[0], run[1]});
-      });
+      for_each_on_host(
+          label, mesh.leaves(), [&](int slot, int worker) __attribute__((flatten)) {
+            const Body own = body;  // a local copy cannot alias what the body writes
+            for (const std::int64_t* run : {particles.first + slot, particles.first + slot + mesh.leaves() + 1})
+              if (run[0] < run[1]) own(ParticleLane{{Shape::host, worker}, slot, run[0], run[1]});
+          });
       return;
     }
   }

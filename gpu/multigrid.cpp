@@ -126,11 +126,12 @@ void Multigrid::cycle_from(std::size_t index) const {
     }
     cycle_from(index + 1);
     if (is_full) {
-      multigrid::combine(coarse.work.data(), coarse.potential.data(), -1, coarse.before.data(), length);
+      multigrid::combine(shape_for(mesh_.loops()), coarse.work.data(), coarse.potential.data(), -1,
+                         coarse.before.data(), length);
       mesh_.run(fine.given_values, coarse.view.potential, fine.given.data());
     }
     mesh_.run(fine.correction, is_full ? coarse.view.work : coarse.view.potential, fine.work.data());
-    multigrid::combine(fine.potential.data(), fine.potential.data(), 1, fine.work.data(),
+    multigrid::combine(shape_for(mesh_.loops()), fine.potential.data(), fine.potential.data(), 1, fine.work.data(),
                        static_cast<std::int64_t>(fine.source.size()));
   }
   fill_ghosts(fine);
@@ -194,6 +195,11 @@ void Multigrid::add_acceleration(const BlockField& acceleration) const {
     if (level.view.level < 0) break;
     const BlockField potential = level.view.potential;
     const double dx = mesh_.tree().geometry().spacing(level.view.level);
+    const auto of_block = [&](int slot) {
+      if (level.view.blocks[slot].leaf_slot != no_slot)
+        simd::add_acceleration_of_block(level.view, slot, dx, acceleration);
+    };
+    if (launch_on(mesh_, level).vectorised("acceleration", of_block)) continue;
     multigrid::for_leaf_cells(
         "acceleration", launch_on(mesh_, level), KOKKOS_LAMBDA(int slot, int leaf, const Int3& cell) {
           const Real3 g =

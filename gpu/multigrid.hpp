@@ -10,16 +10,6 @@
 
 namespace bettong::gpu {
 
-// One level as a kernel sees it. Only `potential` and `work` have halos.
-struct LevelView {
-  int level;
-  Int3 cells;  // of the domain
-  bool has_walls;
-  const LevelBlock* blocks;
-  BlockField potential, source, work;
-  double* given;
-};
-
 class Multigrid {
  public:
   explicit Multigrid(const Mesh& mesh);

@@ -4,6 +4,7 @@
 #include "gpu/halo_plan.hpp"
 #include "gpu/loops.hpp"
 #include "gpu/multigrid.hpp"
+#include "gpu/simd/kernels.hpp"
 #include "physics/gravity.hpp"
 
 namespace bettong::gpu::multigrid {
@@ -12,6 +13,14 @@ struct Launch {
   Shape shape;
   std::size_t blocks;
   LevelView level;
+
+  // Runs work(slot) over the blocks and returns true, if the explicit SIMD kernels apply.
+  template <class Work>
+  bool vectorised(const char* label, Work work) const {
+    if (shape != Shape::host || level.potential.size < 8) return false;
+    for_each_on_host(label, static_cast<int>(blocks), [&](int slot, int /*worker*/) { work(slot); });
+    return true;
+  }
 
   template <class Body>
   void operator()(const char* label, const Body& body) const {
@@ -46,38 +55,43 @@ class Row {
 // Calls visit(row, first, x) for each of the lane's cells; `first` is the offset of the row in the level's arrays.
 template <class Visit>
 BETTONG_INLINE void for_each_in_rows(const LevelView& level, const Lane& lane, Visit visit) {
-  for (int y = lane.cells.begin.y; y < lane.cells.end.y; ++y) {
-    const Row row(level.potential, lane.item, y, lane.cells.begin.z);
-    const std::int64_t first = row.centre - level.potential.data;
-    for (int x = lane.cells.begin.x; x < lane.cells.end.x; ++x) visit(row, first, x);
-  }
+  for (int z = lane.cells.begin.z; z < lane.cells.end.z; ++z)
+    for (int y = lane.cells.begin.y; y < lane.cells.end.y; ++y) {
+      const Row row(level.potential, lane.item, y, z);
+      const std::int64_t first = row.centre - level.potential.data;
+      for (int x = lane.cells.begin.x; x < lane.cells.end.x; ++x) visit(row, first, x);
+    }
 }
 
 inline void relax(const Launch& launch, int colour) {
   const LevelView level = launch.level;
+  if (launch.vectorised("relax", [&](int slot) { simd::relax_block(level, slot, colour); })) return;
   launch(
       "relax", KOKKOS_LAMBDA(const Lane& lane) {
         const Int3 first = level.blocks[lane.item].first_cell;
-        for (int y = lane.cells.begin.y, z = lane.cells.begin.z; y < lane.cells.end.y; ++y) {
-          const int begin = lane.cells.begin.x + (physics::colour_of(first + Int3{lane.cells.begin.x, y, z}) ^ colour);
-          if (begin >= lane.cells.end.x) continue;
-          const Row row(level.potential, lane.item, y, z);
-          const double* source = level.source(lane.item, {0, y, z}).first;
-          const int walls = level.has_walls ? physics::walls_of({1, first.y + y, first.z + z}, level.cells) : 0;
-          const double inside = physics::relaxation_factor(walls),
-                       at_wall = physics::relaxation_factor(walls + (level.has_walls ? 1 : 0));
-          for (int x = begin; x < lane.cells.end.x; x += 2) {
-            const bool touches_wall = first.x + x == 0 || first.x + x == level.cells.x - 1;
-            row.centre[x] =
-                physics::relaxed(row.centre[x], row.neighbours(x), source[x], touches_wall ? at_wall : inside);
+        for (int z = lane.cells.begin.z; z < lane.cells.end.z; ++z)
+          for (int y = lane.cells.begin.y; y < lane.cells.end.y; ++y) {
+            const int begin =
+                lane.cells.begin.x + (physics::colour_of(first + Int3{lane.cells.begin.x, y, z}) ^ colour);
+            if (begin >= lane.cells.end.x) continue;
+            const Row row(level.potential, lane.item, y, z);
+            const double* source = level.source(lane.item, {0, y, z}).first;
+            const int walls = level.has_walls ? physics::walls_of({1, first.y + y, first.z + z}, level.cells) : 0;
+            const double inside = physics::relaxation_factor(walls),
+                         at_wall = physics::relaxation_factor(walls + (level.has_walls ? 1 : 0));
+            for (int x = begin; x < lane.cells.end.x; x += 2) {
+              const bool touches_wall = first.x + x == 0 || first.x + x == level.cells.x - 1;
+              row.centre[x] =
+                  physics::relaxed(row.centre[x], row.neighbours(x), source[x], touches_wall ? at_wall : inside);
+            }
           }
-        }
       });
 }
 
 // Four times the residual, as the next level down counts it.
 inline void residual_to_work(const Launch& launch) {
   const LevelView level = launch.level;
+  if (launch.vectorised("residual", [&](int slot) { simd::residual_block(level, slot); })) return;
   launch(
       "residual", KOKKOS_LAMBDA(const Lane& lane) {
         for_each_in_rows(level, lane, [&](const Row& row, std::int64_t first, int x) {
@@ -99,6 +113,13 @@ inline void add_laplacian_where_covered(const Launch& launch) {
 
 inline void raise_to_leaf_norms(const Launch& launch, double* norms) {
   const LevelView level = launch.level;
+  const auto of_block = [&](int slot) {
+    if (level.blocks[slot].leaf_slot == no_slot) return;
+    const auto [residual, size] = simd::norms_of_block(level, slot);
+    raise_to(norms, residual);
+    raise_to(norms + 1, size);
+  };
+  if (launch.vectorised("residual norm", of_block)) return;
   launch(
       "residual norm", KOKKOS_LAMBDA(const Lane& lane) {
         if (level.blocks[lane.item].leaf_slot == no_slot) return;
@@ -112,44 +133,49 @@ inline void raise_to_leaf_norms(const Launch& launch, double* norms) {
       });
 }
 
-// Calls visit(edge, ghost cell, cell inside it) over the faces that have no neighbour on the level.
-template <class Visit>
-void for_edges(const char* label, const Launch& launch, const DeviceArray<EdgeFace>& list, const Visit& visit) {
+// A region by places on a face, starting at one cell.
+BETTONG_INLINE Region across_face(const Region& region, const Int3& first, int axis) {
+  return {region.offset(first), on_face(region.stride, axis), 0};
+}
+
+inline void fill_edge_ghosts(const Launch& launch, const DeviceArray<EdgeFace>& list, physics::Walls walls) {
+  const LevelView level = launch.level;
   const EdgeFace* edges = list.data();
-  const int size = launch.level.potential.size;
+  const int size = level.potential.size;
   for_lanes(
-      label, launch.shape, list.size(), Int3{size, size, 1}, KOKKOS_LAMBDA(const Lane& lane) {
+      "edge ghosts", launch.shape, list.size(), Int3{size, size, 1}, KOKKOS_LAMBDA(const Lane& lane) {
         const EdgeFace edge = edges[lane.item];
-        const Int3 outward = step_of(edge.face);
+        const int axis = axis_of(edge.face);
+        const Int3 first = cell_at_face({}, edge.face, size), first_ghost = first + step_of(edge.face);
+        const Region block = block_region(edge.slot, size, 1);
+        const Region cells = across_face(block, first, axis), given = across_face(edge.given, first_ghost, axis);
+        const Region ghosts = across_face(level.potential.beyond[faces * edge.slot + edge.face], first_ghost, axis);
+        const int outward = dot(block.stride, step_of(edge.face));
+        double* potential = level.potential.data;
         lane.for_each([&](const Int3& place) {
-          const Int3 cell = cell_at_face(place, edge.face, size);
-          visit(edge, cell + outward, cell);
+          const auto inward = [&](int n) { return potential[cells.offset(place) - n * outward]; };
+          const double value = level.given[given.offset(place)];
+          potential[ghosts.offset(place)] = edge.is_wall ? physics::ghost_at_wall(walls, value, inward)
+                                                         : physics::ghost_at_coarser_level(value, inward);
         });
       });
 }
 
-inline void fill_edge_ghosts(const Launch& launch, const DeviceArray<EdgeFace>& edges, physics::Walls walls) {
-  const LevelView level = launch.level;
-  for_edges(
-      "edge ghosts", launch, edges, KOKKOS_LAMBDA(const EdgeFace& edge, const Int3& ghost, const Int3& cell) {
-        const Region block = block_region(edge.slot, level.potential.size, 1);
-        const auto inward = [&](int n) { return level.potential.data[block.offset(cell + n * (cell - ghost))]; };
-        const double given = level.given[edge.given.offset(ghost)];
-        level.potential.data[level.potential.beyond[faces * edge.slot + edge.face].offset(ghost)] =
-            edge.is_wall ? physics::ghost_at_wall(walls, given, inward)
-                         : physics::ghost_at_coarser_level(given, inward);
-      });
-}
-
-inline void give_wall_values(const Launch& launch, const DeviceArray<EdgeFace>& edges, const Geometry& geometry,
+inline void give_wall_values(const Launch& launch, const DeviceArray<EdgeFace>& list, const Geometry& geometry,
                              const physics::Multipoles& far) {
   const LevelView level = launch.level;
-  for_edges(
-      "wall values", launch, edges, KOKKOS_LAMBDA(const EdgeFace& edge, const Int3& ghost, const Int3& cell) {
-        if (edge.is_wall)
-          level.given[edge.given.offset(ghost)] =
+  const EdgeFace* edges = list.data();
+  const int size = level.potential.size;
+  for_lanes(
+      "wall values", launch.shape, list.size(), Int3{size, size, 1}, KOKKOS_LAMBDA(const Lane& lane) {
+        const EdgeFace edge = edges[lane.item];
+        if (!edge.is_wall) return;
+        lane.for_each([&](const Int3& place) {
+          const Int3 cell = cell_at_face(place, edge.face, size);
+          level.given[edge.given.offset(cell + step_of(edge.face))] =
               far.on_face(geometry, level.level, level.blocks[edge.slot].first_cell + cell, axis_of(edge.face),
                           outward_of(edge.face));
+        });
       });
 }
 
@@ -179,9 +205,14 @@ inline void add_whole_correction(const Launch& launch, const double* padded) {
 }
 
 // to = a + sign b, over whole arrays.
-inline void combine(double* to, const double* a, double sign, const double* b, std::int64_t count) {
-  for_indices(
-      "combine", count, KOKKOS_LAMBDA(std::int64_t n, const Worker&) { to[n] = a[n] + sign * b[n]; });
+inline void combine(Shape shape, double* to, const double* a, double sign, const double* b, std::int64_t count) {
+  constexpr int stretch = 4096;
+  for_lanes(
+      "combine", shape, (count + stretch - 1) / stretch, Int3{stretch, 1, 1}, KOKKOS_LAMBDA(const Lane& lane) {
+        const std::int64_t first = std::int64_t{lane.item} * stretch,
+                           end = first + lane.cells.end.x < count ? first + lane.cells.end.x : count;
+        for (std::int64_t n = first + lane.cells.begin.x; n < end; ++n) to[n] = a[n] + sign * b[n];
+      });
 }
 
 }  // namespace bettong::gpu::multigrid

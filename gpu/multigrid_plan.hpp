@@ -21,6 +21,16 @@ struct EdgeFace {
   Region given;  // by the ghost's index; within the level's array of given values
 };
 
+// One level as a kernel sees it. Only `potential` and `work` have halos.
+struct LevelView {
+  int level;
+  Int3 cells;  // of the domain
+  bool has_walls;
+  const LevelBlock* blocks;
+  BlockField potential, source, work;
+  double* given;
+};
+
 struct LevelPlan {
   LevelPlan(const Partition& partition, int level, const std::vector<int>& nodes);
 

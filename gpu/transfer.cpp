@@ -7,52 +7,82 @@
 namespace bettong::gpu {
 namespace {
 
-// Fills the lane's cells with evaluate(value, octant), where value(step) reads the coarse cell or a neighbour.
+// Here a lane's cells count coarse cells. Each fills its children in the parcel with evaluate(value, octant), where
+// value(step) reads the coarse cell or a neighbour.
 template <class Evaluate>
-BETTONG_INLINE void from_coarser(const Parcel& parcel, const BlockField& from, double* to, int n, const Lane& lane,
+BETTONG_INLINE void from_coarser(const Parcel& parcel, const BlockField& from, double* to, int fields, const Lane& lane,
                                  Evaluate evaluate) {
-  const int slot = parcel.source.slot;
-  const Region block = block_region(slot, from.size, from.fields);
-  const Box inner = Box{{}, all_axes(from.size)}.grown(-1);
-  lane.for_each({{}, parcel.extent}, [&](const Int3& cell) {
-    const Int3 fine = parcel.source.first + cell, coarse = coarsen(fine);
-    const double* centre = &block.at(from.data, coarse)[n];
-    parcel.target.at(to, cell)[n] =
-        inner.contains(coarse)
-            ? evaluate([&](const Int3& step) { return centre[dot(block.stride, step)]; }, octant_of(fine))
-            : evaluate([&](const Int3& step) { return from.near(slot, coarse + step)[n]; }, octant_of(fine));
+  const Box fine{parcel.source.first, parcel.source.first + parcel.extent}, coarse = fine.coarsened();
+  const Region target = parcel.target.from(-1 * fine.begin);
+  lane.for_each({{}, coarse.extent()}, [&](const Int3& place) {
+    const Int3 cell = coarse.begin + place;
+    const auto near = [&](const Int3& step) { return from.near(parcel.source.slot, cell + step); };
+    const ConstCellValues centre = near({}), around[] = {near(step_of(0)), near(step_of(1)), near(step_of(2)),
+                                                         near(step_of(3)), near(step_of(4)), near(step_of(5))};
+    const Box wanted = fine.shifted(-2 * cell);
+    for (int n = 0; n < fields; ++n) {
+      const double c = centre[n], xl = around[0][n], xu = around[1][n], yl = around[2][n], yu = around[3][n],
+                   zl = around[4][n], zu = around[5][n];
+      const auto value = [&](const Int3& s) {
+        return s.x != 0 ? (s.x < 0 ? xl : xu) : (s.y != 0 ? (s.y < 0 ? yl : yu) : (s.z != 0 ? (s.z < 0 ? zl : zu) : c));
+      };
+      double* first_child = to + target.offset(2 * cell) + n * target.field_stride;
+      for_each_octant([&](int octant) {
+        const double child = evaluate(value, octant);
+        if (wanted.contains(octant_offset(octant))) first_child[dot(target.stride, octant_offset(octant))] = child;
+      });
+    }
   });
 }
 
-BETTONG_INLINE void move_field(const Parcel& parcel, const BlockField& from, double* to, int n, const Lane& lane) {
-  const Source& source = parcel.source;
-  const auto at = [&](const Int3& i) { return source.region.at(from.data, i)[n]; };
-  const auto fill = [&](auto value) {
-    lane.for_each({{}, parcel.extent}, [&](const Int3& cell) { parcel.target.at(to, cell)[n] = value(cell); });
-  };
-  switch (source.operation) {
+// Sets each of the lane's cells to value(source, n), with the source at `scale` times its index.
+template <class Value>
+BETTONG_INLINE void from_region(const Parcel& parcel, const double* from, double* to, int fields, const Lane& lane,
+                                int scale, Value value) {
+  const Region &source = parcel.source.region, &target = parcel.target;
+  const Box box = intersection(lane.cells, {{}, parcel.extent});
+  const int count = box.extent().x, step = scale * source.stride.x;
+  for (int z = box.begin.z; z < box.end.z; ++z)
+    for (int y = box.begin.y; y < box.end.y && count > 0; ++y) {
+      const double* in = from + source.offset(scale * Int3{box.begin.x, y, z});
+      double* out = to + target.offset({box.begin.x, y, z});
+      for (int n = 0; n < fields; ++n, in += source.field_stride, out += target.field_stride) {
+        // Slabs across x are too thin for a loop that the compiler prepares for vectors.
+        if (count == physics::hydro_reach) {
+          for (int x = 0; x < physics::hydro_reach; ++x) out[x] = value(in + x * step, n);
+        } else if (step == scale) {
+          for (int x = 0; x < count; ++x) out[x] = value(in + x * scale, n);
+        } else {
+          for (int x = 0; x < count; ++x) out[x] = value(in + x * step, n);
+        }
+      }
+    }
+}
+
+BETTONG_INLINE void move(const Parcel& parcel, const BlockField& from, double* to, int fields, const Lane& lane) {
+  const Int3 stride{1, parcel.source.region.stride.y, parcel.source.region.stride.z};
+  const int axis = parcel.source.axis;
+  const auto fill = [&](int scale, auto value) { from_region(parcel, from.data, to, fields, lane, scale, value); };
+  const auto refine = [&](auto evaluate) { from_coarser(parcel, from, to, fields, lane, evaluate); };
+  switch (parcel.source.operation) {
     case Operation::copy:
-      return fill(at);
+      return fill(1, [](const double* in, int) { return *in; });
     case Operation::mirror:
-      return fill([&](const Int3& cell) { return n == field::momentum + source.axis ? -at(cell) : at(cell); });
+      return fill(1, [&](const double* in, int n) { return n == field::momentum + axis ? -*in : *in; });
     case Operation::restrict_cells:
-      return fill([&](const Int3& cell) {
-        return physics::restricted([&](int octant) { return at(2 * cell + octant_offset(octant)); });
+      return fill(2, [&](const double* in, int) {
+        return physics::restricted([&](int octant) { return in[dot(stride, octant_offset(octant))]; });
       });
     case Operation::restrict_faces:
-      return fill([&](const Int3& cell) {
-        return physics::restricted_flux([&](int a, int b) { return at(2 * cell + Int3{a, b, 0}); });
+      return fill(2, [&](const double* in, int) {
+        return physics::restricted_flux([&](int a, int b) { return in[a + b * stride.y]; });
       });
     case Operation::prolong:
-      return from_coarser(parcel, from, to, n, lane,
-                          [](auto value, int octant) { return physics::prolonged(value, octant); });
+      return refine([](auto value, int octant) { return physics::prolonged(value, octant); });
     case Operation::interpolate_correction:
-      return from_coarser(parcel, from, to, n, lane,
-                          [](auto value, int octant) { return physics::interpolated_correction(value, octant); });
+      return refine([](auto value, int octant) { return physics::interpolated_correction(value, octant); });
     case Operation::align_potential:
-      return from_coarser(parcel, from, to, n, lane, [&](auto value, int octant) {
-        return physics::aligned_coarse_value(value, source.axis, octant);
-      });
+      return refine([&](auto value, int octant) { return physics::aligned_coarse_value(value, axis, octant); });
   }
 }
 
@@ -61,9 +91,8 @@ void move_parcels(const DeviceArray<Parcel>& list, const Int3& extent, const Blo
   const Parcel* parcels = list.data();
   for_lanes(
       "move parcels", shape_for(loops), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
-        if (lane.cells.begin.z >= parcels[lane.item].extent.z) return;
         const Parcel parcel = parcels[lane.item];
-        for (int n = 0; n < fields; ++n) move_field(parcel, from, parcel.to_buffer ? buffer : target, n, lane);
+        move(parcel, from, parcel.to_buffer ? buffer : target, fields, lane);
       });
 }
 

@@ -4,6 +4,7 @@
 #include "core/pmp/interaction.hpp"
 #include "core/repro/portable_math.hpp"
 #include "physics/gas.hpp"
+#include "physics/poisson.hpp"
 
 namespace bettong::physics {
 
@@ -31,15 +32,19 @@ BETTONG_FUNCTION Real3 external_acceleration(const ExternalPotential& external, 
 // potential(step) is that of the cell or a neighbour.
 template <class Potential>
 BETTONG_INLINE Real3 acceleration_of(Potential potential, double dx) {
-  const auto fall = [&](int axis) { return potential(along(axis, -1)) - potential(along(axis, 1)); };
-  return (0.5 / dx) * Real3{fall(0), fall(1), fall(2)};
+  const auto along_axis = [&](int axis) {
+    return acceleration_between(potential(along(axis, -1)), potential(along(axis, 1)), dx);
+  };
+  return {along_axis(0), along_axis(1), along_axis(2)};
 }
 
 // What limits the time step, 1/s^2: the acceleration in cells, and the free fall of gas that feels itself.
-BETTONG_INLINE double acceleration_rate(const Real3& g, double gas_density, double dx, const GravitySettings& gravity) {
-  const double fall = 4 * four_pi_G * gravitating_density(gas_density, 0, gravity);
-  const double rate = maximum(maximum(magnitude(g.x), maximum(magnitude(g.y), magnitude(g.z))) / dx, fall);
-  return is_finite(g.x + g.y + g.z) ? rate : never;
+template <class Real>
+BETTONG_INLINE Real acceleration_rate(const Vec3<Real>& g, const Real& gas_density, double dx,
+                                      const GravitySettings& gravity) {
+  const Real fall = (gravity.sources == GravitySources::all ? 4 * four_pi_G : 0) * gas_density;
+  const Real rate = maximum(maximum(magnitude(g.x), maximum(magnitude(g.y), magnitude(g.z))) * (1 / dx), fall);
+  return select(magnitude(g.x + g.y + g.z) < never, rate, Real(never));
 }
 
 // A kick leaves the heat alone: the energy gains exactly the change of the kinetic energy.

@@ -84,7 +84,16 @@ BETTONG_INLINE double interpolated_correction(Value value, int octant) {
 }
 
 // A NaN counts as the largest.
-BETTONG_INLINE double residual_size(double residual) { return minimum(magnitude(residual), 0x1.fffffffffffffp1023); }
+template <class Real>
+BETTONG_INLINE Real residual_size(const Real& residual) {
+  return minimum(magnitude(residual), Real(0x1.fffffffffffffp1023));
+}
+
+// From the potentials on either side of a cell.
+template <class Real>
+BETTONG_INLINE Real acceleration_between(const Real& below, const Real& above, double dx) {
+  return (0.5 / dx) * (below - above);
+}
 
 // The sizes that decide when to stop, over the leaves.
 struct SolveNorms {

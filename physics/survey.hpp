@@ -5,19 +5,19 @@
 
 namespace bettong::physics {
 
-template <class Tally>
-BETTONG_INLINE void survey_amount(int group, int which, double amount, Tally& sums) {
+template <class Real, class Tally>
+BETTONG_INLINE void survey_amount(int group, int which, const Real& amount, Tally& sums) {
   sums.add(group + which, amount);
   sums.add(survey_slot::magnitudes + which, magnitude(amount));
 }
 
-// `offset` leads from the middle of the domain to the cell.
-template <class Tally>
-BETTONG_INLINE void survey_cell(ConstCellValues cell, const Real3& offset, double volume, Tally& sums) {
+// `offset` leads from the middle of the domain to the cell; no cell lies there, since their number is even.
+template <class Values, class Real, class Tally>
+BETTONG_INLINE void survey_cell(const Values& cell, const Vec3<Real>& offset, double volume, Tally& sums) {
   for (int n = 0; n < column::conserved; ++n) survey_amount(survey_slot::gas, n, cell[n] * volume, sums);
   sums.add(survey_slot::internal_energy, cell[field::internal_energy] * volume);
-  const double outward = dot(cell.vector(field::momentum), offset);
-  if (outward != 0) sums.add(survey_slot::radial_momentum, outward / square_root(dot(offset, offset)) * volume);
+  const Real outward = dot(cell.vector(field::momentum), offset);
+  sums.add(survey_slot::radial_momentum, outward / square_root(dot(offset, offset)) * volume);
 }
 
 template <class Tally>

@@ -27,9 +27,13 @@ class Thermal {
 
   // K. For isothermal gas `energy` is not used.
   BETTONG_FUNCTION double temperature(double density, double energy) const {
-    if (is_tabulated()) return tabulated(density).temperature(energy);
-    const double s = density * (constants::k_B / constants::m_H) / pressure(density, energy, gas_);
-    return (gas_.mean_molecular_weight > 0 ? gas_.mean_molecular_weight : ism_molecular_weight(s)) / s;
+    return is_tabulated() ? tabulated(density).temperature(energy) : untabulated_temperature(density, energy);
+  }
+
+  template <class Real>
+  BETTONG_INLINE Real untabulated_temperature(const Real& density, const Real& energy) const {
+    const Real s = density * (constants::k_B / constants::m_H) / pressure(density, energy, gas_);
+    return (gas_.mean_molecular_weight > 0 ? Real(gas_.mean_molecular_weight) : ism_molecular_weight(s)) / s;
   }
 
   // erg/cm^3/s.

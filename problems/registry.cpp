@@ -3,9 +3,9 @@
 namespace bettong::problems {
 
 ProblemList& registry() {
-  static ProblemList list = {{"uniform", uniform}, {"sod", sod},      {"sedov", sedov},
-                             {"wave", wave},       {"jeans", jeans},  {"polytrope", polytrope},
-                             {"shu", shu},         {"bondi", bondi},  {"bondi_hoyle", bondi_hoyle},
+  static ProblemList list = {{"uniform", uniform}, {"sod", sod},       {"sedov", sedov},
+                             {"wave", wave},       {"jeans", jeans},   {"polytrope", polytrope},
+                             {"shu", shu},         {"bondi", bondi},   {"bondi_hoyle", bondi_hoyle},
                              {"cloud", cloud},     {"galaxy", galaxy}, {"swarm", swarm}};
   return list;
 }

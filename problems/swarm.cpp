@@ -8,12 +8,16 @@ Problem swarm(const io::Section& in, const Settings& settings) {
   namespace d = io::dimension;
   const std::int64_t count = in.integer("count", io::required, {0, 2e9}, "The number of particles.");
   const double mass = in.number("mass", d::mass, io::required, io::positive, "Their total mass.");
-  const double speed = in.number("speed", d::velocity, 0, io::not_negative, "Each velocity component is uniform up to this size.");
-  const auto radius = in.optional_number("radius", d::length, io::positive, "Half the width of their cube. By default they fill the box.");
+  const double speed =
+      in.number("speed", d::velocity, 0, io::not_negative, "Each velocity component is uniform up to this size.");
+  const auto radius = in.optional_number("radius", d::length, io::positive,
+                                         "Half the width of their cube. By default they fill the box.");
   const Geometry geometry = settings.mesh.geometry;
   const Real3 half = radius ? Real3{*radius, *radius, *radius} : 0.5 * (geometry.upper - geometry.lower);
   const double gas_density = 1e-10 * mass / geometry.total_volume();
-  return {[=](const Real3& /*centre*/, double /*dx*/) { return GasPoint{gas_density, {}, gas_density}; },
+  return {[=](const Real3& /*centre*/, double /*dx*/) {
+            return GasPoint{gas_density, {}, gas_density};
+          },
           [=, seed = settings.seed] {
             std::vector<Particle> particles(count);
             for (std::int64_t n = 0; n < count; ++n) {

@@ -3,106 +3,136 @@
 #include "gpu/simd/kernels.hpp"
 #include "gpu/simd/pack.hpp"
 #include "physics/gravity.hpp"
+#include "physics/survey.hpp"
 
 namespace bettong::gpu::simd {
 namespace {
 
-// Calls visit(first), where field n of a pack of cells starts at first[n * gas.size].
+// A pack of cells, indexed by field.
+struct Cells {
+  double* first;
+  int size;
+
+  BETTONG_INLINE Pack operator[](int n) const { return Pack::load(first + n * size); }
+  BETTONG_INLINE Vec3<Pack> vector(int n) const { return {(*this)[n], (*this)[n + 1], (*this)[n + 2]}; }
+  BETTONG_INLINE void store(int n, const Pack& value) const { value.store(first + n * size); }
+};
+
+BETTONG_INLINE Cells cells_at(const BlockField& values, int slot, const Int3& cell) {
+  return {values(slot, cell).first, values.size};
+}
+
+// Calls visit(cells, index of the first).
 template <class Visit>
 BETTONG_INLINE void for_each_pack(const BlockField& gas, int slot, Visit visit) {
   double* row = gas(slot, {}).first;
-  for (int n = 0; n < gas.size * gas.size; ++n, row += gas.fields * gas.size)
-    for (int i = 0; i < gas.size; i += width) visit(row + i);
+  for (int z = 0; z < gas.size; ++z)
+    for (int y = 0; y < gas.size; ++y, row += gas.fields * gas.size)
+      for (int x = 0; x < gas.size; x += width) visit(Cells{row + x, gas.size}, Int3{x, y, z});
 }
 
-// An exact sum in the lanes of three packs. What they cannot hold goes to the bins at once, the rest at the end.
-class PackTotal {
+// Exact sums in the lanes of three packs each. What they cannot hold goes to the bins at once, the rest at the end.
+template <int Slots>
+class PackTally {
  public:
-  explicit PackTotal(std::int64_t* bins) : bins_(bins) {}
-  PackTotal(const PackTotal&) = delete;
-  PackTotal& operator=(const PackTotal&) = delete;
-  ~PackTotal() {
-    for (const Pack& word : words_) add_to_bins(word);
+  explicit PackTally(std::int64_t* bins) : bins_(bins) { std::fill_n(&words_[0][0], 3 * Slots, Pack(0)); }
+  PackTally(const PackTally&) = delete;
+  PackTally& operator=(const PackTally&) = delete;
+  ~PackTally() {
+    for (int slot = 0; slot < Slots; ++slot)
+      for (const Pack& word : words_[slot]) add_to_bins(slot, word);
   }
 
-  BETTONG_INLINE void add(Pack term) {
-    for (Pack& word : words_) {
+  BETTONG_INLINE void add(int slot, Pack term) {
+    for (Pack& word : words_[slot]) {
       const Pack sum = word + term;
       term = repro::addition_error(word, term, sum);
       word = sum;
     }
-    if (any(magnitude(term) > 0)) add_to_bins(term);
+    if (any(magnitude(term) > 0)) add_to_bins(slot, term);
   }
 
  private:
-  void add_to_bins(const Pack& terms) const {
+  void add_to_bins(int slot, const Pack& terms) const {
     terms.for_each_lane([&](double term) {
-      repro::split_into_bins(term, [&](int bin, std::int64_t amount) { bins_[bin] += amount; });
+      repro::split_into_bins(term,
+                             [&](int bin, std::int64_t amount) { bins_[slot * repro::total_bins + bin] += amount; });
     });
   }
 
   std::int64_t* bins_;
-  Pack words_[3] = {0, 0, 0};
+  Pack words_[Slots][3];
 };
 
 }  // namespace
 
 double largest_signal_speed(const BlockField& gas, int slot, const GasSettings& settings) {
   Pack fastest(0);
-  for_each_pack(gas, slot, [&](const double* first) {
-    const auto at = [&](int n) { return Pack::load(first + n * gas.size); };
-    const physics::Conserved<Pack> u{at(field::density),
-                                     {at(field::momentum), at(field::momentum + 1), at(field::momentum + 2)},
-                                     at(field::energy),
-                                     at(field::internal_energy)};
-    fastest = maximum(fastest, physics::signal_speed(u, settings));
+  for_each_pack(gas, slot, [&](const Cells& u, const Int3&) {
+    const physics::Conserved<Pack> state{u[field::density], u.vector(field::momentum), u[field::energy],
+                                         u[field::internal_energy]};
+    fastest = maximum(fastest, physics::signal_speed(state, settings));
   });
-  double result = 0;
-  fastest.for_each_lane([&](double speed) { result = bettong::maximum(result, speed); });
-  return result;
+  return fastest.largest();
+}
+
+double largest_acceleration_rate(const BlockField& gas, const BlockField& acceleration, int slot, double dx,
+                                 const GravitySettings& gravity) {
+  Pack rate(0);
+  for_each_pack(gas, slot, [&](const Cells& u, const Int3& index) {
+    rate = maximum(rate, physics::acceleration_rate(cells_at(acceleration, slot, index).vector(0), u[field::density],
+                                                    dx, gravity));
+  });
+  return rate.largest();
+}
+
+std::pair<double, double> survey_block(const BlockField& gas, int slot, const BlockInfo& block,
+                                       const Geometry& geometry, const physics::Thermal& thermal, std::int64_t* sums) {
+  PackTally<survey_slot::particle_count> tally(sums);
+  const double volume = geometry.volume(block.level);
+  double along_x[64];
+  for (int x = 0; x < gas.size; ++x)
+    along_x[x] = geometry.offset_from_middle(block.level, block.first_cell + along(0, x)).x;
+  Pack densest(0), hottest(0);
+  for_each_pack(gas, slot, [&](const Cells& u, const Int3& index) {
+    const Real3 offset = geometry.offset_from_middle(block.level, block.first_cell + index);
+    physics::survey_cell(u, Vec3<Pack>{Pack::load(along_x + index.x), offset.y, offset.z}, volume, tally);
+    densest = maximum(densest, u[field::density]);
+    hottest = maximum(hottest, thermal.untabulated_temperature(u[field::density], u[field::internal_energy]));
+  });
+  return {densest.largest(), hottest.largest()};
 }
 
 void cool_block(const BlockField& gas, int slot, const physics::Thermal& thermal, double volume, double dt,
                 std::int64_t* gained) {
-  PackTotal total(gained);
+  PackTally<1> tally(gained);
   Pack last_density(0), last_before(0), after(0);
-  for_each_pack(gas, slot, [&](double* first) {
-    double* energy = first + field::energy * gas.size;
-    double* internal_energy = first + field::internal_energy * gas.size;
-    const Pack before = Pack::load(internal_energy);
-    const Pack density = Pack::load(first + field::density * gas.size);
+  for_each_pack(gas, slot, [&](const Cells& u, const Int3&) {
+    const Pack density = u[field::density], before = u[field::internal_energy];
     // Undisturbed gas repeats its values, and with them the result.
     if (any(!(magnitude(density - last_density) + magnitude(before - last_before) <= 0)))
       after = thermal.cooled_ism(density, before, dt);
     last_density = density;
     last_before = before;
-    after.store(internal_energy);
-    (Pack::load(energy) + (after - before)).store(energy);
-    total.add((after - before) * volume);
+    if (!any(!(magnitude(after - before) <= 0))) return;
+    u.store(field::internal_energy, after);
+    u.store(field::energy, u[field::energy] + (after - before));
+    tally.add(0, (after - before) * volume);
   });
 }
 
 void kick_block(const BlockField& gas, const BlockField& acceleration, int slot, const GasSettings& settings,
                 double volume, double dt, std::int64_t* entry) {
-  const auto bins = [&](int n) { return entry + n * repro::total_bins; };
-  PackTotal totals[] = {PackTotal(bins(1)), PackTotal(bins(2)), PackTotal(bins(3)), PackTotal(bins(4))};
-  const int size = gas.size;
-  const auto vector_at = [&](const double* first) {
-    return Vec3<Pack>{Pack::load(first), Pack::load(first + size), Pack::load(first + 2 * size)};
-  };
-  const double* g = acceleration(slot, {}).first;
-  int column = 0;
-  for_each_pack(gas, slot, [&](double* first) {
-    const physics::Kick<Pack> kick(Pack::load(first + field::density * size), vector_at(first + field::momentum * size),
-                                   vector_at(g + column), dt, settings);
-    const Pack gains[] = {kick.momentum.x, kick.momentum.y, kick.momentum.z, kick.energy};
-    for (int n = 0; n < 4; ++n) {
-      double* value = first + (field::momentum + n) * size;
-      (Pack::load(value) + gains[n]).store(value);
-      totals[n].add(volume * gains[n]);
-    }
-    column = (column + width) & (size - 1);
-    if (column == 0) g += 3 * size;
+  PackTally<column::conserved> tally(entry);
+  for_each_pack(gas, slot, [&](const Cells& u, const Int3& index) {
+    const physics::Kick<Pack> kick(u[field::density], u.vector(field::momentum),
+                                   cells_at(acceleration, slot, index).vector(0), dt, settings);
+    const auto gain = [&](int n, const Pack& amount) {
+      u.store(n, u[n] + amount);
+      tally.add(n, volume * amount);
+    };
+    for (int axis = 0; axis < 3; ++axis) gain(field::momentum + axis, kick.momentum[axis]);
+    gain(field::energy, kick.energy);
   });
 }
 

@@ -43,6 +43,7 @@ class BlockSweep {
   }
 
   int run() {
+    const int ahead = N * sweep_.input.fields;  // one row
     for (int y = 0; y < N; ++y) {
       for (int z = -hydro_reach; z < 2; ++z) load_row(y, z);
       start<2>(y, 0);
@@ -55,8 +56,11 @@ class BlockSweep {
       start<1>(0, z);
       for (int y = 0; y < N; ++y) {
         load_row(y, z + hydro_reach);
+        prefetch(sweep_.input.near(slot_, {0, y, z + hydro_reach}).first + ahead);
         sweep_along_row(y, z);
+        prefetch(sweep_.output(slot_, {0, y, z}).first + ahead);
         sweep_across<1>(y, z);
+        if (sweep_.stage.is_second) prefetch(sweep_.initial(slot_, {0, y, z}).first + ahead);
         sweep_across<2>(y, z);
         update_row(y, z);
       }
@@ -77,6 +81,11 @@ class BlockSweep {
   struct Carry {
     double *face, *upper_state, *flux;
   };
+
+  // The sweeps between two rows take so long that the hardware loses the streams.
+  static void prefetch(const double* row) {
+    for (int i = 0; i < field::first_scalar * N; i += 8) __builtin_prefetch(row + i, 0, 2);
+  }
 
   double* row(int y, int z) const {
     if (y < 0 || y >= N)

@@ -1,6 +1,7 @@
 // The kernels that a CPU runs with explicit vectors, one block per call. They do not include Kokkos.
 #pragma once
 
+#include "gpu/multigrid_plan.hpp"
 #include "gpu/sweep.hpp"
 #include "physics/thermal.hpp"
 
@@ -20,5 +21,18 @@ void cool_block(const BlockField& gas, int slot, const physics::Thermal& thermal
 // Adds what the gas gains to the bins of a ledger entry.
 void kick_block(const BlockField& gas, const BlockField& acceleration, int slot, const GasSettings& settings,
                 double volume, double dt, std::int64_t* entry);
+
+double largest_acceleration_rate(const BlockField& gas, const BlockField& acceleration, int slot, double dx,
+                                 const GravitySettings& gravity);
+
+// Adds to the bins of each survey_slot. Returns the largest density and temperature; the model is not tabulated.
+std::pair<double, double> survey_block(const BlockField& gas, int slot, const BlockInfo& block,
+                                       const Geometry& geometry, const physics::Thermal& thermal, std::int64_t* sums);
+
+// As their namesakes in gpu/multigrid_kernels.hpp, for blocks of at least 8 cells a side.
+void relax_block(const LevelView& level, int slot, int colour);
+void residual_block(const LevelView& level, int slot);
+std::pair<double, double> norms_of_block(const LevelView& level, int slot);
+void add_acceleration_of_block(const LevelView& level, int slot, double dx, const BlockField& acceleration);
 
 }  // namespace bettong::gpu::simd

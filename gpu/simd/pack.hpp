@@ -1,6 +1,7 @@
 // A vector of doubles with the operations of core/repro/real.hpp, and their result in every lane.
 #pragma once
 
+#include <utility>
 #include <xsimd/xsimd.hpp>
 
 #include "core/repro/real.hpp"
@@ -33,6 +34,23 @@ class Pack {
     double values[width];
     store(values);
     for (const double value : values) visit(value);
+  }
+
+  double largest() const {
+    double result = 0;
+    for_each_lane([&](double value) { result = bettong::maximum(result, value); });
+    return result;
+  }
+
+  BETTONG_INLINE static Pack lane_numbers() {
+    constexpr double numbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return load(numbers);
+  }
+
+  // The lanes from First on, of two packs laid end to end.
+  template <int First>
+  BETTONG_INLINE static Pack window(const Pack& a, const Pack& b) {
+    return window<First>(a, b, std::make_index_sequence<width>{});
   }
 
   friend BETTONG_INLINE Pack operator+(const Pack& a, const Pack& b) { return a.lanes_ + b.lanes_; }
@@ -79,6 +97,15 @@ class Pack {
   BETTONG_INLINE static Pack of(Raw raw) { return Batch(raw); }
   BETTONG_INLINE Raw raw() const { return lanes_; }
   BETTONG_INLINE Bits bits() const { return Bits(raw()); }
+
+  template <int First, std::size_t... Lane>
+  BETTONG_INLINE static Pack window(const Pack& a, const Pack& b, std::index_sequence<Lane...> /*lanes*/) {
+#if defined(__clang__)
+    return of(__builtin_shufflevector(a.raw(), b.raw(), (First + Lane)...));
+#else
+    return of(__builtin_shuffle(a.raw(), b.raw(), Bits{(First + Lane)...}));
+#endif
+  }
 
   Batch lanes_;
 };
