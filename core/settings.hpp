@@ -109,9 +109,12 @@ struct SupernovaSettings {
   int metal_scalar = 0;
 };
 
+enum class AmbientDensity { mean, bondi };
+
 struct SinkSettings {
   bool create = false;
   int kernel_radius = 3;  // cells: 2, 3 or 4
+  AmbientDensity ambient_density = AmbientDensity::mean;
 };
 
 struct StarFormationSettings {

@@ -29,11 +29,22 @@ class Stencil {
   template <class Visit>
   BETTONG_INLINE void for_each(Visit visit) const {
     const Box& box = footprint_.cells;
+    const Patch& first = patch_at(box.begin);
+    if (first.finer == 0 && first.cells.contains(box.end - all_axes(1))) {
+      // Most stencils lie in one patch.
+      const Int3 size = first.cells.extent();
+      std::int64_t plane = first.first + first.cells.offset(box.begin);
+      for (int z = box.begin.z; z < box.end.z; ++z, plane += size.x * size.y)
+        for (int y = box.begin.y; y < box.end.y; ++y)
+          for (int x = box.begin.x; x < box.end.x; ++x)
+            visit(piece({x, y, z}, 0, plane + (y - box.begin.y) * size.x + (x - box.begin.x)));
+      return;
+    }
     for (int z = box.begin.z; z < box.end.z; ++z)
       for (int y = box.begin.y; y < box.end.y; ++y)
         for (int x = box.begin.x; x < box.end.x; ++x) {
           const Int3 cell{x, y, z};
-          const Patch& patch = windows_.patches[zone_patches_[zone_of(cell - block_.first_cell, size_)]];
+          const Patch& patch = patch_at(cell);
           const Int3 first_leaf = patch.finer > 0 ? 2 * cell : coarsen(cell, -patch.finer);
           for (int octant = 0; octant < (patch.finer > 0 ? 8 : 1); ++octant)
             visit(piece(cell, patch.finer, patch.first + patch.cells.offset(first_leaf + octant_offset(octant))));
@@ -41,6 +52,10 @@ class Stencil {
   }
 
  private:
+  BETTONG_INLINE const Patch& patch_at(const Int3& cell) const {
+    return windows_.patches[zone_patches_[zone_of(cell - block_.first_cell, size_)]];
+  }
+
   BETTONG_INLINE pmp::Piece piece(const Int3& cell, int finer, std::int64_t copy) const {
     pmp::Piece result;
     result.offset = footprint_.offset_of(cell);
@@ -72,15 +87,18 @@ std::vector<Box> touched_cells(const State& state, const ParticleView& particles
   const GrowingBoxes::View boxes = touched.view();
   for_particles(
       "find touched cells", state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
-        Box box;
+        Real3 least{never, never, never}, most{-never, -never, -never};
         for (std::int64_t n = lane.begin; n < lane.end; ++n) {
           const Particle p = particles.load(n);
-          if (interaction.is_active(p))
-            box = hull(
-                box,
-                pmp::footprint(mesh.geometry, mesh.blocks[lane.slot].level, p.position, interaction.radius()).cells);
+          if (!interaction.is_active(p)) continue;
+          least = {minimum(least.x, p.position.x), minimum(least.y, p.position.y), minimum(least.z, p.position.z)};
+          most = {maximum(most.x, p.position.x), maximum(most.y, p.position.y), maximum(most.z, p.position.z)};
         }
-        boxes.include(lane.slot, box);
+        if (least.x == never) return;
+        const auto cells_at = [&](const Real3& position) {
+          return pmp::footprint(mesh.geometry, mesh.blocks[lane.slot].level, position, interaction.radius()).cells;
+        };
+        boxes.include(lane.slot, hull(cells_at(least), cells_at(most)));
       });
   return touched.read();
 }
@@ -136,7 +154,10 @@ struct Update {
   BETTONG_INLINE void operator()(std::int64_t n, Particle& p, const Stencil& stencil, const Worker& worker) const {
     Tally tally(books, worker);
     interaction.update(p, stencil, tally);
-    particles.store(n, p);
+    if constexpr (I::updates == pmp::Updates::velocity)
+      particles.store_reals<3, 6>(n, p);
+    else
+      particles.store(n, p);
   }
 };
 
@@ -198,7 +219,7 @@ void interact(State& state, const Particles& actors, const I& interaction) {
   }
 
   // Step 4.
-  if constexpr (I::updates_particles)
+  if constexpr (I::updates != pmp::Updates::nothing)
     five_steps::for_active("update particles", state, particles, interaction,
                            five_steps::Update<I>{interaction, particles, state.books.view()});
 }

@@ -90,7 +90,7 @@ struct CloudInCell : pmp::Interaction {
 // Leaves the density of all particles in the cells' scratch value: steps 1, 2 and 5.
 struct MassDeposit : CloudInCell {
   static constexpr pmp::Reads reads = pmp::Reads::nothing;
-  static constexpr bool updates_particles = false;
+  static constexpr pmp::Updates updates = pmp::Updates::nothing;
 
   BETTONG_INLINE int components() const { return 1; }
 
@@ -109,6 +109,7 @@ struct MassDeposit : CloudInCell {
 // The same weights take the acceleration back to the particles, so that they exert no force on themselves: step 4.
 struct ParticleKick : CloudInCell {
   static constexpr pmp::Reads reads = pmp::Reads::acceleration;
+  static constexpr pmp::Updates updates = pmp::Updates::velocity;
 
   explicit ParticleKick(double duration) : dt(duration) {}
 

@@ -31,6 +31,19 @@ BETTONG_INLINE double bondi_hoyle_rate(double radius, double density, double spe
   return 4 * constants::pi * density * square(radius) * square_root(square(bondi_lambda * sound_speed) + speed_squared);
 }
 
+// rho / rho_inf in Bondi's flow at x = r / r_B: the root of v^2 / 2 + ln alpha = 1 / x with x^2 alpha v = lambda.
+BETTONG_FUNCTION double bondi_compression(double x) {
+  const double sonic = bondi_lambda / (x * x);  // alpha where v = 1
+  const bool is_subsonic = x > 0.5;
+  double low = is_subsonic ? maximum(sonic, 1) : sonic / (1 + square_root(2 / x)),
+         high = is_subsonic ? repro::exp(1 / x) : sonic;
+  for (int n = 0; n < 50; ++n) {
+    const double alpha = square_root(low * high);
+    ((0.5 * square(sonic / alpha) + repro::log(alpha) > 1 / x) == is_subsonic ? high : low) = alpha;
+  }
+  return low;
+}
+
 // f_lim: at most a quarter of the gas goes, unless the Truelove density needs more. Returns the density that stays.
 BETTONG_INLINE double density_after_accretion(double density, double requested, double truelove) {
   return minimum(density - minimum(requested, 0.25 * density), truelove);
@@ -56,7 +69,8 @@ class Accretion : public pmp::Interaction {
  public:
   static constexpr bool needs_eta = true;
 
-  Accretion(const Settings& settings, double dt) : gas_(settings.gas), radius_(settings.sink.kernel_radius), dt_(dt) {}
+  Accretion(const Settings& settings, double dt)
+      : gas_(settings.gas), ambient_(settings.sink.ambient_density), radius_(settings.sink.kernel_radius), dt_(dt) {}
 
   BETTONG_INLINE double radius() const { return radius_; }
   BETTONG_INLINE int components() const { return 2; }
@@ -133,7 +147,11 @@ class Accretion : public pmp::Interaction {
     const Real3 v_inf = momentum / mass;
     const double c_inf = sound / mass;
     const double r_BH = bondi_hoyle_radius(sink.mass, dot(v_inf, v_inf), c_inf);
-    const double mdot = bondi_hoyle_rate(r_BH, mass / volume, dot(v_inf, v_inf), c_inf);
+    // The sink has compressed the gas in its kernel (Krumholz, McKee & Klein 2004). The mean of 1 / r there is 3 / 2
+    // r_K.
+    const double compression =
+        ambient_ == AmbientDensity::bondi ? bondi_compression(radius_ * stencil.dx() / (1.5 * r_BH)) : 1;
+    const double mdot = bondi_hoyle_rate(r_BH, mass / (volume * compression), dot(v_inf, v_inf), c_inf);
 
     const double r_acc = minimum(maximum(r_BH / stencil.dx(), 0.25), 0.5 * radius_);
     const auto weight = [&](const pmp::Piece& piece) {
@@ -148,6 +166,7 @@ class Accretion : public pmp::Interaction {
   }
 
   GasSettings gas_;
+  AmbientDensity ambient_;
   double radius_;
   double dt_;
 };

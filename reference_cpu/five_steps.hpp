@@ -114,7 +114,7 @@ TouchedCells interact(State& state, std::vector<Particle>& particles, const Inte
   }
 
   // Step 4.
-  if (Interaction::updates_particles)
+  if (Interaction::updates != pmp::Updates::nothing)
     for (Particle* particle : active) interaction.update(*particle, stencil(particle), state.books);
   return touched;
 }

@@ -20,6 +20,9 @@ constexpr int max_radius = 4;  // cells
 // What Piece::values holds.
 enum class Reads { nothing, gas, acceleration };
 
+// What step 4 changes in a particle. It never moves one.
+enum class Updates { nothing, velocity, anything };
+
 // A leaf cell in steps 3 and 5.
 struct Cell {
   CellValues gas;
@@ -35,8 +38,7 @@ struct Interaction {
   // Whether to sum crowding() over all particles before step 1, and hand it back as Piece::crowding.
   static constexpr bool needs_crowding = false;
 
-  // Whether there is a step 4.
-  static constexpr bool updates_particles = true;
+  static constexpr Updates updates = Updates::anything;
 
   // Whether step 4 needs Piece::eta.
   static constexpr bool needs_eta = false;

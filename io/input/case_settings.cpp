@@ -220,7 +220,10 @@ SupernovaSettings read_supernova(const Section& in, const GasSettings& gas) {
 
 SinkSettings read_sink(const Section& in) {
   return {in.flag("create", false, "Whether sinks form on the finest level. Those that exist always accrete."),
-          small_integer(in, "kernel_radius", 3, {2, 4}, "r_K, in cells.")};
+          small_integer(in, "kernel_radius", 3, {2, 4}, "r_K, in cells."),
+          static_cast<AmbientDensity>(
+              in.choice("ambient_density", {"mean", "bondi"},
+                        "rho_inf: the mean over the kernel, or that over the compression of Bondi's flow there."))};
 }
 
 StarFormationSettings read_star_formation(const Section& in, const GasSettings& gas) {

@@ -17,6 +17,7 @@ struct Scene {
   explicit Scene(Dice& dice) : settings(random_cube(dice, 16, 1)), tree(random_tree(dice, settings, 2)) {
     settings.gas.scalars = 2;
     settings.sink.kernel_radius = 2 + dice.below(3);
+    settings.sink.ambient_density = static_cast<AmbientDensity>(dice.below(2));
     if (dice.below(3) == 0) settings.gas.sound_speed = 1;
     const double density = root_truelove * dice.log_uniform(1e-3, 30);
     gas = rough_gas(dice, {density, {}, density}, 30, 2);
@@ -126,6 +127,12 @@ TEST(Sinks, RoundedModeBooksWhatItMoves) {
   world->accrete(0.01);
   EXPECT_NE(world.ledger().entry(Entry::rounding, column::mass), 0);
   EXPECT_LT(world.worst_residual(), 1e-15);
+}
+
+TEST(Sinks, KnowTheCompressionOfBondisFlow) {
+  for (const auto& [x, alpha] : {std::pair(0.1, 30.912), std::pair(0.5, 4.4817), std::pair(1.0, 2.4480),
+                                 std::pair(5.0, 1.2206), std::pair(1e9, 1.0)})
+    EXPECT_NEAR(physics::bondi_compression(x) / alpha, 1, 5e-5) << x;
 }
 
 TEST(Sinks, LeaveMagneticEnergyAlone) {

@@ -1,0 +1,74 @@
+"""The packages, used from outside the checkout."""
+
+import json
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import pytest
+from conftest import LAUNCHER, PROGRAM
+
+from bettong_verify.lab import ROOT
+
+
+def call(*command, cwd):
+    result = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True, timeout=900, check=False)
+    assert result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("package")
+    call("cpack", "--config", PROGRAM.parents[1] / "CPackConfig.cmake", "-B", folder, cwd=folder)
+    with tarfile.open(next(folder.glob("bettong-*.tar.gz"))) as archive:
+        archive.extractall(folder / "unpacked")
+    return next((folder / "unpacked").iterdir())
+
+
+def test_the_package_runs_and_verifies_from_its_own_files(prefix, tmp_path):
+    program = prefix / "bin/bettong"
+    assert "digest" in call(program, "run", prefix / "share/bettong/examples/sod.toml", cwd=tmp_path)
+    checks = prefix / "share/bettong/reports/checks.toml"
+    checks.write_text(checks.read_text().replace("Sod's tube", "The installed tube"))
+    assert "pass    The installed tube" in call(program, "verify", "quick", "--only", "sod", cwd=tmp_path)
+    assert not [path for path in prefix.rglob("*.cmake") if str(ROOT) in path.read_text()]
+
+
+def test_the_wind_inherits_conservation_and_the_same_bits(prefix, tmp_path):
+    source = prefix / "share/bettong/examples/wind"
+    call("cmake", "-S", source, "-B", "b", f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_CXX_FLAGS=-O1", cwd=tmp_path)
+    call("cmake", "--build", "b", cwd=tmp_path)
+    layouts = [([], []), ([*LAUNCHER, 3], ["--set", "mesh.block=8", "--set", "layout.shuffle_particles=1"]), ([], ["--engine", "reference"])]
+    summaries = []
+    for launcher, options in layouts:
+        call(*launcher, "b/wind", "run", source / "wind.toml", "-o", "run", "--overwrite", "--set", "time.max_steps=4", *options, cwd=tmp_path)
+        summaries.append(json.loads((tmp_path / "run/summary.json").read_text()))
+    assert len({summary["digest"] for summary in summaries}) == 1
+    assert summaries[0]["ledger"]["entries"]["other_interactions"]["events"] == 12
+    assert max(summaries[0]["ledger"]["relative_residual"].values()) < 1e-14
+
+
+def test_the_header_only_target_needs_nothing_else(prefix, tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.21)\nproject(user CXX)\nfind_package(bettong REQUIRED COMPONENTS repro)\n"
+        "add_executable(user user.cpp)\ntarget_link_libraries(user bettong::repro)\n"
+    )
+    (tmp_path / "user.cpp").write_text(
+        '#include "core/repro/exact_total.hpp"\n#include "core/repro/portable_trig.hpp"\n'
+        "int main() { bettong::repro::ExactTotal t; for (double x : {1e300, bettong::repro::cos(0), -1e300}) t.add(x); return t.rounded() != 1; }"
+    )
+    call("cmake", "-B", "b", f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON", cwd=tmp_path)
+    call("cmake", "--build", "b", cwd=tmp_path)
+    call("b/user", cwd=tmp_path)
+
+
+def test_the_python_package_installs_from_a_git_url(bettong, tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    call(sys.executable, "-m", "venv", "--system-site-packages", "venv", cwd=tmp_path)
+    call("venv/bin/pip", "install", f"git+{ROOT.as_uri()}", cwd=tmp_path)
+    bettong("vectors")
+    tests = Path(__file__).parents[1] / "python/package_checks.py"
+    call("venv/bin/python", "-m", "pytest", "-q", "--noconftest", tests, cwd=tmp_path)

@@ -1,0 +1,26 @@
+import json
+from xml.etree import ElementTree
+
+
+def test_a_subset_is_run_reported_and_resumed(bettong, tmp_path):
+    assert "bettong run" in bettong("verify", "quick", "--only", "sod", "-o", "v").stdout
+    checks = json.loads((tmp_path / "v/results.json").read_text())["checks"]
+    assert {check["name"].startswith("sod/") for check in checks if check["status"] == "pass"} == {True}
+    assert {check["status"] for check in checks if not check["name"].startswith("sod/")} == {"not run"}
+    assert len(ElementTree.parse(tmp_path / "v/junit.xml").findall(".//testcase")) == len(checks)
+    page = (tmp_path / "v/report.html").read_text()
+    assert "data:image/png" in page
+    assert "http" not in page.replace("data:image", "").split("base64")[0]
+
+    next((tmp_path / "v/runs").glob("*/summary.json")).unlink()
+    assert bettong("verify", "quick", "--only", "sod", "-o", "v").stdout.count("bettong run") == 1
+
+
+def test_a_failed_run_fails_its_checks_and_its_words_stay_text(bettong, tmp_path):
+    launcher = "sh -c 'echo \"<script>alert(1)</script>\" >&2; exit 1'"
+    bettong("verify", "quick", "--only", "shu", "-o", "v", "--launcher", launcher, status=1)
+    page = (tmp_path / "v/report.html").read_text()
+    assert "&lt;script&gt;" in page
+    assert "<script" not in page
+    assert len(ElementTree.parse(tmp_path / "v/junit.xml").findall(".//failure")) == 3
+    assert "no such experiment" in bettong("verify", "--only", "sood", status=2).stderr

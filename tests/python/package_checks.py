@@ -1,0 +1,72 @@
+"""Run by tests/cli/test_installed.py, with the package installed and `bettong vectors` in the working folder."""
+
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import bettong
+
+numbers = np.vectorize(float.fromhex)
+
+
+def cells(fields):
+    return numbers(list(fields.values())).reshape(-1, 8, 8, 8).transpose(0, 3, 2, 1)
+
+
+def particles(rows):
+    return bettong.Particles(*(numbers([row[name] for row in rows]) for name in ("position", "velocity", "mass")))
+
+
+def vector(name):
+    case = json.loads(Path(f"vectors/{name}.json").read_text())
+    return case, cells(case["gas"]), particles(case["particles"]), bettong.Mesh(float.fromhex(case["dx"]), periodic=(True, False, False))
+
+
+@pytest.mark.parametrize("name", ["accretion", "supernova"])
+def test_operators_give_the_bits_of_the_vectors(name):
+    case, gas, before, mesh = vector(name)
+    untouched = gas.copy()
+    parameters = {key: float.fromhex(value) for key, value in case["parameters"].items() if isinstance(value, str)}
+    new_gas, after = (bettong.accrete if name == "accretion" else bettong.explode)(gas, before, mesh, **parameters)
+    assert np.array_equal(new_gas, cells(case["step_5_cells"]))
+    assert all(map(np.array_equal, after, particles(case["step_4_particles"])))
+    assert np.array_equal(gas, untouched)
+
+
+def test_deposit_on_any_shape():
+    case, _, dark, mesh = vector("cloud_in_cell")
+    assert np.array_equal(bettong.deposit(dark.position, dark.mass, mesh, (8, 8, 8)), cells(case["step_5_cells"])[0])
+    assert bettong.deposit([[4.5, 0.5, 2.5]], [8], bettong.Mesh(1), (5, 7, 3))[4, 0, 2] == 8
+
+
+def test_exact_sum_and_solutions():
+    terms = np.random.default_rng(1).normal(size=(30, 30)) * np.logspace(-200, 200, 30)
+    assert bettong.exact_sum(terms.T) == float(sum(map(Fraction, terms.ravel())))
+    assert bettong.riemann(0.1, 0.2).pressure == pytest.approx(0.30313, rel=1e-4)
+    assert bettong.sedov([0.9999999, 1.01], 1).density == pytest.approx([6, 1], rel=1e-3)
+    assert bettong.shu([[0.5]], 1, 1).velocity == pytest.approx(-0.73522, rel=1e-4)
+    assert bettong.bondi(6.6743e-8, 1, 1, 1).density == pytest.approx(2.4480, rel=1e-4)
+
+
+def test_mistakes_raise_clear_exceptions():
+    _, gas, stars, mesh = vector("supernova")
+    mistakes = [
+        (ValueError, "must have the shape", lambda: bettong.explode(gas[0], stars, mesh)),
+        (ValueError, "at least 6 fields", lambda: bettong.explode(gas[:5], stars, mesh)),
+        (ValueError, "above 0 in every cell", lambda: bettong.explode(-gas, stars, mesh)),
+        (ValueError, "outside the mesh", lambda: bettong.explode(gas, stars._replace(position=-stars.position), mesh)),
+        (ValueError, "mass must have the shape", lambda: bettong.explode(gas, stars._replace(mass=[1]), mesh)),
+        (ValueError, "kernel_radius must be one of", lambda: bettong.accrete(gas, stars, mesh, 1, kernel_radius=5)),
+        (ValueError, "dt must be above 0", lambda: bettong.accrete(gas, stars, mesh, -1)),
+        (TypeError, "must be a bettong.Mesh", lambda: bettong.explode(gas, stars, 1.0)),
+        (TypeError, "real numbers", lambda: bettong.exact_sum([1j])),
+        (ValueError, "not finite", lambda: bettong.exact_sum([np.nan])),
+        (OverflowError, "too large", lambda: bettong.exact_sum([1e308, 1e308])),
+        (ValueError, "radius must be above 0", lambda: bettong.shu([0], 1)),
+    ]
+    for kind, message, mistake in mistakes:
+        with pytest.raises(kind, match=message):
+            mistake()
