@@ -3,6 +3,7 @@ project(bettong VERSION 0.1.0 LANGUAGES C CXX)
 
 option(BETTONG_NATIVE "Use this machine's vector instructions; the results are the same" ON)
 option(BETTONG_WERROR "Treat warnings as errors" OFF)
+option(BETTONG_SANITIZE "Address and undefined-behaviour sanitizers, and NaN in fresh device memory" OFF)
 option(BETTONG_TESTS "Build the tests" OFF)
 option(BETTONG_REFERENCE_ONLY "Build only the reference library, which needs nothing but Boost" OFF)
 
@@ -37,4 +38,5 @@ endif()
 if(BETTONG_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  add_subdirectory(benchmarks)
 endif()

@@ -41,12 +41,12 @@ CellSource finer_cells(const io::Plotfile& snapshot, Simulation& simulation) {
   };
 }
 
-// A sink stays whole. Of a star that is still to explode, the first part does, so the number of supernovae stays.
+// Sinks and stars that are still to explode are single objects, and stay whole.
 std::vector<Particle> split(const std::vector<Particle>& particles, const BlockTree& tree, std::uint64_t next_id) {
   const Geometry& geometry = tree.geometry();
   std::vector<Particle> parts;
   for (const Particle& whole : particles) {
-    if (whole.kind == Kind::sink) {
+    if (whole.kind == Kind::sink || (whole.kind == Kind::star && whole.explodes_at != never)) {
       parts.push_back(whole);
       continue;
     }
@@ -60,9 +60,9 @@ std::vector<Particle> split(const std::vector<Particle>& particles, const BlockT
         part.position[axis] += (octant_offset(octant)[axis] - 0.5) * minimum(dx, room);
       }
       if (octant > 0) {
-        part.id = next_id + 7 * whole.id + (octant - 1);
-        part.explodes_at = never;
-      }
+ part.id = next_id + 7 * whole.id + (octant - 1);
+ part.explodes_at = never;
+}
       parts.push_back(part);
     }
   }

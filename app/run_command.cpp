@@ -103,13 +103,10 @@ class Run {
     ranks_.on_root([&] {
       std::error_code ignored;
       is_own_snapshot = fs::equivalent(source, folder_.snapshot(progress().step), ignored);
-      if (!source.empty() && !is_own_snapshot && folder_.holds_run() && !options_.overwrite)
-        throw InputError(
-            fmt::format("{}: this folder holds another run than the snapshot's. Replace it with --overwrite, or "
-                        "choose another with --output.",
-                        folder_.path().string()));
       folder_.create();
       lock_.acquire(folder_.path());
+      if (!is_own_snapshot && folder_.holds_run() && !options_.overwrite)
+        throw InputError(folder_.path().string() + ": this folder holds another run. Replace it with --overwrite, or choose another with --output.");
       if (!is_own_snapshot) folder_.remove_run();
       if (const auto aside = folder_.set_aside_from(progress().step + 1))
         console_.line("moved later snapshots to " + aside->string());
@@ -131,7 +128,7 @@ class Run {
     try {
       work();
     } catch (const RunError& error) {
-      console_.line("the run has failed; repeating it from its last snapshot to keep the last good state");
+      console_.line(fmt::format("failed: {}\nrepeating the run from its last snapshot, to keep the last good state", error.what()));
       throw explain_failure(error, simulation_, folder_, last_snapshot_);
     }
   }
@@ -139,8 +136,8 @@ class Run {
   void take_step() {
     std::optional<Survey> survey;
     explaining_failure([&] {
-      simulation_.step();
-      if (simulation_.is_finished() || progress().step % output().history_steps == 0) survey = simulation_.survey();
+      survey = simulation_.step();
+      if (!survey && simulation_.is_finished()) survey = simulation_.survey();
     });
     logs_->write_step(survey);
   }
@@ -173,7 +170,7 @@ class Run {
   }
 
   void finish(const std::string& ended_by) {
-    simulation_.survey();
+    simulation_.raise_peaks(simulation_.survey());
     if (output().slice)
       console_.line(
           fmt::format("{} ({})", folder_.slice().string(),

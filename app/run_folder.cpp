@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <fstream>
 
 #include "core/error.hpp"
 #include "io/snapshot/binary_file.hpp"
@@ -17,7 +18,7 @@ namespace fs = std::filesystem;
 
 RunFolder RunFolder::default_for(const fs::path& case_path, bool existing) {
   const auto numbered = [&](int n) {
-    return RunFolder(fs::path("output") / (case_path.stem().string() + (n > 1 ? fmt::format("-{}", n) : "")));
+    return RunFolder(fs::path("output") / (case_path.stem().string() + (n > 1 ? fmt::format(".run{}", n) : "")));
   };
   int n = 1;
   while (numbered(n).holds_run()) ++n;
@@ -40,7 +41,11 @@ std::vector<std::int64_t> RunFolder::snapshot_steps() const {
 
 bool RunFolder::holds_run() const {
   std::error_code ignored;
-  return !snapshot_steps().empty() || fs::exists(history(), ignored) || fs::exists(summary(), ignored);
+  // A run that was killed before its first snapshot leaves at most a header and one row.
+  std::ifstream rows(history());
+  std::string row;
+  const bool has_history = std::getline(rows, row) && std::getline(rows, row) && std::getline(rows, row);
+  return !snapshot_steps().empty() || has_history || fs::exists(summary(), ignored);
 }
 
 void RunFolder::create() const {

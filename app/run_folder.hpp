@@ -11,7 +11,7 @@ class RunFolder {
  public:
   explicit RunFolder(std::filesystem::path path) : path_(std::move(path)) {}
 
-  // output/NAME, output/NAME-2, ...: the first that holds no run, or the last that does.
+  // output/NAME, output/NAME.run2, ...: the first that holds no run, or the last that does.
   static RunFolder default_for(const std::filesystem::path& case_path, bool existing);
 
   const std::filesystem::path& path() const { return path_; }

@@ -194,10 +194,10 @@ void Simulation::create_particles(double dt) {
     });
 }
 
-void Simulation::step() {
+std::optional<Survey> Simulation::step() {
   if (progress.step == 0) {
     explode_due_stars();
-    survey();  // the hottest moment of a supernova at the start
+    raise_peaks(survey());  // the hottest moment of a supernova at the start
   }
   progress.dt = choose_dt();
   const bool is_last = progress.time + progress.dt >= settings().time.stop;
@@ -219,12 +219,16 @@ void Simulation::step() {
   kick_half();
   cell_updates += engine_->tree().leaf_cells();
   progress.time = is_last ? settings().time.stop : progress.time + dt;
-  if (settings().sink.create || has_sinks()) run_stage("accretion", [&] { engine_->accrete(dt); });
+  if (settings().sink.create || has_sinks() || !case_.actions.empty()) run_stage("accretion", [&] { engine_->accrete(dt); });
   explode_due_stars();
   for (const auto& named : case_.actions) run_stage(named.first, [&] { named.second(*engine_, progress.time, dt); });
   create_particles(dt);
   regrid(progress.step + 1);
   if (++progress.step % steps_between_books == 0) collect_books();
+  if (progress.step % settings().output.history_steps != 0) return std::nullopt;
+  const Survey result = survey();
+  raise_peaks(result);
+  return result;
 }
 
 void Simulation::collect_books() {
@@ -244,11 +248,13 @@ Survey Simulation::survey() {
   Survey result = engine_->survey();
   progress.ledger.current = sum_over_ranks(result.sums, engine_->ranks());
   for (const repro::ExactTotal& total : progress.ledger.current) total.rounded();  // throws if it is not finite
-  progress.peak_radial_momentum =
-      maximum(progress.peak_radial_momentum, progress.ledger.current[survey_slot::radial_momentum].rounded());
-  progress.peak_temperature = maximum(progress.peak_temperature, result.max_temperature);
   timers["survey"] += watch.seconds();
   return result;
+}
+
+void Simulation::raise_peaks(const Survey& survey) {
+  progress.peak_radial_momentum = maximum(progress.peak_radial_momentum, progress.ledger.current[survey_slot::radial_momentum].rounded());
+  progress.peak_temperature = maximum(progress.peak_temperature, survey.max_temperature);
 }
 
 std::string Simulation::digest() {

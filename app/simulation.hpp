@@ -19,7 +19,7 @@ struct Progress {
   double dt = 0;  // the last step's, before it was cut to meet time.stop
   std::uint64_t next_id = 1;
   std::int64_t halved_steps = 0;
-  double peak_radial_momentum = 0;  // g cm/s, over all surveys
+  double peak_radial_momentum = 0;  // g cm/s, over the steps of the history
   double peak_temperature = 0;      // K, likewise
   Ledger ledger;
 };
@@ -36,8 +36,8 @@ class Simulation {
 
   bool is_finished() const;
 
-  // Throws RunError if the state is no longer valid.
-  void step();
+  // Throws RunError if the state is no longer valid. Returns the survey that every history_steps-th step ends with.
+  std::optional<Survey> step();
 
   // Explodes the stars that are due now, as a step does first for those due at the start.
   void explode_due_stars();
@@ -45,8 +45,9 @@ class Simulation {
   // Throws RunError if the solve does not converge.
   void solve_poisson();
 
-  // Brings the ledger and the peaks up to date.
+  // Brings the ledger up to date.
   Survey survey();
+  void raise_peaks(const Survey& survey);
   void collect_books();
   void discard_books();
 

@@ -1,3 +1,12 @@
+# Lets a target's files hold kernels.
+function(bettong_use_kokkos target)
+  target_link_libraries(${target} PRIVATE bettong::kokkos)
+  if("CUDA" IN_LIST Kokkos_DEVICES)
+    # Kokkos finds the compiler to replace by nvcc only if no other launcher stands before it.
+    set_target_properties(${target} PROPERTIES CXX_COMPILER_LAUNCHER "")
+  endif()
+endfunction()
+
 # bettong_add_interaction(TARGET HEADER file TYPE name) compiles an interaction for both engines.
 # Each engine gets its own file, because nvcc cannot compile the reference engine's Boost headers.
 function(bettong_add_interaction target)
@@ -26,5 +35,5 @@ bool bettong::app::interact_on_@engine@(Engine& engine, const @arg_TYPE@& intera
     target_link_libraries(${name}_${engine} PRIVATE bettong::${space})
     target_link_libraries(${target} PRIVATE ${name}_${engine})
   endforeach()
-  target_link_libraries(${name}_kokkos PRIVATE bettong::kokkos)
+  bettong_use_kokkos(${name}_kokkos)
 endfunction()

@@ -5,7 +5,7 @@ add_library(bettong_kokkos INTERFACE)
 bettong_public_name(bettong_kokkos)
 target_link_libraries(bettong_kokkos INTERFACE Kokkos::kokkos)
 if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
-  target_compile_options(bettong_kokkos INTERFACE --fmad=false "SHELL:-Werror cross-execution-space-call")
+  target_compile_options(bettong_kokkos INTERFACE --fmad=false "SHELL:--Werror cross-execution-space-call")
 endif()
 
 # Only bettong_kernels links Kokkos, so only its files pass through nvcc.
@@ -25,7 +25,8 @@ bettong_library(bettong_kernels SOURCES
   supernovae.cpp
   transfer.cpp
   windows.cpp
-  PUBLIC bettong_simd PRIVATE bettong_kokkos)
+  PUBLIC bettong_simd)
+bettong_use_kokkos(bettong_kernels)
 
 bettong_library(bettong_gpu SOURCES
   block_io.cpp

@@ -70,7 +70,13 @@ void fence() {
   if (!kernels_run_on_host) Kokkos::fence();
 }
 
-void* allocate_bytes(std::size_t bytes) { return Kokkos::kokkos_malloc<Memory>("bettong", bytes); }
+void* allocate_bytes(std::size_t bytes) {
+  void* memory = Kokkos::kokkos_malloc<Memory>("bettong", bytes);
+#ifdef BETTONG_POISON_MEMORY
+  Kokkos::deep_copy(Bytes<Memory>(static_cast<char*>(memory), bytes), static_cast<char>(0xff));  // NaN
+#endif
+  return memory;
+}
 
 void free_bytes(void* memory) {
   if (memory != nullptr) Kokkos::kokkos_free<Memory>(memory);

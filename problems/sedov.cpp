@@ -38,10 +38,11 @@ Problem sedov(const io::Section& in, const Settings& settings) {
   const double heated_radius = radius * geometry.spacing(settings.finest_level());
   const double gamma = settings.gas.gamma;
   return {[=, volumes = std::map<double, double>()](const Real3& centre, double dx) mutable {
-    const double share = pmp::share_inside_sphere((centre - origin) / dx, heated_radius / dx);
+    const double in_cells = maximum(heated_radius / dx, 1);  // so that a coarse level sees the blast, and refines
+    const double share = pmp::share_inside_sphere((centre - origin) / dx, in_cells);
     if (share == 0) return GasPoint{density, {}, pressure};
     double& volume = volumes[dx];
-    if (volume == 0) volume = summed_shares((origin - geometry.lower) / dx, heated_radius / dx) * dx * dx * dx;
+    if (volume == 0) volume = summed_shares((origin - geometry.lower) / dx, in_cells) * dx * dx * dx;
     return GasPoint{density, {}, pressure + (gamma - 1) * energy * share / volume, share};
   }};
 }

@@ -29,7 +29,8 @@ bettong_test(test_numerics LINK bettong_reference bettong_analytic bettong_diges
   unit/analytic_test.cpp
   unit/formulas_test.cpp)
 
-bettong_library(test_interactions SOURCES support/summing_interaction.cpp PUBLIC bettong_gpu PRIVATE bettong_kokkos)
+bettong_library(test_interactions SOURCES support/launch_counter.cpp support/summing_interaction.cpp PUBLIC bettong_gpu)
+bettong_use_kokkos(test_interactions)
 
 bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
   property/deposit_sums_test.cpp
@@ -40,7 +41,8 @@ bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
   property/sink_test.cpp
   property/star_formation_test.cpp
   support/world.cpp
-  unit/input_test.cpp)
+  unit/input_test.cpp
+  unit/launches_test.cpp)
 
 add_test(NAME engines_on_three_ranks COMMAND ${in_test_environment}
   "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:test_engines> --gtest_filter=*OnAnyRanks* --gtest_brief=1)

@@ -26,7 +26,7 @@ enum class Updates { nothing, velocity, anything };
 // A leaf cell in steps 3 and 5.
 struct Cell {
   CellValues gas;
-  double* scratch = nullptr;  // one number per cell, for the operation that runs the interaction
+  double* scratch = nullptr;  // belongs to the engine's own interactions: the deposited density, or the mask of sinks
   double dx = 0;
 
   BETTONG_INLINE double volume() const { return dx * dx * dx; }

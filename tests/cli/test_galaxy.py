@@ -65,6 +65,7 @@ def test_resample_doubles_the_resolution_and_conserves(bettong, tmp_path):
     assert "exists already" in bettong("resample", "run/plt00003", "finer", status=2).stderr
     coarse, fine = Snapshot(tmp_path / "run/plt00003"), Snapshot(tmp_path / "finer")
     assert (fine.levels, fine.dx, fine.leaves["dx"].size) == (coarse.levels, coarse.dx / 2, 8 * coarse.leaves["dx"].size)
-    assert len(set(fine.particles["id"])) == 8 * len(coarse.particles["id"])
+    whole = np.sum((coarse.particles["kind"] == 1) & (coarse.particles["explodes_at"] < 1e300))
+    assert len(set(fine.particles["id"])) == 8 * len(coarse.particles["id"]) - 7 * whole
     bettong("run", "finer/case.toml", "-o", "on", "--restart", "finer", "--set", "time.max_steps=4")
     assert max(bettong.summary("on")["ledger"]["relative_residual"].values()) < 1e-12

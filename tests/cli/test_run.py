@@ -44,13 +44,28 @@ def test_a_run_writes_its_files_and_ends_with_the_digest(bettong, case, tmp_path
 def test_a_new_run_leaves_an_old_one_alone(bettong, case, tmp_path):
     bettong("run", case)
     bettong("run", case, "--set", "time.max_steps=1")
-    assert bettong.summary("output/case-2")["steps"] == 1
+    assert bettong.summary("output/case.run2")["steps"] == 1
     assert "holds a run" in bettong("run", case, "-o", "output/case", status=2).stderr
     assert bettong.summary("output/case")["steps"] == 6
     (tmp_path / "output/case/notes.txt").write_text("mine")
     bettong("run", case, "-o", "output/case", "--overwrite", "--set", "time.max_steps=2")
     assert not (tmp_path / "output/case/plt00006").exists()
     assert (tmp_path / "output/case/notes.txt").exists()
+
+
+def test_logs_survive_when_their_snapshots_have_been_moved_away(bettong, case, tmp_path):
+    bettong("run", case, "-o", "run")
+    for path in Run(tmp_path / "run").snapshot_paths():
+        path.rename(tmp_path / path.name)
+    assert "holds another run" in bettong("run", case, "-o", "run", "--restart", "latest", status=2).stderr
+    assert bettong.summary("run")["steps"] == 6
+
+
+def test_a_blast_far_below_the_root_cells_keeps_its_energy(bettong):
+    deep = ["refinement.max_level=5", "refinement.pressure_gradient=0.5", "mesh.block=8", "time.max_steps=0"]
+    bettong("run", ROOT / "examples/sedov.toml", "-o", "run", *(f"--set={change}" for change in deep))
+    assert bettong.summary("run")["levels"] == 6
+    assert bettong.summary("run")["ledger"]["initial"]["energy"] == pytest.approx(0.851072 / 8, rel=1e-3)
 
 
 def test_restarts_continue_the_run_and_its_history(bettong, case, tmp_path):

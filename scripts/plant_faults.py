@@ -1,0 +1,76 @@
+#!/usr/bin/env python3
+"""Plants faults, one at a time, in a copy of the checkout, and shows that a test catches each.
+
+Run scripts/test first: the copy builds against the same Kokkos. Arguments choose faults by a word of their names.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+class Fault(NamedTuple):
+    name: str
+    file: str
+    correct: str
+    wrong: str
+    catcher: str  # an experiment of `bettong verify quick`, or program:filter of a GoogleTest program
+
+
+FAULTS = [
+    Fault("a dropped corner ghost", "gpu/window_plan.cpp", "claims.push_back(request.claim);", "if (request.step != 0) claims.push_back(request.claim);", "bitwise_supernovae"),
+    Fault("an unsorted halo", "gpu/window_plan.cpp", "by_position && position(a)", "by_position && a.leaf < 0 && position(a)", "test_engines:*RoundedModeKeeps*"),
+    Fault("fused multiply-add in the vector kernels", "gpu/simd/cell_kernels.cpp", '#include "core/repro/exact_total.hpp"', '#pragma GCC optimize("fp-contract=fast")\n#include "core/repro/exact_total.hpp"', "test_engines:CoolingOnAnyRanks*"),
+    Fault("a skipped step 4", "physics/supernova.hpp", "star.mass -= ejecta_mass(star, settings_, ejecta_table_);", "", "test_engines:*DeliversItsMass*"),
+    Fault("a wrong exponent", "physics/supernova.hpp", "repro::pow(n_H, -0.17)", "repro::pow(n_H, -0.27)", "test_engines:*GivesEachRegime*"),
+    Fault("a rank-seeded random stream", "app/simulation.cpp", "draw_stars(cradles, settings(), progress.step,", "draw_stars(cradles, settings(), progress.step + engine_->ranks().rank(),", "bitwise_galaxy"),
+    Fault("a dropped spill", "gpu/windows.cpp", "totals[spill.sum].add(spill.value);", "totals[spill.sum].add(0);", "test_engines:*WithSpills*"),
+    Fault("no flux correction", "gpu/halo_plan.cpp", "(across.empty() ? boundaries : corrections[axis_of(face)]).push_back(recorded);", "if (across.empty()) boundaries.push_back(recorded);", "test_engines:HydroOnAnyRanks*"),
+    Fault("a restart that forgets the time step", "app/checkpoint.cpp", 'progress.dt = manifest.at("dt");', 'progress.dt = 0.5 * manifest.at("dt").get<double>();', "bitwise_supernovae"),
+    Fault("a full first kick", "app/simulation.cpp", "engine_->kick(0.5 * dt)", "engine_->kick(0.55 * dt)", "jeans"),
+    Fault("a wrong slope of the IMF", "physics/stellar_population.cpp", "random.power_law(Imf::slope,", "random.power_law(-2.2,", "test_engines:Population*"),
+    Fault("a tie rounded away from even", "reference_cpu/exact_sum.cpp", "bit_test(kept, 0)", "!bit_test(kept, 0)", "test_engines:*WithSpills*"),
+]  # fmt: skip
+
+
+def catches(copy: Path, catcher: str) -> bool:
+    program, _, pattern = catcher.rpartition(":")
+    subprocess.run(["cmake", "--build", "build", "--target", program or "bettong"], cwd=copy, check=True, stdout=subprocess.DEVNULL)
+    command = [f"build/bin/{program}", f"--gtest_filter={pattern}"] if program else ["build/bin/bettong", "verify", "--only", pattern]
+    output = subprocess.run(command, cwd=copy, check=False, capture_output=True, text=True).stdout
+    # A changed golden digest would catch anything, so it does not count.
+    return any(re.match(r"\[  FAILED  \]|  fail  ", line) and "golden" not in line for line in output.splitlines())
+
+
+def main() -> int:
+    kokkos = re.search(r"Kokkos_DIR:\w+=(.*)", (ROOT / "build/CMakeCache.txt").read_text())
+    missed = 0
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / "bettong"
+        shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("build", "build-*", "output", ".*"))
+        os.environ |= {"CCACHE_BASEDIR": str(copy), "CCACHE_NOHASHDIR": "1", "OMP_NUM_THREADS": "1"}
+        subprocess.run(["cmake", "--preset", "test", f"-DKokkos_DIR={kokkos[1] if kokkos else ''}"], cwd=copy, check=True, stdout=subprocess.DEVNULL)
+        for fault in FAULTS:
+            if sys.argv[1:] and not any(word in fault.name for word in sys.argv[1:]):
+                continue
+            path = copy / fault.file
+            original = path.read_text()
+            if original.count(fault.correct) != 1:
+                sys.exit(f"{fault.file} has changed: update the fault '{fault.name}'")
+            path.write_text(original.replace(fault.correct, fault.wrong))
+            caught = catches(copy, fault.catcher)
+            path.write_text(original)
+            missed += not caught
+            print(f"{'caught' if caught else 'MISSED'}  {fault.name}  ({fault.catcher})", flush=True)
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
