@@ -60,9 +60,9 @@ std::vector<Particle> split(const std::vector<Particle>& particles, const BlockT
         part.position[axis] += (octant_offset(octant)[axis] - 0.5) * minimum(dx, room);
       }
       if (octant > 0) {
- part.id = next_id + 7 * whole.id + (octant - 1);
- part.explodes_at = never;
-}
+        part.id = next_id + 7 * whole.id + (octant - 1);
+        part.explodes_at = never;
+      }
       parts.push_back(part);
     }
   }

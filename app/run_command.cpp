@@ -106,7 +106,9 @@ class Run {
       folder_.create();
       lock_.acquire(folder_.path());
       if (!is_own_snapshot && folder_.holds_run() && !options_.overwrite)
-        throw InputError(folder_.path().string() + ": this folder holds another run. Replace it with --overwrite, or choose another with --output.");
+        throw InputError(
+            folder_.path().string() +
+            ": this folder holds another run. Replace it with --overwrite, or choose another with --output.");
       if (!is_own_snapshot) folder_.remove_run();
       if (const auto aside = folder_.set_aside_from(progress().step + 1))
         console_.line("moved later snapshots to " + aside->string());
@@ -128,7 +130,8 @@ class Run {
     try {
       work();
     } catch (const RunError& error) {
-      console_.line(fmt::format("failed: {}\nrepeating the run from its last snapshot, to keep the last good state", error.what()));
+      console_.line(fmt::format("failed: {}\nrepeating the run from its last snapshot, to keep the last good state",
+                                error.what()));
       throw explain_failure(error, simulation_, folder_, last_snapshot_);
     }
   }

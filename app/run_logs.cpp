@@ -29,7 +29,8 @@ RunLogs::RunLogs(const RunFolder& folder, Simulation& simulation)
   const std::int64_t step = simulation.progress.step;
   ranks_.on_root([&] {
     history_.emplace(folder.history(), history_header(), step);
-    if (simulation.has_sinks() || simulation.settings().sink.create || !simulation.the_case().actions.empty()) sinks_.emplace(folder.sinks(), sinks_header, step);
+    if (simulation.has_sinks() || simulation.settings().sink.create || !simulation.the_case().actions.empty())
+      sinks_.emplace(folder.sinks(), sinks_header, step);
     if (logs_digests)
       digests_.emplace(folder.digests(),
                        fmt::format("step,stage,{},particles", fmt::join(simulation.field_names(), ",")), step);

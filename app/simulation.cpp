@@ -219,7 +219,8 @@ std::optional<Survey> Simulation::step() {
   kick_half();
   cell_updates += engine_->tree().leaf_cells();
   progress.time = is_last ? settings().time.stop : progress.time + dt;
-  if (settings().sink.create || has_sinks() || !case_.actions.empty()) run_stage("accretion", [&] { engine_->accrete(dt); });
+  if (settings().sink.create || has_sinks() || !case_.actions.empty())
+    run_stage("accretion", [&] { engine_->accrete(dt); });
   explode_due_stars();
   for (const auto& named : case_.actions) run_stage(named.first, [&] { named.second(*engine_, progress.time, dt); });
   create_particles(dt);
@@ -253,7 +254,8 @@ Survey Simulation::survey() {
 }
 
 void Simulation::raise_peaks(const Survey& survey) {
-  progress.peak_radial_momentum = maximum(progress.peak_radial_momentum, progress.ledger.current[survey_slot::radial_momentum].rounded());
+  progress.peak_radial_momentum =
+      maximum(progress.peak_radial_momentum, progress.ledger.current[survey_slot::radial_momentum].rounded());
   progress.peak_temperature = maximum(progress.peak_temperature, survey.max_temperature);
 }
 

@@ -15,7 +15,13 @@ using namespace bettong;
 
 // Levels 1 to 4 are nested cubes. Levels 5 to 8 are slabs about the disc, with the volumes of the paper's table.
 MeshSettings hierarchy(int root_cells) {
-  MeshSettings mesh{{all_axes(root_cells), {-600, -600, -600}, {600, 600, 600}, 1200.0 / root_cells, {Boundary::outflow, Boundary::outflow, Boundary::outflow}}, 32, {}};
+  MeshSettings mesh{{all_axes(root_cells),
+                     {-600, -600, -600},
+                     {600, 600, 600},
+                     1200.0 / root_cells,
+                     {Boundary::outflow, Boundary::outflow, Boundary::outflow}},
+                    32,
+                    {}};
   const double cube_roots[] = {600, 300, 150, 75, 49, 35, 27, 22};  // kpc
   for (int level = 1; level <= 8; ++level) {
     const double side = cube_roots[level - 1], width = std::max(side, 56.25);
@@ -33,7 +39,8 @@ struct Traffic {
       parcels += static_cast<double>(list.size());
       if (rank == plan.rank) continue;
       ++messages;
-      for (const gpu::Parcel& parcel : list) bytes += 8.0 * plan.fields * static_cast<double>(Box{{}, parcel.extent}.count());
+      for (const gpu::Parcel& parcel : list)
+        bytes += 8.0 * plan.fields * static_cast<double>(Box{{}, parcel.extent}.count());
     }
   }
 };
@@ -55,24 +62,30 @@ void model(int root_cells, int ranks) {
     for (int level = tree.finest_level(); level > 0; --level) {
       const gpu::LevelPlan fine(partition, level, nodes[level]), coarse(partition, level - 1, nodes[level - 1]);
       const gpu::LevelLinkPlan link(partition, fine, coarse, nodes[level]);
-      for (const gpu::TransferPlan* plan : {&fine.neighbours, &link.restriction, &link.correction, &link.given_values}) gravity.add(*plan);
+      for (const gpu::TransferPlan* plan : {&fine.neighbours, &link.restriction, &link.correction, &link.given_values})
+        gravity.add(*plan);
     }
     plan_seconds = std::max(plan_seconds, watch.seconds());
     for (const gpu::TransferPlan* plan : {&halos.direct, &halos.prolonged, &fluxes.fine_to_coarse}) hydro.add(*plan);
-    most = {std::max(most.messages, hydro.messages), std::max(most.bytes, hydro.bytes), std::max(most.parcels, hydro.parcels + gravity.parcels)};
-    imbalance = std::max(imbalance, static_cast<double>(partition.leaf_count() * tree.box(0).count()) * ranks / static_cast<double>(tree.leaf_cells()));
+    most = {std::max(most.messages, hydro.messages), std::max(most.bytes, hydro.bytes),
+            std::max(most.parcels, hydro.parcels + gravity.parcels)};
+    imbalance = std::max(imbalance, static_cast<double>(partition.leaf_count() * tree.box(0).count()) * ranks /
+                                        static_cast<double>(tree.leaf_cells()));
   }
   const double metadata = tree.size() * (sizeof(Node) + 2.0 * sizeof(int)) + most.parcels * sizeof(gpu::Parcel);
-  fmt::print("| {} | {:.2g} | {} | {:.0f} | {:.0f} | {:.3f} | {:.1f} | {:.2f} | {:.2f} |\n", ranks, static_cast<double>(tree.leaf_cells()), tree.size(),
-             most.messages, most.bytes / 1e6, imbalance, metadata / 1e6, tree_seconds, plan_seconds);
+  fmt::print("| {} | {:.2g} | {} | {:.0f} | {:.0f} | {:.3f} | {:.1f} | {:.2f} | {:.2f} |\n", ranks,
+             static_cast<double>(tree.leaf_cells()), tree.size(), most.messages, most.bytes / 1e6, imbalance,
+             metadata / 1e6, tree_seconds, plan_seconds);
 }
 
 }  // namespace
 
 int main() {
-  fmt::print("The largest of 8 sampled ranks; messages and bytes are per hydro stage.\n\n"
-             "| Ranks | Leaf cells | Blocks | Messages | MB sent | Load over the mean | Metadata, MB | Tree, s | Plans, s |\n"
-             "|---|---|---|---|---|---|---|---|---|\n");
-  for (const auto& [root_cells, ranks] : {std::pair(128, 8), std::pair(128, 16), std::pair(256, 128), std::pair(512, 1024), std::pair(1024, 8192)})
+  fmt::print(
+      "The largest of 8 sampled ranks; messages and bytes are per hydro stage.\n\n"
+      "| Ranks | Leaf cells | Blocks | Messages | MB sent | Load over the mean | Metadata, MB | Tree, s | Plans, s |\n"
+      "|---|---|---|---|---|---|---|---|---|\n");
+  for (const auto& [root_cells, ranks] :
+       {std::pair(128, 8), std::pair(128, 16), std::pair(256, 128), std::pair(512, 1024), std::pair(1024, 8192)})
     model(root_cells, ranks);
 }

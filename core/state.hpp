@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <type_traits>
 
 #include "core/vec3.hpp"
 
@@ -30,7 +31,10 @@ struct Strided {
     (*this)[n + 1] = v.y;
     (*this)[n + 2] = v.z;
   }
-  BETTONG_INLINE operator Strided<const T>() const { return {first, stride}; }
+  template <class Const, class = std::enable_if_t<std::is_same_v<Const, const T>>>
+  BETTONG_INLINE operator Strided<Const>() const {
+    return {first, stride};
+  }
 };
 
 using CellValues = Strided<double>;

@@ -5,7 +5,11 @@ add_library(bettong_kokkos INTERFACE)
 bettong_public_name(bettong_kokkos)
 target_link_libraries(bettong_kokkos INTERFACE Kokkos::kokkos)
 if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
-  target_compile_options(bettong_kokkos INTERFACE --fmad=false "SHELL:--Werror cross-execution-space-call")
+  target_compile_options(bettong_kokkos INTERFACE --fmad=false)
+  # Calls from device code to host functions are errors. Kokkos 3.4's nvcc_wrapper cannot pass --Werror.
+  foreach(number 20011 20013 20014 20015)
+    target_compile_options(bettong_kokkos INTERFACE "SHELL:-Xcudafe --diag_error=${number}")
+  endforeach()
 endif()
 
 # Only bettong_kernels links Kokkos, so only its files pass through nvcc.
@@ -34,6 +38,7 @@ bettong_library(bettong_gpu SOURCES
   halo_plan.cpp
   mesh.cpp
   mpi_ranks.cpp
+  multigrid_bottom.cpp
   multigrid_plan.cpp
   partition.cpp
   window_plan.cpp

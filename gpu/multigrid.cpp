@@ -1,8 +1,8 @@
 #include "gpu/multigrid.hpp"
 
 #include "gpu/maxima.hpp"
+#include "gpu/multigrid_bottom.hpp"
 #include "gpu/multigrid_kernels.hpp"
-#include "physics/coarse_poisson.hpp"
 
 namespace bettong::gpu {
 namespace {
@@ -83,24 +83,8 @@ void Multigrid::synchronise() const {
 }
 
 void Multigrid::correct_from_coarse_grid(const Level& level) const {
-  struct Entry {
-    Int3 cell;
-    double source;
-  };
-  const int size = level.view.potential.size;
-  const std::vector<double> residuals = level.work.read(0, level.source.size());
-  std::vector<Entry> entries;
-  for (std::size_t slot = 0; slot < level.blocks_on_host.size(); ++slot)
-    for_each_cell({{}, all_axes(size / 2)}, [&](const Int3& cell) {
-      const Region block = block_region(static_cast<int>(slot), size, 1);
-      entries.push_back({coarsen(level.blocks_on_host[slot].first_cell) + cell, physics::restricted([&](int octant) {
-                           return residuals[block.offset(2 * cell + octant_offset(octant))];
-                         })});
-    });
-  physics::CoarseGrid grid(level.view.cells / 2, !level.view.has_walls);
-  for (const Entry& entry : mesh_.ranks().gather(entries)) grid.source(entry.cell) = entry.source;
-  grid.solve();
-  const DeviceArray<double> correction(grid.padded_potential());
+  const DeviceArray<double> correction(correction_of_whole_grid(
+      level.view, level.blocks_on_host, level.work.read(0, level.source.size()), mesh_.ranks()));
   multigrid::add_whole_correction(launch_on(mesh_, level), correction.data());
 }
 

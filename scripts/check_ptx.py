@@ -24,10 +24,14 @@ def inexact_instructions(ptx: str) -> tuple[int, Counter[str]]:
 
 def list_kernels(program: str) -> None:
     found = re.findall(r"Function (\S+):\s+REG:(\d+) STACK:(\d+)", dump("--dump-resource-usage", program))
-    names = subprocess.run(["c++filt"], input="\n".join(row[0] for row in found), check=True, capture_output=True, text=True)
+    names = subprocess.run(
+        ["c++filt"], input="\n".join(row[0] for row in found), check=True, capture_output=True, text=True
+    )
     for name, (_, registers, stack) in zip(names.stdout.splitlines(), found, strict=True):
         words = re.findall(r"&\(?(?:void )?[\w:() ]*?(\w+)(?:<[^&]*?)?\(|physics::([A-Z]\w+)", name)
-        print(f"{registers:>4} registers {stack:>5} bytes of stack  {' '.join(dict.fromkeys(a or b for a, b in words)) or name[:80]}")
+        print(
+            f"{registers:>4} registers {stack:>5} bytes of stack  {' '.join(dict.fromkeys(a or b for a, b in words)) or name[:80]}"
+        )
 
 
 if __name__ == "__main__":

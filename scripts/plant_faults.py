@@ -42,8 +42,14 @@ FAULTS = [
 
 def catches(copy: Path, catcher: str) -> bool:
     program, _, pattern = catcher.rpartition(":")
-    subprocess.run(["cmake", "--build", "build", "--target", program or "bettong"], cwd=copy, check=True, stdout=subprocess.DEVNULL)
-    command = [f"build/bin/{program}", f"--gtest_filter={pattern}"] if program else ["build/bin/bettong", "verify", "--only", pattern]
+    subprocess.run(
+        ["cmake", "--build", "build", "--target", program or "bettong"], cwd=copy, check=True, stdout=subprocess.DEVNULL
+    )
+    command = (
+        [f"build/bin/{program}", f"--gtest_filter={pattern}"]
+        if program
+        else ["build/bin/bettong", "verify", "--only", pattern]
+    )
     output = subprocess.run(command, cwd=copy, check=False, capture_output=True, text=True).stdout
     # A changed golden digest would catch anything, so it does not count.
     return any(re.match(r"\[  FAILED  \]|  fail  ", line) and "golden" not in line for line in output.splitlines())
@@ -56,7 +62,12 @@ def main() -> int:
         copy = Path(folder) / "bettong"
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("build", "build-*", "output", ".*"))
         os.environ |= {"CCACHE_BASEDIR": str(copy), "CCACHE_NOHASHDIR": "1", "OMP_NUM_THREADS": "1"}
-        subprocess.run(["cmake", "--preset", "test", f"-DKokkos_DIR={kokkos[1] if kokkos else ''}"], cwd=copy, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(
+            ["cmake", "--preset", "test", f"-DKokkos_DIR={kokkos[1] if kokkos else ''}"],
+            cwd=copy,
+            check=True,
+            stdout=subprocess.DEVNULL,
+        )
         for fault in FAULTS:
             if sys.argv[1:] and not any(word in fault.name for word in sys.argv[1:]):
                 continue

@@ -58,6 +58,12 @@ class ExactTotal {
  private:
   static constexpr int sign_bin = total_bins - 2;
 
+  // Not a lambda, which nvcc would take for a host function called from device code.
+  struct AddToBin {
+    std::int64_t* bins;
+    BETTONG_INLINE void operator()(int bin, std::int64_t amount) const { bins[bin] += amount; }
+  };
+
   void carry();
 
   std::array<std::int64_t, total_bins> bins_{};
@@ -65,7 +71,7 @@ class ExactTotal {
 };
 
 inline void ExactTotal::add(double term) {
-  split_into_bins(term, [this](int bin, std::int64_t amount) { bins_[bin] += amount; });
+  split_into_bins(term, AddToBin{bins_.data()});
   if (++terms_since_carry_ == 1 << 28) carry();
 }
 

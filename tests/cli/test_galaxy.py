@@ -19,7 +19,9 @@ def test_the_galaxy_has_its_masses_rotation_and_virial_balance(bettong, tmp_path
     bettong("run", ROOT / "examples/galaxy.toml", "-o", "run", "--set", "time.max_steps=0")
     snapshot = Run(tmp_path / "run").snapshot()
     cells, p = snapshot.leaves, snapshot.particles
-    assert np.sum(cells["scalar_0"] * cells["dx"] ** 3) / MSUN == pytest.approx(8.59322e9 * 0.98, rel=0.01)  # 98% lies within 20 kpc
+    assert np.sum(cells["scalar_0"] * cells["dx"] ** 3) / MSUN == pytest.approx(
+        8.59322e9 * 0.98, rel=0.01
+    )  # 98% lies within 20 kpc
     speed = np.hypot(cells["xmom"], cells["ymom"]) / cells["density"] / KM
     assert speed.max() == pytest.approx(231.8, rel=0.01)
     assert np.hypot(*cells["position"][:2, speed.argmax()]) / KPC == pytest.approx(9.7, abs=1.5)
@@ -38,7 +40,9 @@ def test_agora_files_replace_the_built_in_particles(bettong, tmp_path):
     bettong("run", *options, "--set", "initial.crop=true")
     p = Run(tmp_path / "run").snapshot().particles
     dark = p["kind"] == 0
-    assert [*(p["x"][dark] / KPC), *(p["vz"][dark] / KM), *(p["mass"][dark] / MSUN)] == pytest.approx([1, -4.5, 30, 0, 5e8, 2.5e8])
+    assert [*(p["x"][dark] / KPC), *(p["vz"][dark] / KM), *(p["mass"][dark] / MSUN)] == pytest.approx(
+        [1, -4.5, 30, 0, 5e8, 2.5e8]
+    )
 
 
 def test_stars_keep_their_ids_and_yt_agrees_with_the_ledger(bettong, tmp_path):
@@ -47,7 +51,9 @@ def test_stars_keep_their_ids_and_yt_agrees_with_the_ledger(bettong, tmp_path):
     run = Run(tmp_path / "run")
     early, late = run.snapshot(1).particles, run.snapshot().particles
     assert len(set(late["id"])) == len(late["id"])
-    assert np.array_equal(early["birth_mass"][np.isin(early["id"], late["id"])], late["birth_mass"][np.isin(late["id"], early["id"])])
+    assert np.array_equal(
+        early["birth_mass"][np.isin(early["id"], late["id"])], late["birth_mass"][np.isin(late["id"], early["id"])]
+    )
     assert np.array_equal(late["kind"] == 3, late["explodes_at"] <= run.summary["time"])
     assert np.sum(late["kind"] == 3) == run.summary["ledger"]["entries"]["supernova_energy"]["events"] > 0
 
@@ -64,7 +70,11 @@ def test_resample_doubles_the_resolution_and_conserves(bettong, tmp_path):
     bettong("diff", "finer", "on_three")
     assert "exists already" in bettong("resample", "run/plt00003", "finer", status=2).stderr
     coarse, fine = Snapshot(tmp_path / "run/plt00003"), Snapshot(tmp_path / "finer")
-    assert (fine.levels, fine.dx, fine.leaves["dx"].size) == (coarse.levels, coarse.dx / 2, 8 * coarse.leaves["dx"].size)
+    assert (fine.levels, fine.dx, fine.leaves["dx"].size) == (
+        coarse.levels,
+        coarse.dx / 2,
+        8 * coarse.leaves["dx"].size,
+    )
     whole = np.sum((coarse.particles["kind"] == 1) & (coarse.particles["explodes_at"] < 1e300))
     assert len(set(fine.particles["id"])) == 8 * len(coarse.particles["id"]) - 7 * whole
     bettong("run", "finer/case.toml", "-o", "on", "--restart", "finer", "--set", "time.max_steps=4")

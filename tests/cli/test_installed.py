@@ -40,10 +40,26 @@ def test_the_wind_inherits_conservation_and_the_same_bits(prefix, tmp_path):
     source = prefix / "share/bettong/examples/wind"
     call("cmake", "-S", source, "-B", "b", f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_CXX_FLAGS=-O1", cwd=tmp_path)
     call("cmake", "--build", "b", cwd=tmp_path)
-    layouts = [([], []), ([*LAUNCHER, 3], ["--set", "mesh.block=8", "--set", "layout.shuffle_particles=1"]), ([], ["--engine", "reference"])]
+    layouts = [
+        ([], []),
+        ([*LAUNCHER, 3], ["--set", "mesh.block=8", "--set", "layout.shuffle_particles=1"]),
+        ([], ["--engine", "reference"]),
+    ]
     summaries = []
     for launcher, options in layouts:
-        call(*launcher, "b/wind", "run", source / "wind.toml", "-o", "run", "--overwrite", "--set", "time.max_steps=4", *options, cwd=tmp_path)
+        call(
+            *launcher,
+            "b/wind",
+            "run",
+            source / "wind.toml",
+            "-o",
+            "run",
+            "--overwrite",
+            "--set",
+            "time.max_steps=4",
+            *options,
+            cwd=tmp_path,
+        )
         summaries.append(json.loads((tmp_path / "run/summary.json").read_text()))
     assert len({summary["digest"] for summary in summaries}) == 1
     assert summaries[0]["ledger"]["entries"]["other_interactions"]["events"] == 12

@@ -22,7 +22,13 @@ def report(bettong, *arguments, status=1):
 
 def test_boxes_byte_order_names_and_the_order_of_particles_do_not_matter(bettong, tmp_path):
     write_plotfile(tmp_path / "a", {"density": DENSITY, "mine": 2 * DENSITY}, particles=STARS)
-    write_plotfile(tmp_path / "b", {"yours": 2 * DENSITY, "gasDensity": DENSITY}, (0, 5, 7, 12), ">f8", dict(reversed(STARS.items())))
+    write_plotfile(
+        tmp_path / "b",
+        {"yours": 2 * DENSITY, "gasDensity": DENSITY},
+        (0, 5, 7, 12),
+        ">f8",
+        dict(reversed(STARS.items())),
+    )
     assert bettong("diff", "a", "b", "--map", "mine=yours").stdout == "identical\n"
     assert report(bettong, "a", "b")["structural"] == ["only A has the field mine", "only B has the field yours"]
     for name in ("density", "gasDensity"):
@@ -40,9 +46,18 @@ def test_norms_places_and_tolerances(bettong, tmp_path):
     found = report(bettong, "a", "b")["fields"]["density"]
     assert (found["differing"], found["first"]["cell"], found["worst"]["cell"]) == (2, [2, 11, 1], [4, 3, 9])
     assert found["worst"]["position"] == pytest.approx([4.5 / 12, 3.5 / 12, 9.5 / 12])
-    assert [found[norm] for norm in ("l1", "l2", "linf")] == pytest.approx([1e-6 / 1728, 1e-6 / 1728**0.5, 1e-6], rel=1e-6)
+    assert [found[norm] for norm in ("l1", "l2", "linf")] == pytest.approx(
+        [1e-6 / 1728, 1e-6 / 1728**0.5, 1e-6], rel=1e-6
+    )
     assert found["max_ulps"] == round(1e-6 * 2**52)
-    for flag, status in {"--atol=2e-6": 0, "--atol=5e-7": 1, "--rtol=1e-6": 0, "--rtol=1e-7": 1, "--ulps=1": 1, "--ulps=5000000000": 0}.items():
+    for flag, status in {
+        "--atol=2e-6": 0,
+        "--atol=5e-7": 1,
+        "--rtol=1e-6": 0,
+        "--rtol=1e-7": 1,
+        "--ulps=1": 1,
+        "--ulps=5000000000": 0,
+    }.items():
         bettong("diff", "a", "b", flag, status=status)
 
 
@@ -87,13 +102,26 @@ def test_digest_logs_name_where_two_runs_part(bettong, case, tmp_path):
 
 
 def test_check_finds_no_error_in_the_exact_solution(bettong, tmp_path):
-    exact = read_columns(bettong("exact", "riemann", "--time=0.2", f"--from={-5.5 / 12}", f"--to={5.5 / 12}", "--points=12").stdout.splitlines())
+    exact = read_columns(
+        bettong(
+            "exact", "riemann", "--time=0.2", f"--from={-5.5 / 12}", f"--to={5.5 / 12}", "--points=12"
+        ).stdout.splitlines()
+    )
     rho, v, p = (np.broadcast_to(exact[name], (12, 12, 12)) for name in ("density", "velocity", "pressure"))
-    fields = {"gasDensity": rho, "x-GasMomentum": rho * v, "y-GasMomentum": 0 * v, "z-GasMomentum": 0 * v, "gasEnergy": 2.5 * p + rho * v**2 / 2}
+    fields = {
+        "gasDensity": rho,
+        "x-GasMomentum": rho * v,
+        "y-GasMomentum": 0 * v,
+        "z-GasMomentum": 0 * v,
+        "gasEnergy": 2.5 * p + rho * v**2 / 2,
+    }
     write_plotfile(tmp_path / "tube", fields, (0, 5, 12), time=0.2)
     norms = json.loads(bettong("check", "tube", "--against", "riemann", "--json").stdout)
     assert max(norms[name]["linf"] for name in ("density", "velocity", "pressure")) < 1e-14
-    assert json.loads(bettong("check", "tube", "--against", "riemann", "--json", "--time=0.3").stdout)["density"]["l1"] > 0.01
+    assert (
+        json.loads(bettong("check", "tube", "--against", "riemann", "--json", "--time=0.3").stdout)["density"]["l1"]
+        > 0.01
+    )
     for name in ("shu", "bondi", "sedov", "wave"):
         assert all(read_columns(bettong("exact", name).stdout.splitlines())["density"][1:] > 0)
 

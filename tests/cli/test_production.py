@@ -20,7 +20,9 @@ ENDLESS = ["--set", "time.max_steps=1000000", "--set", "initial.temperature=equi
 
 def start(bettong, tmp_path, *arguments, ranks=1):
     command = bettong.command("run", *arguments, ranks=ranks)
-    return subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, start_new_session=True)
+    return subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, start_new_session=True
+    )
 
 
 def kill_session(process):
@@ -35,7 +37,15 @@ def kill_session(process):
 def test_killed_at_random_moments_a_run_ends_with_the_same_digest(bettong, case, tmp_path):
     """BETTONG_KILLS=50 runs the long version."""
     kills = int(os.environ.get("BETTONG_KILLS", "6"))
-    options = [case, "--set", f"time.max_steps={12 * kills}", "--set", "output.history_steps=1", "--set", "gravity.external.shape=uniform"]
+    options = [
+        case,
+        "--set",
+        f"time.max_steps={12 * kills}",
+        "--set",
+        "output.history_steps=1",
+        "--set",
+        "gravity.external.shape=uniform",
+    ]
     options += ["--set", "gravity.external.acceleration=[0,0,-1e-8]"]
     bettong("run", *options, "-o", "whole")
     options += ["-o", "killed", "--restart", "latest", "--set", "output.snapshot_steps=1", "--set", "output.keep=2"]
@@ -60,7 +70,9 @@ def test_killed_at_random_moments_a_run_ends_with_the_same_digest(bettong, case,
     assert not any((tmp_path / "killed").glob(".*"))
 
 
-@pytest.mark.parametrize(("how", "ranks"), [("SIGTERM", 1), ("SIGUSR1", 2), ("the stop file", 2), ("time.max_wall_time", 1)])
+@pytest.mark.parametrize(
+    ("how", "ranks"), [("SIGTERM", 1), ("SIGUSR1", 2), ("the stop file", 2), ("time.max_wall_time", 1)]
+)
 def test_a_request_ends_the_run_with_a_snapshot(bettong, case, tmp_path, how, ranks):
     limit = ["--set", "time.max_wall_time=0.5 s"] if "wall" in how else []
     process = start(bettong, tmp_path, case, "-o", "run", *ENDLESS, *limit, ranks=ranks)
@@ -91,7 +103,9 @@ def test_snapshots_follow_each_schedule_and_change_nothing(bettong, case, tmp_pa
         assert bettong.summary("run")["digest"] == bettong.summary("plain")["digest"]
 
 
-@pytest.mark.parametrize("name", ["Level_0/Cell_D_00000", "particles/Level_0/DATA_00000", "Header", "bettong.json", "checksums"])
+@pytest.mark.parametrize(
+    "name", ["Level_0/Cell_D_00000", "particles/Level_0/DATA_00000", "Header", "bettong.json", "checksums"]
+)
 @pytest.mark.parametrize("damage", ["flip", "truncate"])
 def test_damage_is_reported_and_skipped(bettong, case, tmp_path, name, damage):
     bettong("run", case, "-o", "run", "--set", "output.snapshot_steps=3")
@@ -143,12 +157,19 @@ def test_a_write_that_fails_on_one_rank_ends_all(bettong, case, tmp_path):
     finally:
         process.kill()
     assert process.returncode == 1
-    assert_earlier_snapshots_survive(bettong, case, tmp_path / "run", subprocess.CompletedProcess([], 1, "", output), "File too large")
+    assert_earlier_snapshots_survive(
+        bettong, case, tmp_path / "run", subprocess.CompletedProcess([], 1, "", output), "File too large"
+    )
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_a_value_that_is_not_finite_stops_the_run_and_keeps_the_last_good_state(bettong, case, tmp_path, ranks):
-    late = ["--set", "particle=[{kind='star',position=[0,0,0],mass=4e34,explodes_at='30 kyr'}]", "--set", "time.max_dt=10 kyr"]
+    late = [
+        "--set",
+        "particle=[{kind='star',position=[0,0,0],mass=4e34,explodes_at='30 kyr'}]",
+        "--set",
+        "time.max_dt=10 kyr",
+    ]
     (tmp_path / "stars.csv").write_text("x,y,z,mass\n")
     # The energy fits a double, but its flux does not.
     options = [*late, "--set", "supernova.energy=1e300", "--set", "cooling.model=none", "--set", "time.stop=1e13"]
@@ -169,7 +190,9 @@ def test_a_solve_that_does_not_converge_leaves_a_usable_snapshot(bettong, case, 
     bettong("run", case, *gravity, "--restart", "latest")
 
 
-@pytest.mark.parametrize("change", ["mesh.cells=[65536,65536,65536]", "mesh.refine=[{level=12,lower=[-1e20,-1e20,-1e20],upper=[0,0,0]}]"])
+@pytest.mark.parametrize(
+    "change", ["mesh.cells=[65536,65536,65536]", "mesh.refine=[{level=12,lower=[-1e20,-1e20,-1e20],upper=[0,0,0]}]"]
+)
 def test_a_mesh_that_cannot_fit_is_refused_with_the_estimate(bettong, case, tmp_path, change):
     assert "GB of memory" in bettong("run", case, "--set", change, status=2).stderr
     assert "memory: about" in bettong("run", case, "--set", change, "--dry-run").stdout
@@ -183,13 +206,20 @@ def test_reproduce_needs_only_the_snapshots(bettong, case, tmp_path):
     for name in ("ejecta.csv", "stars.csv", "case.toml"):
         (tmp_path / name).unlink()
     assert bettong("reproduce", "run", ranks=2).stdout.count("confirmed") == 3
-    assert bettong("reproduce", "run", "--from", "2", "--to", "plt00004", "--engine", "reference").stdout.count("confirmed") == 1
+    assert (
+        bettong("reproduce", "run", "--from", "2", "--to", "plt00004", "--engine", "reference").stdout.count(
+            "confirmed"
+        )
+        == 1
+    )
     shutil.rmtree(tmp_path / "run/plt00004")
     shutil.move(tmp_path / "other/plt00004", tmp_path / "run")
     assert "DIFFERS" in bettong("reproduce", "run", status=1).stdout
 
 
-@pytest.mark.parametrize("archive", sorted((ROOT / "tests/fixtures").glob("snapshot-format-*.tar.xz")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "archive", sorted((ROOT / "tests/fixtures").glob("snapshot-format-*.tar.xz")), ids=lambda path: path.name
+)
 def test_a_released_snapshot_opens_whole_and_restarts(bettong, tmp_path, archive):
     with tarfile.open(archive) as files:
         files.extractall(tmp_path)
@@ -197,11 +227,16 @@ def test_a_released_snapshot_opens_whole_and_restarts(bettong, tmp_path, archive
     step = int(stored.name[3:])
     bettong("run", stored / "case.toml", "-o", "same", "--restart", stored, "--set", f"time.max_steps={step}")
     bettong("diff", stored, "same")
-    bettong("run", stored / "case.toml", "-o", "later", "--restart", stored, "--set", f"time.max_steps={step + 2}", ranks=2)
+    bettong(
+        "run", stored / "case.toml", "-o", "later", "--restart", stored, "--set", f"time.max_steps={step + 2}", ranks=2
+    )
     assert max(bettong.summary("later")["ledger"]["relative_residual"].values()) < 1e-12
 
 
-@pytest.mark.parametrize(("kind", "field"), [("slice", "temperature"), ("projection", "density"), ("profile", "radial_velocity"), ("history", "gas_mass")])
+@pytest.mark.parametrize(
+    ("kind", "field"),
+    [("slice", "temperature"), ("projection", "density"), ("profile", "radial_velocity"), ("history", "gas_mass")],
+)
 def test_plot_draws(bettong, case, tmp_path, kind, field):
     bettong("run", case, "-o", "run")
     bettong("plot", kind, "run", "--fields", field, "-o", "picture.svg")

@@ -17,11 +17,13 @@ using namespace bettong;
 
 // The parts of the text between bytes of value 1 become the files of a plotfile.
 void read_plotfile(const std::string& text) {
-  const std::filesystem::path folder = std::filesystem::temp_directory_path() / ("bettong-fuzz-" + std::to_string(getpid()));
+  const std::filesystem::path folder =
+      std::filesystem::temp_directory_path() / ("bettong-fuzz-" + std::to_string(getpid()));
   std::filesystem::create_directories(folder / "Level_0");
   std::filesystem::create_directories(folder / "stars/Level_0");
   std::istringstream parts(text);
-  for (const char* name : {"Header", "Level_0/Cell_H", "stars/Header", "Level_0/Cell_D_00000", "stars/Level_0/DATA_00000"}) {
+  for (const char* name :
+       {"Header", "Level_0/Cell_H", "stars/Header", "Level_0/Cell_D_00000", "stars/Level_0/DATA_00000"}) {
     std::string part;
     std::getline(parts, part, '\1');
     std::ofstream(folder / name, std::ios::binary) << part;

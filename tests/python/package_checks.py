@@ -22,7 +22,12 @@ def particles(rows):
 
 def vector(name):
     case = json.loads(Path(f"vectors/{name}.json").read_text())
-    return case, cells(case["gas"]), particles(case["particles"]), bettong.Mesh(float.fromhex(case["dx"]), periodic=(True, False, False))
+    return (
+        case,
+        cells(case["gas"]),
+        particles(case["particles"]),
+        bettong.Mesh(float.fromhex(case["dx"]), periodic=(True, False, False)),
+    )
 
 
 @pytest.mark.parametrize("name", ["accretion", "supernova"])

@@ -17,7 +17,18 @@ def write_plotfile(path, fields, cuts=(0, 12), dtype="<f8", particles=None, time
     boxes = list(itertools.product(itertools.pairwise(cuts), repeat=3))
     texts = [f"(({x[0]},{y[0]},{z[0]}) ({x[1] - 1},{y[1] - 1},{z[1] - 1}) (0,0,0))" for z, y, x in boxes]
     (path / "Level_0").mkdir(parents=True)
-    header = ["HyperCLaw-V1.1", len(fields), *fields, 3, time, 0, "0 0 0 ", "1 1 1 ", "", f"((0,0,0) ({n - 1},{n - 1},{n - 1}) (0,0,0)) "]
+    header = [
+        "HyperCLaw-V1.1",
+        len(fields),
+        *fields,
+        3,
+        time,
+        0,
+        "0 0 0 ",
+        "1 1 1 ",
+        "",
+        f"((0,0,0) ({n - 1},{n - 1},{n - 1}) (0,0,0)) ",
+    ]
     header += ["7 ", f"{1 / n} " * 3, 0, 0, f"0 {len(boxes)} {time}", 7]
     header += [f"{low / n} {high / n}" for box in boxes for low, high in box[::-1]] + ["Level_0/Cell"]
     (path / "Header").write_text("".join(f"{line}\n" for line in header))
@@ -32,7 +43,11 @@ def write_plotfile(path, fields, cuts=(0, 12), dtype="<f8", particles=None, time
     if particles:
         (path / "stars/Level_0").mkdir(parents=True)
         version = "Version_Two_Dot_Zero_" + ("single" if dtype == "<f4" else "double")
-        (path / "stars/Header").write_text(f"{version}\n3\n1\nmass\n0\n1\n{len(particles)}\n99\n0\n1\n0 {len(particles)} 0\n")
+        (path / "stars/Header").write_text(
+            f"{version}\n3\n1\nmass\n0\n1\n{len(particles)}\n99\n0\n1\n0 {len(particles)} 0\n"
+        )
         ids = np.array([[number, 0] for number in particles], "<i4")
-        (path / "stars/Level_0/DATA_00000").write_bytes(ids.tobytes() + np.array(list(particles.values()), "<" + dtype[1:]).tobytes())
+        (path / "stars/Level_0/DATA_00000").write_bytes(
+            ids.tobytes() + np.array(list(particles.values()), "<" + dtype[1:]).tobytes()
+        )
     return path

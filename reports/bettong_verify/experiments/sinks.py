@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..lab import Lab, Settings
-from ..outcome import Curve, Figure, Outcome, Picture, Plot
+from ..outcome import Curve, Figure, Outcome, Picture, Plot, Table
 from ..snapshot import momentum
 from ..units import G
 
