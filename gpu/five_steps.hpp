@@ -7,74 +7,9 @@
 #include "gpu/deposit.hpp"
 #include "gpu/mesh_loops.hpp"
 #include "gpu/state.hpp"
+#include "gpu/stencil.hpp"
 
 namespace bettong::gpu {
-
-// A particle's view of its block's window. A piece's handle is the number of its copy.
-class Stencil {
- public:
-  BETTONG_INLINE Stencil(const MeshView& mesh, const WindowView& windows, int slot, const Real3& position,
-                         double radius)
-      : windows_(windows),
-        zone_patches_(windows.patch_of_zone + zones * windows.window_of_slot[slot]),
-        block_(mesh.blocks[slot]),
-        size_(mesh.size),
-        dx_(mesh.dx(slot)),
-        footprint_(pmp::footprint(mesh.geometry, block_.level, position, radius)) {}
-
-  BETTONG_INLINE int level() const { return block_.level; }
-  BETTONG_INLINE double dx() const { return dx_; }
-  BETTONG_INLINE const Box& cells() const { return footprint_.cells; }
-
-  template <class Visit>
-  BETTONG_INLINE void for_each(Visit visit) const {
-    const Box& box = footprint_.cells;
-    const Patch& first = patch_at(box.begin);
-    if (first.finer == 0 && first.cells.contains(box.end - all_axes(1))) {
-      // Most stencils lie in one patch.
-      const Int3 size = first.cells.extent();
-      std::int64_t plane = first.first + first.cells.offset(box.begin);
-      for (int z = box.begin.z; z < box.end.z; ++z, plane += size.x * size.y)
-        for (int y = box.begin.y; y < box.end.y; ++y)
-          for (int x = box.begin.x; x < box.end.x; ++x)
-            visit(piece({x, y, z}, 0, plane + (y - box.begin.y) * size.x + (x - box.begin.x)));
-      return;
-    }
-    for (int z = box.begin.z; z < box.end.z; ++z)
-      for (int y = box.begin.y; y < box.end.y; ++y)
-        for (int x = box.begin.x; x < box.end.x; ++x) {
-          const Int3 cell{x, y, z};
-          const Patch& patch = patch_at(cell);
-          const Int3 first_leaf = patch.finer > 0 ? 2 * cell : coarsen(cell, -patch.finer);
-          for (int octant = 0; octant < (patch.finer > 0 ? 8 : 1); ++octant)
-            visit(piece(cell, patch.finer, patch.first + patch.cells.offset(first_leaf + octant_offset(octant))));
-        }
-  }
-
- private:
-  BETTONG_INLINE const Patch& patch_at(const Int3& cell) const {
-    return windows_.patches[zone_patches_[zone_of(cell - block_.first_cell, size_)]];
-  }
-
-  BETTONG_INLINE pmp::Piece piece(const Int3& cell, int finer, std::int64_t copy) const {
-    pmp::Piece result;
-    result.offset = footprint_.offset_of(cell);
-    result.index = cell;
-    pmp::set_sizes(result, dx_, finer);
-    result.values = {windows_.values + copy * windows_.fields};
-    if (windows_.crowding != nullptr) result.crowding = windows_.crowding[copy];
-    if (windows_.eta != nullptr) result.eta = windows_.eta[copy];
-    result.handle = copy;
-    return result;
-  }
-
-  const WindowView& windows_;
-  const int* zone_patches_;
-  BlockInfo block_;
-  int size_;
-  double dx_;
-  pmp::Footprint footprint_;
-};
 
 namespace five_steps {
 
@@ -116,7 +51,7 @@ void for_active(const char* label, const State& state, const ParticleView& parti
         for (std::int64_t n = lane.begin; n < lane.end; ++n) {
           Particle p = particles.load(n);
           if (interaction.is_active(p))
-            visit(n, p, Stencil(mesh, windows, lane.slot, p.position, interaction.radius()), lane.worker);
+            visit(n, p, StencilOf<I>(mesh, windows, lane.slot, p.position, interaction.radius()), lane.worker);
         }
       });
 }
@@ -126,7 +61,7 @@ struct DepositCrowding {
   I interaction;
   DepositView sums;
 
-  BETTONG_INLINE void operator()(std::int64_t, Particle&, const Stencil& stencil, const Worker& worker) const {
+  BETTONG_INLINE void operator()(std::int64_t, Particle&, const StencilOf<I>& stencil, const Worker& worker) const {
     stencil.for_each([&](const pmp::Piece& piece) {
       add_term(sums, piece.handle, piece.leaf_share * interaction.crowding(piece), worker);
     });
@@ -138,7 +73,7 @@ struct Deposit {
   I interaction;
   DepositView sums;
 
-  BETTONG_INLINE void operator()(std::int64_t, Particle& p, const Stencil& stencil, const Worker& worker) const {
+  BETTONG_INLINE void operator()(std::int64_t, Particle& p, const StencilOf<I>& stencil, const Worker& worker) const {
     interaction.deposit(p, stencil, [&](const pmp::Piece& piece, int component, double amount) {
       add_term(sums, piece.handle * sums.components + component, piece.leaf_share * amount, worker);
     });
@@ -151,7 +86,7 @@ struct Update {
   ParticleView particles;
   TallyView books;
 
-  BETTONG_INLINE void operator()(std::int64_t n, Particle& p, const Stencil& stencil, const Worker& worker) const {
+  BETTONG_INLINE void operator()(std::int64_t n, Particle& p, const StencilOf<I>& stencil, const Worker& worker) const {
     Tally tally(books, worker);
     interaction.update(p, stencil, tally);
     if constexpr (I::updates == pmp::Updates::velocity)

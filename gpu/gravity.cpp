@@ -19,11 +19,12 @@ std::vector<double> moments_of(const Mesh& mesh, const BlockField& values, int o
         const BlockInfo block = view.blocks[lane.item];
         Tally tally(sums, lane.worker);
         lane.for_each([&](const Int3& tile) {
-          const Region cells = block_region(lane.item, view.size, 1).from(physics::tile_size * tile);
+          const Int3 corner = int{physics::tile_size} * tile;  // a copy: a device cannot refer to the constant
+          const Region cells = block_region(lane.item, view.size, 1).from(corner);
           const double* first = values.data + cells.origin;
           physics::add_tile_moments(
               [&](const Int3& i) { return first[i.x + i.y * cells.stride.y + i.z * cells.stride.z]; }, view.geometry,
-              block.level, block.first_cell + physics::tile_size * tile, view.volume(lane.item), order, tally);
+              block.level, block.first_cell + corner, view.volume(lane.item), order, tally);
         });
       });
   std::vector<double> moments;

@@ -22,7 +22,7 @@ struct Patch {
 constexpr int zones = 64;
 
 BETTONG_INLINE int zone_of(const Int3& cell_in_block, int size) {
-  const auto along_axis = [&](int i) { return i < 0 ? 0 : (2 * i < size ? 1 : (i < size ? 2 : 3)); };
+  const auto along_axis = [&](int i) { return int{i >= 0} + int{2 * i >= size} + int{i >= size}; };
   return along_axis(cell_in_block.x) + 4 * along_axis(cell_in_block.y) + 16 * along_axis(cell_in_block.z);
 }
 

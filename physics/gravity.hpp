@@ -83,6 +83,8 @@ BETTONG_INLINE double cloud_in_cell(const Stencil& stencil, const pmp::Piece& pi
 }
 
 struct CloudInCell : pmp::Interaction {
+  static constexpr bool is_two_cells_wide = true;
+
   BETTONG_INLINE double radius() const { return 0.5; }
   BETTONG_INLINE bool is_active(const Particle& /*particle*/) const { return true; }
 };

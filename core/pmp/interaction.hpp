@@ -43,6 +43,9 @@ struct Interaction {
   // Whether step 4 needs Piece::eta.
   static constexpr bool needs_eta = false;
 
+  // A hint that the radius is 1/2, so that an engine may unroll its loops over the eight cells.
+  static constexpr bool is_two_cells_wide = false;
+
   // Required:
   //   double radius() const              half the width of the stencil, in cells of the host's level
   //   int components() const             numbers deposited per cell; zero for an interaction that only reads

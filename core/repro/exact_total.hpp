@@ -31,7 +31,7 @@ BETTONG_INLINE void split_into_bins(double term, Add add) {
   const int bin = lowest_bit / 32;
   const int shift = lowest_bit % 32;
   const std::uint64_t upper = mantissa >> (32 - shift);
-  const std::int64_t sign = term < 0 ? -1 : 1;
+  const std::int64_t sign = 1 - 2 * static_cast<std::int64_t>(to_bits(term) >> 63);
   add(bin, sign * static_cast<std::int64_t>((mantissa << shift) & low_half));
   add(bin + 1, sign * static_cast<std::int64_t>(upper & low_half));
   add(bin + 2, sign * static_cast<std::int64_t>(upper >> 32));

@@ -54,7 +54,7 @@ std::optional<std::string_view> TableText::next_line() {
 
 void TableText::split(std::string_view line) {
   cells_.clear();
-  const bool by_space = separator_ == ' ';
+  const bool by_space = separator_ == ' ' || (separator_ == '\t' && line.find('\t') == nowhere);
   for (std::size_t at = 0; at < line.size(); ++at) {
     const std::size_t start = at;
     char closing = 0;
@@ -62,7 +62,7 @@ void TableText::split(std::string_view line) {
       const char c = line[at];
       if (closing != 0)
         closing = c == closing ? char{0} : closing;
-      else if (c == separator_ || (by_space && c == '\t'))
+      else if (by_space ? c == ' ' || c == '\t' : c == separator_)
         break;
       else
         closing = c == '"' ? '"' : (c == '[' ? ']' : (c == '(' ? ')' : char{0}));

@@ -73,7 +73,8 @@ def test_the_header_only_target_needs_nothing_else(prefix, tmp_path):
     )
     (tmp_path / "user.cpp").write_text(
         '#include "core/repro/exact_total.hpp"\n#include "core/repro/portable_trig.hpp"\n'
-        "int main() { bettong::repro::ExactTotal t; for (double x : {1e300, bettong::repro::cos(0), -1e300}) t.add(x); return t.rounded() != 1; }"
+        "int main() { bettong::repro::ExactTotal t;"
+        "for (double x : {1e300, bettong::repro::cos(0), -1e300}) t.add(x); return t.rounded() != 1; }"
     )
     call("cmake", "-B", "b", f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON", cwd=tmp_path)
     call("cmake", "--build", "b", cwd=tmp_path)

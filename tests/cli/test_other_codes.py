@@ -129,9 +129,10 @@ def test_check_finds_no_error_in_the_exact_solution(bettong, tmp_path):
 @pytest.mark.skipif(not QUOKKA.exists(), reason="the Quokka plotfile is absent")
 def test_check_reads_a_refined_plotfile_of_quokka(bettong):
     bettong("diff", QUOKKA, QUOKKA)
-    norms = json.loads(bettong("check", QUOKKA, "--against", "sedov", "--json").stdout)
+    energy = 0.106384  # eight times the sum over its octant, by yt
+    norms = json.loads(bettong("check", QUOKKA, "--against", "sedov", "--energy", energy, "--json").stdout)
     assert norms["cells"] == 16**3 - 12**3 + 24**3
-    assert norms["density"]["relative_l1"] < 0.3
+    assert norms["density"]["relative_l1"] < 0.1
 
 
 def test_the_documented_script_confirms_the_vectors(bettong, tmp_path):

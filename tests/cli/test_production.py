@@ -162,21 +162,24 @@ def test_a_write_that_fails_on_one_rank_ends_all(bettong, case, tmp_path):
     )
 
 
-@pytest.mark.parametrize("ranks", [1, 3])
-def test_a_value_that_is_not_finite_stops_the_run_and_keeps_the_last_good_state(bettong, case, tmp_path, ranks):
-    late = [
-        "--set",
-        "particle=[{kind='star',position=[0,0,0],mass=4e34,explodes_at='30 kyr'}]",
-        "--set",
-        "time.max_dt=10 kyr",
-    ]
-    (tmp_path / "stars.csv").write_text("x,y,z,mass\n")
-    # The energy fits a double, but its flux does not.
-    options = [*late, "--set", "supernova.energy=1e300", "--set", "cooling.model=none", "--set", "time.stop=1e13"]
+@pytest.mark.parametrize(
+    ("energy", "moment", "ranks", "cause", "good"),
+    [
+        (1e250, 0, 1, "step 1, stage hydro: density is ", 0),  # the energy fits a double, but its flux does not
+        (1e250, 0, 3, "nan in cell (", 0),
+        (1e280, 9e11, 3, "step 3, stage supernovae: a sum received a term that is not finite", 2),
+        (1e250, 9e11, 1, "too short to advance the time", 3),
+    ],
+)
+def test_an_overflow_stops_the_run_and_keeps_the_last_good_state(
+    bettong, case, tmp_path, energy, moment, ranks, cause, good
+):
+    (tmp_path / "stars.csv").write_text(f"kind,x,y,z,mass,explodes_at\nstar,0,0,0,4e34,{moment}\n")
+    options = ["--set", f"supernova.energy={energy}", "--set", "cooling.model=none", "--set", "time.max_dt=10 kyr"]
     message = bettong("run", case, "-o", "run", *options, ranks=ranks, status=1).stderr
     assert message.count("bettong: ") == 1
-    assert "step 4, stage " in message or "too short" in message
-    assert "The last good state is run/plt00003" in message
+    assert cause in message
+    assert f"The last good state is run/plt{good:05}" in message
     assert all(abs(Run(tmp_path / "run").snapshot().root("eden").ravel()) < float("inf"))
 
 

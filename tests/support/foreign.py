@@ -12,7 +12,7 @@ FORMATS = {
 
 
 def write_plotfile(path, fields, cuts=(0, 12), dtype="<f8", particles=None, time=0.5):
-    """`fields` are [z, y, x] over the unit cube, split at `cuts` along each axis. `particles` maps ids to x, y, z, mass."""
+    """`fields` are [z, y, x] over the unit cube, cut at `cuts` on each axis. `particles` maps ids to x, y, z, mass."""
     n = cuts[-1]
     boxes = list(itertools.product(itertools.pairwise(cuts), repeat=3))
     texts = [f"(({x[0]},{y[0]},{z[0]}) ({x[1] - 1},{y[1] - 1},{z[1] - 1}) (0,0,0))" for z, y, x in boxes]

@@ -1,4 +1,4 @@
-"""The size of each departure from the printed supernova formulas. The printed forms are evaluated here, in NumPy, on the
+"""The size of each departure from the printed supernova formulas. The printed forms are evaluated here in NumPy, on the
 gas of a test vector; Bettong's side comes from the engine's own terms."""
 
 import json
@@ -72,5 +72,5 @@ def measure(lab: Lab) -> Outcome:
         ["Step 4 skipped", "mass created per supernova [M☉]", ours[:, 0].sum() / MSUN],
         ["IMF constants of a cut at 8 M☉", "massive stars over the true number", values["printed_massive_stars"]],
     ]
-    caption = "Each printed form, for an off-centre star in the uneven gas of `bettong vectors`. docs/departures.md explains them."
+    caption = "Each printed form, for an off-centre star in the uneven gas of `bettong vectors`."
     return Outcome(values, tables=[Table(caption, ["as printed", "measure", "size"], rows)])

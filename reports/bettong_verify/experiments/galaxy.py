@@ -126,5 +126,5 @@ def cost(lab: Lab, doublings: int, steps: int) -> Outcome:
             "xy",
         ),
     ]
-    caption = "Particle time against hydro time as the galaxy is resampled, on a fixed two ranks. These are timings, and vary."
+    caption = "Particle time against hydro time as the galaxy is resampled, on two ranks. These timings vary."
     return Outcome({"share": share[-1]}, [Figure("particle_time", caption, panels)], [table])

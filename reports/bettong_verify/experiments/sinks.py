@@ -75,7 +75,8 @@ def shu(lab: Lab, resolution: int, cells: list[int], ranks: int) -> Outcome:
 def bondi(lab: Lab, runs: list[list[float]], ambient: str, ranks: int) -> Outcome:
     """Each run is r_B / dx, r_K / dx and the number of levels."""
     dx = 1.21e19 / 32
-    values, panels = {}, {}
+    values: dict[str, float] = {}
+    panels: dict[float, Plot] = {}
     for ratio, kernel, levels in runs:
         radius = ratio * dx
         bondi_time = radius / SOUND_SPEED

@@ -56,7 +56,7 @@ def _radial_momentum_picture(snapshot: Snapshot, title: str) -> Picture:
 
 
 def pair(lab: Lab, rows: list[list[float]]) -> Outcome:
-    """Each row is n_H, dx in pc, the width of the box in pc, and the paper's momentum. The finest of a density comes first."""
+    """Each row is n_H, dx and the box's width in pc, and the paper's momentum. A density's finest comes first."""
     stars = [{"kind": "star", "position": [x * PC, 0, 0], "mass": 20 * MSUN, "explodes_at": 0} for x in (-15, 15)]
     values: dict[str, float] = {}
     finest: dict[float, float] = {}
