@@ -54,7 +54,7 @@ struct SolutionOptions {
 };
 
 int exact_command(const SolutionOptions& options);
-int check_command(const std::filesystem::path& snapshot, const SolutionOptions& options, bool json);
+int check_command(const std::filesystem::path& path, const SolutionOptions& options, bool json);
 
 // A run's folder stands for its last snapshot. Bettong's own snapshots are checked for damage.
 io::Plotfile open_snapshot(std::filesystem::path path);

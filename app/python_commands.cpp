@@ -15,7 +15,7 @@ namespace fs = std::filesystem;
 // The python3 on the PATH may lack the packages that the system's has, and the reverse.
 std::string find_python() {
   if (const char* chosen = std::getenv("BETTONG_PYTHON")) return chosen;
-  for (const std::string python : {"python3", "/usr/bin/python3"})
+  for (std::string python : {"python3", "/usr/bin/python3"})
     if (std::system((python + " -c 'import tomllib, numpy, matplotlib, jinja2' 2>/dev/null").c_str()) == 0)
       return python;
   throw InputError(

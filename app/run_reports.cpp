@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "app/build_info.hpp"
@@ -48,7 +49,7 @@ double mean_initial_n_H(const Simulation& simulation) {
 
 std::string duration_text(double seconds) {
   if (!(seconds < 1e7)) return "?";
-  const auto whole = static_cast<int>(seconds + 0.5);
+  const auto whole = static_cast<int>(std::lround(seconds));
   return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
 }
 
