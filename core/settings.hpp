@@ -107,6 +107,7 @@ struct SupernovaSettings {
   ResolvedInjection resolved = ResolvedInjection::thermal;
   double metal_share = 0;  // of the ejecta's mass, added to one scalar
   int metal_scalar = 0;
+  bool smooth_velocity = true;
 };
 
 enum class AmbientDensity { mean, bondi };

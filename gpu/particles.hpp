@@ -1,6 +1,7 @@
 // A rank's particles on the device: one array per quantity, sorted by the slot of the leaf that holds them.
 #pragma once
 
+#include <array>
 #include <random>
 
 #include "gpu/mesh.hpp"
@@ -69,7 +70,7 @@ class Particles {
   DeviceArray<std::uint64_t> ids_;
   DeviceArray<Kind> kinds_;
   DeviceArray<int> slots_;
-  DeviceArray<double> reals_[particle_reals];
+  std::array<DeviceArray<double>, particle_reals> reals_;
   DeviceArray<std::int64_t> first_;
   std::vector<std::int64_t> first_on_host_;
   bool exist_ = false;

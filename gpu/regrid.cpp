@@ -24,6 +24,7 @@ std::vector<double> costs_on(const BlockTree& tree, const State& state) {
   }
   mesh.ranks().sum(particles);
   std::vector<double> costs;
+  costs.reserve(particles.size());
   for (const std::int64_t count : particles)
     costs.push_back(static_cast<double>(tree.box(0).count()) + particle_cost * static_cast<double>(count));
   return costs;

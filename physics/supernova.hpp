@@ -113,7 +113,8 @@ class Supernova : public pmp::Interaction {
 
   // w: supernovae that overlap share the smoothing of a cell's velocity.
   BETTONG_INLINE double smoothing(const pmp::Piece& piece, double share) const {
-    return settings_.scheme == SupernovaScheme::thermal ? 0 : share / maximum(piece.crowding, 1);
+    const bool smooths = settings_.smooth_velocity && settings_.scheme != SupernovaScheme::thermal;
+    return smooths ? share / maximum(piece.crowding, 1) : 0;
   }
 
   // A cell centred on the star has none. The margin keeps round-off in the position from choosing one.

@@ -254,6 +254,7 @@ const std::vector<Declaration>& CaseFile::declarations() const { return document
 
 void CaseFile::refuse_unknown_keys(const std::vector<Declaration>& known) const {
   std::vector<std::string> keys;
+  keys.reserve(known.size());
   for (const Declaration& declaration : known) keys.push_back(declaration.key);
   const auto is_known = [&](const std::string& key) {
     return std::any_of(keys.begin(), keys.end(), [&](const std::string& other) {

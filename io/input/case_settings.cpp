@@ -210,6 +210,9 @@ SupernovaSettings read_supernova(const Section& in, const GasSettings& gas) {
       in.choice("scheme", {"regimes", "thermal"}, "The paper's three regimes, or heat alone at any resolution."));
   supernova.resolved = static_cast<ResolvedInjection>(
       in.choice("resolved", {"thermal", "kinetic"}, "The form of the energy in the resolved (EJ) regime."));
+  supernova.smooth_velocity = in.flag("smooth_velocity", true,
+                                      "Whether the kernel's gas takes one velocity first, as in the paper. This "
+                                      "removes the kernel's spin: turn it off where kernels span much of a disc.");
   supernova.metal_share = in.number("metal_share", d::none, 0, {0, 1},
                                     "The share of the ejecta's mass that is added to a scalar, as metals.");
   supernova.metal_scalar = small_integer(in, "metal_scalar", 0, {0, 999}, "Which scalar that is, from 0.");

@@ -46,6 +46,7 @@ const ColumnKind* find_column(std::string name) {
 
 std::vector<Column> read_header(TableText& table) {
   std::vector<std::string> names;
+  names.reserve(known_columns.size());
   for (const ColumnKind& kind : known_columns) names.push_back(kind.name);
   const auto headings = table.find_header([](const std::vector<ColumnHeading>& line) {
     const std::size_t known = std::count_if(line.begin(), line.end(), [](auto& h) { return find_column(h.name); });

@@ -14,6 +14,7 @@ Settings random_settings(Dice& dice) {
   Settings settings = random_cube(dice, 16, dice.log_uniform(1, 10) * pc);
   settings.supernova = {1e51, 10 * Msun, 2 + dice.below(3), static_cast<SupernovaScheme>(dice.below(5) / 4),
                         static_cast<ResolvedInjection>(dice.below(2))};
+  settings.supernova.smooth_velocity = dice.below(4) > 0;
   return settings;
 }
 
@@ -125,6 +126,29 @@ TEST(Departure, CoincidentSupernovaeShareTheSmoothing) {
   world->explode(0);
   const std::vector<double> cell = world.cells().at({0, 8, 8, 8});
   EXPECT_NEAR(cell[field::momentum] / cell[field::density], 0, 1e-10 * km);
+}
+
+TEST(Supernova, OnlyTheSmoothingTakesTheSpinOfItsKernel) {
+  const auto spin_left = [](bool smooth_velocity) {
+    Settings settings = cube(16, 100 * pc);
+    settings.supernova.ejecta_mass = 10 * Msun;
+    settings.supernova.smooth_velocity = smooth_velocity;
+    World world(
+        settings, {settings.mesh.geometry, 8},
+        [](const Real3& x) {
+          return Gas{mass_per_H, (km / (100 * pc)) * Real3{-x.y, x.x, 0}, 1e-12};
+        },
+        {star(1, {})});
+    const auto spin = [&] {
+      const std::vector<double> cell = world.cells().at({0, 8, 8, 8});
+      return cell[field::momentum + 1] - cell[field::momentum];
+    };
+    const double before = spin();
+    world->explode(0);
+    return spin() / before;
+  };
+  EXPECT_NEAR(spin_left(true), 0, 1e-12);
+  EXPECT_NEAR(spin_left(false), 1, 1e-12);
 }
 
 TEST(SupernovaOnAnyRanks, RoundedModeBooksWhatItMoves) {
