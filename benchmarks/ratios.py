@@ -122,7 +122,10 @@ def memory(_repeats: int) -> None:
     nested = run(GRAVITY, "mesh.block=16", LEVELS, "time.max_steps=2")
     show("Bytes per leaf cell on 4 levels with gravity", nested["peak_memory"] / nested["leaf_cells"], "at most 600")
     none, few, many = (run(PARTICLES, f"initial.count={count}", "time.max_steps=2") for count in (0, 10**6, 10**7))
-    growth: dict[str, Callable[[Any], float]] = {"memory": lambda s: s["peak_memory"] - none["peak_memory"], "time": lambda s: seconds(s) - seconds(none)}
+    growth: dict[str, Callable[[Any], float]] = {
+        "memory": lambda s: s["peak_memory"] - none["peak_memory"],
+        "time": lambda s: seconds(s) - seconds(none),
+    }
     show("Bytes per particle", growth["memory"](many) / 1e7, "at most 200")
     for name, cost in growth.items():
         show(f"Particle {name} of 1e7 particles over 1e6", cost(many) / cost(few), "at most 12")

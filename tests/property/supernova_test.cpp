@@ -133,12 +133,11 @@ TEST(Supernova, OnlyTheSmoothingTakesTheSpinOfItsKernel) {
     Settings settings = cube(16, 100 * pc);
     settings.supernova.ejecta_mass = 10 * Msun;
     settings.supernova.smooth_velocity = smooth_velocity;
-    World world(
-        settings, {settings.mesh.geometry, 8},
-        [](const Real3& x) {
-          return Gas{mass_per_H, (km / (100 * pc)) * Real3{-x.y, x.x, 0}, 1e-12};
-        },
-        {star(1, {})});
+    World world(settings, {settings.mesh.geometry, 8},
+                [](const Real3& x) {
+                  return Gas{mass_per_H, (km / (100 * pc)) * Real3{-x.y, x.x, 0}, 1e-12};
+                },
+                {star(1, {})});
     const auto spin = [&] {
       const std::vector<double> cell = world.cells().at({0, 8, 8, 8});
       return cell[field::momentum + 1] - cell[field::momentum];
