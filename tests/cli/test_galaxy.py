@@ -16,12 +16,12 @@ def test_every_example_is_valid(bettong, path):
 
 
 def test_the_galaxy_has_its_masses_rotation_and_virial_balance(bettong, tmp_path):
-    bettong("run", ROOT / "examples/galaxy.toml", "-o", "run", "--set", "time.max_steps=0")
+    agora_halo = "initial.halo_n_H=1e-6"  # the example's denser one takes the place of the disc's thinnest 1%
+    bettong("run", ROOT / "examples/galaxy.toml", "-o", "run", "--set", "time.max_steps=0", "--set", agora_halo)
     snapshot = Run(tmp_path / "run").snapshot()
     cells, p = snapshot.leaves, snapshot.particles
-    assert np.sum(cells["scalar_0"] * cells["dx"] ** 3) / MSUN == pytest.approx(
-        8.59322e9 * 0.98, rel=0.01
-    )  # 98% lies within 20 kpc
+    within_20_kpc = 8.59322e9 * 0.98
+    assert np.sum(cells["scalar_0"] * cells["dx"] ** 3) / MSUN == pytest.approx(within_20_kpc, rel=0.01)
     speed = np.hypot(cells["xmom"], cells["ymom"]) / cells["density"] / KM
     assert speed.max() == pytest.approx(231.8, rel=0.01)
     assert np.hypot(*cells["position"][:2, speed.argmax()]) / KPC == pytest.approx(9.7, abs=1.5)

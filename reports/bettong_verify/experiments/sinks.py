@@ -106,19 +106,23 @@ def bondi(lab: Lab, runs: list[list[float]], ambient: str, ranks: int) -> Outcom
     return Outcome(values, [Figure(f"bondi_{ambient}", caption, list(panels.values()), 3)], [table])
 
 
-def bondi_hoyle(lab: Lab, resolution: float, cells: list[int], duration: float, ranks: int) -> Outcome:
-    """`resolution` is r_BH / dx, and `duration` is in r_BH / v."""
+def bondi_hoyle(lab: Lab, resolution: float, cells: list[int], times: list[float], ranks: int) -> Outcome:
+    """`resolution` is r_BH / dx. `times`, in r_BH / v, say when the last two levels join, the mean starts and it ends.
+
+    The wake takes about 12 r_BH / v to form, far outside those levels, which would make the step 8 times shorter.
+    """
     radius = 50 * 1.21e19 / 160
     crossing = radius / (3 * SOUND_SPEED)
-    run = lab.run(
-        "examples/bondi_hoyle.toml",
-        {**nested(radius / resolution, cells), "time.stop": duration * crossing},
-        ranks=ranks,
-    )
-    sink = run.table("sinks")
+    refined, steady, duration = times
+    case, mesh = "examples/bondi_hoyle.toml", nested(radius / resolution, cells)
+    coarse = {**mesh, "mesh.refine": mesh["mesh.refine"][:-2]}
+    wake = lab.run(case, {**coarse, "time.stop": refined * crossing}, ranks=ranks)
+    run = lab.run(case, {**mesh, "time.stop": duration * crossing}, ranks=ranks, restart=wake.snapshot_paths()[-1])
+    before, after = wake.table("sinks"), run.table("sinks")
+    sink = {name: np.concatenate([before[name], after[name]]) for name in after}
     formula = 4 * math.pi * 1e-25 * radius**2 * SOUND_SPEED * math.sqrt(LAMBDA**2 + 9)
     time = sink["time"] / crossing
-    gained = sink["mass"][-1] - np.interp(duration / 2, time, sink["mass"])
+    gained = sink["mass"][-1] - np.interp(steady, time, sink["mass"])
     theory = Curve("1.17 ± 15%", [0, duration], [1.17, 1.17], "--", True, band=0.15)
     snapshot = run.snapshot()
     reach = min(3 * radius, snapshot.upper[0])
@@ -133,7 +137,9 @@ def bondi_hoyle(lab: Lab, resolution: float, cells: list[int], duration: float, 
             log=True,
         ),
     ]
-    caption = f"Bondi-Hoyle accretion at Mach 3 with r_BH = {resolution:g} dx. The mean is over the second half."
-    return Outcome(
-        {"rate": float(gained / (0.5 * duration * crossing * formula))}, [Figure("bondi_hoyle", caption, panels)]
+    caption = (
+        f"Bondi-Hoyle accretion at Mach 3, with r_BH = {resolution:g} dx from t = {refined:g} t_BH on. "
+        f"The mean starts at {steady:g} t_BH."
     )
+    rate = float(gained / ((duration - steady) * crossing * formula))
+    return Outcome({"rate": rate}, [Figure("bondi_hoyle", caption, panels)])
