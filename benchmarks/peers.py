@@ -23,8 +23,9 @@ def mesh_input(cells: int, block: int) -> str:
 
 
 def athena_input(steps: int) -> str:
+    """3f is the faster of its two PPM variants."""
     return (
-        f"<job>\nproblem_id=blast\n<time>\ncfl_number=0.3\nnlim={steps}\ntlim=1\nintegrator=rk2\nxorder=3\n"
+        f"<job>\nproblem_id=blast\n<time>\ncfl_number=0.3\nnlim={steps}\ntlim=1\nintegrator=rk2\nxorder=3f\n"
         "<hydro>\ngamma=1.666666666667\n<problem>\npamb=0.1\nprat=100\nradius=0.1\n"
     )
 
