@@ -121,10 +121,10 @@ def memory(_repeats: int) -> None:
     show("Bytes per cell at 128^3", uniform["peak_memory"] / uniform["leaf_cells"], "at most 350")
     nested = run(GRAVITY, "mesh.block=16", LEVELS, "time.max_steps=2")
     show("Bytes per leaf cell on 4 levels with gravity", nested["peak_memory"] / nested["leaf_cells"], "at most 600")
-    none, few, many = (run(PARTICLES, f"initial.count={count}", "time.max_steps=2") for count in (0, 10**6, 10**7))
+    one, few, many = (run(PARTICLES, f"initial.count={count}", "time.max_steps=2") for count in (1, 10**6, 10**7))
     growth: dict[str, Callable[[Any], float]] = {
-        "memory": lambda s: s["peak_memory"] - none["peak_memory"],
-        "time": lambda s: seconds(s) - seconds(none),
+        "memory": lambda s: s["peak_memory"] - one["peak_memory"],
+        "time": lambda s: seconds(s) - seconds(one),
     }
     show("Bytes per particle", growth["memory"](many) / 1e7, "at most 200")
     for name, cost in growth.items():

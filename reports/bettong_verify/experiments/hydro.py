@@ -26,6 +26,7 @@ def wave(lab: Lab, cells: list[int]) -> Outcome:
         "ppm": {},
         "plm": {"gas.reconstruction": "plm"},
         "isothermal": {"gas.sound_speed": 1},
+        "ppm_short_steps": {"time.cfl": 0.1},
     }
     errors: dict[str, list[float]] = {name: [] for name in schemes}
     for name, settings in schemes.items():
