@@ -16,6 +16,7 @@ Cells deposit_at_corner(Dice dice, const std::vector<double>& terms, const SumSe
   settings.sum = sum;
   settings.layout.shuffle_messages = message_seed;
   std::vector<Particle> particles;
+  particles.reserve(terms.size());
   for (const double term : terms) particles.push_back({particles.size(), Kind::dark, dice.vector(0.9), {term, 0, 0}});
   World world(
       settings, {settings.mesh.geometry, 8},

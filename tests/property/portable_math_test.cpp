@@ -47,7 +47,7 @@ TEST(PortableMath, SinAndCosAreWithinOneUlp) {
     Dice dice;
     const double choices[] = {dice.uniform(0, 8), dice.log_uniform(1e-30, 1e300), (1 + dice.below(100000)) * M_PI_2};
     const double x = dice.sign() * choices[dice.below(3)];
-    const Wide turn = boost::math::constants::two_pi<Wide>();
+    const Wide& turn = boost::math::constants::two_pi<Wide>();
     const Precise reduced(Wide(x) - turn * round(Wide(x) / turn));
     RC_ASSERT(ulps(repro::sin(x), sin(reduced)) < 1);
     RC_ASSERT(ulps(repro::cos(x), cos(reduced)) < 1);

@@ -161,7 +161,9 @@ TEST(Stress, CrowdsOfSupernovaeLeaveAValidStateAndAClosedLedger) {
   const Real3 wind{1000 * km, 0, 0};
   for (const bool in_one_cell : {true, false}) {
     std::vector<Particle> stars;
-    for (int n = 0; n < (in_one_cell ? 1000 : 300); ++n)
+    const int count = in_one_cell ? 1000 : 300;
+    stars.reserve(count);
+    for (int n = 0; n < count; ++n)
       stars.push_back(in_one_cell ? star(n, Real3{2 * pc, 2 * pc, 2 * pc} + dice.vector(pc))
                                   : star(n, dice.vector(16 * pc), dice.below(2) * 1.0 * wind));
     const GasMap gas =

@@ -20,6 +20,7 @@ Settings random_settings(Dice& dice) {
 
 std::vector<Particle> random_stars(Dice& dice, const BlockTree& tree, int count) {
   std::vector<Particle> stars;
+  stars.reserve(count);
   for (int n = 0; n < count; ++n) stars.push_back(star(n, awkward_position(dice, tree), dice.vector(100 * km)));
   return stars;
 }
@@ -116,6 +117,7 @@ TEST(Departure, CoincidentSupernovaeShareTheSmoothing) {
   Settings settings = cube(16, pc);
   settings.supernova.ejecta_mass = 1e-6 * Msun;
   std::vector<Particle> stars;
+  stars.reserve(5);
   for (int n = 0; n < 5; ++n) stars.push_back(star(n, {}));
   World world(
       settings, {settings.mesh.geometry, 8},
