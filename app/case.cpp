@@ -75,12 +75,15 @@ std::vector<Particle> initial_particles(const Case& the_case) {
   if (the_case.particles.file) particles = io::read_particle_file(*the_case.particles.file, settings.mesh.geometry);
   const std::size_t from_file = particles.size();
   particles.insert(particles.end(), the_case.particles.listed.begin(), the_case.particles.listed.end());
-  if (the_case.problem.particles)
-    for (const Particle& particle : the_case.problem.particles()) {
+  if (the_case.problem.particles) {
+    const std::vector<Particle> made = the_case.problem.particles();
+    particles.reserve(particles.size() + made.size());
+    for (const Particle& particle : made) {
       const std::string fault = io::particle_fault(particle, settings.mesh.geometry);
       if (!fault.empty()) throw InputError("initial.problem: one of its particles " + fault);
       particles.push_back(particle);
     }
+  }
 
   std::uint64_t last_id = 0;
   for (const Particle& particle : particles) last_id = std::max(last_id, particle.id);

@@ -56,7 +56,7 @@ Simulation::Simulation(const Case& the_case, std::unique_ptr<Engine> engine)
     : case_(the_case), engine_(std::move(engine)), thermal_(the_case.settings) {}
 
 // Each pass evaluates the initial conditions anew, on one more level.
-void Simulation::build_initial_mesh(const std::vector<Particle>& particles) {
+void Simulation::build_initial_mesh(std::vector<Particle> particles) {
   const auto refuse_if_too_large = [&](double leaf_cells) {
     const std::string shortage = memory_shortage(settings(), leaf_cells, available_memory);
     if (!shortage.empty()) throw InputError("mesh: " + shortage);
@@ -66,10 +66,11 @@ void Simulation::build_initial_mesh(const std::vector<Particle>& particles) {
   for (int pass = 0;; ++pass) {
     refuse_if_too_large(static_cast<double>(tree.leaf_cells()));
     engine_->load(tree, initial_gas(case_));
-    engine_->add_particles(particles);
+    engine_->add_particles(std::exchange(particles, {}));
     if (settings().refinement.max_level == 0 || pass > settings().refinement.max_level) break;
     tree = next_tree(tree, engine_->flag_leaves(), settings());
     if (tree == engine_->tree()) break;
+    particles = engine_->particles();
   }
   engine_->regrid(tree);
 }
@@ -77,13 +78,13 @@ void Simulation::build_initial_mesh(const std::vector<Particle>& particles) {
 void Simulation::start() {
   std::vector<Particle> particles;
   engine_->ranks().on_root([&] { particles = initial_particles(case_); });
-  build_initial_mesh(particles);
+  std::uint64_t last_id = 0;
+  for (const Particle& particle : particles) last_id = std::max(last_id, particle.id);
+  build_initial_mesh(std::move(particles));
   if (engine_->speeds().signal_rate == never)
     throw InputError(fmt::format("initial: {} Check the values and their units.", find_invalid_value()));
   progress = {};
   progress.step = -1;  // so that a fault here is said to be in step 0
-  std::uint64_t last_id = 0;
-  for (const Particle& particle : particles) last_id = std::max(last_id, particle.id);
   progress.next_id = 1 + engine_->ranks().sum_of(static_cast<std::int64_t>(last_id));
   solve_poisson();
   progress.step = 0;

@@ -1,6 +1,7 @@
 #include "gpu/particles.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "gpu/mesh_loops.hpp"
 
@@ -165,7 +166,7 @@ void Particles::settle(const Mesh& mesh, std::vector<Particle> added) {
   const std::int64_t old_count = count();
   if (!added.empty()) {
     if (shuffles_) std::shuffle(added.begin(), added.end(), random_);
-    append(added);
+    append(std::exchange(added, {}));  // frees them before the sort needs memory
     find_slots(mesh, view(), old_count);
   }
   if (moves.changed != 0 || first_.size() != 2 * (mesh.leaves() + std::size_t{1}) || count() > sorted_count())
