@@ -108,6 +108,14 @@ Case read_stored_case(const fs::path& path, const std::vector<std::string>& over
   return read_case(io::CaseFile(path / "case.toml", overrides));
 }
 
+bool has_centred_parabolas(const fs::path& path) {
+  try {
+    return io::CaseFile(path / "case.toml", {}).root().section("gas").is_word("reconstruction", "ppm");
+  } catch (const InputError&) {
+    return false;  // open_stored_run names the damage
+  }
+}
+
 BlockTree stored_tree(const io::Plotfile& snapshot, const MeshSettings& mesh, int refinement) {
   const Geometry& geometry = mesh.geometry;
   if (refinement * snapshot.levels[0].domain.end != geometry.cells || snapshot.lower != geometry.lower ||

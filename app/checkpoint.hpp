@@ -28,6 +28,9 @@ StoredRun open_stored_run(const std::filesystem::path& path, const Communicator&
 // The case that a snapshot carries, with its tables. Not collective.
 Case read_stored_case(const std::filesystem::path& path, const std::vector<std::string>& overrides);
 
+// Whether the snapshot was made with gas.reconstruction = "ppm".
+bool has_centred_parabolas(const std::filesystem::path& path);
+
 // The snapshot's levels, at `refinement` times its resolution, in the blocks of the mesh.
 BlockTree stored_tree(const io::Plotfile& snapshot, const MeshSettings& mesh, int refinement);
 

@@ -23,12 +23,14 @@ namespace fs = std::filesystem;
 
 class Run {
  public:
-  Run(const RunOptions& options, const Case& the_case, const gpu::MpiRanks& ranks)
+  Run(const RunOptions& options, Case the_case, const gpu::MpiRanks& ranks)
       : options_(options),
         ranks_(ranks),
         console_(ranks),
-        simulation_(the_case, make_engine(options.engine, the_case.settings, ranks)),
-        folder_(choose_folder()) {
+        folder_(choose_folder()),
+        source_(lock_folder_and_find_source()),
+        case_(continued(std::move(the_case))),
+        simulation_(case_, make_engine(options.engine, case_.settings, ranks)) {
     // The reference engine keeps several copies of everything.
     simulation_.available_memory = available_memory(ranks) / (options.engine == "reference" ? 5 : 1);
   }
@@ -90,19 +92,34 @@ class Run {
     return {};
   }
 
+  fs::path lock_folder_and_find_source() {
+    ranks_.on_root([&] { lock_.acquire(folder_.path()); });
+    return options_.restart == "latest" ? latest_whole_snapshot() : fs::path(options_.restart);
+  }
+
+  // Older releases default to centred parabolas. Their runs keep them, unless the case now chooses.
+  Case continued(Case the_case) const {
+    ranks_.together([&] {
+      if (source_.empty() || !has_centred_parabolas(source_)) return;
+      std::vector<std::string> overrides = options_.overrides;
+      if (io::CaseFile(options_.case_path, overrides).root().section("gas").has("reconstruction")) return;
+      overrides.emplace_back("gas.reconstruction=ppm");
+      the_case = read_case(io::CaseFile(options_.case_path, overrides));
+    });
+    return the_case;
+  }
+
   // Everything is read and checked before anything is written.
   void begin() {
-    ranks_.on_root([&] { lock_.acquire(folder_.path()); });
-    const fs::path source = options_.restart == "latest" ? latest_whole_snapshot() : fs::path(options_.restart);
-    if (source.empty())
+    if (source_.empty())
       simulation_.start();
     else
-      restore_snapshot(source, simulation_);
+      restore_snapshot(source_, simulation_);
 
     bool is_own_snapshot = false;
     ranks_.on_root([&] {
       std::error_code ignored;
-      is_own_snapshot = fs::equivalent(source, folder_.snapshot(progress().step), ignored);
+      is_own_snapshot = fs::equivalent(source_, folder_.snapshot(progress().step), ignored);
       folder_.create();
       lock_.acquire(folder_.path());
       if (!is_own_snapshot && folder_.holds_run() && !options_.overwrite)
@@ -116,8 +133,8 @@ class Run {
     });
     logs_.emplace(folder_, simulation_);
     console_.line(fmt::format("{} {} on {} rank(s) with the {} engine: {} cells; writing to {}",
-                              source.empty() ? "starting" : "continuing",
-                              (source.empty() ? options_.case_path : source).string(), ranks_.size(), options_.engine,
+                              source_.empty() ? "starting" : "continuing",
+                              (source_.empty() ? options_.case_path : source_).string(), ranks_.size(), options_.engine,
                               simulation_.engine().tree().leaf_cells(), folder_.path().string()));
     last_snapshot_ = progress().step;
     if (ranks_.sum_of(is_own_snapshot ? 1 : 0) > 0) return;
@@ -197,9 +214,11 @@ class Run {
   const gpu::MpiRanks& ranks_;
   StopRequests requests_;
   Console console_;
-  Simulation simulation_;
   RunFolder folder_;
   FolderLock lock_;
+  const fs::path source_;  // the snapshot to continue, if any
+  const Case case_;
+  Simulation simulation_;
   std::optional<RunLogs> logs_;
   std::int64_t last_snapshot_ = 0;
   double step_seconds_ = 0;
@@ -229,7 +248,7 @@ int run_command(const RunOptions& options, const gpu::MpiRanks& ranks) {
   Case the_case;
   ranks.together([&] { the_case = read_case(io::CaseFile(options.case_path, options.overrides)); });
   if (options.dry_run) return dry_run(the_case, ranks);
-  Run(options, the_case, ranks).run();
+  Run(options, std::move(the_case), ranks).run();
   return 0;
 }
 

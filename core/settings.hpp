@@ -69,12 +69,12 @@ struct GravitySettings {
   BETTONG_INLINE bool acts() const { return has_sources() || external.shape != ExternalShape::none; }
 };
 
-enum class Reconstruction { ppm, plm };
+enum class Reconstruction { ppm, plm, ppm5 };
 
 struct GasSettings {
   double gamma = 5.0 / 3.0;
   double sound_speed = 0;  // above zero for isothermal gas
-  Reconstruction reconstruction = Reconstruction::ppm;
+  Reconstruction reconstruction = Reconstruction::ppm5;
   int scalars = 0;
   bool is_frozen = false;               // neither flows nor feels gravity
   double mean_molecular_weight = 0;     // in m_H; zero follows the temperature

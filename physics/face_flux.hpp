@@ -70,6 +70,7 @@ class Face {
 
   BETTONG_INLINE Edges<double> edges(const double* q) const {
     if (gas_.reconstruction == Reconstruction::plm) return plm_edges(q[-1], q[0], q[1]);
+    if (gas_.reconstruction == Reconstruction::ppm5) return ppm5_edges(q[-2], q[-1], q[0], q[1], q[2]);
     return ppm_edges(ppm_face(q[-2], q[-1], q[0], q[1]), q[0], ppm_face(q[-1], q[0], q[1], q[2]));
   }
 

@@ -29,10 +29,25 @@ BETTONG_INLINE Real ppm_face(const Real& a, const Real& b, const Real& c, const 
 
 // A monotonic parabola (CW 1.10): flat at an extremum, and neither edge over twice the other.
 template <class Real>
-BETTONG_INLINE Edges<Real> ppm_edges(const Real& lower_face, const Real& average, const Real& upper_face) {
-  const Real lower = lower_face - average;
-  const Real upper = upper_face - average;
+BETTONG_INLINE Edges<Real> monotonic_edges(const Real& lower, const Real& upper) {
   return {minmod(lower, -2 * upper), minmod(upper, -2 * lower)};
+}
+
+template <class Real>
+BETTONG_INLINE Edges<Real> ppm_edges(const Real& lower_face, const Real& average, const Real& upper_face) {
+  return monotonic_edges<Real>(lower_face - average, upper_face - average);
+}
+
+// The parabola of cell c, with the face values of the quartic through five cells. Neighbours then disagree at their
+// face, so the Riemann solver damps the short waves that two-stage Runge-Kutta amplifies.
+template <class Real>
+BETTONG_INLINE Edges<Real> ppm5_edges(const Real& a, const Real& b, const Real& c, const Real& d, const Real& e) {
+  // The arguments are the rises across four faces; the wanted one is the third.
+  const auto rise_to_face = [](const Real& far_behind, const Real& behind, const Real& across, const Real& ahead) {
+    return minmod<Real>((0.4 * across + (11.0 / 60) * behind) - (0.05 * ahead + (1.0 / 30) * far_behind), across);
+  };
+  const Real ab = b - a, bc = c - b, cd = d - c, de = e - d;
+  return monotonic_edges<Real>(-rise_to_face(de, cd, bc, ab), rise_to_face(ab, bc, cd, de));
 }
 
 // A line with the monotonised central slope.

@@ -159,7 +159,7 @@ class BlockSweep {
                              Pack::load(q.above2 + at));
   }
 
-  // Calls store(variable, i, lower state, upper state). ppm(variable, i, average) gives the edges of a parabola.
+  // Calls store(variable, i, lower state, upper state). ppm(variable, i, average) gives a centred parabola.
   template <int Axis, int Count, class Ppm, class Store>
   BETTONG_INLINE void reconstruct(const Line& q, Ppm ppm, Store store) const {
     const bool flattened = flatten<Axis, Count>(q);
@@ -174,13 +174,20 @@ class BlockSweep {
     const auto plm = [&](int n, int i, const Pack& average) {
       return physics::plm_edges(Pack::load(q.below + n * padded + i), average, Pack::load(q.above + n * padded + i));
     };
+    const auto ppm5 = [&](int n, int i, const Pack& average) {
+      const int at = n * padded + i;
+      return physics::ppm5_edges(Pack::load(q.below2 + at), Pack::load(q.below + at), average, Pack::load(q.above + at),
+                                 Pack::load(q.above2 + at));
+    };
     const auto scaled = [&](int i, const Pack& edge) { return Pack::load(kept_ + i) * edge; };
     if (gas_.reconstruction == Reconstruction::plm)
       run_with(plm, scaled);
-    else if (flattened)
+    else if (gas_.reconstruction == Reconstruction::ppm)
       run_with(ppm, scaled);
+    else if (flattened)
+      run_with(ppm5, scaled);
     else
-      run_with(ppm, [](int /*i*/, const Pack& edge) { return edge; });
+      run_with(ppm5, [](int /*i*/, const Pack& edge) { return edge; });
   }
 
   // Calls store(flux slot, i, value). The sound speeds go first: apart, their divisions overlap.
@@ -285,10 +292,11 @@ class BlockSweep {
   [[gnu::flatten, gnu::noinline]] void start(int y, int z) const {
     const Line outside = Axis == 1 ? line<Axis>(-1, z) : line<Axis>(y, -1);
     const Carry first = carry<Axis>(y);
-    for (int n = 0; n < variables_; ++n)
-      for (int i = 0; i < N; i += width)
-        upper_face({nullptr, outside.below2, outside.below, outside.centre, outside.above}, n * padded + i)
-            .store(first.face + n * N + i);
+    if (gas_.reconstruction == Reconstruction::ppm)
+      for (int n = 0; n < variables_; ++n)
+        for (int i = 0; i < N; i += width)
+          upper_face({nullptr, outside.below2, outside.below, outside.centre, outside.above}, n * padded + i)
+              .store(first.face + n * N + i);
     reconstruct_across<Axis>(outside, first);
     if (Axis == 2) load_row(y, 2);
     advance_to<Axis>(y, z);

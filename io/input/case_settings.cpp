@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "core/refinement.hpp"
@@ -149,7 +150,11 @@ GasSettings read_gas(const Section& in) {
   in.check(!gas.is_isothermal() || !in.has("gamma"), "gamma", "isothermal gas has none. Give gamma or sound_speed.");
   if (!gas.is_isothermal())
     gas.gamma = in.number("gamma", d::none, gas.gamma, {1, 3, true}, "The ratio of specific heats of an ideal gas.");
-  gas.reconstruction = static_cast<Reconstruction>(in.choice("reconstruction", {"ppm", "plm"}, "Parabolas or lines."));
+  constexpr std::array reconstructions = {Reconstruction::ppm5, Reconstruction::ppm, Reconstruction::plm};
+  gas.reconstruction = reconstructions.at(
+      in.choice("reconstruction", {"ppm5", "ppm", "plm"},
+                "Parabolas with upwind or with centred face values, or lines. Centred ones need time.cfl = 0.1 to "
+                "converge at second order."));
   gas.is_frozen =
       in.flag("frozen", false, "Whether the gas neither flows nor feels gravity, as in a run of particles alone.");
   gas.scalars = small_integer(in, "scalars", 0, {0, 1000}, "The number of passive scalars.");

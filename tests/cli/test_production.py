@@ -3,6 +3,7 @@
 import contextlib
 import os
 import random
+import re
 import resource
 import shutil
 import signal
@@ -234,6 +235,22 @@ def test_a_released_snapshot_opens_whole_and_restarts(bettong, tmp_path, archive
         "run", stored / "case.toml", "-o", "later", "--restart", stored, "--set", f"time.max_steps={step + 2}", ranks=2
     )
     assert max(bettong.summary("later")["ledger"]["relative_residual"].values()) < 1e-12
+
+
+def test_a_released_run_goes_on_with_its_own_bits(bettong, tmp_path):
+    """Also from a case that leaves the reconstruction to the default, which has changed."""
+    with tarfile.open(ROOT / "tests/fixtures/snapshot-format-1.tar.xz") as files:
+        files.extractall(tmp_path)
+    stored = next(tmp_path.glob("plt*"))
+    shutil.copytree(stored, tmp_path / "typed")
+    typed = tmp_path / "typed/case.toml"
+    text, removed = re.subn(r".*reconstruction.*\n", "", typed.read_text())
+    typed.write_text(text)
+    assert removed == 1
+    onward = ("--restart", stored, "--set", f"time.max_steps={int(stored.name[3:]) + 2}")
+    bettong("run", typed, "-o", "kept", *onward)
+    bettong("run", typed, "-o", "chosen", *onward, "--set", "gas.reconstruction=ppm5")
+    assert bettong.summary("kept")["digest"] == "64cce5115283f82028c96584af7eb9ab" != bettong.summary("chosen")["digest"]
 
 
 @pytest.mark.parametrize(

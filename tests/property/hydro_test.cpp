@@ -9,7 +9,7 @@ TEST(HydroOnAnyRanks, AllFormsGiveTheSameBitsAndCloseTheLedger) {
     Dice dice;
     Settings settings = random_cube(dice, 16, 1);
     settings.gas.scalars = dice.below(3);
-    settings.gas.reconstruction = dice.below(3) == 0 ? Reconstruction::plm : Reconstruction::ppm;
+    settings.gas.reconstruction = static_cast<Reconstruction>(dice.below(3));
     settings.gas.density_floor = settings.gas.pressure_floor = 1e-3;
     if (dice.below(4) == 0) settings.gas.sound_speed = 1;
     const BlockTree tree = random_tree(dice, settings, 1 + dice.below(5) / 4);

@@ -23,10 +23,11 @@ def convergence_plot(cells: Sequence[int], errors: dict[str, list[float]], slope
 def wave(lab: Lab, cells: list[int]) -> Outcome:
     wavelength = 1 / math.sqrt(3)
     schemes: dict[str, dict[str, object]] = {
-        "ppm": {},
+        "ppm5": {},
         "plm": {"gas.reconstruction": "plm"},
         "isothermal": {"gas.sound_speed": 1},
-        "ppm_short_steps": {"time.cfl": 0.1},
+        "ppm_short_steps": {"gas.reconstruction": "ppm", "time.cfl": 0.1},
+        "ppm": {"gas.reconstruction": "ppm"},
     }
     errors: dict[str, list[float]] = {name: [] for name in schemes}
     for name, settings in schemes.items():
@@ -41,7 +42,7 @@ def wave(lab: Lab, cells: list[int]) -> Outcome:
 
 def _against_exact(lab: Lab, name: str, cells: list[int], runs: list[Run], profile: Plot, caption: str) -> Outcome:
     errors = [lab.check(run, name)["density"]["relative_l1"] for run in runs]
-    plot = convergence_plot(cells, {"ppm": errors}, 1, "relative L1 error of the density")
+    plot = convergence_plot(cells, {"ppm5": errors}, 1, "relative L1 error of the density")
     return Outcome({"order": order(cells, errors), "error": errors[-1]}, [Figure(name, caption, [profile, plot])])
 
 
