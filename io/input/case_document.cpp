@@ -154,8 +154,8 @@ std::string to_toml(const CaseValue& value) {
     if (const auto* text = std::get_if<std::string>(&item)) {
       items.emplace_back("\"");
       for (const char c : *text)
-        items.back() +=
-            c == '"' || c == '\\' || (c >= 0 && c < ' ') ? fmt::format("\\u{:04x}", int{c}) : std::string(1, c);
+        items.back() += c == '"' || c == '\\' || static_cast<unsigned char>(c) < ' ' ? fmt::format("\\u{:04x}", int{c})
+                                                                                     : std::string(1, c);
       items.back() += '"';
     } else {
       items.push_back(std::visit([](const auto& plain) { return fmt::format("{}", plain); }, item));
