@@ -23,3 +23,6 @@ target_include_directories(bettong_repro INTERFACE
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>" "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/bettong>")
 # Without errno a square root is one instruction; its value is the same.
 target_compile_options(bettong_repro INTERFACE -ffp-contract=off -fno-math-errno)
+if(BETTONG_SANITIZE)
+  target_link_options(bettong_repro INTERFACE -fsanitize=address,undefined)
+endif()

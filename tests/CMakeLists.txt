@@ -10,6 +10,11 @@ set(test_environment
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
   OMPI_MCA_btl_vader_single_copy_mechanism=none PYTHONDONTWRITEBYTECODE=1
   "BETTONG=$<TARGET_FILE:bettong>" "BETTONG_LAUNCHER=${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG}")
+list(APPEND test_environment "CXX=${CMAKE_CXX_COMPILER}")  # for the extensions that tests build
+set(time_limit 1200)  # s
+if(BETTONG_SANITIZE)
+  set(time_limit 7200)
+endif()
 set(in_test_environment "${CMAKE_COMMAND}" -E env ${test_environment})
 
 # One GoogleTest program, and one CTest test per case.
@@ -19,7 +24,7 @@ function(bettong_test name)
   target_link_libraries(${name} PRIVATE ${arg_LINK} GTest::gmock GTest::gtest_main rapidcheck)
   target_compile_definitions(${name} PRIVATE BETTONG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_compile_options(${name} PRIVATE -O1)
-  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600 ENVIRONMENT OMP_NUM_THREADS=1)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT ${time_limit} ENVIRONMENT OMP_NUM_THREADS=1)
 endfunction()
 
 bettong_test(test_numerics LINK bettong_reference bettong_analytic bettong_digest Threads::Threads SOURCES
@@ -46,7 +51,7 @@ bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
 
 add_test(NAME engines_on_three_ranks COMMAND ${in_test_environment}
   "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:test_engines> --gtest_filter=*OnAnyRanks* --gtest_brief=1)
-set_tests_properties(engines_on_three_ranks PROPERTIES TIMEOUT 600 PROCESSORS 2)
+set_tests_properties(engines_on_three_ranks PROPERTIES TIMEOUT ${time_limit} PROCESSORS 2)
 
 # Debian's Python has the packages that scripts/test installs; another one on the PATH may not.
 find_program(BETTONG_PYTHON python3 HINTS /usr/bin REQUIRED)
@@ -54,5 +59,5 @@ file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" 
 foreach(file IN LISTS python_tests)
   add_test(NAME ${file} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
            COMMAND ${in_test_environment} "${BETTONG_PYTHON}" -m pytest -q -rs tests/${file})
-  set_tests_properties(${file} PROPERTIES TIMEOUT 1200)
+  set_tests_properties(${file} PROPERTIES TIMEOUT ${time_limit})
 endforeach()
