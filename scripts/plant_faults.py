@@ -31,16 +31,16 @@ FAULTS = [
     Fault("a skipped step 4", "physics/supernova.hpp", "star.mass -= ejecta_mass(star, settings_, ejecta_table_);", "", "test_engines:*DeliversItsMass*"),
     Fault("a wrong exponent", "physics/supernova.hpp", "repro::pow(n_H, -0.17)", "repro::pow(n_H, -0.27)", "test_engines:*GivesEachRegime*"),
     Fault("a rank-seeded random stream", "app/simulation.cpp", "draw_stars(cradles, settings(), progress.step,", "draw_stars(cradles, settings(), progress.step + engine_->ranks().rank(),", "bitwise_galaxy"),
-    Fault("a dropped spill", "gpu/windows.cpp", "totals[spill.sum].add(spill.value);", "totals[spill.sum].add(0);", "test_engines:*WithSpills*"),
+    Fault("a dropped spill", "gpu/windows.cpp", "totals[spill.sum].add(spill.value);", "totals[spill.sum].add(0);", "test_engines:*SpillsSurvive*"),
     Fault("no flux correction", "gpu/halo_plan.cpp", "(across.empty() ? boundaries : corrections[axis_of(face)]).push_back(recorded);", "if (across.empty()) boundaries.push_back(recorded);", "test_engines:HydroOnAnyRanks*"),
     Fault("a restart that forgets the time step", "app/checkpoint.cpp", 'progress.dt = manifest.at("dt");', 'progress.dt = 0.5 * manifest.at("dt").get<double>();', "bitwise_supernovae"),
     Fault("a full first kick", "app/simulation.cpp", "engine_->kick(0.5 * dt)", "engine_->kick(0.55 * dt)", "jeans"),
     Fault("a wrong slope of the IMF", "physics/stellar_population.cpp", "random.power_law(Imf::slope,", "random.power_law(-2.2,", "test_engines:Population*"),
-    Fault("a tie rounded away from even", "reference_cpu/exact_sum.cpp", "bit_test(kept, 0)", "!bit_test(kept, 0)", "test_engines:*WithSpills*"),
+    Fault("a tie rounded away from even", "reference_cpu/exact_sum.cpp", "bit_test(kept, 0)", "!bit_test(kept, 0)", "test_engines:*TiesRound*"),
 ]  # fmt: skip
 
 
-def catches(copy: Path, catcher: str) -> bool:
+def first_failure(copy: Path, catcher: str) -> str:
     program, _, pattern = catcher.rpartition(":")
     subprocess.run(
         ["cmake", "--build", "build", "--target", program or "bettong"], cwd=copy, check=True, stdout=subprocess.DEVNULL
@@ -52,7 +52,8 @@ def catches(copy: Path, catcher: str) -> bool:
     )
     output = subprocess.run(command, cwd=copy, check=False, capture_output=True, text=True).stdout
     # A changed golden digest would catch anything, so it does not count.
-    return any(re.match(r"\[  FAILED  \]|  fail  ", line) and "golden" not in line for line in output.splitlines())
+    failures = [line for line in output.splitlines() if re.match(r"\[  FAILED  \]|  fail  ", line)]
+    return next((line.strip() for line in failures if "golden" not in line), "")
 
 
 def main() -> int:
@@ -76,10 +77,10 @@ def main() -> int:
             if original.count(fault.correct) != 1:
                 sys.exit(f"{fault.file} has changed: update the fault '{fault.name}'")
             path.write_text(original.replace(fault.correct, fault.wrong))
-            caught = catches(copy, fault.catcher)
+            caught = first_failure(copy, fault.catcher)
             path.write_text(original)
             missed += not caught
-            print(f"{'caught' if caught else 'MISSED'}  {fault.name}  ({fault.catcher})", flush=True)
+            print(f"{'caught' if caught else 'MISSED'}  {fault.name}  ({fault.catcher})\n        {caught}", flush=True)
     return int(missed > 0)
 
 

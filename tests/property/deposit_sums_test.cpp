@@ -1,4 +1,6 @@
 // Steps 1 and 2 of the Kokkos engine against multiprecision sums.
+#include <algorithm>
+
 #include "core/error.hpp"
 #include "core/repro/rounded_sum.hpp"
 #include "reference_cpu/exact_sum.hpp"
@@ -48,6 +50,29 @@ TEST(DepositOnAnyRanks, ExactModeEqualsTheMultiprecisionSumWithSpills) {
     const Cells cells = deposit_at_corner(dice, terms, {}, flavour, dice.below(100));
     for (int octant = 0; octant < 8; ++octant) RC_ASSERT(to_bits(total_in(cells, octant)) == to_bits(exact_sum(terms)));
   });
+}
+
+// Once the large terms have cancelled, the total is made of what did not fit beside them.
+TEST(DepositOnAnyRanks, SpillsSurviveWhenLargerTermsCancel) {
+  for_all(10, [] {
+    Dice dice;
+    std::vector<double> terms;
+    for (int n = 0; n < 100; ++n) {
+      const double large = dice.log_uniform(1, 1e300);
+      terms.insert(terms.end(), {large, -large, 0x1p-100});
+    }
+    std::shuffle(terms.begin(), terms.end(), dice.engine());
+    const Flavour flavour = dice.below(2) == 0 ? Flavour::kokkos : Flavour::device_loops;
+    RC_ASSERT(total_in(deposit_at_corner(dice, terms, {}, flavour), 0) == 100 * 0x1p-100);
+  });
+}
+
+TEST(DepositOnAnyRanks, TiesRoundToEven) {
+  for (const auto& [first, even] : {std::pair{1.0, 1.0}, std::pair{1 + 0x1p-52, 1 + 0x1p-51}}) {
+    const std::vector<double> terms = {first, 0x1p-54, 0x1p-54};
+    EXPECT_EQ(exact_sum(terms), even);
+    EXPECT_EQ(total_in(deposit_at_corner(Dice(1), terms, {}, Flavour::kokkos), 0), even);
+  }
 }
 
 TEST(DepositOnAnyRanks, RoundedModeKeepsItsBoundWhateverTheOrderOfMessages) {

@@ -56,32 +56,34 @@ def _radial_momentum_picture(snapshot: Snapshot, title: str) -> Picture:
 
 
 def pair(lab: Lab, rows: list[list[float]]) -> Outcome:
-    """Each row is n_H, dx and the box's width in pc, and the paper's momentum. A density's finest comes first."""
+    """Each row is n_H, dx and the box's width in pc, the end in Myr or 0, and the paper's momentum. Finest first."""
     stars = [{"kind": "star", "position": [x * PC, 0, 0], "mass": 20 * MSUN, "explodes_at": 0} for x in (-15, 15)]
     values: dict[str, float] = {}
     finest: dict[float, float] = {}
     panels: dict[float, list[Picture]] = {}
     table = Table(
         "Two supernovae 30 pc apart.",
-        ["n_H [cm⁻³]", "dx [pc]", "momentum [M☉ km/s]", "paper", "over our finest", "over the paper"],
+        ["n_H [cm⁻³]", "dx [pc]", "injected [M☉ km/s]", "terminal", "paper", "over our finest", "over the paper"],
         [],
     )
-    for n_h, dx, width, published in rows:
+    for n_h, dx, width, end, published in rows:
         mesh = {
             "mesh.cells": [int(width / dx)] * 3,
             "mesh.lower": [-width / 2 * PC] * 3,
             "mesh.upper": [width / 2 * PC] * 3,
         }
         settings = {**medium(n_h), **mesh, "mesh.block": min(32, int(width / dx)), "particle": stars}
+        if end:
+            settings["time.stop"] = end * MYR
         run = lab.run("examples/supernova.toml", settings)
         ours = terminal_momentum(run)
         ratios = {"finest": ours / finest.setdefault(n_h, ours), "paper": ours / published}
         values |= {f"{name}_{n_h:g}_{dx:g}": ratio for name, ratio in ratios.items()}
-        table.rows.append([n_h, dx, ours, published, *ratios.values()])
-        start = lab.run("examples/supernova.toml", {**settings, "time.max_steps": 1})
+        start = lab.run("examples/supernova.toml", {**settings, "time.stop": 1e-6 * MYR})
+        table.rows.append([n_h, dx, terminal_momentum(start), ours, published, *ratios.values()])
         panels.setdefault(n_h, []).extend(
             [
-                _radial_momentum_picture(start.snapshot(), f"{dx:g} pc, first step"),
+                _radial_momentum_picture(start.snapshot(), f"{dx:g} pc, 1 yr"),
                 _radial_momentum_picture(run.snapshot(), f"{dx:g} pc, {run.summary['time'] / MYR:.2g} Myr"),
             ]
         )
