@@ -11,3 +11,6 @@
 
 // For formulas in hot loops: a call would pass vector registers through memory.
 #define BETTONG_INLINE BETTONG_HOST_DEVICE inline __attribute__((always_inline))
+
+// The same for a lambda, after its parameters. g++ does not flatten the calls inside a BETTONG_INLINE function.
+#define BETTONG_INLINE_LAMBDA __attribute__((always_inline))

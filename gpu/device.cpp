@@ -1,8 +1,11 @@
 #include "gpu/device.hpp"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <cstring>
+#include <memory>
 #include <thread>
 
 #include "core/repro/self_check.hpp"
@@ -18,6 +21,14 @@ template <class To, class From>
 void copy_between(void* to, const void* from, std::size_t bytes) {
   Kokkos::deep_copy(Bytes<To>(static_cast<char*>(to), bytes),
                     Kokkos::View<const char*, From, Kokkos::MemoryUnmanaged>(static_cast<const char*>(from), bytes));
+}
+
+// Small pages cost a fault each at first touch, and a sweep outruns the TLB. A refusal does no harm.
+void ask_for_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t page = 2 << 20;
+  if (std::align(page, page, memory, bytes) != nullptr) madvise(memory, bytes / page * page, MADV_HUGEPAGE);
+#endif
 }
 
 }  // namespace
@@ -72,6 +83,7 @@ void fence() {
 
 void* allocate_bytes(std::size_t bytes) {
   void* memory = Kokkos::kokkos_malloc<Memory>("bettong", bytes);
+  if (kernels_run_on_host) ask_for_huge_pages(memory, bytes);
 #ifdef BETTONG_POISON_MEMORY
   Kokkos::deep_copy(Bytes<Memory>(static_cast<char*>(memory), bytes), static_cast<char>(0xff));  // NaN
 #endif

@@ -7,29 +7,53 @@
 namespace bettong::gpu {
 namespace {
 
-// Here a lane's cells count coarse cells. Each fills its children in the parcel with evaluate(value, octant), where
-// value(step) reads the coarse cell or a neighbour.
-template <class Evaluate>
-BETTONG_INLINE void from_coarser(const Parcel& parcel, const BlockField& from, double* to, int fields, const Lane& lane,
-                                 Evaluate evaluate) {
+// One field of a cell and its six neighbours, as a function of the step to them.
+struct Neighbourhood {
+  double centre, across[faces];
+
+  BETTONG_INLINE double operator()(const Int3& step) const {
+    if (step.x != 0) return step.x < 0 ? across[0] : across[1];
+    if (step.y != 0) return step.y < 0 ? across[2] : across[3];
+    if (step.z != 0) return step.z < 0 ? across[4] : across[5];
+    return centre;
+  }
+};
+
+template <Operation Which, int Axis>
+BETTONG_INLINE double child_of(const Neighbourhood& value, int octant) {
+  if (Which == Operation::prolong) return physics::prolonged(value, octant);
+  if (Which == Operation::interpolate_correction) return physics::interpolated_correction(value, octant);
+  return physics::aligned_coarse_value(value, Axis, octant);
+}
+
+// Here a lane's cells count coarse cells. Each fills its children in the parcel.
+template <Operation Which, int Axis = 0>
+BETTONG_INLINE void from_coarser(const Parcel& parcel, const BlockField& from, double* to, int fields,
+                                 const Lane& lane) {
   const Box fine{parcel.source.first, parcel.source.first + parcel.extent}, coarse = fine.coarsened();
   const Region target = parcel.target.from(-1 * fine.begin);
-  lane.for_each({{}, coarse.extent()}, [&](const Int3& place) {
+  lane.for_each({{}, coarse.extent()}, [&](const Int3& place) BETTONG_INLINE_LAMBDA {
     const Int3 cell = coarse.begin + place;
-    const auto near = [&](const Int3& step) { return from.near(parcel.source.slot, cell + step); };
-    const ConstCellValues centre = near({}), around[] = {near(step_of(0)), near(step_of(1)), near(step_of(2)),
-                                                         near(step_of(3)), near(step_of(4)), near(step_of(5))};
-    const Box wanted = fine.shifted(-2 * cell);
-    for (int n = 0; n < fields; ++n) {
-      const double c = centre[n], xl = around[0][n], xu = around[1][n], yl = around[2][n], yu = around[3][n],
-                   zl = around[4][n], zu = around[5][n];
-      const auto value = [&](const Int3& s) {
-        return s.x != 0 ? (s.x < 0 ? xl : xu) : (s.y != 0 ? (s.y < 0 ? yl : yu) : (s.z != 0 ? (s.z < 0 ? zl : zu) : c));
-      };
-      double* first_child = to + target.offset(2 * cell) + n * target.field_stride;
-      for_each_octant([&](int octant) {
-        const double child = evaluate(value, octant);
-        if (wanted.contains(octant_offset(octant))) first_child[dot(target.stride, octant_offset(octant))] = child;
+    const auto near = [&](int face)
+                          BETTONG_INLINE_LAMBDA { return from.near(parcel.source.slot, cell + step_of(face)); };
+    const ConstCellValues centre = from.near(parcel.source.slot, cell);
+    const ConstCellValues xl = near(0), xu = near(1), yl = near(2), yu = near(3), zl = near(4), zu = near(5);
+
+    // Bit n stands for octant n. The parcel may end between two children.
+    const Int3 first = 2 * cell;
+    const auto halves = [&](int axis, int lower) BETTONG_INLINE_LAMBDA {
+      return (first[axis] >= fine.begin[axis] ? lower : 0) | (first[axis] + 1 < fine.end[axis] ? ~lower : 0);
+    };
+    const int wanted = halves(0, 0b01010101) & halves(1, 0b00110011) & halves(2, 0b00001111);
+
+    std::int64_t at = target.offset(first);
+    for (int n = 0; n < fields; ++n, at += target.field_stride) {
+      const Neighbourhood value{centre[n], {xl[n], xu[n], yl[n], yu[n], zl[n], zu[n]}};
+      double children[8];  // found together, so that they share their slopes
+      for_each_octant([&](int octant)
+                          BETTONG_INLINE_LAMBDA { children[octant] = child_of<Which, Axis>(value, octant); });
+      for_each_octant([&](int octant) BETTONG_INLINE_LAMBDA {
+        if (((wanted >> octant) & 1) != 0) to[at + dot(target.stride, octant_offset(octant))] = children[octant];
       });
     }
   });
@@ -63,26 +87,28 @@ BETTONG_INLINE void move(const Parcel& parcel, const BlockField& from, double* t
   const Int3 stride{1, parcel.source.region.stride.y, parcel.source.region.stride.z};
   const int axis = parcel.source.axis;
   const auto fill = [&](int scale, auto value) { from_region(parcel, from.data, to, fields, lane, scale, value); };
-  const auto refine = [&](auto evaluate) { from_coarser(parcel, from, to, fields, lane, evaluate); };
   switch (parcel.source.operation) {
     case Operation::copy:
       return fill(1, [](const double* in, int) { return *in; });
     case Operation::mirror:
       return fill(1, [&](const double* in, int n) { return n == field::momentum + axis ? -*in : *in; });
     case Operation::restrict_cells:
-      return fill(2, [&](const double* in, int) {
-        return physics::restricted([&](int octant) { return in[dot(stride, octant_offset(octant))]; });
+      return fill(2, [stride](const double* in, int) BETTONG_INLINE_LAMBDA {
+        return physics::restricted([&](int octant)
+                                       BETTONG_INLINE_LAMBDA { return in[dot(stride, octant_offset(octant))]; });
       });
     case Operation::restrict_faces:
       return fill(2, [&](const double* in, int) {
         return physics::restricted_flux([&](int a, int b) { return in[a + b * stride.y]; });
       });
     case Operation::prolong:
-      return refine([](auto value, int octant) { return physics::prolonged(value, octant); });
+      return from_coarser<Operation::prolong>(parcel, from, to, fields, lane);
     case Operation::interpolate_correction:
-      return refine([](auto value, int octant) { return physics::interpolated_correction(value, octant); });
+      return from_coarser<Operation::interpolate_correction>(parcel, from, to, fields, lane);
     case Operation::align_potential:
-      return refine([&](auto value, int octant) { return physics::aligned_coarse_value(value, axis, octant); });
+      if (axis == 0) return from_coarser<Operation::align_potential, 0>(parcel, from, to, fields, lane);
+      if (axis == 1) return from_coarser<Operation::align_potential, 1>(parcel, from, to, fields, lane);
+      return from_coarser<Operation::align_potential, 2>(parcel, from, to, fields, lane);
   }
 }
 

@@ -17,7 +17,7 @@ BETTONG_INLINE double restricted(Value value) {
 template <class Value>
 BETTONG_INLINE double prolonged(Value value, int octant) {
   const double centre = value(Int3{});
-  const auto rise = [&](int axis) {
+  const auto rise = [&](int axis) BETTONG_INLINE_LAMBDA {
     const double slope = minmod(centre - value(along(axis, -1)), value(along(axis, 1)) - centre);
     return ((octant >> axis) & 1) != 0 ? slope : -slope;
   };

@@ -63,7 +63,7 @@ BETTONG_INLINE double ghost_at_wall(Walls walls, double on_face, Inward inward) 
 // The coarse potential across a face, moved sideways to line up with one child. value(step) is that of the coarse cell.
 template <class Value>
 BETTONG_INLINE double aligned_coarse_value(Value value, int axis, int octant) {
-  const auto rise = [&](int side) {
+  const auto rise = [&](int side) BETTONG_INLINE_LAMBDA {
     const double slope = value(along(side, 1)) - value(along(side, -1));
     return ((octant >> side) & 1) != 0 ? slope : -slope;
   };
@@ -79,7 +79,8 @@ BETTONG_INLINE double ghost_at_coarser_level(double aligned, Inward inward) {
 // One child's share of a coarse correction, linear towards its three nearest neighbours (Kwak 1999).
 template <class Value>
 BETTONG_INLINE double interpolated_correction(Value value, int octant) {
-  const auto toward = [&](int axis) { return value(along(axis, ((octant >> axis) & 1) != 0 ? 1 : -1)); };
+  const auto toward = [&](int axis)
+                          BETTONG_INLINE_LAMBDA { return value(along(axis, ((octant >> axis) & 1) != 0 ? 1 : -1)); };
   return 0.25 * ((value(Int3{}) + toward(0)) + (toward(1) + toward(2)));
 }
 

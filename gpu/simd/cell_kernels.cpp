@@ -68,7 +68,7 @@ class PackTally {
 
 double largest_signal_speed(const BlockField& gas, int slot, const GasSettings& settings) {
   Pack fastest(0);
-  for_each_pack(gas, slot, [&](const Cells& u, const Int3&) {
+  for_each_pack(gas, slot, [&](const Cells& u, const Int3&) BETTONG_INLINE_LAMBDA {
     const physics::Conserved<Pack> state{u[field::density], u.vector(field::momentum), u[field::energy],
                                          u[field::internal_energy]};
     fastest = maximum(fastest, physics::signal_speed(state, settings));

@@ -164,12 +164,14 @@ class BlockSweep {
   BETTONG_INLINE void reconstruct(const Line& q, Ppm ppm, Store store) const {
     const bool flattened = flatten<Axis, Count>(q);
     const auto run_with = [&](auto edges_of, auto scale) {
-      for (int n = 0; n < variables_; ++n)
+      for (int n = 0; n < variables_; ++n) {
+        if (n == primitive::pressure && gas_.is_isothermal()) continue;  // its solver takes the density instead
         for (int i = 0; i < Count; i += width) {
           const Pack average = Pack::load(q.centre + n * padded + i);
           const physics::Edges<Pack> edges = edges_of(n, i, average);
           store(n, i, average + scale(i, edges.lower), average + scale(i, edges.upper));
         }
+      }
     };
     const auto plm = [&](int n, int i, const Pack& average) {
       return physics::plm_edges(Pack::load(q.below + n * padded + i), average, Pack::load(q.above + n * padded + i));
