@@ -250,7 +250,8 @@ def test_a_released_run_goes_on_with_its_own_bits(bettong, tmp_path):
     onward = ("--restart", stored, "--set", f"time.max_steps={int(stored.name[3:]) + 2}")
     bettong("run", typed, "-o", "kept", *onward)
     bettong("run", typed, "-o", "chosen", *onward, "--set", "gas.reconstruction=ppm5")
-    assert bettong.summary("kept")["digest"] == "64cce5115283f82028c96584af7eb9ab" != bettong.summary("chosen")["digest"]
+    assert bettong.summary("kept")["digest"] == "64cce5115283f82028c96584af7eb9ab"
+    assert bettong.summary("chosen")["digest"] != bettong.summary("kept")["digest"]
 
 
 @pytest.mark.parametrize(
