@@ -33,24 +33,36 @@ BETTONG_INLINE CoolingStep<Real> cash_karp(const Rate& rate, const Real& e, cons
 
 }  // namespace detail
 
-// Cooling stops at `floor`. A rate that is not finite gives NaN.
-template <class Real, class Rate>
-BETTONG_FUNCTION Real integrate_cooling(const Rate& rate, const Real& initial, const Real& floor, double dt,
-                                        double tolerance) {
-  const Real lowest = minimum(floor, initial);
-  Real slope = rate(initial);
+template <class Real>
+struct CoolingStart {
+  Real energy;  // the result, or the initial energy where it needs steps
+  Real slope;   // the initial rate
+  decltype(Real() < Real()) needs_steps;
+};
 
-  // Most cells barely change: Euler's step or Heun's is within the tolerance.
+// Most cells barely change: Euler's step or Heun's is within the tolerance.
+template <class Real, class Rate>
+BETTONG_INLINE CoolingStart<Real> start_cooling(const Rate& rate, const Real& initial, const Real& floor, double dt,
+                                                double tolerance) {
+  const Real lowest = minimum(floor, initial);
+  const Real slope = rate(initial);
   const Real euler = maximum(lowest, initial + dt * slope);
-  auto active = magnitude(euler - initial) > 0.1 * tolerance * initial;
-  if (!any(active)) return euler;
+  const auto changes = magnitude(euler - initial) > 0.1 * tolerance * initial;
+  if (!any(changes)) return {euler, slope, changes};
   const Real correction = 0.5 * dt * (rate(euler) - slope);
   const auto gentle = magnitude(correction) < 0.1 * tolerance * initial && magnitude(dt * slope) < 0.01 * initial;
-  Real e = select(active, select(gentle, maximum(lowest, initial + dt * slope + correction), initial), euler);
-  active = active && !gentle;
+  const Real heun = maximum(lowest, initial + dt * slope + correction);
+  return {select(changes, select(gentle, heun, initial), euler), slope, changes && !gentle};
+}
 
+template <class Real, class Rate>
+BETTONG_INLINE Real finish_cooling(const Rate& rate, const CoolingStart<Real>& start, const Real& floor, double dt,
+                                   double tolerance) {
+  const Real lowest = minimum(floor, start.energy);
+  Real e = start.energy, slope = start.slope;
+  auto active = start.needs_steps;
   Real remaining(dt);
-  Real h = 0.1 * initial / magnitude(slope);
+  Real h = 0.1 * e / magnitude(slope);
   while (any(active)) {
     h = select(active, minimum(h, remaining), Real(0));
     const detail::CoolingStep<Real> step = detail::cash_karp(rate, e, slope, h);
@@ -77,6 +89,13 @@ BETTONG_FUNCTION Real integrate_cooling(const Rate& rate, const Real& initial, c
     h = h * minimum(maximum(0.85 / square_root(square_root(excess)), Real(0.1)), Real(4));
   }
   return e;
+}
+
+// Cooling stops at `floor`. A rate that is not finite gives NaN.
+template <class Real, class Rate>
+BETTONG_FUNCTION Real integrate_cooling(const Rate& rate, const Real& initial, const Real& floor, double dt,
+                                        double tolerance) {
+  return finish_cooling(rate, start_cooling(rate, initial, floor, dt, tolerance), floor, dt, tolerance);
 }
 
 }  // namespace bettong::physics

@@ -47,6 +47,16 @@ class Thermal {
     return integrate_cooling(ism(density), energy, floor_per_mass_ * density, dt, cooling_.tolerance);
   }
 
+  // The same in two parts, so that cells which need many steps can share a pack.
+  template <class Real>
+  BETTONG_INLINE CoolingStart<Real> start_ism(const Real& density, const Real& energy, double dt) const {
+    return start_cooling(ism(density), energy, floor_per_mass_ * density, dt, cooling_.tolerance);
+  }
+  template <class Real>
+  BETTONG_INLINE Real finish_ism(const Real& density, const CoolingStart<Real>& start, double dt) const {
+    return finish_cooling(ism(density), start, floor_per_mass_ * density, dt, cooling_.tolerance);
+  }
+
   BETTONG_FUNCTION double cooled(double density, double energy, double dt) const {
     if (!is_tabulated()) return cooled_ism(density, energy, dt);
     return integrate_cooling(tabulated(density), energy, floor_per_mass_ * density, dt, cooling_.tolerance);

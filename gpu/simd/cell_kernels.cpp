@@ -1,4 +1,6 @@
 // Vector kernels that treat each cell on its own.
+#include <algorithm>
+
 #include "core/repro/exact_total.hpp"
 #include "gpu/simd/kernels.hpp"
 #include "gpu/simd/pack.hpp"
@@ -64,6 +66,27 @@ class PackTally {
   Pack words_[Slots][3];
 };
 
+struct StiffCell {
+  double rate;   // 1/s
+  double slope;  // erg/cm^3/s
+  double* first;
+};
+
+// Undisturbed gas repeats its values, and with them the result of cooling.
+class LastGas {
+ public:
+  // Returns whether the values are new.
+  BETTONG_INLINE bool change_to(const Pack& density, const Pack& energy) {
+    const bool is_new = any(!(magnitude(density - density_) + magnitude(energy - energy_) <= 0));
+    density_ = density;
+    energy_ = energy;
+    return is_new;
+  }
+
+ private:
+  Pack density_ = 0, energy_ = 0;
+};
+
 }  // namespace
 
 double largest_signal_speed(const BlockField& gas, int slot, const GasSettings& settings) {
@@ -103,22 +126,45 @@ std::pair<double, double> survey_block(const BlockField& gas, int slot, const Bl
   return {densest.largest(), hottest.largest()};
 }
 
+// A pack takes as many steps as its slowest lane, so the cells that need any are packed apart, by their rate.
 void cool_block(const BlockField& gas, int slot, const physics::Thermal& thermal, double volume, double dt,
                 std::int64_t* gained) {
   PackTally<1> tally(gained);
-  Pack last_density(0), last_before(0), after(0);
+  thread_local std::vector<StiffCell> stiff;
+  stiff.clear();
+  LastGas last;
+  physics::CoolingStart<Pack> start{0, 0, Pack(0) < 0};
   for_each_pack(gas, slot, [&](const Cells& u, const Int3&) {
     const Pack density = u[field::density], before = u[field::internal_energy];
-    // Undisturbed gas repeats its values, and with them the result.
-    if (any(!(magnitude(density - last_density) + magnitude(before - last_before) <= 0)))
-      after = thermal.cooled_ism(density, before, dt);
-    last_density = density;
-    last_before = before;
-    if (!any(!(magnitude(after - before) <= 0))) return;
-    u.store(field::internal_energy, after);
-    u.store(field::energy, u[field::energy] + (after - before));
-    tally.add(0, (after - before) * volume);
+    if (last.change_to(density, before)) start = thermal.start_ism(density, before, dt);
+    if (any(start.needs_steps)) {
+      const Pack rate = select(start.needs_steps, magnitude(start.slope / before), Pack(-1));
+      for (int lane = 0; lane < width; ++lane)
+        if (rate.lane(lane) >= 0) stiff.push_back({rate.lane(lane), start.slope.lane(lane), u.first + lane});
+    }
+    if (!any(!(magnitude(start.energy - before) <= 0))) return;
+    u.store(field::internal_energy, start.energy);
+    u.store(field::energy, u[field::energy] + (start.energy - before));
+    tally.add(0, (start.energy - before) * volume);
   });
+
+  std::sort(stiff.begin(), stiff.end(), [](const StiffCell& a, const StiffCell& b) { return a.rate < b.rate; });
+  last = {};
+  Pack after(0);
+  for (std::size_t first = 0; first < stiff.size(); first += width) {
+    const int count = static_cast<int>(std::min<std::size_t>(width, stiff.size() - first));
+    const auto cell = [&](int lane) -> const StiffCell& { return stiff[first + std::min(lane, count - 1)]; };
+    const auto values = [&](int n) { return Pack::of_lanes([&](int lane) { return cell(lane).first[n * gas.size]; }); };
+    const Pack density = values(field::density), before = values(field::internal_energy);
+    const Pack slope = Pack::of_lanes([&](int lane) { return cell(lane).slope; });
+    if (last.change_to(density, before)) after = thermal.finish_ism(density, {before, slope, Pack(0) < 1}, dt);
+    const Pack gain = select(Pack::lane_numbers() < count, after - before, Pack(0));
+    for (int lane = 0; lane < count; ++lane) {
+      cell(lane).first[field::internal_energy * gas.size] = after.lane(lane);
+      cell(lane).first[field::energy * gas.size] += gain.lane(lane);
+    }
+    tally.add(0, gain * volume);
+  }
 }
 
 void kick_block(const BlockField& gas, const BlockField& acceleration, int slot, const GasSettings& settings,

@@ -29,6 +29,15 @@ class Pack {
   BETTONG_INLINE static Pack load(const double* from) { return Batch::load_unaligned(from); }
   BETTONG_INLINE void store(double* to) const { lanes_.store_unaligned(to); }
 
+  BETTONG_INLINE double lane(int n) const { return raw()[n]; }
+
+  template <class Value>
+  BETTONG_INLINE static Pack of_lanes(Value value) {
+    double values[width];
+    for (int n = 0; n < width; ++n) values[n] = value(n);
+    return load(values);
+  }
+
   template <class Visit>
   void for_each_lane(Visit visit) const {
     double values[width];
