@@ -30,33 +30,39 @@ BETTONG_INLINE double child_of(const Neighbourhood& value, int octant) {
 template <Operation Which, int Axis = 0>
 BETTONG_INLINE void from_coarser(const Parcel& parcel, const BlockField& from, double* to, int fields,
                                  const Lane& lane) {
-  const Box fine{parcel.source.first, parcel.source.first + parcel.extent}, coarse = fine.coarsened();
+  const Box fine{parcel.source.first, parcel.source.first + parcel.extent};
+  const Box coarse = intersection(lane.cells.shifted(fine.coarsened().begin), fine.coarsened());
   const Region target = parcel.target.from(-1 * fine.begin);
-  lane.for_each({{}, coarse.extent()}, [&](const Int3& place) BETTONG_INLINE_LAMBDA {
-    const Int3 cell = coarse.begin + place;
-    const auto near = [&](int face)
-                          BETTONG_INLINE_LAMBDA { return from.near(parcel.source.slot, cell + step_of(face)); };
-    const ConstCellValues centre = from.near(parcel.source.slot, cell);
-    const ConstCellValues xl = near(0), xu = near(1), yl = near(2), yu = near(3), zl = near(4), zu = near(5);
+  const int count = coarse.extent().x;
 
-    // Bit n stands for octant n. The parcel may end between two children.
-    const Int3 first = 2 * cell;
-    const auto halves = [&](int axis, int lower) BETTONG_INLINE_LAMBDA {
-      return (first[axis] >= fine.begin[axis] ? lower : 0) | (first[axis] + 1 < fine.end[axis] ? ~lower : 0);
-    };
-    const int wanted = halves(0, 0b01010101) & halves(1, 0b00110011) & halves(2, 0b00001111);
-
-    std::int64_t at = target.offset(first);
-    for (int n = 0; n < fields; ++n, at += target.field_stride) {
-      const Neighbourhood value{centre[n], {xl[n], xu[n], yl[n], yu[n], zl[n], zu[n]}};
-      double children[8];  // found together, so that they share their slopes
-      for_each_octant([&](int octant)
-                          BETTONG_INLINE_LAMBDA { children[octant] = child_of<Which, Axis>(value, octant); });
-      for_each_octant([&](int octant) BETTONG_INLINE_LAMBDA {
-        if (((wanted >> octant) & 1) != 0) to[at + dot(target.stride, octant_offset(octant))] = children[octant];
-      });
+  // Bit n stands for octant n. The parcel may end between two children.
+  const auto halves = [&](int axis, int index, int lower) BETTONG_INLINE_LAMBDA {
+    return (2 * index >= fine.begin[axis] ? lower : 0) | (2 * index + 1 < fine.end[axis] ? ~lower : 0);
+  };
+  for (int z = coarse.begin.z; z < coarse.end.z; ++z)
+    for (int y = coarse.begin.y; y < coarse.end.y && count > 0; ++y) {
+      const Int3 first{coarse.begin.x, y, z};
+      const auto near = [&](const Int3& step)
+                            BETTONG_INLINE_LAMBDA { return from.near(parcel.source.slot, first + step); };
+      const ConstCellValues row = near({}), before = near({-1, 0, 0}), after = near({count, 0, 0});
+      const ConstCellValues yl = near({0, -1, 0}), yu = near({0, 1, 0}), zl = near({0, 0, -1}), zu = near({0, 0, 1});
+      const int wanted_in_row = halves(1, y, 0b00110011) & halves(2, z, 0b00001111);
+      for (int n = 0; n < fields; ++n)
+        for (int x = 0; x < count; ++x) {
+          const auto at = [&](const ConstCellValues& cells, int i) BETTONG_INLINE_LAMBDA { return (&cells[n])[i]; };
+          const Neighbourhood value{at(row, x),
+                                    {x > 0 ? at(row, x - 1) : before[n], x + 1 < count ? at(row, x + 1) : after[n],
+                                     at(yl, x), at(yu, x), at(zl, x), at(zu, x)}};
+          const int wanted = wanted_in_row & halves(0, first.x + x, 0b01010101);
+          const std::int64_t place = target.offset(2 * (first + along(0, x))) + n * target.field_stride;
+          double children[8];  // found together, so that they share their slopes
+          for_each_octant([&](int octant)
+                              BETTONG_INLINE_LAMBDA { children[octant] = child_of<Which, Axis>(value, octant); });
+          for_each_octant([&](int octant) BETTONG_INLINE_LAMBDA {
+            if (((wanted >> octant) & 1) != 0) to[place + dot(target.stride, octant_offset(octant))] = children[octant];
+          });
+        }
     }
-  });
 }
 
 // Sets each of the lane's cells to value(source, n), with the source at `scale` times its index.
