@@ -166,6 +166,10 @@ inline void give_wall_values(const Launch& launch, const DeviceArray<EdgeFace>& 
   const LevelView level = launch.level;
   const EdgeFace* edges = list.data();
   const int size = level.potential.size;
+  const auto of_face = [&](int n) {
+    if (edges[n].is_wall) simd::give_wall_values(level, edges[n], geometry, far);
+  };
+  if (Launch{launch.shape, list.size(), level}.vectorised("wall values", of_face)) return;
   for_lanes(
       "wall values", launch.shape, list.size(), Int3{size, size, 1}, KOKKOS_LAMBDA(const Lane& lane) {
         const EdgeFace edge = edges[lane.item];

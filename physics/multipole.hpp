@@ -18,6 +18,12 @@ BETTONG_HOST_DEVICE constexpr int term_count(int order) { return (order + 1) * (
 
 BETTONG_INLINE double domain_width(const Geometry& geometry) { return geometry.cells.x * geometry.dx; }
 
+BETTONG_INLINE Real3 offset_of_face(const Geometry& geometry, int level, const Int3& cell, int axis, int outward) {
+  Real3 offset = geometry.offset_from_middle(level, cell);
+  offset[axis] += 0.5 * outward * geometry.spacing(level);
+  return offset;
+}
+
 // Adds the sums of weight * value(cell) x^a y^b z^c over a tile to a tally. `first` is its first global cell.
 template <class Value, class Tally>
 BETTONG_FUNCTION void add_tile_moments(Value value, const Geometry& geometry, int level, const Int3& first,
@@ -59,25 +65,29 @@ class Multipoles {
   // `moments` are of the mass, in the order of add_tile_moments.
   Multipoles(const std::vector<double>& moments, int order, const Geometry& geometry);
 
-  // At the middle of one face of a cell.
-  BETTONG_FUNCTION double on_face(const Geometry& geometry, int level, const Int3& cell, int axis, int outward) const {
-    Real3 offset = geometry.offset_from_middle(level, cell);
-    offset[axis] += 0.5 * outward * geometry.spacing(level);
-    const Real3 x = offset / domain_width(geometry) - centre_;
-    const double per_r2 = 1 / dot(x, x);
-    const Real3 u = per_r2 * x;
+  // At an offset from the middle of the domain, in cm.
+  template <class Real>
+  BETTONG_INLINE Real at(const Geometry& geometry, const Vec3<Real>& offset) const {
+    const Vec3<Real> x = offset / domain_width(geometry) - Vec3<Real>{centre_.x, centre_.y, centre_.z};
+    const Real per_r2 = 1 / dot(x, x);
+    const Vec3<Real> u = per_r2 * x;
     int term = term_count(order_);
-    double sum = 0;
+    Real sum(0);
     for (int c = order_; c >= 0; --c) {
-      double in_plane = 0;
+      Real in_plane(0);
       for (int b = order_ - c; b >= 0; --b) {
-        double in_row = 0;
+        Real in_row(0);
         for (int a = order_ - c - b; a >= 0; --a) in_row = in_row * u.x + coefficients_[--term];
         in_plane = in_plane * u.y + in_row;
       }
       sum = sum * u.z + in_plane;
     }
     return sum * square_root(per_r2);
+  }
+
+  // At the middle of one face of a cell.
+  BETTONG_FUNCTION double on_face(const Geometry& geometry, int level, const Int3& cell, int axis, int outward) const {
+    return at(geometry, offset_of_face(geometry, level, cell, axis, outward));
   }
 
  private:

@@ -3,6 +3,7 @@
 
 #include "gpu/multigrid_plan.hpp"
 #include "gpu/sweep.hpp"
+#include "physics/multipole.hpp"
 #include "physics/thermal.hpp"
 
 namespace bettong::gpu::simd {
@@ -33,6 +34,8 @@ std::pair<double, double> survey_block(const BlockField& gas, int slot, const Bl
 void relax_block(const LevelView& level, int slot, int colour);
 void residual_block(const LevelView& level, int slot);
 std::pair<double, double> norms_of_block(const LevelView& level, int slot);
+void give_wall_values(const LevelView& level, const EdgeFace& edge, const Geometry& geometry,
+                      const physics::Multipoles& far);
 void add_acceleration_of_block(const LevelView& level, int slot, double dx, const BlockField& acceleration);
 
 }  // namespace bettong::gpu::simd

@@ -1,4 +1,5 @@
 // The multigrid solver's stencils over whole blocks.
+#include "gpu/halo_plan.hpp"
 #include "gpu/simd/kernels.hpp"
 #include "gpu/simd/pack.hpp"
 #include "physics/poisson.hpp"
@@ -77,6 +78,28 @@ std::pair<double, double> norms_of_block(const LevelView& level, int slot) {
     size = maximum(size, magnitude(s.centre));
   });
   return {residual.largest(), size.largest()};
+}
+
+void give_wall_values(const LevelView& level, const EdgeFace& edge, const Geometry& geometry,
+                      const physics::Multipoles& far) {
+  const int size = level.potential.size, axis = axis_of(edge.face), row_axis = axis == 0 ? 1 : 0;
+  const auto offset_at = [&](const Int3& cell) {
+    return physics::offset_of_face(geometry, level.level, level.blocks[edge.slot].first_cell + cell, axis,
+                                   outward_of(edge.face));
+  };
+  for (int a = 0; a < size; a += width) {
+    const Pack along_row = Pack::of_lanes([&](int lane) {
+      return offset_at(cell_at_face({a + lane, 0, 0}, edge.face, size))[row_axis];
+    });
+    for (int b = 0; b < size; ++b) {
+      const Int3 cell = cell_at_face({a, b, 0}, edge.face, size);
+      const Real3 first = offset_at(cell);
+      Vec3<Pack> offset{first.x, first.y, first.z};
+      offset[row_axis] = along_row;
+      // A slab one cell deep holds the face's rows whole.
+      far.at(geometry, offset).store(level.given + edge.given.offset(cell + step_of(edge.face)));
+    }
+  }
 }
 
 void add_acceleration_of_block(const LevelView& level, int slot, double dx, const BlockField& acceleration) {
