@@ -8,6 +8,7 @@ build_packages=(
 )
 test_packages=(libgmock-dev libgtest-dev librandom123-dev librapidcheck-dev git python3-dev python3-pytest python3-venv python3-yt)
 lint_packages=(clang-format clang-tidy libomp-dev pybind11-dev shellcheck)
+sanitize_packages=(clang libclang-rt-dev libomp-dev)
 
 as_root() {
   if [[ $(id -u) == 0 ]]; then
@@ -20,7 +21,7 @@ as_root() {
   fi
 }
 
-# Usage: install_packages build|test|lint...
+# Usage: install_packages build|test|lint|sanitize...
 install_packages() {
   if [[ -n ${BETTONG_NO_INSTALL:-} ]] || ! command -v apt-get >/dev/null; then
     echo "Installing no packages; docs/building.md lists what the build needs."
@@ -32,6 +33,7 @@ install_packages() {
       build) wanted+=("${build_packages[@]}") ;;
       test) wanted+=("${test_packages[@]}") ;;
       lint) wanted+=("${lint_packages[@]}") ;;
+      sanitize) wanted+=("${sanitize_packages[@]}") ;;
     esac
   done
   for package in "${wanted[@]}"; do
