@@ -15,7 +15,7 @@ TEST(Tree, NeighboursDifferByAtMostOneLevel) {
       volume += tree[node].is_leaf() ? 512 * tree.geometry().volume(level) : 0;
       for_each_cell({all_axes(-1), all_axes(2)}, [&](const Int3& step) {
         const int other = tree.covering_node(level, 8 * (tree[node].index + step));
-        RC_ASSERT(other == no_node || tree[other].level >= level - 1);
+        if (other != no_node) RC_ASSERT(tree[other].level >= level - 1);
       });
     }
     RC_ASSERT(volume == tree.geometry().total_volume());
