@@ -2,11 +2,11 @@
 # The Debian packages that each task needs, and their installation.
 
 build_packages=(
-  ca-certificates ccache cmake dpkg-dev g++ make ninja-build pkg-config
+  ca-certificates ccache cmake dpkg-dev g++ git make ninja-build pkg-config
   libboost-dev libcli11-dev libfmt-dev libhdf5-dev libopenmpi-dev libpng-dev
   libtomlplusplus-dev libxsimd-dev libxxhash-dev nlohmann-json3-dev openmpi-bin python3-jinja2 python3-matplotlib
 )
-test_packages=(libgmock-dev libgtest-dev librandom123-dev librapidcheck-dev git python3-dev python3-pytest python3-venv python3-yt)
+test_packages=(libgmock-dev libgtest-dev librandom123-dev librapidcheck-dev python3-dev python3-pytest python3-venv python3-yt)
 lint_packages=(clang-format clang-tidy libomp-dev pybind11-dev shellcheck)
 sanitize_packages=(clang libclang-rt-dev libomp-dev)
 
