@@ -76,13 +76,13 @@ std::vector<Particle> initial_particles(const Case& the_case) {
   const std::size_t from_file = particles.size();
   particles.insert(particles.end(), the_case.particles.listed.begin(), the_case.particles.listed.end());
   if (the_case.problem.particles) {
-    const std::vector<Particle> made = the_case.problem.particles();
-    particles.reserve(particles.size() + made.size());
+    std::vector<Particle> made = the_case.problem.particles();
     for (const Particle& particle : made) {
       const std::string fault = io::particle_fault(particle, settings.mesh.geometry);
       if (!fault.empty()) throw InputError("initial.problem: one of its particles " + fault);
-      particles.push_back(particle);
     }
+    made.insert(made.begin(), particles.begin(), particles.end());
+    particles = std::move(made);
   }
 
   std::uint64_t last_id = 0;

@@ -13,10 +13,7 @@ constexpr const char* sinks_header = "step,time,id,mass,accretion_rate,x,y,z,vx,
 
 std::vector<Particle> all_sinks(Simulation& simulation) {
   if (!simulation.has_sinks()) return {};
-  std::vector<Particle> sinks = simulation.engine().particles();
-  sinks.erase(std::remove_if(sinks.begin(), sinks.end(), [](const Particle& p) { return p.kind != Kind::sink; }),
-              sinks.end());
-  sinks = simulation.engine().ranks().gather(sinks);
+  std::vector<Particle> sinks = simulation.engine().ranks().gather(simulation.engine().particles_of(Kind::sink));
   std::sort(sinks.begin(), sinks.end(), [](const Particle& a, const Particle& b) { return a.id < b.id; });
   return sinks;
 }

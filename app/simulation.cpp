@@ -40,6 +40,12 @@ CellSource initial_gas(const Case& the_case) {
   };
 }
 
+void add_particles(const Engine& engine, repro::Digest& digest) {
+  engine.visit_particles([&](int /*node*/, const std::vector<Particle>& particles) {
+    for (const Particle& particle : particles) digest.add_particle(particle);
+  });
+}
+
 }  // namespace
 
 std::unique_ptr<Engine> make_engine(const std::string& name, const Settings& settings, const gpu::MpiRanks& ranks) {
@@ -55,6 +61,10 @@ std::unique_ptr<Engine> make_engine(const std::string& name, const Settings& set
 Simulation::Simulation(const Case& the_case, std::unique_ptr<Engine> engine)
     : case_(the_case), engine_(std::move(engine)), thermal_(the_case.settings) {}
 
+BlockTree Simulation::adapted_tree() {
+  return next_tree(engine_->tree(), engine_->flag_own_leaves(), settings(), engine_->ranks());
+}
+
 // Each pass evaluates the initial conditions anew, on one more level.
 void Simulation::build_initial_mesh(std::vector<Particle> particles) {
   const auto refuse_if_too_large = [&](double leaf_cells) {
@@ -68,7 +78,7 @@ void Simulation::build_initial_mesh(std::vector<Particle> particles) {
     engine_->load(tree, initial_gas(case_));
     engine_->add_particles(std::exchange(particles, {}));
     if (settings().refinement.max_level == 0 || pass > settings().refinement.max_level) break;
-    tree = next_tree(tree, engine_->flag_leaves(), settings());
+    tree = adapted_tree();
     if (tree == engine_->tree()) break;
     particles = engine_->particles();
   }
@@ -169,10 +179,11 @@ void Simulation::solve_poisson() {
 void Simulation::regrid(std::int64_t steps_done) {
   if (!static_tree_) static_tree_ = static_tree(settings().mesh);
   const bool adapts = settings().refinement.max_level > 0 || !(engine_->tree() == *static_tree_);
+  if (!adapts) static_tree_ = engine_->tree();  // a copy compares equal at no cost
   if (steps_done % (adapts ? settings().refinement.every : steps_between_balancing) != 0) return;
   bool changed = false;
   run_stage("regrid", [&] {
-    const BlockTree tree = adapts ? next_tree(engine_->tree(), engine_->flag_leaves(), settings()) : engine_->tree();
+    const BlockTree tree = adapts ? adapted_tree() : engine_->tree();
     const std::string shortage = memory_shortage(settings(), static_cast<double>(tree.leaf_cells()), available_memory);
     if (!shortage.empty()) throw RunError("the mesh has outgrown the memory: " + shortage);
     changed = !(tree == engine_->tree());
@@ -270,7 +281,7 @@ std::string Simulation::digest() {
       digest.add_cell(tree[node].level, cell, {values + box.offset(cell), box.count()}, fields);
     });
   });
-  for (const Particle& particle : engine_->particles()) digest.add_particle(particle);
+  add_particles(*engine_, digest);
   return digest.finish(engine_->ranks());
 }
 
@@ -282,7 +293,7 @@ std::vector<std::string> Simulation::digests_by_field() {
       for_each_cell(tree.box(node),
                     [&](const Int3& cell) { digests[n].add_cell(tree[node].level, cell, {values++}, 1); });
   });
-  for (const Particle& particle : engine_->particles()) digests.back().add_particle(particle);
+  add_particles(*engine_, digests.back());
   std::vector<std::string> texts(digests.size());
   for (std::size_t n = 0; n < digests.size(); ++n) texts[n] = digests[n].finish(engine_->ranks()).substr(16);
   return texts;

@@ -81,6 +81,7 @@ class Simulation {
  private:
   void run_stage(const std::string& name, const std::function<void()>& work);
   double choose_dt();
+  BlockTree adapted_tree();
   void build_initial_mesh(std::vector<Particle> particles);
   void regrid(std::int64_t steps_done);
   void create_particles(double dt);

@@ -1,8 +1,10 @@
 bettong_library(bettong_core SOURCES
   block_tree.cpp
   communicator.cpp
+  engine.cpp
   ledger.cpp
   refinement.cpp
+  tree_draft.cpp
   )
 
 if(NOT BETTONG_REFERENCE_ONLY)

@@ -1,7 +1,12 @@
-// Which parts of the domain exist on which level: a grid of octrees of equal blocks. Every rank holds all of it.
+// Which parts of the domain exist on which level: a grid of octrees of equal blocks.
+//
+// Every rank knows the whole tree, at a byte per block: two numbers for each block that is split. Nodes are spelt out
+// only where they are looked at. A tree never changes, and its copies share their memory.
 #pragma once
 
 #include <functional>
+#include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/geometry.hpp"
@@ -25,7 +30,15 @@ struct BlockKey {
 };
 
 // The order of the Morton curve. Cells keep it when they are grouped into blocks of any power of two.
-bool morton_less(const Int3& a, const Int3& b);
+BETTONG_FUNCTION bool morton_less(const Int3& a, const Int3& b) {
+  int deciding = 2;  // the axis with the highest differing bit, z before y before x
+  for (int axis = 1; axis >= 0; --axis) {
+    const int best = a[deciding] ^ b[deciding];
+    const int bits = a[axis] ^ b[axis];
+    if (best < bits && best < (best ^ bits)) deciding = axis;
+  }
+  return a[deciding] < b[deciding];
+}
 
 // Nodes are numbered along the Morton curve, each parent just before its children.
 class BlockTree {
@@ -37,12 +50,22 @@ class BlockTree {
   const Geometry& geometry() const { return geometry_; }
   int block_size() const { return block_size_; }
   int finest_level() const { return finest_level_; }
-  int size() const { return static_cast<int>(nodes_.size()); }
-  const Node& operator[](int node) const { return nodes_[node]; }
-  const std::vector<Node>& nodes() const { return nodes_; }
-  const std::vector<int>& roots() const { return roots_; }  // x fastest
+  int size() const { return size_; }
+  const Node& operator[](int node) const;
+  const std::vector<Node>& nodes() const;  // spells out the whole tree
+  const std::vector<int>& roots() const;   // x fastest
   Box root_blocks() const { return {{}, geometry_.cells / block_size_}; }
-  std::int64_t leaf_cells() const;
+  int leaf_count() const;
+  std::int64_t leaf_cells() const { return box(0).count() * leaf_count(); }
+
+  // The node of the n-th leaf along the curve.
+  int nth_leaf(int n) const;
+
+  // Slower than operator[], but leaves nothing behind.
+  BlockKey key(int node) const;
+
+  // Along the curve.
+  std::vector<BlockKey> split_blocks() const;
 
   // The cells of a node, in global indices of its level.
   Box box(int node) const;
@@ -52,6 +75,7 @@ class BlockTree {
 
   // The same, but the leaf on a coarser level where this level does not reach.
   int covering_node(int level, const Int3& cell) const;
+  std::optional<BlockKey> covering_block(int level, const Int3& cell) const;
 
   // The node of the same level, a step of -1, 0 or 1 blocks away along each axis, or no_node.
   int neighbour(int node, const Int3& step) const;
@@ -61,13 +85,13 @@ class BlockTree {
   bool operator==(const BlockTree& other) const;
 
  private:
-  int append(const BlockKey& key, int parent, const std::function<bool(const BlockKey&)>& is_split);
+  class Outline;
 
   Geometry geometry_;
   int block_size_;
   int finest_level_ = 0;
-  std::vector<Node> nodes_;
-  std::vector<int> roots_;
+  int size_ = 0;
+  std::shared_ptr<const Outline> outline_;
 };
 
 }  // namespace bettong

@@ -28,6 +28,9 @@ class Communicator {
   // Every rank's bytes, joined in the order of the ranks.
   virtual std::string gather_bytes(const std::string& mine) const { return mine; }
 
+  // The same on the root; other ranks may get nothing.
+  virtual std::string gather_bytes_on_root(const std::string& mine) const { return gather_bytes(mine); }
+
   std::int64_t sum_of(std::int64_t value) const;
   double maximum_of(double value) const;
 

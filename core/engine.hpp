@@ -19,6 +19,8 @@ using CellSource = std::function<void(int level, const Box& box, double* values)
 // Receives the values of a node in the same layout.
 using BlockVisitor = std::function<void(int node, const double* values)>;
 
+using ParticleVisitor = std::function<void(int node, const std::vector<Particle>& particles)>;
+
 enum class Nodes { leaves, all };
 
 struct Speeds {
@@ -68,6 +70,10 @@ class Engine {
   // The particles in this rank's leaves, in no particular order. Not collective.
   virtual std::vector<Particle> particles() const = 0;
 
+  // The same with no copy of them all: those of one kind, or those of each leaf that has any, in rising order.
+  virtual std::vector<Particle> particles_of(Kind kind) const;
+  virtual void visit_particles(const ParticleVisitor& visit) const;
+
   virtual Speeds speeds() = 0;
 
   // Starts from the potential that the cells hold.
@@ -95,6 +101,7 @@ class Engine {
 
   // Of all ranks. Leaves with no flagged cell may be left out.
   virtual std::vector<LeafFlags> flag_leaves() = 0;
+  virtual std::vector<LeafFlags> flag_own_leaves() { return flag_leaves(); }  // those of this rank are enough
 
   // Moves to a tree that differs by at most one level anywhere. It may be the same tree, to balance the ranks.
   virtual void regrid(const BlockTree& tree) = 0;

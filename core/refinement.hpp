@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/block_tree.hpp"
+#include "core/communicator.hpp"
 #include "core/settings.hpp"
 
 namespace bettong {
@@ -20,5 +21,9 @@ BlockTree static_tree(const MeshSettings& mesh);
 
 // No place changes by more than one level.
 BlockTree next_tree(const BlockTree& tree, const std::vector<LeafFlags>& flags, const Settings& settings);
+
+// Collective: the same from the flags of this rank's leaves. The ranks exchange only the blocks that they want split.
+BlockTree next_tree(const BlockTree& tree, const std::vector<LeafFlags>& own_flags, const Settings& settings,
+                    const Communicator& ranks);
 
 }  // namespace bettong

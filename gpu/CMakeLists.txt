@@ -20,6 +20,8 @@ target_include_directories(bettong_simd SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,I
 bettong_library(bettong_kernels SOURCES
   creation.cpp
   device.cpp
+  device_memory.cpp
+  flags.cpp
   gravity.cpp
   hydro.cpp
   local_operators.cpp

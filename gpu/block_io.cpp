@@ -37,9 +37,13 @@ DeviceArray<double> restrict_to_split_nodes(const Mesh& mesh, const BlockField& 
   const auto block = [&](int node) {
     return block_region(partition.slot(node) - (tree[node].is_leaf() ? 0 : mesh.leaves()), leaves.size, leaves.fields);
   };
+  std::vector<int> nodes = partition.nodes();
+  for (const int node : partition.nodes())
+    if (!tree[node].is_leaf()) nodes.insert(nodes.end(), tree[node].children, tree[node].children + 8);
+  nodes = in_order(std::move(nodes));
   const auto restrict_from = [&](const BlockField& source, auto is_chosen) {
     TransferPlan plan(partition.rank(), leaves.fields);
-    for (int node = 0; node < tree.size(); ++node) {
+    for (const int node : nodes) {
       const Node& child = tree[node];
       if (child.parent == no_node || !is_chosen(child)) continue;
       plan.add(partition.owner(node), partition.owner(child.parent), all_axes(leaves.size / 2),

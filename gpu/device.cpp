@@ -1,37 +1,13 @@
 #include "gpu/device.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <cstdlib>
-#include <cstring>
-#include <memory>
 #include <thread>
 
 #include "core/repro/self_check.hpp"
 #include "gpu/kokkos.hpp"
 
 namespace bettong::gpu {
-namespace {
-
-template <class Space>
-using Bytes = Kokkos::View<char*, Space, Kokkos::MemoryUnmanaged>;
-
-template <class To, class From>
-void copy_between(void* to, const void* from, std::size_t bytes) {
-  Kokkos::deep_copy(Bytes<To>(static_cast<char*>(to), bytes),
-                    Kokkos::View<const char*, From, Kokkos::MemoryUnmanaged>(static_cast<const char*>(from), bytes));
-}
-
-// Small pages cost a fault each at first touch, and a sweep outruns the TLB. A refusal does no harm.
-void ask_for_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t page = 2 << 20;
-  if (std::align(page, page, memory, bytes) != nullptr) madvise(memory, bytes / page * page, MADV_HUGEPAGE);
-#endif
-}
-
-}  // namespace
 
 void start_device([[maybe_unused]] int ranks_on_node) {
 #ifdef KOKKOS_ENABLE_OPENMP
@@ -41,7 +17,10 @@ void start_device([[maybe_unused]] int ranks_on_node) {
   Kokkos::initialize();
 }
 
-void stop_device() { Kokkos::finalize(); }
+void stop_device() {
+  free_spare_memory();
+  Kokkos::finalize();
+}
 
 std::string describe_device() {
   return "Kokkos " + std::to_string(KOKKOS_VERSION / 10000) + "." + std::to_string(KOKKOS_VERSION / 100 % 100) + "." +
@@ -79,37 +58,6 @@ int device_arithmetic_fault() {
 
 void fence() {
   if (!kernels_run_on_host) Kokkos::fence();
-}
-
-void* allocate_bytes(std::size_t bytes) {
-  void* memory = Kokkos::kokkos_malloc<Memory>("bettong", bytes);
-  if (kernels_run_on_host) ask_for_huge_pages(memory, bytes);
-#ifdef BETTONG_POISON_MEMORY
-  Kokkos::deep_copy(Bytes<Memory>(static_cast<char*>(memory), bytes), static_cast<char>(0xff));  // NaN
-#endif
-  return memory;
-}
-
-void free_bytes(void* memory) {
-  if (memory != nullptr) Kokkos::kokkos_free<Memory>(memory);
-}
-
-void zero_bytes(void* memory, std::size_t bytes) {
-  if (bytes == 0) return;
-  if (kernels_run_on_host)
-    std::memset(memory, 0, bytes);
-  else
-    Kokkos::deep_copy(Execution(), Bytes<Memory>(static_cast<char*>(memory), bytes), char{0});
-}
-
-void copy_bytes(void* to, const void* from, std::size_t bytes, Copy direction) {
-  if (bytes == 0) return;
-  if (direction == Copy::to_device)
-    copy_between<Memory, Kokkos::HostSpace>(to, from, bytes);
-  else if (direction == Copy::to_host)
-    copy_between<Kokkos::HostSpace, Memory>(to, from, bytes);
-  else
-    copy_between<Memory, Memory>(to, from, bytes);
 }
 
 }  // namespace bettong::gpu

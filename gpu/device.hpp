@@ -1,12 +1,10 @@
-// Device memory and the life of Kokkos, behind an interface that does not include Kokkos.
+// The life of Kokkos and its threads, behind an interface that does not include Kokkos.
 #pragma once
 
-#include <cstddef>
 #include <functional>
 #include <string>
-#include <type_traits>
-#include <utility>
-#include <vector>
+
+#include "gpu/device_memory.hpp"
 
 namespace bettong::gpu {
 
@@ -29,83 +27,5 @@ int device_arithmetic_fault();
 
 // Waits for all kernels.
 void fence();
-
-void* allocate_bytes(std::size_t bytes);
-void free_bytes(void* memory);
-void zero_bytes(void* memory, std::size_t bytes);
-enum class Copy { to_device, to_host, on_device };
-void copy_bytes(void* to, const void* from, std::size_t bytes, Copy direction);
-
-template <class T>
-class DeviceArray {
-  static_assert(std::is_trivially_copyable_v<T>);
-
- public:
-  DeviceArray() = default;
-  explicit DeviceArray(std::size_t size) { resize(size); }
-  explicit DeviceArray(const std::vector<T>& values) { assign(values); }
-  DeviceArray(DeviceArray&& other) noexcept { swap(other); }
-  DeviceArray& operator=(DeviceArray&& other) noexcept {
-    swap(other);
-    return *this;
-  }
-  ~DeviceArray() { free_bytes(data_); }
-
-  T* data() const { return data_; }
-  std::size_t size() const { return size_; }
-
-  // Leaves the contents undefined.
-  void resize(std::size_t size) {
-    if (size > capacity_) {
-      free_bytes(std::exchange(data_, nullptr));
-      data_ = static_cast<T*>(allocate_bytes(size * sizeof(T)));
-      capacity_ = size;
-    }
-    size_ = size;
-  }
-
-  // Keeps the contents, and leaves room to grow.
-  void extend(std::size_t size) {
-    if (size > capacity_) {
-      DeviceArray larger(size + size / 8);
-      copy_bytes(larger.data_, data_, size_ * sizeof(T), Copy::on_device);
-      swap(larger);
-    }
-    size_ = size;
-  }
-
-  void assign_zeros(std::size_t size) {
-    resize(size);
-    zero_bytes(data_, size * sizeof(T));
-  }
-
-  void assign(const std::vector<T>& values) {
-    resize(values.size());
-    write(0, values);
-  }
-
-  void write(std::size_t first, const std::vector<T>& values) {
-    copy_bytes(data_ + first, values.data(), values.size() * sizeof(T), Copy::to_device);
-  }
-
-  std::vector<T> read(std::size_t first, std::size_t count) const {
-    std::vector<T> values(count);
-    copy_bytes(values.data(), data_ + first, count * sizeof(T), Copy::to_host);
-    return values;
-  }
-
-  std::vector<T> read() const { return read(0, size_); }
-
-  void swap(DeviceArray& other) noexcept {
-    std::swap(data_, other.data_);
-    std::swap(size_, other.size_);
-    std::swap(capacity_, other.capacity_);
-  }
-
- private:
-  T* data_ = nullptr;
-  std::size_t size_ = 0;
-  std::size_t capacity_ = 0;
-};
 
 }  // namespace bettong::gpu

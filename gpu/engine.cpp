@@ -43,6 +43,7 @@ class KokkosEngine final : public Engine {
 
   void add_particles(std::vector<Particle> particles) override {
     state_.particles.add(state_.mesh(), std::move(particles));
+    open_clouds(state_);
   }
 
   void visit_blocks(Nodes which, const BlockVisitor& visit) override {
@@ -53,9 +54,9 @@ class KokkosEngine final : public Engine {
       split[n] = restrict_to_split_nodes(mesh, leaves[n]);
     ranks_.together([&] {
       std::vector<double> values = block_buffer();
-      for (int node = 0; node < tree().size(); ++node) {
+      for (int node = mesh.partition().first_node(); node < mesh.partition().end_node(); ++node) {
         const int slot = mesh.partition().slot(node);
-        if (slot == no_slot || (which == Nodes::leaves && slot >= mesh.leaves())) continue;
+        if (which == Nodes::leaves && slot >= mesh.leaves()) continue;
         double* next = values.data();
         for (std::size_t n = 0; n < leaves.size(); ++n) {
           if (slot < mesh.leaves())
@@ -70,6 +71,14 @@ class KokkosEngine final : public Engine {
   }
 
   std::vector<Particle> particles() const override { return state_.particles.read(); }
+  std::vector<Particle> particles_of(Kind kind) const override { return state_.particles.read_kind(kind); }
+
+  void visit_particles(const ParticleVisitor& visit) const override {
+    for (int slot = 0; slot < state_.mesh().leaves(); ++slot)
+      if (state_.particles.count_in(slot) > 0)
+        visit(state_.mesh().partition().nodes()[slot], state_.particles.read_slot(slot));
+  }
+
   Speeds speeds() override { return find_speeds(state_); }
   PoissonResult solve_poisson() override { return gpu::solve_poisson(state_); }
   void kick(double dt) override { gpu::kick(state_, dt); }
@@ -86,7 +95,8 @@ class KokkosEngine final : public Engine {
   std::vector<Cradle> take_star_forming_gas(std::int64_t step, double dt) override {
     return gpu::take_star_forming_gas(state_, step, dt);
   }
-  std::vector<LeafFlags> flag_leaves() override { return gpu::flag_leaves(state_); }
+  std::vector<LeafFlags> flag_leaves() override { return ranks_.gather(flag_own_leaves()); }
+  std::vector<LeafFlags> flag_own_leaves() override { return gpu::flag_own_leaves(state_); }
   void regrid(const BlockTree& tree) override { gpu::regrid(state_, tree); }
   Survey survey() override { return take_survey(state_, thermal_); }
   Tallies take_books() override { return state_.books.take(); }

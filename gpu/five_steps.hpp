@@ -17,7 +17,6 @@ namespace five_steps {
 template <class I>
 std::vector<Box> touched_cells(const State& state, const ParticleView& particles, const I& interaction) {
   const MeshView mesh = state.mesh().view();
-
   const GrowingBoxes touched(state.mesh().leaves());
   const GrowingBoxes::View boxes = touched.view();
   for_particles(
@@ -40,11 +39,9 @@ std::vector<Box> touched_cells(const State& state, const ParticleView& particles
 
 // Calls visit(n, particle, stencil, worker) for each active particle.
 template <class I, class Visit>
-void for_active(const char* label, const State& state, const ParticleView& particles, const I& interaction,
-                const Visit& visit) {
+void for_active(const char* label, const State& state, const WindowView& windows, const ParticleView& particles,
+                const I& interaction, const Visit& visit) {
   const MeshView mesh = state.mesh().view();
-
-  const WindowView windows = state.windows.view();
   for_particles(
       label, state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
         if (windows.window_of_slot[lane.slot] == no_window) return;
@@ -98,13 +95,13 @@ struct Update {
 
 // Leaves eta in place of each total's first component.
 template <class I>
-void limit_and_apply(const State& state, const I& interaction, const DepositView& sums) {
+void limit_and_apply(const State& state, const Windows& windows, const I& interaction, const DepositView& sums) {
   const MeshView mesh = state.mesh().view();
-  const Target* targets = state.windows.view().targets;
+  const Target* targets = windows.view().targets;
   const BlockField gas = state.grid->gas(), scratch = state.grid->scratch();
   const TallyView books = state.books.view();
   for_lanes(
-      "limit and apply", shape_for(state.mesh().loops()), state.windows.target_count(), all_axes(mesh.size),
+      "limit and apply", shape_for(state.mesh().loops()), windows.target_count(), all_axes(mesh.size),
       KOKKOS_LAMBDA(const Lane& lane) {
         const Target target = targets[lane.item];
         Tally tally(books, lane.worker);
@@ -123,40 +120,43 @@ void limit_and_apply(const State& state, const I& interaction, const DepositView
       });
 }
 
-}  // namespace five_steps
-
+// Through windows that are open on the stencils of the active particles.
 template <class I>
-void interact(State& state, const Particles& actors, const I& interaction) {
-  if (!actors.exist()) return;
-  const ParticleView particles = actors.view();
-  const std::vector<Box> touched = five_steps::touched_cells(state, particles, interaction);
-  const bool any_active = std::any_of(touched.begin(), touched.end(), [](const Box& box) { return !box.empty(); });
-  if (state.mesh().ranks().sum_of(any_active ? 1 : 0) == 0) return;
-
-  Windows& windows = state.windows;
-  windows.open(state.mesh(), touched);
+void run(State& state, Windows& windows, const ParticleView& particles, const I& interaction) {
   if constexpr (I::reads == pmp::Reads::gas) windows.fetch(state.grid->gas());
   if constexpr (I::reads == pmp::Reads::acceleration) windows.fetch(state.grid->acceleration());
   if constexpr (I::needs_crowding)
     windows.share_crowding(windows.sum(1, [&](const DepositView& sums) {
-      five_steps::for_active("deposit crowding", state, particles, interaction,
-                             five_steps::DepositCrowding<I>{interaction, sums});
+      for_active("deposit crowding", state, windows.view(), particles, interaction,
+                 DepositCrowding<I>{interaction, sums});
     }));
 
   if (interaction.components() > 0) {
     // Steps 1 and 2.
     const DepositView totals = windows.sum(interaction.components(), [&](const DepositView& sums) {
-      five_steps::for_active("deposit", state, particles, interaction, five_steps::Deposit<I>{interaction, sums});
+      for_active("deposit", state, windows.view(), particles, interaction, Deposit<I>{interaction, sums});
     });
     // Steps 3 and 5. The windows keep the gas as it was.
-    five_steps::limit_and_apply(state, interaction, totals);
+    limit_and_apply(state, windows, interaction, totals);
     if constexpr (I::needs_eta) windows.share_eta(totals);
   }
 
   // Step 4.
   if constexpr (I::updates != pmp::Updates::nothing)
-    five_steps::for_active("update particles", state, particles, interaction,
-                           five_steps::Update<I>{interaction, particles, state.books.view()});
+    for_active("update particles", state, windows.view(), particles, interaction,
+               Update<I>{interaction, particles, state.books.view()});
+}
+
+}  // namespace five_steps
+
+template <class I>
+void interact(State& state, const Particles& actors, const I& interaction) {
+  if (!actors.exist()) return;
+  const std::vector<Box> touched = five_steps::touched_cells(state, actors.view(), interaction);
+  const bool any_active = std::any_of(touched.begin(), touched.end(), [](const Box& box) { return !box.empty(); });
+  if (state.mesh().ranks().sum_of(any_active ? 1 : 0) == 0) return;
+  state.windows.open(state.mesh(), touched);
+  five_steps::run(state, state.windows, actors.view(), interaction);
 }
 
 template <class I>

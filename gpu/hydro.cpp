@@ -60,7 +60,8 @@ void apply_corrections(const Mesh& mesh, const Sweep& sweep, const DeviceArray<R
 bool mark_invalid(const Mesh& mesh, const Sweep& sweep, const BlockField& troubled, bool mend, const int* flags,
                   const TallyView& books) {
   const MeshView view = mesh.view();
-  const DeviceArray<int> found_any(std::vector<int>{0});
+  DeviceArray<int> found_any;
+  found_any.assign_zeros(1);
   int* found = found_any.data();
   for_lanes(
       "mark invalid", shape_for(mesh.loops()), mesh.leaves(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
@@ -119,7 +120,8 @@ Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const
       flux_offsets_(plan.offsets),
       boundaries_(plan.boundaries),
       fine_to_coarse_(plan.fine_to_coarse),
-      all_slots_(mesh.leaves()) {
+      all_slots_(mesh.leaves()),
+      flags_(2 * mesh.leaves()) {
   for (DeviceArray<double>& fluxes : recorded_fluxes_) fluxes.resize(plan.array_size);
   for (int axis = 0; axis < 3; ++axis) {
     corrections_[axis].assign(plan.corrections[axis]);
@@ -133,59 +135,77 @@ Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const
 }
 
 void Hydro::sweep_blocks(const Sweep& sweep, const std::vector<int>& slots, const DeviceArray<int>& slots_on_device) {
-  if (!mesh_.is_vectorised()) return sweep_cells(mesh_, sweep, slots_on_device, {}, flags_.data());
+  int* flags = flags_of(sweep);
+  if (!mesh_.is_vectorised()) return sweep_cells(mesh_, sweep, slots_on_device, {}, flags);
   const MeshView view = mesh_.view();
   for_each_on_host("hydro stage", static_cast<int>(slots.size()), [&](int item, int /*worker*/) {
-    flags_.data()[slots[item]] |= simd::sweep_block(sweep, slots[item], view.dx(slots[item]));
+    flags[slots[item]] |= simd::sweep_block(sweep, slots[item], view.dx(slots[item]));
   });
 }
 
 // One axis after another, because a cell on an edge takes a correction from each.
 void Hydro::correct_fluxes(const Sweep& sweep) {
   mesh_.run(fine_to_coarse_, {sweep.recorded_fluxes}, sweep.recorded_fluxes);
-  for (const DeviceArray<RecordedFace>& list : corrections_) apply_corrections(mesh_, sweep, list, flags_.data());
+  for (const DeviceArray<RecordedFace>& list : corrections_) apply_corrections(mesh_, sweep, list, flags_of(sweep));
 }
 
-bool Hydro::run_stage(const Sweep& sweep, bool allow_floors, const TallyView& books) {
-  flags_.assign_zeros(mesh_.leaves());
+void Hydro::run_stage(const Sweep& sweep) {
+  halos_.fill(sweep.input);
+  zero_bytes(flags_of(sweep), mesh_.leaves() * sizeof(int));
   sweep_blocks(sweep, all_slots_, all_slots_on_device_);
   correct_fluxes(sweep);
-  int seen = 0;
-  for (const int flags : flags_.read()) seen |= flags;
-  if (mesh_.ranks().sum_of(seen & block_flag::invalid) == 0) return true;
+}
 
+std::array<bool, 2> Hydro::failed_stages() const {
+  std::vector<std::int64_t> invalid(2);
+  const std::vector<int> flags = flags_.read();
+  for (std::size_t n = 0; n < flags.size(); ++n) invalid[n / mesh_.leaves()] |= flags[n] & block_flag::invalid;
+  mesh_.ranks().sum(invalid);
+  return {invalid[0] > 0, invalid[1] > 0};
+}
+
+bool Hydro::mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& books) {
   if (!troubled_halos_) troubled_halos_.emplace(mesh_, 1);
   troubled_.assign_zeros(troubled_halos_->array_size());
   const BlockField troubled = troubled_halos_->view(troubled_);
   for (int redone = 0;; ++redone) {
     const bool is_last = redone == physics::first_order_passes;
-    const bool found = mark_invalid(mesh_, sweep, troubled, is_last && allow_floors, flags_.data(), books);
+    const bool found = mark_invalid(mesh_, sweep, troubled, is_last && allow_floors, flags_of(sweep), books);
     if (mesh_.ranks().sum_of(found ? 1 : 0) == 0) return true;
     if (is_last) return false;
-    troubled_halos_->fill(troubled_);
+    troubled_halos_->fill(troubled);
     sweep_blocks(sweep, corrected_slots_, corrected_slots_on_device_);  // takes the corrections back
-    sweep_cells(mesh_, sweep, all_slots_on_device_, troubled, flags_.data());
+    sweep_cells(mesh_, sweep, all_slots_on_device_, troubled, flags_of(sweep));
     correct_fluxes(sweep);
   }
 }
 
+// The second stage does not wait for the verdict on the first, unless that failed in the last step.
 bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books) {
   Sweep sweeps[2];
   for (int stage = 0; stage < 2; ++stage) {
     results_[stage].resize(gas.size());
-    const DeviceArray<double>& input = stage == 0 ? gas : results_[0];
     sweeps[stage] = {halos_.view(gas),
-                     halos_.view(input),
+                     halos_.view(stage == 0 ? gas : results_[0]),
                      halos_.view(results_[stage]),
                      gas_,
                      {dt, stage == 1},
                      recorded_fluxes_[stage].data(),
                      flux_offsets_.data()};
-    halos_.fill(input);
-    if (!run_stage(sweeps[stage], allow_floors, books)) return false;
   }
+  const bool waits = first_stage_failed_;
+  run_stage(sweeps[0]);
+  if (!waits) run_stage(sweeps[1]);
+  std::array<bool, 2> failed = failed_stages();
+  first_stage_failed_ = failed[0];
+  if (failed[0] && !mend_stage(sweeps[0], allow_floors, books)) return false;
+  if (failed[0] || waits) {
+    run_stage(sweeps[1]);
+    failed = failed_stages();
+  }
+  if (failed[1] && !mend_stage(sweeps[1], allow_floors, books)) return false;
   for (const Sweep& sweep : sweeps) book_boundaries(mesh_, sweep, boundaries_, books);
-  reconcile_flagged(mesh_, sweeps[1], flags_.data(), books);
+  reconcile_flagged(mesh_, sweeps[1], flags_of(sweeps[1]), books);
   gas.swap(results_[1]);
   return true;
 }

@@ -1,6 +1,7 @@
 // The gas dynamics step of the Kokkos engine.
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "gpu/mesh.hpp"
@@ -25,7 +26,10 @@ class Hydro {
  private:
   Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const FluxPlan& plan);
 
-  bool run_stage(const Sweep& sweep, bool allow_floors, const TallyView& books);
+  void run_stage(const Sweep& sweep);
+  std::array<bool, 2> failed_stages() const;  // on any rank
+  bool mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& books);
+  int* flags_of(const Sweep& sweep) const { return flags_.data() + (sweep.stage.is_second ? mesh_.leaves() : 0); }
   void sweep_blocks(const Sweep& sweep, const std::vector<int>& slots, const DeviceArray<int>& slots_on_device);
   void correct_fluxes(const Sweep& sweep);
 
@@ -39,7 +43,8 @@ class Hydro {
   Transfer fine_to_coarse_;
   std::vector<int> all_slots_, corrected_slots_;
   DeviceArray<int> all_slots_on_device_, corrected_slots_on_device_;
-  DeviceArray<int> flags_;  // block_flag bits by slot
+  DeviceArray<int> flags_;  // block_flag bits by stage and slot
+  bool first_stage_failed_ = false;
 
   // Made when a stage first fails: 1 in cells whose faces take first-order fluxes.
   std::optional<Halos> troubled_halos_;

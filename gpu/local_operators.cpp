@@ -130,6 +130,7 @@ void drift_particles(State& state, double dt) {
         }
       });
   state.particles.settle(state.mesh());
+  open_clouds(state);
 }
 
 }  // namespace bettong::gpu

@@ -5,25 +5,33 @@
 
 namespace bettong::gpu {
 
-// The tree as a kernel sees it.
+// A rank's leaves as a kernel sees them.
 struct MeshView {
   Geometry geometry;
   int size = 0;  // of a block
   int finest_level = 0;
-  const Node* nodes = nullptr;
-  const int* roots = nullptr;
-  const int* slots = nullptr;         // by node
+  int leaves = 0;
   const BlockInfo* blocks = nullptr;  // by slot
 
   BETTONG_INLINE double dx(int slot) const { return geometry.spacing(blocks[slot].level); }
   BETTONG_INLINE double volume(int slot) const { return geometry.volume(blocks[slot].level); }
 
-  BETTONG_INLINE int leaf_at(const Real3& position) const {
-    const Int3 index = geometry.cell_of(finest_level, position) / size;
-    int node = roots[Box{{}, geometry.cells / size}.offset(coarsen(index, finest_level))];
-    for (int below = finest_level - 1; !nodes[node].is_leaf(); --below)
-      node = nodes[node].children[octant_of(coarsen(index, below))];
-    return node;
+  // The leaf that holds a position, or no_slot if it is another rank's. A right guess saves the search along the curve.
+  BETTONG_INLINE int slot_at(const Real3& position, int guess) const {
+    const Int3 cell = geometry.cell_of(finest_level, position);
+    if (guess >= 0 && guess < leaves && holds(guess, cell)) return guess;
+    int low = 0;
+    for (int high = leaves; high - low > 1;) {
+      const int middle = (low + high) / 2;
+      const Int3 corner = (1 << (finest_level - blocks[middle].level)) * blocks[middle].first_cell;
+      (morton_less(cell, corner) ? high : low) = middle;
+    }
+    return leaves > 0 && holds(low, cell) ? low : no_slot;
+  }
+
+  BETTONG_INLINE bool holds(int slot, const Int3& finest_cell) const {
+    const Int3 in_block = coarsen(finest_cell, finest_level - blocks[slot].level) - blocks[slot].first_cell;
+    return ((in_block.x | in_block.y | in_block.z) & -size) == 0;
   }
 };
 
@@ -50,8 +58,6 @@ class Mesh {
   Partition partition_;
   Loops loops_;
   const MpiRanks& ranks_;
-  DeviceArray<Node> nodes_;
-  DeviceArray<int> roots_, slots_;
   DeviceArray<BlockInfo> blocks_;
 };
 
@@ -64,9 +70,10 @@ class Halos {
   BlockField view(const DeviceArray<double>& array) const {
     return {array.data(), mesh_.block_size(), fields_, beyond_.data()};
   }
-  void fill(const DeviceArray<double>& array) const {
-    mesh_.run(direct_, view(array), array.data());
-    mesh_.run(prolonged_, view(array), array.data());
+  void fill(const DeviceArray<double>& array) const { fill(view(array)); }
+  void fill(const BlockField& field) const {
+    mesh_.run(direct_, field, field.data);
+    mesh_.run(prolonged_, field, field.data);
   }
 
  private:

@@ -29,7 +29,15 @@ class GrowingBoxes {
     }
   };
 
-  explicit GrowingBoxes(int slots) : boxes_(std::vector<Box>(slots, {all_axes(-INT_MAX), all_axes(-INT_MAX)})) {}
+  struct Empty {
+    Box* boxes;
+
+    BETTONG_INLINE void operator()(std::int64_t slot, const Worker& /*worker*/) const {
+      boxes[slot] = {all_axes(-INT_MAX), all_axes(-INT_MAX)};
+    }
+  };
+
+  explicit GrowingBoxes(int slots) : boxes_(slots) { for_indices("empty boxes", slots, Empty{boxes_.data()}); }
 
   View view() const { return {boxes_.data()}; }
 

@@ -59,7 +59,7 @@ std::int64_t MpiRanks::sum_before(std::int64_t value) const {
   return including - value;
 }
 
-std::string MpiRanks::gather_bytes(const std::string& mine) const {
+std::string MpiRanks::join(const std::string& mine, bool on_all_ranks) const {
   const int count = checked_count(mine.size());
   std::vector<int> counts(size_), starts(size_);
   MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, MPI_COMM_WORLD);
@@ -68,8 +68,11 @@ std::string MpiRanks::gather_bytes(const std::string& mine) const {
     starts[n] = checked_count(total);
     total += counts[n];
   }
-  std::string all(total, '\0');
-  MPI_Allgatherv(mine.data(), count, MPI_BYTE, all.data(), counts.data(), starts.data(), MPI_BYTE, MPI_COMM_WORLD);
+  std::string all(on_all_ranks || is_root() ? total : 0, '\0');
+  if (on_all_ranks)
+    MPI_Allgatherv(mine.data(), count, MPI_BYTE, all.data(), counts.data(), starts.data(), MPI_BYTE, MPI_COMM_WORLD);
+  else
+    MPI_Gatherv(mine.data(), count, MPI_BYTE, all.data(), counts.data(), starts.data(), MPI_BYTE, 0, MPI_COMM_WORLD);
   return all;
 }
 

@@ -28,7 +28,8 @@ class MpiRanks final : public Communicator {
   void sum(std::vector<std::int64_t>& values) const override;
   void maximum(std::vector<double>& values) const override;
   std::int64_t sum_before(std::int64_t value) const override;
-  std::string gather_bytes(const std::string& mine) const override;
+  std::string gather_bytes(const std::string& mine) const override { return join(mine, true); }
+  std::string gather_bytes_on_root(const std::string& mine) const override { return join(mine, false); }
 
   // Exchanges device memory with known partners. `unit` is the number of doubles that a Message counts as one.
   void exchange(const double* from, const std::vector<Message>& sends, double* to, const std::vector<Message>& receives,
@@ -61,6 +62,7 @@ class MpiRanks final : public Communicator {
   static std::string library_version();
 
  private:
+  std::string join(const std::string& mine, bool on_all_ranks) const;
   std::vector<std::pair<int, std::string>> deliver_bytes(std::map<int, std::string> letters) const;
 
   int rank_ = 0;

@@ -7,9 +7,6 @@
 namespace bettong::gpu {
 namespace {
 
-// Below a level of this many cells, every rank continues on its own copy of the whole grid.
-constexpr std::int64_t hand_over_cells = 16 * 16 * 16;
-
 template <class Level>
 multigrid::Launch launch_on(const Mesh& mesh, const Level& level) {
   return {shape_for(mesh.loops()), level.blocks.size(), level.view};
@@ -48,9 +45,7 @@ Multigrid::Multigrid(const Mesh& mesh) : mesh_(mesh) {
   LevelPlan plan(mesh.partition(), mesh.tree().finest_level(), nodes.back());
   for (;;) {
     Level& level = levels_.emplace_back(mesh, plan);
-
-    const bool is_bottom = plan.size <= 4 || Box{{}, level.view.cells}.count() <= hand_over_cells;
-    if (plan.level <= 0 && is_bottom) break;
+    if (plan.level == lowest_level(mesh.tree())) break;
     LevelPlan coarse(mesh.partition(), plan.level - 1, nodes_on(plan.level - 1));
     const LevelLinkPlan link(mesh.partition(), plan, coarse, nodes_on(plan.level));
     level.restriction = Transfer(link.restriction);

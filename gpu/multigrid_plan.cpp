@@ -69,6 +69,17 @@ LevelLinkPlan::LevelLinkPlan(const Partition& partition, const LevelPlan& fine, 
   }
 }
 
+// A grid that is two cells wide is not smoothed but solved: see physics::CoarseGrid.
+int lowest_level(const BlockTree& tree) {
+  constexpr std::int64_t small_grid = 16 * 16 * 16;
+  for (int below = 0;; ++below) {
+    const Int3 cells = coarsen(tree.geometry().cells, below);
+    if (tree.block_size() >> below == 2 || std::min({cells.x, cells.y, cells.z}) == 4 ||
+        Box{{}, cells}.count() <= small_grid)
+      return -below;
+  }
+}
+
 std::vector<std::vector<int>> nearby_nodes(const Partition& partition) {
   const BlockTree& tree = partition.tree();
   std::vector<int> nodes;
@@ -79,10 +90,8 @@ std::vector<std::vector<int>> nearby_nodes(const Partition& partition) {
       nodes.push_back(other);
       if (!tree[other].is_leaf()) nodes.insert(nodes.end(), tree[other].children, tree[other].children + 8);
     }
-  std::sort(nodes.begin(), nodes.end());
-  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
   std::vector<std::vector<int>> by_level(tree.finest_level() + 1);
-  for (const int node : nodes) by_level[tree[node].level].push_back(node);
+  for (const int node : in_order(std::move(nodes))) by_level[tree[node].level].push_back(node);
   return by_level;
 }
 

@@ -57,6 +57,9 @@ struct LevelLinkPlan {
   TransferPlan given_values;  // from the coarse potential to the fine level's edges
 };
 
+// Below this level every rank continues on its own copy of the whole grid.
+int lowest_level(const BlockTree& tree);
+
 // By level, the nodes that this rank holds, or that border on or descend from one that it holds.
 std::vector<std::vector<int>> nearby_nodes(const Partition& partition);
 

@@ -17,11 +17,14 @@ void accrete(State& state, double dt);
 std::vector<Particle> create_sinks(State& state, double time);
 std::vector<Cradle> take_star_forming_gas(State& state, std::int64_t step, double dt);
 
+// After any particle has moved, come or gone, or the mesh has changed. The mass deposit and both kicks share its plan.
+void open_clouds(State& state);
+
 PoissonResult solve_poisson(State& state);
 void find_accelerations(State& state);  // from the potential of the leaves and the external one
 void kick(State& state, double dt);
 
-std::vector<LeafFlags> flag_leaves(const State& state);
+std::vector<LeafFlags> flag_own_leaves(const State& state);
 void regrid(State& state, const BlockTree& tree);
 
 }  // namespace bettong::gpu

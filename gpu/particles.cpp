@@ -16,33 +16,47 @@ struct Moves {
 };
 
 // Gives each particle from `first` on the slot of its leaf.
-Moves find_slots(const Mesh& mesh, const ParticleView& particles, std::int64_t first) {
+DeviceArray<Moves> find_slots(const Mesh& mesh, const ParticleView& particles, std::int64_t first) {
   const MeshView view = mesh.view();
-  const DeviceArray<Moves> result(std::vector<Moves>{{0, 0}});
+  DeviceArray<Moves> result;
+  result.assign_zeros(1);
   Moves* moves = result.data();
   for_indices(
       "find slots", particles.count - first, KOKKOS_LAMBDA(std::int64_t index, const Worker&) {
         const std::int64_t n = first + index;
         const int old = particles.slots[n];
-        const int slot = old == removed ? removed : view.slots[view.leaf_at(particles.load(n).position)];
+        const int slot = old == removed ? removed : view.slot_at(particles.load(n).position, old);
         static_assert(no_slot == leaves_rank);
         if (slot == leaves_rank) fetch_add(&moves->leaving, std::int64_t{1});
         if (slot != old || slot < 0) set_bits(&moves->changed, 1);
         particles.slots[n] = slot;
       });
-  return result.read()[0];
+  return result;
 }
 
-std::vector<Particle> collect_leaving(const ParticleView& particles, std::int64_t count) {
-  if (count == 0) return {};
-  const DeviceArray<Particle> outbox(count);
-  const DeviceArray<std::int64_t> cursor(std::vector<std::int64_t>{0});
+// Copies the particles whose column has the value, as far as there is room. Returns their number, on the device.
+template <class T>
+DeviceArray<std::int64_t> collect(const ParticleView& particles, const T* column, T value,
+                                  const DeviceArray<Particle>& outbox) {
+  const auto room = static_cast<std::int64_t>(outbox.size());
+  DeviceArray<std::int64_t> cursor;
+  cursor.assign_zeros(1);
   Particle* out = outbox.data();
   std::int64_t* next = cursor.data();
   for_indices(
-      "collect leaving", particles.count, KOKKOS_LAMBDA(std::int64_t n, const Worker&) {
-        if (particles.slots[n] == leaves_rank) out[fetch_add(next, std::int64_t{1})] = particles.load(n);
+      "collect particles", particles.count, KOKKOS_LAMBDA(std::int64_t n, const Worker&) {
+        if (column[n] != value) return;
+        const std::int64_t place = fetch_add(next, std::int64_t{1});
+        if (place < room) out[place] = particles.load(n);
       });
+  return cursor;
+}
+
+template <class T>
+std::vector<Particle> read_collected(const ParticleView& particles, const T* column, T value, std::int64_t count) {
+  if (count == 0) return {};
+  const DeviceArray<Particle> outbox(count);
+  collect(particles, column, value, outbox);
   return outbox.read();
 }
 
@@ -104,18 +118,36 @@ ParticleView Particles::view() const {
   return view;
 }
 
-std::vector<Particle> Particles::read() const {
-  std::vector<Particle> particles(count());
+void Particles::read_into(std::vector<Particle>& particles, std::int64_t first, std::int64_t end) const {
   DeviceArray<Particle> staged;
-  for (std::int64_t first = 0; first < count(); first += batch) {
-    staged.resize(std::min(batch, count() - first));
+  for (; first < end; first += batch) {
+    staged.resize(std::min(batch, end - first));
     pack(view(), first, staged);
-    copy_bytes(&particles[first], staged.data(), staged.size() * sizeof(Particle), Copy::to_host);
+    particles.resize(particles.size() + staged.size());
+    copy_bytes(&*(particles.end() - staged.size()), staged.data(), staged.size() * sizeof(Particle), Copy::to_host);
   }
+}
+
+std::vector<Particle> Particles::read() const {
+  std::vector<Particle> particles;
+  particles.reserve(count());
+  read_into(particles, 0, count());
   return particles;
 }
 
-void Particles::append(const std::vector<Particle>& particles) {
+std::vector<Particle> Particles::read_slot(int slot) const {
+  std::vector<Particle> particles;
+  particles.reserve(count_in(slot));
+  for (const std::size_t run : {std::size_t{0}, first_on_host_.size() / 2})
+    read_into(particles, first_on_host_[run + slot], first_on_host_[run + slot + 1]);
+  return particles;
+}
+
+std::vector<Particle> Particles::read_kind(Kind kind) const {
+  return read_collected(view(), kinds_.data(), kind, collect(view(), kinds_.data(), kind, {}).read()[0]);
+}
+
+void Particles::append(std::vector<Particle> particles) {
   const std::int64_t old_count = count();
   const auto added = static_cast<std::int64_t>(particles.size());
   ids_.extend(old_count + added);
@@ -127,6 +159,7 @@ void Particles::append(const std::vector<Particle>& particles) {
     staged.resize(std::min(batch, added - first));
     copy_bytes(staged.data(), &particles[first], staged.size() * sizeof(Particle), Copy::to_device);
     unpack(view(), old_count + first, staged);
+    discard_host_bytes(&particles[first], staged.size() * sizeof(Particle));  // or all would be held twice
   }
 }
 
@@ -150,8 +183,8 @@ void Particles::sort_by_slot(const Mesh& mesh) {
 }
 
 void Particles::settle(const Mesh& mesh, std::vector<Particle> added) {
-  const Moves moves = find_slots(mesh, view(), 0);
-  const std::vector<Particle> leaving = collect_leaving(view(), moves.leaving);
+  const Moves moves = find_slots(mesh, view(), 0).read()[0];
+  const std::vector<Particle> leaving = read_collected(view(), slots_.data(), leaves_rank, moves.leaving);
   added.insert(added.end(), leaving.begin(), leaving.end());
 
   const auto owner = [&](const Particle& p) { return mesh.partition().owner(mesh.tree().leaf_at(p.position)); };
@@ -166,7 +199,7 @@ void Particles::settle(const Mesh& mesh, std::vector<Particle> added) {
   const std::int64_t old_count = count();
   if (!added.empty()) {
     if (shuffles_) std::shuffle(added.begin(), added.end(), random_);
-    append(std::exchange(added, {}));  // frees them before the sort needs memory
+    append(std::exchange(added, {}));
     find_slots(mesh, view(), old_count);
   }
   if (moves.changed != 0 || first_.size() != 2 * (mesh.leaves() + std::size_t{1}) || count() > sorted_count())
@@ -188,7 +221,7 @@ void Particles::add(const Mesh& mesh, std::vector<Particle> added) {
     added.insert(added.end(), by_slot[slot].begin(), by_slot[slot].end());
     first_on_host_[mesh.leaves() + 2 + slot] = count() + static_cast<std::int64_t>(added.size());
   }
-  append(added);
+  append(std::move(added));
   find_slots(mesh, view(), sorted_count());
   first_.assign(first_on_host_);
 }

@@ -52,6 +52,8 @@ class Particles {
     return (first_on_host_[slot + 1] - first_on_host_[slot]) + (first_on_host_[late + 1] - first_on_host_[late]);
   }
   std::vector<Particle> read() const;
+  std::vector<Particle> read_slot(int slot) const;
+  std::vector<Particle> read_kind(Kind kind) const;
 
   // Collective: adds particles wherever they belong, drops removed ones, and sorts after a move or a new mesh.
   void settle(const Mesh& mesh, std::vector<Particle> added = {});
@@ -63,7 +65,8 @@ class Particles {
   bool exist() const { return exist_; }
 
  private:
-  void append(const std::vector<Particle>& particles);
+  void read_into(std::vector<Particle>& particles, std::int64_t first, std::int64_t end) const;
+  void append(std::vector<Particle> particles);
   void sort_by_slot(const Mesh& mesh);
   std::int64_t sorted_count() const { return first_on_host_[first_on_host_.size() / 2]; }
 

@@ -1,10 +1,9 @@
-// Flags cells, and carries the state to a new tree or partition. See core/engine.hpp.
-#include <algorithm>
+// Carries the state to a new tree or partition. See core/engine.hpp.
+#include <cmath>
 
-#include "gpu/mesh_loops.hpp"
+#include "gpu/loops.hpp"
 #include "gpu/operators.hpp"
 #include "physics/gas_repair.hpp"
-#include "physics/refinement_criteria.hpp"
 
 namespace bettong::gpu {
 namespace {
@@ -12,29 +11,43 @@ namespace {
 constexpr double particle_cost = 1.5;  // in cells
 constexpr double worthwhile_gain = 1.1;
 
-std::vector<double> costs_on(const BlockTree& tree, const State& state) {
-  const Mesh& mesh = state.mesh();
-  std::vector<std::int64_t> particles(tree.size());
-  for (int slot = 0; slot < mesh.leaves(); ++slot) {
-    const int old = mesh.partition().nodes()[slot];
-    const int node = tree.covering_node(mesh.tree()[old].level, mesh.tree().box(old).begin);
-    const int heirs = tree[node].is_leaf() ? 1 : 8;
-    for (int n = 0; n < heirs; ++n)
-      particles[heirs == 1 ? node : tree[node].children[n]] += state.particles.count_in(slot) / heirs;
-  }
-  mesh.ranks().sum(particles);
-  std::vector<double> costs;
-  costs.reserve(particles.size());
-  for (const std::int64_t count : particles)
-    costs.push_back(static_cast<double>(tree.box(0).count()) + particle_cost * static_cast<double>(count));
-  return costs;
+// The leaves of the new tree that take over the cells of an old leaf.
+std::vector<int> heirs_of(const Partition& old, int slot, const BlockTree& tree) {
+  const int leaf = old.nodes()[slot];
+  const int node = tree.covering_node(old.tree()[leaf].level, old.tree().box(leaf).begin);
+  if (tree[node].is_leaf()) return {node};
+  return {tree[node].children, tree[node].children + 8};
 }
 
-double heaviest_load(const Partition& partition, const std::vector<double>& costs, int ranks) {
-  std::vector<double> loads(ranks);
-  for (int node = 0; node < partition.tree().size(); ++node)
-    if (partition.tree()[node].is_leaf()) loads[partition.owner(node)] += costs[node];
-  return *std::max_element(loads.begin(), loads.end());
+// The leaves of the new tree whose first cell this rank holds now.
+std::vector<LeafCost> own_stretch(const BlockTree& tree, const State& state) {
+  const Mesh& mesh = state.mesh();
+  const auto cells = static_cast<double>(tree.box(0).count());
+  std::vector<LeafCost> stretch;
+  for (int slot = 0; slot < mesh.leaves(); ++slot) {
+    const Node& old = mesh.tree()[mesh.partition().nodes()[slot]];
+    const std::vector<int> heirs = heirs_of(mesh.partition(), slot, tree);
+    // Whole numbers add up to the same on every rank.
+    const double particles = std::floor(particle_cost * state.particles.count_in(slot) / heirs.size());
+    for (const int heir : heirs) {
+      if (tree[heir].level >= old.level || octant_of(old.index) == 0) stretch.push_back({heir, cells});
+      if (!stretch.empty()) stretch.back().cost += particles;
+    }
+  }
+  return stretch;
+}
+
+// Nothing if the tree is the same and the ranks are balanced well enough.
+std::optional<Partition> balanced_partition(const BlockTree& tree, const State& state) {
+  const MpiRanks& ranks = state.mesh().ranks();
+  const std::vector<LeafCost> stretch = own_stretch(tree, state);
+  std::int64_t load = 0;
+  for (const LeafCost& leaf : stretch) load += static_cast<std::int64_t>(leaf.cost);
+  const double before = ranks.sum_before(load), total = ranks.sum_of(load);
+  const std::vector<Cut> cuts = ranks.gather(cuts_of(tree, stretch, before, total, ranks.size()));
+  if (tree == state.mesh().tree() && ranks.maximum_of(load) < worthwhile_gain * heaviest_share(cuts, total))
+    return std::nullopt;
+  return Partition(cuts, tree, ranks.rank(), ranks.size());
 }
 
 // Copies, prolongs or restricts the old leaves into the new. The old halos are filled.
@@ -42,8 +55,10 @@ void carry_over(const Partition& old, const BlockField& from, const Mesh& mesh, 
   const BlockTree& tree = mesh.tree();
   const int size = mesh.block_size();
   TransferPlan plan(old.rank(), from.fields);
-  for (int node = 0; node < tree.size(); ++node) {
-    if (!tree[node].is_leaf()) continue;
+  std::vector<int> nodes(mesh.partition().nodes().begin(), mesh.partition().nodes().begin() + mesh.leaves());
+  for (int slot = 0; slot < old.leaf_count(); ++slot)
+    for (const int heir : heirs_of(old, slot, tree)) nodes.push_back(heir);
+  for (const int node : in_order(std::move(nodes))) {
     const Region target = block_region(mesh.partition().slot(node), size, from.fields);
     const auto add = [&](int source, Operation operation, int width, const Int3& from_cell, const Int3& to_cell) {
       plan.add(old.owner(source), mesh.partition().owner(node), all_axes(width),
@@ -89,56 +104,14 @@ void reconcile_new_leaves(const State& state, const BlockTree& old) {
 
 }  // namespace
 
-std::vector<LeafFlags> flag_leaves(const State& state) {
-  const Mesh& mesh = state.mesh();
-  const MeshView view = mesh.view();
-  const BlockField gas = state.grid->gas();
-  const ParticleView particles = state.particles.view();
-  const RefinementSettings rules = state.settings.refinement;
-  const GasSettings settings = state.settings.gas;
-  const GrowingBoxes refine_boxes(mesh.leaves()), keep_boxes(mesh.leaves());
-  const GrowingBoxes::View refine = refine_boxes.view(), keep = keep_boxes.view();
-
-  if (rules.reads_neighbours()) state.grid->halos.fill(state.grid->gas_array);
-  for_leaves(
-      "flag cells", mesh, KOKKOS_LAMBDA(const Lane& lane) {
-        const Int3 first = view.blocks[lane.item].first_cell;
-        const double dx = view.dx(lane.item);
-        LeafFlags flags;
-        lane.for_each([&](const Int3& cell) {
-          physics::flag_cell([&](const Int3& step) { return gas.near(lane.item, cell + step); }, first + cell, dx,
-                             rules, settings, flags);
-        });
-        refine.include(lane.item, flags.refine);
-        keep.include(lane.item, flags.keep);
-      });
-  for_particles(
-      "flag particles", mesh, particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
-        LeafFlags flags;
-        for (std::int64_t n = lane.begin; n < lane.end; ++n)
-          physics::flag_particle(particles.load(n), view.geometry, view.blocks[lane.slot].level, rules, flags);
-        refine.include(lane.slot, flags.refine);
-        keep.include(lane.slot, flags.keep);
-      });
-
-  const std::vector<Box> to_refine = refine_boxes.read(), to_keep = keep_boxes.read();
-  std::vector<LeafFlags> flags;
-  for (int slot = 0; slot < mesh.leaves(); ++slot)
-    if (!to_keep[slot].empty()) flags.push_back({mesh.partition().nodes()[slot], to_refine[slot], to_keep[slot]});
-  return mesh.ranks().gather(flags);
-}
-
 void regrid(State& state, const BlockTree& tree) {
   const MpiRanks& ranks = state.mesh().ranks();
-  const std::vector<double> costs = costs_on(tree, state);
-  Partition partition(tree, ranks.rank(), ranks.size(), costs);
-  if (tree == state.mesh().tree() && heaviest_load(state.mesh().partition(), costs, ranks.size()) <
-                                         worthwhile_gain * heaviest_load(partition, costs, ranks.size()))
-    return;
+  std::optional<Partition> partition = balanced_partition(tree, state);
+  if (!partition) return;
 
   const std::unique_ptr<Grid> old = std::move(state.grid);
   old->hydro.release_memory();
-  state.grid = std::make_unique<Grid>(std::move(partition), state.settings, ranks);
+  state.grid = std::make_unique<Grid>(std::move(*partition), state.settings, ranks);
   old->halos.fill(old->gas_array);
   carry_over(old->mesh.partition(), old->gas(), state.mesh(), state.grid->gas().data);
   if (old->self_gravity) {
@@ -147,6 +120,7 @@ void regrid(State& state, const BlockTree& tree) {
   }
   reconcile_new_leaves(state, old->mesh.tree());
   state.particles.settle(state.mesh());
+  open_clouds(state);
   find_accelerations(state);
 }
 

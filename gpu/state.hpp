@@ -56,6 +56,7 @@ struct State {
       : settings(case_settings),
         particles(settings.layout.shuffle_particles),
         windows(settings.sum, settings.layout.shuffle_messages),
+        clouds(settings.sum, settings.layout.shuffle_messages),
         books(book_slots, settings.layout.loops),
         ejecta_table(settings.stellar_tables.ejecta) {}
 
@@ -65,6 +66,7 @@ struct State {
   std::unique_ptr<Grid> grid;
   Particles particles;
   Windows windows;
+  Windows clouds;  // of the cloud-in-cell stencils; see open_clouds
   TallyArray books;
   DeviceArray<CurvePoint> ejecta_table;
 };

@@ -1,5 +1,7 @@
 #include "gpu/windows.hpp"
 
+#include <algorithm>
+
 #include "core/error.hpp"
 #include "gpu/deposit.hpp"
 
@@ -84,7 +86,7 @@ void copy_totals(const Mesh& mesh, const WindowView& windows, std::size_t target
 
 }  // namespace
 
-Windows::Windows(const SumSettings& settings, std::uint64_t shuffle_seed) : settings_(settings), spills_(16) {
+Windows::Windows(const SumSettings& settings, std::uint64_t shuffle_seed) : settings_(settings) {
   if (shuffle_seed != 0) shuffle_.emplace(shuffle_seed);
 }
 
@@ -126,26 +128,20 @@ DepositView Windows::deposit_view(int components) const {
           status_.data()};
 }
 
-std::vector<Spill> Windows::repeat_until_spills_fit(int components,
-                                                    const std::function<void(const DepositView&)>& work) {
-  for (;;) {
-    status_.assign_zeros(1);
-    work(deposit_view(components));
-    const auto spilt = static_cast<std::size_t>(status_.read()[0].spills);
-    if (spilt <= spills_.size()) return spills_.read(0, spilt);
-    spills_.resize(2 * spilt);
-  }
-}
-
 // The rare way: spills go to the owners of their cells, where a long accumulator replaces the words by their sum.
-void Windows::absorb_spills(int components, const std::vector<Spill>& of_patches, std::vector<Spill> of_totals) {
+void Windows::absorb_spills(int components, const std::vector<Spill>& spills) {
   struct Letter {
     WindowPlan::Address address;
     int component;
     double value;
   };
   std::map<int, std::vector<Letter>> letters;
-  for (const Spill& spill : of_patches) {
+  std::vector<Spill> of_totals;
+  for (const Spill& spill : spills) {
+    if (spill.sum >= plan_->first_total * components) {
+      of_totals.push_back(spill);
+      continue;
+    }
     const WindowPlan::Address address = plan_->address_of(spill.sum / components);
     letters[mesh_->partition().owner(address.node)].push_back(
         {address, static_cast<int>(spill.sum % components), spill.value});
@@ -166,29 +162,46 @@ void Windows::absorb_spills(int components, const std::vector<Spill>& of_patches
   });
 }
 
-DepositView Windows::sum(int components, const std::function<void(const DepositView&)>& deposit) {
-  const MpiRanks& ranks = mesh_->ranks();
+void Windows::add_up(int components, const Deposit& deposit) {
   const int per_copy = components * repro::exact_words;
   words_.resize(plan_->copies * per_copy);
   const auto clear = [&](std::int64_t first, std::int64_t end) {
     zero_bytes(words_.data() + first * per_copy, (end - first) * per_copy * sizeof(double));
   };
+  status_.assign_zeros(1);
+  const DepositView sums = deposit_view(components);
+  clear(0, plan_->first_lent);
+  deposit(sums);
+  if (settings_.mode == SumMode::rounded) round_patches(sums, plan_->first_lent);
+  mesh_->ranks().exchange(words_.data(), plan_->held, words_.data(), plan_->lent, per_copy);
+  clear(plan_->first_total, plan_->copies);
+  add_claims(*mesh_, view(), target_count(), sums);
+}
 
-  const std::vector<Spill> of_patches = repeat_until_spills_fit(components, [&](const DepositView& sums) {
-    clear(0, plan_->first_lent);
-    deposit(sums);
-  });
-  if (settings_.mode == SumMode::rounded) round_patches(deposit_view(components), plan_->first_lent);
-  ranks.exchange(words_.data(), plan_->held, words_.data(), plan_->lent, per_copy);
-  std::vector<Spill> of_totals = repeat_until_spills_fit(components, [&](const DepositView& sums) {
-    clear(plan_->first_total, plan_->copies);
-    add_claims(*mesh_, view(), target_count(), sums);
-  });
-  if (ranks.sum_of(static_cast<std::int64_t>(of_patches.size() + of_totals.size())) > 0)
-    absorb_spills(components, of_patches, std::move(of_totals));
-
+// Over all ranks.
+DepositStatus Windows::finish_totals(int components) {
   round_totals(deposit_view(components), plan_->first_total, plan_->copies);
-  if (ranks.sum_of(status_.read()[0].not_finite) > 0) throw RunError("a sum received a term that is not finite");
+  const DepositStatus own = status_.read()[0];
+  std::vector<std::int64_t> all = {own.spills, own.not_finite};
+  mesh_->ranks().sum(all);
+  return {all[0], all[1] > 0 ? 1 : 0};
+}
+
+// The host hears from the device once, at the end. If anything has spilt, the deposit is repeated with more care.
+DepositView Windows::sum(int components, const Deposit& deposit) {
+  add_up(components, deposit);
+  DepositStatus status = finish_totals(components);
+  if (status.spills > 0) {
+    std::size_t spilt = status_.read()[0].spills;
+    do {
+      spills_.resize(std::max(spills_.size(), 2 * spilt));
+      add_up(components, deposit);
+      spilt = status_.read()[0].spills;
+    } while (mesh_->ranks().sum_of(spilt > spills_.size() ? 1 : 0) > 0);
+    absorb_spills(components, spills_.read(0, spilt));
+    status = finish_totals(components);
+  }
+  if (status.not_finite != 0) throw RunError("a sum received a term that is not finite");
   return deposit_view(components);
 }
 

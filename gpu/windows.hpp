@@ -53,6 +53,8 @@ struct WindowView {
 // Keeps its memory from one interaction to the next.
 class Windows {
  public:
+  using Deposit = std::function<void(const DepositView&)>;
+
   Windows(const SumSettings& settings, std::uint64_t shuffle_seed);
 
   // Collective, like all that follows. See WindowPlan.
@@ -62,7 +64,7 @@ class Windows {
   void fetch(const BlockField& source);
 
   // Runs a deposit into zeroed sums, then step 2. Throws RunError if a term was not finite.
-  DepositView sum(int components, const std::function<void(const DepositView&)>& deposit);
+  DepositView sum(int components, const Deposit& deposit);
 
   // Hands word 0 of each total's first component back to every copy of its cell.
   void share_crowding(const DepositView& sums) { share(sums, crowding_); }
@@ -74,8 +76,9 @@ class Windows {
  private:
   void share(const DepositView& sums, DeviceArray<double>& copies);
   DepositView deposit_view(int components) const;
-  std::vector<Spill> repeat_until_spills_fit(int components, const std::function<void(const DepositView&)>& work);
-  void absorb_spills(int components, const std::vector<Spill>& of_patches, std::vector<Spill> of_totals);
+  void add_up(int components, const Deposit& deposit);
+  DepositStatus finish_totals(int components);
+  void absorb_spills(int components, const std::vector<Spill>& spills);
 
   SumSettings settings_;
   std::optional<std::mt19937_64> shuffle_;

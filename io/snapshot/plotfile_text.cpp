@@ -41,7 +41,7 @@ PlotfileLayout::PlotfileLayout(const BlockTree& tree, std::vector<std::string> f
       nodes_by_level_(tree.finest_level() + 1),
       cells_(tree.size()),
       particles_(tree.size()) {
-  for (int node = 0; node < tree.size(); ++node) nodes_by_level_[tree[node].level].push_back(node);
+  for (int node = 0; node < tree.size(); ++node) nodes_by_level_[tree.key(node).level].push_back(node);
   const std::uint64_t block_bytes = tree.box(0).count() * fields_.size() * sizeof(double);
   const std::uint64_t particle_bytes = 3 * sizeof(std::int32_t) + particle_real_names.size() * sizeof(double);
   for (const std::vector<int>& nodes : nodes_by_level_) {
@@ -52,6 +52,9 @@ PlotfileLayout::PlotfileLayout(const BlockTree& tree, std::vector<std::string> f
   }
 }
 
+// Through its key, because a rank would otherwise keep every node of the tree.
+Box PlotfileLayout::box_of(int node) const { return tree_.box(0).shifted(tree_.block_size() * tree_.key(node).index); }
+
 std::string PlotfileLayout::cell_file(int node) const {
   return fmt::format("Level_{}/Cell_D_{:05}", tree_[node].level, cells_[node].file);
 }
@@ -61,7 +64,7 @@ std::string PlotfileLayout::particle_file(int node) const {
 }
 
 std::string PlotfileLayout::fab_line(int node) const {
-  return fmt::format("FAB ((8, (64 11 52 0 1 12 0 1023)),(8, (8 7 6 5 4 3 2 1))){} {}\n", box_text(tree_.box(node)),
+  return fmt::format("FAB ((8, (64 11 52 0 1 12 0 1023)),(8, (8 7 6 5 4 3 2 1))){} {}\n", box_text(box_of(node)),
                      fields_.size());
 }
 
@@ -78,13 +81,15 @@ std::string PlotfileLayout::header(std::int64_t step, double time) const {
   text += "0\n0\n";
   for (int level = 0; level < levels; ++level) {
     text += fmt::format("{} {} {}\n{}\n", level, nodes_by_level_[level].size(), time, step);
-    for (const int node : nodes_by_level_[level])
+    for (const int node : nodes_by_level_[level]) {
+      const Box box = box_of(node);
       for (int axis = 0; axis < 3; ++axis) {
         const auto face = [&](int i) {
           return i == g.box(level).end[axis] ? g.upper[axis] : g.lower[axis] + i * g.spacing(level);
         };
-        text += fmt::format("{} {}\n", face(tree_.box(node).begin[axis]), face(tree_.box(node).end[axis]));
+        text += fmt::format("{} {}\n", face(box.begin[axis]), face(box.end[axis]));
       }
+    }
     text += fmt::format("Level_{}/Cell\n", level);
   }
   return text;
@@ -93,7 +98,7 @@ std::string PlotfileLayout::header(std::int64_t step, double time) const {
 std::string PlotfileLayout::level_header(int level, const std::vector<double>& extremes) const {
   const std::vector<int>& nodes = nodes_by_level_[level];
   std::string text = fmt::format("1\n1\n{}\n0\n({} 0\n", fields_.size(), nodes.size());
-  for (const int node : nodes) text += box_text(tree_.box(node)) + "\n";
+  for (const int node : nodes) text += box_text(box_of(node)) + "\n";
   text += fmt::format(")\n{}\n", nodes.size());
   for (const int node : nodes)
     text += fmt::format("FabOnDisk: Cell_D_{:05} {}\n", cells_[node].file, cells_[node].offset);

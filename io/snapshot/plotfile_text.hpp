@@ -37,6 +37,8 @@ class PlotfileLayout {
   std::string job_info(double gamma) const;
 
  private:
+  Box box_of(int node) const;
+
   const BlockTree& tree_;
   std::vector<std::string> fields_;
   std::vector<std::int64_t> particle_counts_;

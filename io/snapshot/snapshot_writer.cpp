@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/error.hpp"
-#include "core/repro/real.hpp"
 #include "io/snapshot/binary_file.hpp"
 #include "io/snapshot/checksums.hpp"
 #include "io/snapshot/plotfile_text.hpp"
@@ -47,7 +47,9 @@ class FolderWriter {
 };
 
 // In order of id: all integer records, then all real ones.
-std::string particle_bytes(std::vector<const Particle*>& particles) {
+std::string particle_bytes(const std::vector<Particle>& in_leaf) {
+  std::vector<const Particle*> particles(in_leaf.size());
+  std::iota(particles.begin(), particles.end(), in_leaf.data());
   std::sort(particles.begin(), particles.end(), [](const Particle* a, const Particle* b) { return a->id < b->id; });
   std::string bytes;
   for (const Particle* p : particles) {
@@ -65,11 +67,12 @@ std::string particle_bytes(std::vector<const Particle*>& particles) {
 void write_contents(const fs::path& folder, Engine& engine, const SnapshotContents& contents) {
   const Communicator& ranks = engine.ranks();
   const BlockTree& tree = engine.tree();
-  const std::vector<Particle> particles = engine.particles();
-  std::map<int, std::vector<const Particle*>> particles_by_node;
   std::vector<std::int64_t> counts(tree.size());
-  for (const Particle& particle : particles) particles_by_node[tree.leaf_at(particle.position)].push_back(&particle);
-  for (const auto& [node, list] : particles_by_node) counts[node] = static_cast<std::int64_t>(list.size());
+  ranks.together([&] {
+    engine.visit_particles([&](int node, const std::vector<Particle>& in_leaf) {
+      counts[node] = static_cast<std::int64_t>(in_leaf.size());
+    });
+  });
   ranks.sum(counts);
 
   std::vector<std::string> fields = contents.fields;
@@ -78,26 +81,31 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
   const std::int64_t cells = tree.box(0).count();
   FolderWriter writer(folder);
 
-  std::vector<std::int64_t> extreme_bits(2 * fields.size() * tree.size());  // zero except on each node's rank
+  std::string extreme_bytes;  // [node][minimum, maximum][field]
   engine.visit_blocks(Nodes::all, [&](int node, const double* stored) {
     std::vector<double> values(stored, stored + cells * contents.fields.size());
     for (std::int64_t n = 0; n < cells; ++n) values.push_back(contents.temperature({stored + n, cells}));
+    std::vector<double> extremes(2 * fields.size());
     for (std::size_t n = 0; n < fields.size(); ++n) {
       const auto [least, most] = std::minmax_element(values.data() + n * cells, values.data() + (n + 1) * cells);
-      extreme_bits[2 * node * fields.size() + n] = static_cast<std::int64_t>(to_bits(*least));
-      extreme_bits[(2 * node + 1) * fields.size() + n] = static_cast<std::int64_t>(to_bits(*most));
+      extremes[n] = *least;
+      extremes[fields.size() + n] = *most;
     }
+    append_bytes(extreme_bytes, extremes.data(), extremes.size());
     std::string bytes = layout.fab_line(node);
     append_bytes(bytes, values.data(), values.size());
     writer.write(layout.cell_file(node), layout.cell_offset(node), bytes);
-    writer.write(layout.particle_file(node), layout.particle_offset(node), particle_bytes(particles_by_node[node]));
+    writer.write(layout.particle_file(node), 0, "");  // the header names the file even if it stays empty
   });
-  ranks.sum(extreme_bits);
+  extreme_bytes = ranks.gather_bytes_on_root(extreme_bytes);
 
   ranks.together([&] {
+    engine.visit_particles([&](int node, const std::vector<Particle>& in_leaf) {
+      writer.write(layout.particle_file(node), layout.particle_offset(node), particle_bytes(in_leaf));
+    });
     if (ranks.is_root()) {
-      std::vector<double> extremes(extreme_bits.size());
-      std::transform(extreme_bits.begin(), extreme_bits.end(), extremes.begin(), from_bits);
+      std::vector<double> extremes(extreme_bytes.size() / sizeof(double));
+      std::memcpy(extremes.data(), extreme_bytes.data(), extreme_bytes.size());
       writer.write("Header", 0, layout.header(contents.step, contents.time));
       writer.write("job_info", 0, layout.job_info(contents.gamma));
       writer.write(fmt::format("{}/Header", particle_set_name), 0, layout.particle_header());
@@ -107,7 +115,7 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
     }
     writer.sync();
   });
-  const std::string lines = ranks.gather_bytes(writer.checksum_lines());
+  const std::string lines = ranks.gather_bytes_on_root(writer.checksum_lines());
   ranks.on_root([&] { replace_file(folder / checksums_name, checksums_text(lines)); });
 }
 

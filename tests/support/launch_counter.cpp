@@ -1,5 +1,8 @@
 #include "tests/support/launch_counter.hpp"
 
+#include <string_view>
+
+#include "gpu/device_memory.hpp"
 #include "gpu/kokkos.hpp"
 
 namespace bettong::test {
@@ -15,9 +18,10 @@ DeviceActivity count_device_activity(const std::function<void()>& work) {
   counts = {};
   const auto before = tools::get_callbacks();
   tools::set_begin_parallel_for_callback([](const char*, std::uint32_t, std::uint64_t*) { ++counts.launches; });
-  tools::set_begin_fence_callback([](const char*, std::uint32_t, std::uint64_t*) { ++counts.fences; });
-  tools::set_begin_deep_copy_callback(
-      [](Space, const char*, const void*, Space, const char*, const void*, std::uint64_t) { ++counts.copies; });
+  tools::set_profile_event_callback([](const char* name) {
+    counts.reads += std::string_view(name) == gpu::read_event ? 1 : 0;
+    counts.writes += std::string_view(name) == gpu::write_event ? 1 : 0;
+  });
   tools::set_allocate_data_callback([](Space, const char*, const void*, std::uint64_t) { ++counts.allocations; });
   work();
   tools::set_callbacks(before);
