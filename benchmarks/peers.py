@@ -1,6 +1,6 @@
-"""Hydro on one core against other codes: a blast wave with PPM, HLLC and RK2 in a periodic box.
+"""Hydro on one core against other codes: a blast wave with PPM, HLLC and RK2.
 
-Give each peer's binary, built with its blast problem, three ghost cells and its best flags.
+Give each peer's binary, built with its blast problem and its best flags. An option may be repeated, to compare builds.
 """
 
 import argparse
@@ -9,46 +9,78 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from measure import cube, medians, rate, run, show
 
 
-def mesh_input(cells: int, block: int) -> str:
+def athena_mesh(cells: int, block: int) -> str:
     mesh = "".join(
         f"nx{n}={cells}\nx{n}min=-0.5\nx{n}max=0.5\nix{n}_bc=periodic\nox{n}_bc=periodic\n" for n in (1, 2, 3)
     )
     return f"<meshblock>\nnx1={block}\nnx2={block}\nnx3={block}\n<mesh>\n{mesh}"
 
 
-def athena_input(steps: int) -> str:
+def athena_input(cells: int, block: int, steps: int) -> str:
     """3f is the faster of its two PPM variants."""
-    return (
+    return athena_mesh(cells, block) + (
         f"<job>\nproblem_id=blast\n<time>\ncfl_number=0.3\nnlim={steps}\ntlim=1\nintegrator=rk2\nxorder=3f\n"
         "<hydro>\ngamma=1.666666666667\n<problem>\npamb=0.1\nprat=100\nradius=0.1\n"
     )
 
 
-def athenak_input(steps: int) -> str:
-    return (
+def athenak_input(cells: int, block: int, steps: int) -> str:
+    return athena_mesh(cells, block) + (
         f"nghost=3\n<job>\nbasename=blast\n<time>\nevolution=dynamic\ncfl_number=0.3\nnlim={steps}\ntlim=1\nintegrator=rk2\n"
         "<hydro>\neos=ideal\nreconstruct=ppm4\nrsolver=hllc\ngamma=1.666666666667\n"
         "<problem>\npn_amb=0.1\nprat=100\ninner_radius=0.1\nouter_radius=0.1\n"
     )
 
 
-def peer_rate(binary: Path, text: str) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "input").write_text(text)
-        environment = {**os.environ, "OMP_NUM_THREADS": "1"}
-        output = subprocess.run(
-            [binary.resolve(), "-i", "input"], cwd=folder, env=environment, check=True, capture_output=True, text=True
-        ).stdout
-    found = re.search(r"zone-cycles/cpu_second\s*=\s*(\S+)", output)
-    if not found:
-        raise SystemExit(f"{binary} printed no rate:\n{output[-1000:]}")
-    return 1e-6 * float(found[1])
+def quokka_input(cells: int, block: int, steps: int) -> str:
+    """Its blast fills an octant between walls."""
+    return (
+        "geometry.prob_lo = 0 0 0\ngeometry.prob_hi = 1 1 1\ngeometry.is_periodic = 0 0 0\namr.max_level = 0\n"
+        f"amr.n_cell = {cells} {cells} {cells}\namr.max_grid_size = {block}\namr.blocking_factor = {block}\n"
+        f"max_timesteps = {steps}\ndo_reflux = 0\ndo_subcycle = 0\nplotfile_interval = -1\ncheckpoint_interval = -1\n"
+    )
+
+
+@dataclass
+class Peer:
+    name: str
+    build: str
+    input_text: Callable[[int, int, int], str]
+    arguments: tuple[str, ...] = ("-i", "input")
+    rate_pattern: str = r"zone-cycles/cpu_second\s*=\s*(\S+)"
+    rate_unit: float = 1e-6  # million cell updates per second
+
+    def rate(self, binary: Path, cells: int, block: int, steps: int) -> float:
+        """The exit status is ignored, because Quokka's test fails unless it runs to its end."""
+        with tempfile.TemporaryDirectory() as folder:
+            (Path(folder) / "input").write_text(self.input_text(cells, block, steps))
+            output = subprocess.run(
+                [binary.resolve(), *self.arguments],
+                cwd=folder,
+                env={**os.environ, "OMP_NUM_THREADS": "1"},
+                check=False,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                text=True,
+            ).stdout
+        found = re.search(self.rate_pattern, output)
+        if not found:
+            raise SystemExit(f"{binary} printed no rate:\n{output[-1000:]}")
+        return self.rate_unit * float(found[1])
+
+
+PEERS = {
+    "athena": Peer("Athena++", "configured with --prob blast --flux hllc --nghost 3", athena_input),
+    "athenak": Peer("AthenaK", "with its blast problem", athenak_input),
+    "quokka": Peer("Quokka", "its test_hydro3d_blast", quokka_input, ("input",), r"([\d.e+-]+) Mupdates/s", 1),
+}
 
 
 def our_rate(cells: int, block: int, steps: int) -> float:
@@ -58,22 +90,21 @@ def our_rate(cells: int, block: int, steps: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--athena", type=Path, help="Athena++, configured with --prob blast --flux hllc --nghost 3")
-    parser.add_argument("--athenak", type=Path, help="AthenaK")
+    for option, peer in PEERS.items():
+        parser.add_argument(f"--{option}", type=Path, action="append", default=[], help=f"{peer.name}, {peer.build}")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
-    peers = {"Athena++": (arguments.athena, athena_input), "AthenaK": (arguments.athenak, athenak_input)}
-    if not arguments.athena and not arguments.athenak:
+    builds = [(peer, binary) for option, peer in PEERS.items() for binary in getattr(arguments, option)]
+    if not builds:
         parser.error("give at least one peer")
 
-    for cells, block, steps, target in ((64, 32, 10, 4), (128, 32, 3, 4), (64, 16, 10, 3)):
+    for cells, block, steps, target in ((64, 32, 10, 4), (128, 32, 3, 4), (64, 16, 10, 3), (128, 16, 3, 3)):
         trials: dict[str, Callable[[], float]] = {"Bettong": partial(our_rate, cells, block, steps)}
-        for name, (binary, rest) in peers.items():
-            if binary:
-                trials[name] = partial(peer_rate, binary, mesh_input(cells, block) + rest(steps))
+        for peer, binary in builds:
+            trials[f"{peer.name} ({binary})"] = partial(peer.rate, binary, cells, block, steps)
         rates = medians(arguments.repeats, trials)
         for name, value in rates.items():
-            show(f"{cells}^3 in {block}^3 blocks, {name}: million cell updates per second", value)
+            show(f"{cells}^3 in {block}^3 blocks, {name}", value, "million cell updates per second")
         show(
             f"{cells}^3 in {block}^3 blocks: Bettong over the fastest peer",
             rates.pop("Bettong") / max(rates.values()),

@@ -26,9 +26,13 @@ def over_hydro(repeats: int, trial: Callable[[], Any], *stages: str) -> float:
 
 
 def scaling(repeats: int) -> None:
+    """Ranks have equal shares and so keep the pace of the slower core, which the last line allows for."""
+    pairs: list[list[float]] = []
+
     def two_at_once() -> float:
         with ThreadPoolExecutor() as pool:
-            return sum(pool.map(lambda _: rate(run(HYDRO)), range(2)))
+            pairs.append(list(pool.map(lambda _: rate(run(HYDRO)), range(2))))
+        return sum(pairs[-1])
 
     rates = medians(
         repeats,
@@ -40,6 +44,7 @@ def scaling(repeats: int) -> None:
     )
     for name in ("ranks", "threads"):
         show(f"Two {name} over two independent runs at once", rates[name] / rates["apart"], "at least 0.9")
+    show("Two ranks over twice the slower of those runs", rates["ranks"] / (2 * statistics.median(map(min, pairs))))
 
 
 def size(repeats: int) -> None:
