@@ -13,11 +13,17 @@ if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
 endif()
 
 # Only bettong_kernels links Kokkos, so only its files pass through nvcc.
-bettong_library(bettong_simd SOURCES simd/cell_kernels.cpp simd/hydro_sweep.cpp simd/multigrid_rows.cpp PUBLIC bettong_physics)
+bettong_library(bettong_simd SOURCES
+  simd/cell_kernels.cpp
+  simd/cloud_kernels.cpp
+  simd/hydro_sweep.cpp
+  simd/multigrid_rows.cpp
+  PUBLIC bettong_physics)
 # Debian's xsimd target asks for a library that it does not need or ship.
 target_include_directories(bettong_simd SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
 
 bettong_library(bettong_kernels SOURCES
+  clouds.cpp
   creation.cpp
   device.cpp
   device_memory.cpp

@@ -8,7 +8,8 @@
 namespace bettong::gpu {
 
 BETTONG_INLINE void add_exactly(const DepositView& sums, std::int64_t index, double term, const Worker& worker) {
-  const double rest = repro::add_to_words(sums.sum(index), term, worker);
+  const double rest = worker.shape == Shape::host ? repro::add_to_own_words(sums.sum(index), term)
+                                                  : repro::add_to_words(sums.sum(index), term, worker);
   if (rest == 0) return;
   const std::int64_t place = fetch_add(&sums.status->spills, std::int64_t{1});
   if (place < sums.spill_capacity) sums.spills[place] = {index, rest};

@@ -1,7 +1,7 @@
 // The Poisson solve and the kicks. See core/engine.hpp.
 #include "physics/gravity.hpp"
 
-#include "gpu/five_steps.hpp"
+#include "gpu/mesh_loops.hpp"
 #include "gpu/operators.hpp"
 #include "gpu/simd/kernels.hpp"
 
@@ -36,16 +36,11 @@ double mean_of(const Mesh& mesh, const BlockField& values) {
   return moments_of(mesh, values, 0)[0] / mesh.tree().geometry().total_volume();
 }
 
-template <class I>
-void interact_as_clouds(State& state, const I& interaction) {
-  if (state.particles.exist()) five_steps::run(state, state.clouds, state.particles.view(), interaction);
-}
-
 // Leaves the density that gravitates in the scratch field.
 void gather_density(State& state) {
   const BlockField density = state.grid->cleared_scratch(), gas = state.grid->gas();
   const GravitySettings settings = state.settings.gravity;
-  interact_as_clouds(state, physics::MassDeposit{});
+  deposit_mass(state);
   for_leaves(
       "gravitating density", state.mesh(), KOKKOS_LAMBDA(const Lane& lane) {
         lane.for_each([&](const Int3& cell) {
@@ -56,11 +51,6 @@ void gather_density(State& state) {
 }
 
 }  // namespace
-
-void open_clouds(State& state) {
-  if (state.settings.gravity.acts() && state.particles.exist())
-    state.clouds.open(state.mesh(), five_steps::touched_cells(state, state.particles.view(), physics::CloudInCell{}));
-}
 
 PoissonResult solve_poisson(State& state) {
   const GravitySettings& settings = state.settings.gravity;
@@ -115,7 +105,7 @@ void find_accelerations(State& state) {
 }
 
 void kick(State& state, double dt) {
-  interact_as_clouds(state, physics::ParticleKick(dt));
+  kick_particles(state, dt);
   if (state.settings.gas.is_frozen) return;
   const Mesh& mesh = state.mesh();
   const MeshView view = mesh.view();

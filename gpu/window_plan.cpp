@@ -40,6 +40,7 @@ void WindowPlan::add_window(int host, const Box& touched) {
       add_patch(tree[node].children[octant], intersection(part, {begin, begin + all_axes(size / 2)}));
     }
   });
+  first_patch.push_back(static_cast<int>(patches.size()));
 }
 
 WindowPlan::WindowPlan(const Partition& partition, const std::vector<Box>& touched, const MpiRanks& ranks)

@@ -61,6 +61,7 @@ struct WindowPlan {
   std::vector<int> window_of_slot;
   std::vector<int> patch_of_zone;  // [window][zone]
   std::vector<Patch> patches;
+  std::vector<int> first_patch = {0};  // by window, and one more
   std::vector<Claim> claims;
   std::vector<Target> targets;
   std::vector<Message> held, lent;  // the stretches of the first and second sections that belong to other ranks

@@ -53,13 +53,13 @@ void add_claims(const Mesh& mesh, const WindowView& windows, std::size_t targets
           for (int component = 0; component < sums.components; ++component) {
             const double* words = sums.sum(copy * sums.components + component);
             const std::int64_t index = total * sums.components + component;
-            if (sums.settings.mode == SumMode::exact) {
+            double* sum = sums.sum(index);
+            const bool is_empty = (to_bits(sum[0]) | to_bits(sum[1]) | to_bits(sum[2])) == 0;  // as for most claims
+            if (sums.settings.mode != SumMode::exact || is_empty)
+              for (int word = 0; word < repro::exact_words; ++word) sum[word] += words[word];
+            else
               for (int word = 0; word < repro::exact_words; ++word)
                 add_exactly(sums, index, words[word], {Shape::host, 0});
-            } else {
-              sums.sum(index)[0] += words[0];
-              sums.sum(index)[1] += words[1];
-            }
           }
         });
       });
@@ -108,6 +108,11 @@ WindowView Windows::view() const {
   const auto if_shared = [](const DeviceArray<double>& copies) { return copies.size() > 0 ? copies.data() : nullptr; };
   return {window_of_slot_.data(), patch_of_zone_.data(), patches_.data(), claims_.data(), targets_.data(), fields_,
           values_.data(),         if_shared(crowding_),  if_shared(eta_)};
+}
+
+std::vector<Patch> Windows::patches_of(int slot) const {
+  const int* first = &plan_->first_patch[plan_->window_of_slot[slot]];
+  return {plan_->patches.begin() + first[0], plan_->patches.begin() + first[1]};
 }
 
 void Windows::fetch(const BlockField& source) {

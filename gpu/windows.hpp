@@ -71,6 +71,7 @@ class Windows {
   void share_eta(const DepositView& sums) { share(sums, eta_); }
 
   WindowView view() const;
+  std::vector<Patch> patches_of(int slot) const;  // of a slot that has a window
   std::size_t target_count() const { return targets_.size(); }
 
  private:

@@ -1,8 +1,8 @@
-// What gravity does to a cell and a particle, and the cloud-in-cell interactions that join particles to the mesh.
+// What gravity does to a cell.
 #pragma once
 
-#include "core/pmp/interaction.hpp"
 #include "core/repro/portable_math.hpp"
+#include "physics/cloud_in_cell.hpp"
 #include "physics/gas.hpp"
 #include "physics/poisson.hpp"
 
@@ -60,12 +60,6 @@ struct Kick {
 };
 
 template <class Tally>
-BETTONG_INLINE void book_gravity(Tally& books, const Real3& momentum, double energy) {
-  for (int axis = 0; axis < 3; ++axis) books.add(slot_of(Entry::gravity, column::momentum + axis), momentum[axis]);
-  books.add(slot_of(Entry::gravity, column::energy), energy);
-}
-
-template <class Tally>
 BETTONG_INLINE void kick_cell(CellValues cell, const Real3& g, double volume, double dt, const GasSettings& gas,
                               Tally& books) {
   const Kick<double> kick(cell[field::density], cell.vector(field::momentum), g, dt, gas);
@@ -73,62 +67,5 @@ BETTONG_INLINE void kick_cell(CellValues cell, const Real3& g, double volume, do
   cell[field::energy] += kick.energy;
   book_gravity(books, volume * kick.momentum, volume * kick.energy);
 }
-
-// The share of a particle, a cube of one cell, that lies in a piece. At a wall the last cell takes the whole width.
-template <class Stencil>
-BETTONG_INLINE double cloud_in_cell(const Stencil& stencil, const pmp::Piece& piece) {
-  const Int3 width = stencil.cells().extent();
-  const auto share = [&](int axis) { return width[axis] == 1 ? 1 : maximum(1 - magnitude(piece.offset[axis]), 0); };
-  return share(0) * share(1) * share(2);
-}
-
-struct CloudInCell : pmp::Interaction {
-  static constexpr bool is_two_cells_wide = true;
-
-  BETTONG_INLINE double radius() const { return 0.5; }
-  BETTONG_INLINE bool is_active(const Particle& /*particle*/) const { return true; }
-};
-
-// Leaves the density of all particles in the cells' scratch value: steps 1, 2 and 5.
-struct MassDeposit : CloudInCell {
-  static constexpr pmp::Reads reads = pmp::Reads::nothing;
-  static constexpr pmp::Updates updates = pmp::Updates::nothing;
-
-  BETTONG_INLINE int components() const { return 1; }
-
-  template <class Stencil, class Add>
-  BETTONG_INLINE void deposit(const Particle& particle, const Stencil& stencil, Add add) const {
-    const double density = particle.mass / (stencil.dx() * stencil.dx() * stencil.dx());
-    stencil.for_each([&](const pmp::Piece& piece) { add(piece, 0, density * cloud_in_cell(stencil, piece)); });
-  }
-
-  template <class Tally>
-  BETTONG_INLINE void apply(const pmp::Cell& cell, ConstCellValues total, double /*eta*/, Tally& /*books*/) const {
-    *cell.scratch = total[0];
-  }
-};
-
-// The same weights take the acceleration back to the particles, so that they exert no force on themselves: step 4.
-struct ParticleKick : CloudInCell {
-  static constexpr pmp::Reads reads = pmp::Reads::acceleration;
-  static constexpr pmp::Updates updates = pmp::Updates::velocity;
-
-  explicit ParticleKick(double duration) : dt(duration) {}
-
-  BETTONG_INLINE int components() const { return 0; }
-
-  template <class Stencil, class Tally>
-  BETTONG_INLINE void update(Particle& particle, const Stencil& stencil, Tally& books) const {
-    Real3 g;
-    stencil.for_each([&](const pmp::Piece& piece) {
-      g += (cloud_in_cell(stencil, piece) * piece.stencil_share) * piece.values.vector(0);
-    });
-    const Real3 gain = dt * g;
-    book_gravity(books, particle.mass * gain, particle.mass * dot(particle.velocity + 0.5 * gain, gain));
-    particle.velocity += gain;
-  }
-
-  double dt;
-};
 
 }  // namespace bettong::physics

@@ -27,7 +27,7 @@ class Fault(NamedTuple):
 FAULTS = [
     Fault("a dropped corner ghost", "gpu/window_plan.cpp", "claims.push_back(request.claim);", "if (request.step != 0) claims.push_back(request.claim);", "bitwise_supernovae"),
     Fault("an unsorted halo", "gpu/window_plan.cpp", "by_position && position(a)", "by_position && a.leaf < 0 && position(a)", "test_engines:*RoundedModeKeeps*"),
-    Fault("fused multiply-add in the vector kernels", "gpu/simd/cell_kernels.cpp", '#include "core/repro/exact_total.hpp"', '#pragma GCC optimize("fp-contract=fast")\n#include "core/repro/exact_total.hpp"', "test_engines:CoolingOnAnyRanks*"),
+    Fault("fused multiply-add in the vector kernels", "gpu/simd/cell_kernels.cpp", '#include "gpu/simd/kernels.hpp"', '#pragma GCC optimize("fp-contract=fast")\n#include "gpu/simd/kernels.hpp"', "test_engines:CoolingOnAnyRanks*"),
     Fault("a skipped step 4", "physics/supernova.hpp", "star.mass -= ejecta_mass(star, settings_, ejecta_table_);", "", "test_engines:*DeliversItsMass*"),
     Fault("a wrong exponent", "physics/supernova.hpp", "repro::pow(n_H, -0.17)", "repro::pow(n_H, -0.27)", "test_engines:*GivesEachRegime*"),
     Fault("a rank-seeded random stream", "app/simulation.cpp", "draw_stars(cradles, settings(), progress.step,", "draw_stars(cradles, settings(), progress.step + engine_->ranks().rank(),", "bitwise_galaxy"),

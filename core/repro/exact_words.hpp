@@ -34,6 +34,17 @@ BETTONG_INLINE double add_to_words(double* words, double term, FetchAdd fetch_ad
   return is_finite(term) ? term : 0;
 }
 
+// The same for words that no other thread touches. Whether the first addition is exact is a toss-up, and a second
+// addition costs less than a mispredicted branch.
+BETTONG_INLINE double add_to_own_words(double* words, double term) {
+  for (int word = 0; word < exact_words && (word < 2 || term != 0); ++word) {
+    const double old = words[word];
+    words[word] = old + term;
+    term = addition_error(old, term, old + term);
+  }
+  return term == 0 || !is_finite(term) ? 0 : term;
+}
+
 // a + b, rounded to the neighbour with an odd last bit when inexact. A later rounding then sees no false tie.
 BETTONG_INLINE double add_rounding_to_odd(double a, double b) {
   const double sum = a + b;

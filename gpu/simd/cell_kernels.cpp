@@ -1,9 +1,8 @@
 // Vector kernels that treat each cell on its own.
 #include <algorithm>
 
-#include "core/repro/exact_total.hpp"
 #include "gpu/simd/kernels.hpp"
-#include "gpu/simd/pack.hpp"
+#include "gpu/simd/pack_tally.hpp"
 #include "physics/gravity.hpp"
 #include "physics/survey.hpp"
 
@@ -32,39 +31,6 @@ BETTONG_INLINE void for_each_pack(const BlockField& gas, int slot, Visit visit) 
     for (int y = 0; y < gas.size; ++y, row += gas.fields * gas.size)
       for (int x = 0; x < gas.size; x += width) visit(Cells{row + x, gas.size}, Int3{x, y, z});
 }
-
-// Exact sums in the lanes of three packs each. What they cannot hold goes to the bins at once, the rest at the end.
-template <int Slots>
-class PackTally {
- public:
-  explicit PackTally(std::int64_t* bins) : bins_(bins) { std::fill_n(&words_[0][0], 3 * Slots, Pack(0)); }
-  PackTally(const PackTally&) = delete;
-  PackTally& operator=(const PackTally&) = delete;
-  ~PackTally() {
-    for (int slot = 0; slot < Slots; ++slot)
-      for (const Pack& word : words_[slot]) add_to_bins(slot, word);
-  }
-
-  BETTONG_INLINE void add(int slot, Pack term) {
-    for (Pack& word : words_[slot]) {
-      const Pack sum = word + term;
-      term = repro::addition_error(word, term, sum);
-      word = sum;
-    }
-    if (any(magnitude(term) > 0)) add_to_bins(slot, term);
-  }
-
- private:
-  void add_to_bins(int slot, const Pack& terms) const {
-    terms.for_each_lane([&](double term) {
-      repro::split_into_bins(term,
-                             [&](int bin, std::int64_t amount) { bins_[slot * repro::total_bins + bin] += amount; });
-    });
-  }
-
-  std::int64_t* bins_;
-  Pack words_[Slots][3];
-};
 
 struct StiffCell {
   double rate;   // 1/s

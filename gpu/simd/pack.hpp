@@ -71,6 +71,7 @@ class Pack {
   friend BETTONG_INLINE Mask operator>(const Pack& a, const Pack& b) { return b < a; }
   friend BETTONG_INLINE Mask operator>=(const Pack& a, const Pack& b) { return b <= a; }
   friend BETTONG_INLINE Pack magnitude(const Pack& a) { return xsimd::abs(a.lanes_); }
+  friend BETTONG_INLINE Pack round_down(const Pack& a) { return xsimd::floor(a.lanes_); }
   friend BETTONG_INLINE Pack square_root(const Pack& a) { return xsimd::sqrt(a.lanes_); }
   friend BETTONG_INLINE Pack select(const Mask& mask, const Pack& if_true, const Pack& if_false) {
     return xsimd::select(mask.lanes, if_true.lanes_, if_false.lanes_);

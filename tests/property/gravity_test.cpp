@@ -54,6 +54,30 @@ TEST(GravityOnAnyRanks, AllFormsGiveTheSameBitsAndCloseTheLedger) {
   });
 }
 
+// Crowded blocks take the CPU's table of cells. The root grid is large enough for levels with two cells to a block.
+TEST(GravityOnAnyRanks, CrowdsOnALargeGridGiveTheSameBitsAsTheyMove) {
+  for_all(3, [] {
+    Dice dice;
+    Settings settings = gravitating(40, static_cast<Boundary>(dice.below(3)), GravitySources::particles);
+    settings.gravity.tolerance = 1e-2;
+    const BlockTree tree(settings.mesh.geometry, 8, {{0, {}}, {0, {2, 2, 2}}});
+    std::vector<Particle> particles;
+    for (std::uint64_t id = 0; id < 6001; ++id)
+      particles.push_back({id, Kind::dark, awkward_position(dice, tree), dice.vector(1e-4), dice.log_uniform(1e-8, 1)});
+    std::vector<std::string> digests;
+    for (const Flavour flavour : {Flavour::reference, Flavour::kokkos}) {
+      World world(settings, tree, thin_gas, particles, flavour);
+      for (int step = 0; step < 2; ++step) {
+        RC_ASSERT(world->solve_poisson().converged);
+        world->kick(0.1);
+        world->drift(1);
+      }
+      digests.push_back(world.digest());
+    }
+    RC_ASSERT(digests[1] == digests[0]);
+  });
+}
+
 // The largest error of the potential in a test with two levels above the root.
 template <class Density, class Potential>
 double potential_error(int cells, Boundary boundary, Density density, Potential exact) {
