@@ -15,6 +15,7 @@ bettong_library(bettong_app SOURCES
   checkpoint.cpp
   command_line.cpp
   diff_command.cpp
+  engines.cpp
   failure.cpp
   first_parting.cpp
   info_commands.cpp
@@ -29,6 +30,7 @@ bettong_library(bettong_app SOURCES
   run_logs.cpp
   run_reports.cpp
   simulation.cpp
+  simulation_state.cpp
   solution_commands.cpp
   step_log.cpp
   stop_requests.cpp

@@ -76,6 +76,14 @@ std::map<std::string, std::string> attachments_of(Simulation& simulation) {
   return files;
 }
 
+bool stored_case_says(const fs::path& path, const char* section, const char* key, const char* word) {
+  try {
+    return io::CaseFile(path / "case.toml", {}).root().section(section).is_word(key, word);
+  } catch (const InputError&) {
+    return false;  // open_stored_run names the damage
+  }
+}
+
 }  // namespace
 
 void save_snapshot(const fs::path& path, Simulation& simulation) {
@@ -108,13 +116,7 @@ Case read_stored_case(const fs::path& path, const std::vector<std::string>& over
   return read_case(io::CaseFile(path / "case.toml", overrides));
 }
 
-bool has_centred_parabolas(const fs::path& path) {
-  try {
-    return io::CaseFile(path / "case.toml", {}).root().section("gas").is_word("reconstruction", "ppm");
-  } catch (const InputError&) {
-    return false;  // open_stored_run names the damage
-  }
-}
+bool has_centred_parabolas(const fs::path& path) { return stored_case_says(path, "gas", "reconstruction", "ppm"); }
 
 BlockTree stored_tree(const io::Plotfile& snapshot, const MeshSettings& mesh, int refinement) {
   const Geometry& geometry = mesh.geometry;
@@ -165,7 +167,9 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   });
   engine.add_particles(std::move(stored.particles));
   engine.regrid(tree);
-  if (!snapshot.find_field("potential")) simulation.solve_poisson();
+  const char* other_sources = settings.gravity.sources == GravitySources::all ? "particles" : "all";
+  if (!snapshot.find_field("potential") || stored_case_says(path, "gravity", "sources", other_sources))
+    simulation.solve_poisson();
   simulation.progress = stored.progress;
   simulation.progress.ledger.current = sum_over_ranks(engine.survey().sums, engine.ranks());
 }

@@ -38,14 +38,18 @@ void add_optional(CLI::App& command, const std::string& name, std::optional<T>& 
       ->check(range);
 }
 
+void add_engine(CLI::App& command, std::string& engine) {
+  command.add_option("--engine", engine, "The engine")
+      ->check(CLI::IsMember({"kokkos", "reference"}))
+      ->capture_default_str();
+}
+
 void add_run(CLI::App& app, RunOptions& options, int& status) {
   CLI::App& run = *app.add_subcommand("run", "Run a case. Ranks come from mpirun, threads from OMP_NUM_THREADS.");
   run.add_option("case", options.case_path, "The case file")->required();
   run.add_option("-o,--output", options.output, "The folder to write to; by default output/NAME");
   run.add_option("--set", options.overrides, "Change a key of the case: key=value")->allow_extra_args(false);
-  run.add_option("--engine", options.engine, "The engine")
-      ->check(CLI::IsMember({"kokkos", "reference"}))
-      ->capture_default_str();
+  add_engine(run, options.engine);
   run.add_option("--restart", options.restart,
                  "Continue from a snapshot, or from the 'latest' whole one in the folder");
   run.add_flag("--overwrite", options.overwrite, "Replace a run that the folder holds");
@@ -59,9 +63,7 @@ void add_reproduce(CLI::App& app, ReproduceOptions& options, int& status) {
   reproduce.add_option("run", options.run, "The folder of a run")->required();
   reproduce.add_option("--from", options.from, "The step or name of the snapshot to start from; by default the first");
   reproduce.add_option("--to", options.to, "Likewise to end at; by default the last");
-  reproduce.add_option("--engine", options.engine, "The engine")
-      ->check(CLI::IsMember({"kokkos", "reference"}))
-      ->capture_default_str();
+  add_engine(reproduce, options.engine);
   reproduce.callback(
       [&] { status = with_ranks([&](const gpu::MpiRanks& ranks) { return reproduce_command(options, ranks); }); });
 }

@@ -4,7 +4,8 @@
 #include <filesystem>
 #include <optional>
 
-#include "gpu/mpi_ranks.hpp"
+#include "app/engines.hpp"
+#include "core/constants.hpp"
 #include "io/snapshot/compare.hpp"
 
 namespace bettong::app {
@@ -36,16 +37,15 @@ struct DiffOptions {
 };
 
 int diff_command(const DiffOptions& options);
+
 // An exact solution and its parameters, in cgs.
 struct SolutionOptions {
   std::string name;
   std::optional<double> time, from, to, density, sound_speed;
-  double mass = 1.98841e33;
+  double mass = constants::Msun;
   double age = 1e12;
   double gamma = 1.4;
-
   double energy = 0.851072;  // puts the Sedov shock at radius 1 at time 1
-
   double amplitude = 1e-6;
   double wavelength = 1;
   std::vector<double> left{1, 0, 1}, right{0.125, 0, 0.1};  // density, velocity, pressure
@@ -67,9 +67,6 @@ int rounding_command(int cells);
 
 // Hands the process over to a module of reports/bettong_verify.
 int python_command(const std::string& module, const std::vector<std::string>& arguments);
-
-// What is wrong with the arithmetic of the host or the device, or nothing.
-std::string arithmetic_fault();
 
 // The whole command line.
 int run_command_line(int argc, char** argv);

@@ -4,6 +4,8 @@
 #include <functional>
 
 #include "core/engine.hpp"
+#include "core/error.hpp"
+#include "core/pmp/interaction.hpp"
 #include "core/settings.hpp"
 #include "io/input/case_file.hpp"
 
@@ -26,9 +28,14 @@ bool interact_on_reference(Engine& engine, const Interaction& interaction);
 template <class Interaction>
 bool interact_on_kokkos(Engine& engine, const Interaction& interaction);
 
-// The five steps of core/pmp/interaction.hpp, on either engine.
+// The five steps of core/pmp/interaction.hpp, on either engine. Throws InputError if a stencil could reach past the
+// neighbouring leaves.
 template <class Interaction>
 void interact(Engine& engine, const Interaction& interaction) {
+  const BlockTree& tree = engine.tree();
+  if (!(interaction.radius() <= tree.block_size() >> (tree.finest_level() > 0 ? 1 : 0)))
+    throw InputError("an interaction's radius is too large for these blocks. Keep it within " +
+                     std::to_string(pmp::max_radius) + " cells, or raise mesh.block.");
   if (!interact_on_kokkos(engine, interaction)) interact_on_reference(engine, interaction);
 }
 

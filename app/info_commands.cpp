@@ -1,25 +1,13 @@
 // What the program says about itself.
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "app/build_info.hpp"
 #include "app/case.hpp"
 #include "app/commands.hpp"
-#include "core/repro/self_check.hpp"
 #include "gpu/device.hpp"
 #include "gpu/simd/kernels.hpp"
 
 namespace bettong::app {
-
-std::string arithmetic_fault() {
-  const volatile double one = 1;
-  if (const int fault = repro::first_arithmetic_fault(one))
-    return fmt::format("on the host, {}", repro::describe_arithmetic_fault(fault));
-  if (const int fault = gpu::device_arithmetic_fault())
-    return fmt::format("in kernels, {}", repro::describe_arithmetic_fault(fault));
-  return "";
-}
 
 int info_command(const gpu::MpiRanks& ranks) {
   const std::string fault = arithmetic_fault();

@@ -13,8 +13,7 @@ namespace bettong::app {
 
 int reproduce_command(const ReproduceOptions& options, const gpu::MpiRanks& ranks) {
   const RunFolder folder(options.run);
-  const std::vector<std::int64_t> steps =
-      ranks.gather(ranks.is_root() ? folder.snapshot_steps() : std::vector<std::int64_t>{});
+  const std::vector<std::int64_t> steps = folder.snapshot_steps(ranks);
   if (steps.size() < 2)
     throw InputError(options.run.string() + ": this is not the folder of a run with two snapshots or more.");
   const auto find = [&](const std::string& option, const std::string& text) {

@@ -77,8 +77,7 @@ class Run {
 
   // Empty if there is no snapshot yet, so that one job script can both start and continue a run.
   fs::path latest_whole_snapshot() {
-    const std::vector<std::int64_t> steps =
-        ranks_.gather(ranks_.is_root() ? folder_.snapshot_steps() : std::vector<std::int64_t>{});
+    const std::vector<std::int64_t> steps = folder_.snapshot_steps(ranks_);
     for (auto step = steps.rbegin(); step != steps.rend(); ++step) try {
         io::verify_checksums(folder_.snapshot(*step), ranks_);
         return folder_.snapshot(*step);

@@ -5,6 +5,8 @@
 #include <optional>
 #include <vector>
 
+#include "core/communicator.hpp"
+
 namespace bettong::app {
 
 class RunFolder {
@@ -25,6 +27,9 @@ class RunFolder {
 
   // In rising order.
   std::vector<std::int64_t> snapshot_steps() const;
+  std::vector<std::int64_t> snapshot_steps(const Communicator& ranks) const {  // the root's, on every rank
+    return ranks.gather(ranks.is_root() ? snapshot_steps() : std::vector<std::int64_t>{});
+  }
   bool holds_run() const;
 
   // Throws InputError if the folder cannot be made or written to.

@@ -5,9 +5,8 @@
 #include <memory>
 
 #include "app/case.hpp"
-#include "core/engine.hpp"
+#include "app/engines.hpp"
 #include "core/ledger.hpp"
-#include "gpu/mpi_ranks.hpp"
 #include "physics/thermal.hpp"
 
 namespace bettong::app {
@@ -23,9 +22,6 @@ struct Progress {
   double peak_temperature = 0;      // K, likewise
   Ledger ledger;
 };
-
-// "kokkos" or "reference". Throws RunError if this build's arithmetic cannot give the same bits as any other.
-std::unique_ptr<Engine> make_engine(const std::string& name, const Settings& settings, const gpu::MpiRanks& ranks);
 
 class Simulation {
  public:

@@ -1,8 +1,13 @@
 // A model of weak scaling: the real partitioner and exchange planners on the paper's nine-level hierarchy, with no cell
 // data and no MPI. It says what a rank would send and hold, not how long a network would take.
 #include <fmt/format.h>
+#if __has_include(<malloc.h>)
+#include <malloc.h>
+#endif
 
 #include <algorithm>
+#include <array>
+#include <deque>
 
 #include "app/stopwatch.hpp"
 #include "core/refinement.hpp"
@@ -31,12 +36,21 @@ MeshSettings hierarchy(int root_cells) {
   return mesh;
 }
 
+// Zero where the C library does not tell.
+double heap_bytes() {
+#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 33
+  const auto heap = mallinfo2();
+  return static_cast<double>(heap.uordblks + heap.hblkhd);
+#else
+  return 0;
+#endif
+}
+
 struct Traffic {
-  double messages = 0, bytes = 0, parcels = 0;
+  double messages = 0, bytes = 0;
 
   void add(const gpu::TransferPlan& plan) {
     for (const auto& [rank, list] : plan.outgoing) {
-      parcels += static_cast<double>(list.size());
       if (rank == plan.rank) continue;
       ++messages;
       for (const gpu::Parcel& parcel : list)
@@ -45,37 +59,54 @@ struct Traffic {
   }
 };
 
-void model(int root_cells, int ranks) {
-  const app::Stopwatch tree_watch;
-  const BlockTree tree = static_tree(hierarchy(root_cells));
-  const double tree_seconds = tree_watch.seconds();
+// What one rank holds and does for a new mesh.
+struct RankCost {
+  Traffic hydro;
+  double load = 0, metadata = 0, tree_seconds = 0, plan_seconds = 0;
+};
 
-  Traffic most;
-  double plan_seconds = 0, imbalance = 0;
-  for (int sample = 0; sample < 8; ++sample) {
-    const app::Stopwatch watch;
-    const gpu::Partition partition(tree, (2 * sample + 1) * ranks / 16, ranks);
-    const gpu::HaloPlan halos(partition, field::first_scalar);
-    const gpu::FluxPlan fluxes(partition, field::first_scalar + 1);
-    const std::vector<std::vector<int>> nodes = gpu::nearby_nodes(partition);
-    Traffic hydro, gravity;
-    for (int level = tree.finest_level(); level > 0; --level) {
-      const gpu::LevelPlan fine(partition, level, nodes[level]), coarse(partition, level - 1, nodes[level - 1]);
-      const gpu::LevelLinkPlan link(partition, fine, coarse, nodes[level]);
-      for (const gpu::TransferPlan* plan : {&fine.neighbours, &link.restriction, &link.correction, &link.given_values})
-        gravity.add(*plan);
-    }
-    plan_seconds = std::max(plan_seconds, watch.seconds());
-    for (const gpu::TransferPlan* plan : {&halos.direct, &halos.prolonged, &fluxes.fine_to_coarse}) hydro.add(*plan);
-    most = {std::max(most.messages, hydro.messages), std::max(most.bytes, hydro.bytes),
-            std::max(most.parcels, hydro.parcels + gravity.parcels)};
-    imbalance = std::max(imbalance, static_cast<double>(partition.leaf_count() * tree.box(0).count()) * ranks /
-                                        static_cast<double>(tree.leaf_cells()));
+RankCost cost_of_rank(const MeshSettings& mesh, int rank, int ranks) {
+  RankCost cost;
+  const double heap_before = heap_bytes();
+  const app::Stopwatch watch;
+  const BlockTree tree = static_tree(mesh);
+  cost.tree_seconds = watch.seconds();
+
+  const gpu::Partition partition(tree, rank, ranks);
+  const gpu::HaloPlan halos(partition, field::first_scalar);
+  const gpu::FluxPlan fluxes(partition, field::first_scalar + 1);
+  const std::vector<std::vector<int>> nodes = gpu::nearby_nodes(partition);
+  std::deque<gpu::LevelPlan> levels;
+  std::deque<gpu::LevelLinkPlan> links;
+  for (int level = tree.finest_level(); level >= gpu::lowest_level(tree); --level) {
+    levels.emplace_back(partition, level, nodes[std::max(level, 0)]);
+    if (levels.size() > 1)
+      links.emplace_back(partition, levels.end()[-2], levels.back(), nodes[std::max(level + 1, 0)]);
   }
-  const double metadata = tree.size() * (sizeof(Node) + 2.0 * sizeof(int)) + most.parcels * sizeof(gpu::Parcel);
-  fmt::print("| {} | {:.2g} | {} | {:.0f} | {:.0f} | {:.3f} | {:.1f} | {:.2f} | {:.2f} |\n", ranks,
-             static_cast<double>(tree.leaf_cells()), tree.size(), most.messages, most.bytes / 1e6, imbalance,
-             metadata / 1e6, tree_seconds, plan_seconds);
+  cost.plan_seconds = watch.seconds() - cost.tree_seconds;
+  cost.metadata = heap_bytes() - heap_before;
+
+  for (const gpu::TransferPlan* plan : {&halos.direct, &halos.prolonged, &fluxes.fine_to_coarse}) cost.hydro.add(*plan);
+  cost.load = static_cast<double>(partition.leaf_count()) * ranks / tree.leaf_count();
+  return cost;
+}
+
+void model(int root_cells, int ranks) {
+  const MeshSettings mesh = hierarchy(root_cells);
+  std::array<RankCost, 8> samples;
+  for (int n = 0; n < 8; ++n) samples[n] = cost_of_rank(mesh, (2 * n + 1) * ranks / 16, ranks);
+  const auto largest = [&](auto figure) {
+    double most = 0;
+    for (const RankCost& cost : samples) most = std::max(most, std::invoke(figure, cost));
+    return most;
+  };
+  const BlockTree tree = static_tree(mesh);
+  fmt::print("| {} | {:.2g} | {} | {:.0f} | {:.0f} | {:.3f} | {:.1f} | {:.3f} | {:.3f} | {}^3 |\n", ranks,
+             static_cast<double>(tree.leaf_cells()), tree.size(),
+             largest([](const RankCost& cost) { return cost.hydro.messages; }),
+             largest([](const RankCost& cost) { return cost.hydro.bytes; }) / 1e6, largest(&RankCost::load),
+             largest(&RankCost::metadata) / 1e6, largest(&RankCost::tree_seconds), largest(&RankCost::plan_seconds),
+             root_cells >> (1 - gpu::lowest_level(tree)));
 }
 
 }  // namespace
@@ -83,8 +114,8 @@ void model(int root_cells, int ranks) {
 int main() {
   fmt::print(
       "The largest of 8 sampled ranks; messages and bytes are per hydro stage.\n\n"
-      "| Ranks | Leaf cells | Blocks | Messages | MB sent | Load over the mean | Metadata, MB | Tree, s | Plans, s |\n"
-      "|---|---|---|---|---|---|---|---|---|\n");
+      "| Ranks | Leaf cells | Blocks | Messages | MB sent | Load over the mean | Metadata, MB | Tree, s | Plans, s "
+      "| Bottom grid |\n|---|---|---|---|---|---|---|---|---|---|\n");
   for (const auto& [root_cells, ranks] :
        {std::pair(128, 8), std::pair(128, 16), std::pair(256, 128), std::pair(512, 1024), std::pair(1024, 8192)})
     model(root_cells, ranks);

@@ -37,13 +37,6 @@ struct PoissonResult {
 
 BETTONG_INLINE double rate_of(double speed, double dx) { return speed < never ? speed / dx : never; }
 
-// A cell of the finest level that forms stars, and the gas that it gave up.
-struct Cradle {
-  Int3 cell;
-  double mass = 0;
-  Real3 velocity;
-};
-
 struct Survey {
   Tallies sums;  // this rank's share of each survey_slot
   double max_density = 0;

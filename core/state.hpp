@@ -57,6 +57,13 @@ struct Particle {
   double accretion_rate = 0;   // g/s, over the last step
 };
 
+// A cell of the finest level that forms stars, and the gas that it gave up.
+struct Cradle {
+  Int3 cell;
+  double mass = 0;
+  Real3 velocity;
+};
+
 // The real numbers of a particle, in the order that arrays, snapshots and the digest use.
 constexpr int particle_reals = 11;
 

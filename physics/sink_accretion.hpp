@@ -5,21 +5,13 @@
 #include "core/repro/portable_math.hpp"
 #include "physics/gas.hpp"
 #include "physics/particle_motion.hpp"
+#include "physics/truelove.hpp"
 
 namespace bettong::physics {
 
 constexpr double sink_jeans_number = 0.25;
+constexpr double largest_accreted_share = 0.25;      // of a cell's gas, in one step
 constexpr double bondi_lambda = 1.1204222675845161;  // e^1.5 / 4
-
-// c_s^2 = P / rho.
-BETTONG_INLINE double sound_speed_squared(ConstCellValues cell, const GasSettings& gas) {
-  return pressure(cell[field::density], cell[field::internal_energy], gas) / cell[field::density];
-}
-
-// rho_Tr (Truelove et al. 1997).
-BETTONG_INLINE double truelove_density(ConstCellValues cell, double dx, double jeans_number, const GasSettings& gas) {
-  return square(jeans_number) * constants::pi * sound_speed_squared(cell, gas) / (constants::G * dx * dx);
-}
 
 // r_BH.
 BETTONG_INLINE double bondi_hoyle_radius(double mass, double speed_squared, double sound_speed) {
@@ -46,16 +38,7 @@ BETTONG_FUNCTION double bondi_compression(double x) {
 
 // f_lim: at most a quarter of the gas goes, unless the Truelove density needs more. Returns the density that stays.
 BETTONG_INLINE double density_after_accretion(double density, double requested, double truelove) {
-  return minimum(density - minimum(requested, 0.25 * density), truelove);
-}
-
-// Velocity, temperature and concentrations stay as they were, and so does any magnetic energy within the total.
-BETTONG_INLINE void thin_gas(CellValues cell, double new_density, int fields, double magnetic_energy = 0) {
-  const double share = new_density / cell[field::density];
-  cell[field::energy] -= magnetic_energy;
-  for (int n = 0; n < fields; ++n) cell[n] *= share;
-  cell[field::energy] += magnetic_energy;
-  cell[field::density] = new_density;
+  return minimum(density - minimum(requested, largest_accreted_share * density), truelove);
 }
 
 // Whether a cell's centre lies within r_K. The margin keeps round-off from deciding for a cell exactly that far away.
@@ -86,7 +69,8 @@ class Accretion : public pmp::Interaction {
 
   BETTONG_FUNCTION double limit(const pmp::Cell& cell, ConstCellValues total) const {
     const double density = cell.gas[field::density], requested = -total[0];
-    const double granted = maximum(minimum(requested, 0.25 * density), density - truelove(cell.gas, cell.dx));
+    const double granted =
+        maximum(minimum(requested, largest_accreted_share * density), density - truelove(cell.gas, cell.dx));
     return requested > 0 ? granted / requested : 1;
   }
 
@@ -147,8 +131,8 @@ class Accretion : public pmp::Interaction {
     const Real3 v_inf = momentum / mass;
     const double c_inf = sound / mass;
     const double r_BH = bondi_hoyle_radius(sink.mass, dot(v_inf, v_inf), c_inf);
-    // The sink has compressed the gas in its kernel (Krumholz, McKee & Klein 2004). The mean of 1 / r there is 3 / 2
-    // r_K.
+    // The sink has compressed the gas in its kernel (Krumholz, McKee & Klein 2004). The mean of 1 / r there is
+    // 3 / (2 r_K).
     const double compression =
         ambient_ == AmbientDensity::bondi ? bondi_compression(radius_ * stencil.dx() / (1.5 * r_BH)) : 1;
     const double mdot = bondi_hoyle_rate(r_BH, mass / (volume * compression), dot(v_inf, v_inf), c_inf);
@@ -160,7 +144,7 @@ class Accretion : public pmp::Interaction {
     double weighted_volume = 0;
     for_each_in_kernel(stencil, [&](const pmp::Piece& piece) { weighted_volume += weight(piece) * piece.volume; });
     for_each_in_kernel(stencil, [&](const pmp::Piece& piece) {
-      const double excess = piece.values[field::density] - truelove(piece.values, piece.leaf_dx);
+      const double excess = piece.values[field::density] - truelove(piece.values, piece.leaf_dx);  // mdot_Tr dt / V
       visit(piece, maximum(mdot * dt_ * (weight(piece) / weighted_volume), excess));
     });
   }

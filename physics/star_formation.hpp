@@ -1,9 +1,9 @@
 // Which cells form stars, and what they give up (He et al., section 3.2.2).
 #pragma once
 
-#include "core/engine.hpp"
+#include "core/books.hpp"
 #include "core/repro/random.hpp"
-#include "physics/sink_accretion.hpp"
+#include "physics/truelove.hpp"
 
 namespace bettong::physics {
 

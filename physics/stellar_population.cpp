@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/repro/random.hpp"
-#include "physics/stellar_ejecta.hpp"
 
 namespace bettong::physics {
 namespace {

@@ -1,8 +1,8 @@
 // The stars that a cell forms: one particle for the low-mass stars, and single massive ones (He et al., section 3.2.2).
 #pragma once
 
-#include "core/engine.hpp"
 #include "core/settings.hpp"
+#include "core/state.hpp"
 
 namespace bettong::physics {
 

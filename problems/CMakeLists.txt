@@ -1,5 +1,6 @@
 bettong_library(bettong_problems SOURCES
   bondi.cpp
+  bondi_hoyle.cpp
   cloud.cpp
   galaxy.cpp
   galaxy_model.cpp

@@ -1,7 +1,7 @@
 // What the accretion problems share.
 #pragma once
 
-#include "analytic/flow.hpp"
+#include "analytic/bondi.hpp"
 #include "problems/problem.hpp"
 
 namespace bettong::problems {
@@ -9,6 +9,17 @@ namespace bettong::problems {
 inline double isothermal_sound_speed(const io::Section& in, const Settings& settings) {
   in.check(settings.gas.is_isothermal(), "problem", "this problem is isothermal. Give gas.sound_speed.");
   return settings.gas.sound_speed;
+}
+
+inline analytic::Bondi read_medium(const io::Section& in, const Settings& settings) {
+  return {in.number("mass", io::dimension::mass, io::required, io::positive,
+                    "The mass of the sink, in the middle of the box."),
+          isothermal_sound_speed(in, settings),
+          in.number("density", io::dimension::density, 1e-25, io::positive, "The density far away.")};
+}
+
+inline std::vector<Particle> central_sink(const Geometry& geometry, double mass) {
+  return {{0, Kind::sink, geometry.middle(), {}, mass, mass}};
 }
 
 // A spherical flow onto a sink in the middle of the box.
@@ -20,9 +31,7 @@ inline Problem flow_onto_sink(const Settings& settings, const std::function<anal
             const analytic::Flow here = flow(radius);
             return GasPoint{here.density, (here.velocity / radius) * (centre - middle)};
           },
-          [=] {
-            return std::vector<Particle>{{0, Kind::sink, middle, {}, sink_mass(), sink_mass()}};
-          }};
+          [=, geometry = settings.mesh.geometry] { return central_sink(geometry, sink_mass()); }};
 }
 
 }  // namespace bettong::problems

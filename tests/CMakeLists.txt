@@ -45,7 +45,9 @@ bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
   property/supernova_test.cpp
   property/sink_test.cpp
   property/star_formation_test.cpp
+  property/tree_test.cpp
   support/world.cpp
+  unit/extensions_test.cpp
   unit/input_test.cpp
   unit/launches_test.cpp)
 

@@ -181,8 +181,8 @@ void read_cooling(const Section& in, Settings& settings, TableFiles& tables) {
       in.optional_number("heating", d::power, not_negative,
                          "Photoelectric heating per H nucleus. The default is 2e-26 for ism and 0 for grackle.")
           .value_or(tabulated ? 0 : cooling.heating);
-  cooling.metallicity =
-      in.number("metallicity", d::none, 1, {0, 1000}, "For grackle: scales the metals' rates; 1 is solar.");
+  cooling.metallicity = in.number("metallicity", d::none, cooling.metallicity, {0, 1000},
+                                  "For grackle: scales the metals' rates; 1 is solar.");
   const double redshift = in.number("redshift", d::none, 0, not_negative, "For a grackle table with a UV background.");
   cooling.temperature_floor =
       in.number("temperature_floor", d::temperature, cooling.temperature_floor, {1e-3, 1e9}, "Cooling stops here.");
@@ -210,12 +210,12 @@ SupernovaSettings read_supernova(const Section& in, const GasSettings& gas) {
   supernova.ejecta_mass = in.optional_number("ejecta_mass", d::mass, positive,
                                              "The same for every star. By default it follows the birth mass.")
                               .value_or(0);
-  supernova.kernel_radius = small_integer(in, "kernel_radius", 3, {2, 4}, "r_K, in cells.");
+  supernova.kernel_radius = small_integer(in, "kernel_radius", supernova.kernel_radius, {2, 4}, "r_K, in cells.");
   supernova.scheme = static_cast<SupernovaScheme>(
       in.choice("scheme", {"regimes", "thermal"}, "The paper's three regimes, or heat alone at any resolution."));
   supernova.resolved = static_cast<ResolvedInjection>(
       in.choice("resolved", {"thermal", "kinetic"}, "The form of the energy in the resolved (EJ) regime."));
-  supernova.smooth_velocity = in.flag("smooth_velocity", true,
+  supernova.smooth_velocity = in.flag("smooth_velocity", supernova.smooth_velocity,
                                       "Whether the kernel's gas takes one velocity first, as in the paper. This "
                                       "removes the kernel's spin: turn it off where kernels span much of a disc.");
   supernova.metal_share = in.number("metal_share", d::none, 0, {0, 1},
@@ -228,7 +228,7 @@ SupernovaSettings read_supernova(const Section& in, const GasSettings& gas) {
 
 SinkSettings read_sink(const Section& in) {
   return {in.flag("create", false, "Whether sinks form on the finest level. Those that exist always accrete."),
-          small_integer(in, "kernel_radius", 3, {2, 4}, "r_K, in cells."),
+          small_integer(in, "kernel_radius", SinkSettings().kernel_radius, {2, 4}, "r_K, in cells."),
           static_cast<AmbientDensity>(
               in.choice("ambient_density", {"mean", "bondi"},
                         "rho_inf: the mean over the kernel, or that over the compression of Bondi's flow there."))};
@@ -315,7 +315,8 @@ LayoutSettings read_layout(const Section& in) {
 
 Settings read_settings(const Section& root, TableFiles& tables) {
   Settings settings;
-  settings.seed = root.integer("seed", 1, not_negative, "The seed of all random numbers.");
+  settings.seed =
+      root.integer("seed", static_cast<std::int64_t>(settings.seed), not_negative, "The seed of all random numbers.");
   settings.mesh = read_mesh(root.section("mesh"));
   settings.refinement = read_refinement(root.section("refinement"), settings.mesh.geometry);
   settings.gas = read_gas(root.section("gas"));

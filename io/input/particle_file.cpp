@@ -69,12 +69,7 @@ std::vector<Column> read_header(TableText& table) {
       throw table.error(fmt::format("unknown column '{}'.{} The columns are {}.", excerpt(heading.name),
                                     suggestion(heading.name, names), fmt::join(names, ", ")));
     if (has(*kind)) throw table.error(fmt::format("the column '{}' appears twice. Remove one.", kind->name));
-    try {
-      const double unit = trimmed(heading.unit).empty() ? 1 : parse_unit(heading.unit, kind->dimension);
-      columns.push_back({kind->name, kind->real, unit, kind->required});
-    } catch (const InputError& error) {
-      throw table.error(fmt::format("column '{}': {}", kind->name, error.what()));
-    }
+    columns.push_back({kind->name, kind->real, table.unit_of(heading, kind->dimension).value_or(1), kind->required});
   }
   for (const ColumnKind& kind : known_columns)
     if (kind.required && !has(kind)) throw table.error(fmt::format("the column '{}' is missing. Add it.", kind.name));
@@ -102,13 +97,7 @@ Kind read_kind(const TableText& table, std::size_t n) {
 }
 
 Particle read_row(TableText& table, const std::vector<Column>& columns, std::uint64_t row) {
-  if (table.cell_count() > columns.size())
-    throw table.error(
-        fmt::format("this row has {} values, and the header {} columns.", table.cell_count(), columns.size()));
-  if (table.separates_by_space() && table.cell_count() < columns.size())
-    throw table.error(
-        fmt::format("this row has {} values for {} columns. Where values may be empty, separate them with commas.",
-                    table.cell_count(), columns.size()));
+  table.check_row_width(columns.size());
   Particle particle;
   particle.id = row;
   for (std::size_t n = 0; n < columns.size(); ++n) {

@@ -35,13 +35,10 @@ class Column {
  public:
   // Values are returned in `usual` units, which also apply where the heading has none.
   Column(TableText& table, const Headings& headings, std::size_t place, const Dimension& dimension, double usual)
-      : table_(table), place_(place), name_(headings[place].name) {
-    try {
-      if (!trimmed(headings[place].unit).empty()) scale_ = parse_unit(headings[place].unit, dimension) / usual;
-    } catch (const InputError& error) {
-      throw table.error(fmt::format("column '{}': {}", name_, error.what()));
-    }
-  }
+      : table_(table),
+        place_(place),
+        name_(headings[place].name),
+        scale_(table.unit_of(headings[place], dimension).value_or(usual) / usual) {}
 
   double operator()() const { return scale_ * table_.number(place_, name_); }
 
@@ -49,7 +46,7 @@ class Column {
   TableText& table_;
   std::size_t place_;
   std::string name_;
-  double scale_ = 1;
+  double scale_;
 };
 
 }  // namespace
@@ -78,9 +75,7 @@ Curve parse_stellar_table(std::string text, const std::string& origin, StellarQu
 
   std::vector<std::pair<CurvePoint, std::int64_t>> rows;
   while (table.next_row()) {
-    if (table.cell_count() > found->size() || (table.separates_by_space() && table.cell_count() < found->size()))
-      throw table.error(
-          fmt::format("this row has {} values, and the header {} columns.", table.cell_count(), found->size()));
+    table.check_row_width(found->size());
     const double m = mass(), y = value() - (core ? (*core)() : 0);
     if (m <= 0 || m > 1e5)
       throw table.error(

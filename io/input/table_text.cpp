@@ -155,6 +155,24 @@ double TableText::number(std::size_t n, std::string_view column) {
   return *value;
 }
 
+std::optional<double> TableText::unit_of(const ColumnHeading& heading, const Dimension& dimension) const {
+  if (trimmed(heading.unit).empty()) return std::nullopt;
+  try {
+    return parse_unit(heading.unit, dimension);
+  } catch (const InputError& fault) {
+    throw error(fmt::format("column '{}': {}", heading.name, fault.what()));
+  }
+}
+
+void TableText::check_row_width(std::size_t columns) const {
+  if (cell_count() > columns)
+    throw error(fmt::format("this row has {} values, and the header {} columns.", cell_count(), columns));
+  if (separates_by_space() && cell_count() < columns)
+    throw error(
+        fmt::format("this row has {} values for {} columns. Where values may be empty, separate them with commas.",
+                    cell_count(), columns));
+}
+
 InputError TableText::error_at(std::int64_t line, const std::string& message) const {
   return InputError(fmt::format("{}:{}: {}", origin_, line, message));
 }

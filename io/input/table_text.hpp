@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/error.hpp"
+#include "io/input/units.hpp"
 
 namespace bettong::io {
 
@@ -32,6 +33,12 @@ class TableText {
   std::size_t cell_count() const { return cells_.size(); }
   std::string_view cell(std::size_t n) const { return n < cells_.size() ? cells_[n] : std::string_view(); }
   double number(std::size_t n, std::string_view column);
+
+  // The factor of a heading's unit, or nothing if it has none.
+  std::optional<double> unit_of(const ColumnHeading& heading, const Dimension& dimension) const;
+
+  // Refuses a row with more values than the header has columns, or with fewer that could belong to any of them.
+  void check_row_width(std::size_t columns) const;
 
   bool separates_by_space() const { return separator_ == ' '; }
   std::int64_t line() const { return line_; }

@@ -51,6 +51,11 @@ class Run:
     def summary(self) -> Any:
         return json.loads((self.folder / "summary.json").read_text())
 
+    @property
+    def residual(self) -> float:
+        """The ledger's worst."""
+        return float(max(self.summary["ledger"]["relative_residual"].values()))
+
     def is_finished(self) -> bool:
         path = self.folder / "summary.json"
         return path.exists() and json.loads(path.read_text())["ended_by"] in ("time.stop", "time.max_steps")
@@ -111,7 +116,8 @@ class Lab:
         self.commands.append(shown + (f"  # the build '{build}'" if build else ""))
 
         key = hashlib.sha256(f"{self.commands[-1]} {restart}".encode())
-        for path in (Path(program[-1]), ROOT / case):
+        side_files = [*sorted((ROOT / case).parent.glob("*.csv")), Path((settings or {}).get("cooling.table", ""))]
+        for path in (Path(program[-1]), ROOT / case, *filter(Path.is_file, side_files)):
             key.update(path.read_bytes())
         run = Run(self.work / f"{Path(case).stem}-{key.hexdigest()[:12]}")
         self.runs.append(run)

@@ -1,8 +1,6 @@
-"""The constants of core/constants.hpp, in cgs."""
+"""Constants of core/constants.hpp, in cgs."""
 
 G = 6.67430e-8
-K_B = 1.380649e-16
-M_P = 1.67262192e-24
 M_H = 1.6735e-24
 MSUN = 1.98841e33
 AU = 1.495978707e13

@@ -78,9 +78,9 @@ def perform(experiment: Experiment, lab: Lab) -> Result:
     except RunFailed as error:
         result.error = str(error)
     result.commands = lab.commands
-    finished = [run.summary for run in lab.runs if run.is_finished()]
-    result.residual = max((max(summary["ledger"]["relative_residual"].values()) for summary in finished), default=None)
-    result.seconds = max(time.monotonic() - start, sum(summary["timers"]["total"] for summary in finished))
+    finished = [run for run in lab.runs if run.is_finished()]
+    result.residual = max((run.residual for run in finished), default=None)
+    result.seconds = max(time.monotonic() - start, sum(run.summary["timers"]["total"] for run in finished))
     return result
 
 

@@ -88,6 +88,16 @@ def test_restarts_continue_the_run_and_its_history(bettong, case, tmp_path):
     )
 
 
+def test_a_restart_with_other_sources_of_gravity_solves_anew(bettong, case):
+    def start(sources, folder, *options):
+        bettong("run", case, "-o", folder, "--set", f"gravity.sources={sources}", "--set", "time.max_steps=0", *options)
+        return bettong.summary(folder)["digest"]
+
+    without_gas = start("particles", "a")
+    assert start("particles", "b", "--restart", "a/plt00000") == without_gas
+    assert start("all", "c", "--restart", "a/plt00000") != without_gas
+
+
 def test_diff_exits_0_1_or_2(bettong, case):
     bettong("run", case, "-o", "a")
     bettong("run", case, "-o", "b", "--set", "supernova.energy=1.0000001e51")

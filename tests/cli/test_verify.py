@@ -24,3 +24,10 @@ def test_a_failed_run_fails_its_checks_and_its_words_stay_text(bettong, tmp_path
     assert "<script" not in page
     assert len(ElementTree.parse(tmp_path / "v/junit.xml").findall(".//failure")) == 3
     assert "no such experiment" in bettong("verify", "--only", "sood", status=2).stderr
+
+
+def test_a_changed_particle_file_is_run_again(lab, case):
+    first = lab.run(str(case), {"time.max_steps": 1})
+    stars = case.with_name("stars.csv")
+    stars.write_text(stars.read_text().replace("1000,", "2000,"))
+    assert lab.run(str(case), {"time.max_steps": 1}).summary["digest"] != first.summary["digest"]

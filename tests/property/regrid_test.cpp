@@ -5,23 +5,6 @@ namespace {
 
 int level_at(const BlockTree& tree, const Real3& position) { return tree[tree.leaf_at(position)].level; }
 
-TEST(Tree, NeighboursDifferByAtMostOneLevel) {
-  for_all(50, [] {
-    Dice dice;
-    const BlockTree tree = random_tree(dice, random_cube(dice, 8 * (1 + dice.below(3)), 1), 10);
-    double volume = 0;
-    for (int node = 0; node < tree.size(); ++node) {
-      const int level = tree[node].level;
-      volume += tree[node].is_leaf() ? 512 * tree.geometry().volume(level) : 0;
-      for_each_cell({all_axes(-1), all_axes(2)}, [&](const Int3& step) {
-        const int other = tree.covering_node(level, 8 * (tree[node].index + step));
-        if (other != no_node) RC_ASSERT(tree[other].level >= level - 1);
-      });
-    }
-    RC_ASSERT(volume == tree.geometry().total_volume());
-  });
-}
-
 TEST(RegridOnAnyRanks, ConservesAndGivesTheSameBitsInAllForms) {
   int refined = 0, coarsened = 0;
   for_all(10, [&] {
@@ -41,6 +24,7 @@ TEST(RegridOnAnyRanks, ConservesAndGivesTheSameBitsInAllForms) {
       World world(settings, tree, gas, particles, flavour);
       for (int pass = 0; pass < 2; ++pass) {
         const BlockTree next = next_tree(world->tree(), world->flag_leaves(), settings);
+        RC_ASSERT((next_tree(world->tree(), world->flag_own_leaves(), settings, world->ranks()) == next));
         for (const Particle& p : particles) {
           refined += level_at(next, p.position) > level_at(world->tree(), p.position) ? 1 : 0;
           coarsened += level_at(next, p.position) < level_at(world->tree(), p.position) ? 1 : 0;
@@ -56,6 +40,34 @@ TEST(RegridOnAnyRanks, ConservesAndGivesTheSameBitsInAllForms) {
     }
   });
   EXPECT_GT(refined * coarsened, 0);
+}
+
+TEST(RegridOnAnyRanks, SharesOutACrowdOfParticlesAndShowsThemByLeafAndKind) {
+  const Settings settings = cube(32, 1);
+  Dice dice(1);
+  std::vector<Particle> particles;
+  for (std::uint64_t id = 0; id < 70000; ++id)
+    particles.push_back({id, id % 1000 == 0 ? Kind::sink : Kind::dark, dice.vector(15.9), {}, 1.0 + id});
+  for (Particle& particle : particles) particle.position.z = -8 - 0.5 * std::abs(particle.position.z);
+  World world(
+      settings, static_tree(settings.mesh),
+      [](const Real3&) {
+        return Gas{1, {}, 1};
+      },
+      particles);
+  world->regrid(world->tree());
+  world->add_particles(ranks().is_root() ? std::vector<Particle>{{70000, Kind::sink, {-15, -15, -15}, {}, 70001}}
+                                         : std::vector<Particle>{});
+  double load = 0;
+  std::int64_t seen = 0;
+  world->visit_blocks(Nodes::leaves, [&](int /*node*/, const double* /*values*/) { load += 512; });
+  world->visit_particles([&](int node, const std::vector<Particle>& in_leaf) {
+    load += 1.5 * in_leaf.size();
+    for (const Particle& p : in_leaf) seen += world->tree().leaf_at(p.position) == node && p.mass == 1.0 + p.id ? 1 : 0;
+  });
+  EXPECT_EQ(ranks().sum_of(seen), 70001);
+  EXPECT_EQ(ranks().gather(world->particles_of(Kind::sink)).size(), 71U);
+  EXPECT_LT(ranks().maximum_of(load), 1.2 * (32768 + 1.5 * 70001) / ranks().size());
 }
 
 TEST(Refinement, EachCriterionFindsItsPlaceAndLetsItGo) {

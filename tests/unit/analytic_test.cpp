@@ -63,6 +63,7 @@ TEST(Bondi, MatchesTabulatedValues) {
   for (const auto& [x, alpha, v] : rows) {
     EXPECT_NEAR(bondi.at(x).density / alpha, 1, 5e-5);
     EXPECT_NEAR(-bondi.at(x).velocity / v, 1, 5e-5);
+    EXPECT_NEAR(4 * M_PI * x * x * alpha * v / bondi.rate(), 1, 1e-4);
   }
 }
 

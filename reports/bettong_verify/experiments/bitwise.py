@@ -65,7 +65,7 @@ def matrix(lab: Lab, case: str, restart_step: int, blocks: list[int]) -> Outcome
         "atomic_digests": len(set(atomic)),
         "rounded_digests": len(set(rounded)),
         "golden": golden == digests["1 rank"],
-        "residual": max(runs["1 rank"].summary["ledger"]["relative_residual"].values()),
+        "residual": runs["1 rank"].residual,
     }
     entries = runs["1 rank"].summary["ledger"]["entries"]
     values |= {f"{name}_events": entry["events"] for name, entry in entries.items()}

@@ -37,7 +37,7 @@ def disc(lab: Lab, changes: Settings, ranks: int) -> Outcome:
         "miscounted": abs(entries["supernova_energy"]["events"] - int(is_due.sum()))
         + int((stars["kind"][is_due] != 3).sum()),
         "repeated_ids": int(stars["id"].size - np.unique(stars["id"]).size),
-        "residual": max(run.summary["ledger"]["relative_residual"].values()),
+        "residual": run.residual,
     }
     middles = (RINGS[1:] + RINGS[:-1]) / 2
     start = Curve("at the start ± 10%", middles, rotation_curve(first), "--", True, band=0.1)
