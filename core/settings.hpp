@@ -167,6 +167,7 @@ struct LayoutSettings {
   Loops loops = Loops::native;          // device: a thread per cell, also on a CPU
   std::uint64_t shuffle_particles = 0;  // a seed; zero keeps the order
   std::uint64_t shuffle_messages = 0;   // likewise
+  bool detect_device_buffers = false;   // asks MPI, in place of device_buffers
 };
 
 struct Settings {

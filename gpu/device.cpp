@@ -22,9 +22,11 @@ void stop_device() {
   Kokkos::finalize();
 }
 
+std::string back_end() { return Execution::name(); }
+
 std::string describe_device() {
   return "Kokkos " + std::to_string(KOKKOS_VERSION / 10000) + "." + std::to_string(KOKKOS_VERSION / 100 % 100) + "." +
-         std::to_string(KOKKOS_VERSION % 100) + ", " + Execution::name();
+         std::to_string(KOKKOS_VERSION % 100) + ", " + back_end();
 }
 
 bool device_is_host() { return kernels_run_on_host; }

@@ -11,6 +11,7 @@ namespace bettong::gpu {
 // Without OMP_NUM_THREADS, the ranks of a node share its cores.
 void start_device(int ranks_on_node);
 void stop_device();
+std::string back_end();  // Kokkos's name for it
 std::string describe_device();
 
 // Whether kernels run on this process's CPU, in its memory.

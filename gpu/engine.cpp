@@ -6,6 +6,12 @@
 namespace bettong::gpu {
 namespace {
 
+// A CPU that runs the device's loops also sends its messages as a device would.
+bool needs_no_host_copy(const LayoutSettings& layout) {
+  if (device_is_host() && layout.loops == Loops::native) return true;
+  return layout.detect_device_buffers ? MpiRanks::accepts_gpu_memory() : layout.device_buffers;
+}
+
 class KokkosEngine final : public Engine {
  public:
   KokkosEngine(Settings settings, const MpiRanks& ranks)
@@ -14,7 +20,7 @@ class KokkosEngine final : public Engine {
         cooling_table_(settings_.cooling_table.values),
         thermal_(settings_, cooling_table_.data()),
         state_(settings_) {
-    ranks.use_device_buffers(settings_.layout.device_buffers);
+    ranks.use_device_buffers(needs_no_host_copy(settings_.layout));
   }
 
   const Communicator& ranks() const override { return ranks_; }

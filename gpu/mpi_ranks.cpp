@@ -1,10 +1,14 @@
 #include "gpu/mpi_ranks.hpp"
 
 #include <mpi.h>
+#ifdef OPEN_MPI
+#include <mpi-ext.h>
+#endif
 
 #include <climits>
 #include <cstdlib>
 #include <stdexcept>
+#include <string_view>
 
 #include "gpu/device.hpp"
 
@@ -38,6 +42,7 @@ MpiRanks::MpiRanks() {
   MPI_Comm_size(node, &ranks_on_node_);
   MPI_Comm_free(&node);
   start_device(ranks_on_node_);
+  device_buffers_ = device_is_host();
 }
 
 MpiRanks::~MpiRanks() {
@@ -76,11 +81,24 @@ std::string MpiRanks::join(const std::string& mine, bool on_all_ranks) const {
   return all;
 }
 
+bool MpiRanks::accepts_gpu_memory() {
+#if defined(OMPI_HAVE_MPI_EXT_CUDA) && OMPI_HAVE_MPI_EXT_CUDA
+  if (back_end() == "Cuda") return MPIX_Query_cuda_support() != 0;
+#endif
+#if defined(OMPI_HAVE_MPI_EXT_ROCM) && OMPI_HAVE_MPI_EXT_ROCM
+  if (back_end() == "HIP") return MPIX_Query_rocm_support() != 0;
+#endif
+#ifdef MPICH_VERSION
+  if (const char* enabled = std::getenv("MPICH_GPU_SUPPORT_ENABLED")) return std::string_view(enabled) == "1";  // Cray
+#endif
+  return false;
+}
+
 void MpiRanks::exchange(const double* from, const std::vector<Message>& sends, double* to,
                         const std::vector<Message>& receives, int unit) const {
   if (sends.empty() && receives.empty()) return;
   fence();
-  const bool staged = !device_is_host() && !device_buffers_;
+  const bool staged = !device_buffers_;
   std::vector<std::vector<double>> staging(staged ? receives.size() + sends.size() : 0);
   std::vector<MPI_Request> requests(receives.size() + sends.size());
   std::size_t n = 0;

@@ -50,8 +50,11 @@ class MpiRanks final : public Communicator {
     return received;
   }
 
-  // Without this, device memory passes through the host.
+  // Without this, an exchange passes through copies on the host.
   void use_device_buffers(bool use) const { device_buffers_ = use; }
+
+  // What the library says about the memory of this build's GPU.
+  static bool accepts_gpu_memory();
 
   // After an error: whether all other ranks call this too within a few seconds.
   bool all_arrive() const;

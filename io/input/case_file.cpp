@@ -112,6 +112,11 @@ namespace {
 
 using Items = std::vector<CaseScalar>;
 
+bool to_flag(const CaseScalar& item) {
+  if (!std::holds_alternative<bool>(item)) throw InputError("give true or false, without quotes.");
+  return std::get<bool>(item);
+}
+
 template <class T>
 std::optional<Items> items_of(const std::optional<T>& fallback) {
   return fallback ? std::optional(Items{*fallback}) : std::nullopt;
@@ -194,10 +199,12 @@ std::vector<std::int64_t> Section::integer_list(const std::string& key, const Ra
 }
 
 bool Section::flag(const std::string& key, bool fallback, const std::string& meaning) const {
-  return Entry(*this, key).read<int>(1, Items{fallback}, "", meaning, [](const CaseScalar& item) {
-    if (!std::holds_alternative<bool>(item)) throw InputError("give true or false, without quotes.");
-    return std::get<bool>(item) ? 1 : 0;
-  })[0] != 0;
+  return Entry(*this, key).read<bool>(1, Items{fallback}, "", meaning, to_flag)[0];
+}
+
+std::optional<bool> Section::optional_flag(const std::string& key, const std::string& meaning) const {
+  const std::vector<bool> values = Entry(*this, key).read<bool>(1, Items{}, "", meaning, to_flag);
+  return values.empty() ? std::nullopt : std::optional(values[0]);
 }
 
 int Section::choice(const std::string& key, const std::vector<std::string>& options, const std::string& meaning) const {

@@ -62,6 +62,7 @@ class Section {
                 const std::string& meaning) const;
   std::vector<std::int64_t> integer_list(const std::string& key, const Range& range, const std::string& meaning) const;
   bool flag(const std::string& key, bool fallback, const std::string& meaning) const;
+  std::optional<bool> optional_flag(const std::string& key, const std::string& meaning) const;
 
   // The place of the chosen word among the options. The first is the default.
   int choice(const std::string& key, const std::vector<std::string>& options, const std::string& meaning) const;

@@ -302,8 +302,10 @@ LayoutSettings read_layout(const Section& in) {
   LayoutSettings layout;
   layout.loops = static_cast<Loops>(
       in.choice("loops", {"native", "device"}, "device runs a GPU's thread-per-cell loops on a CPU too."));
-  layout.device_buffers =
-      in.flag("device_buffers", false, "Whether to hand GPU memory straight to MPI. The MPI library must support it.");
+  const std::optional<bool> device_buffers = in.optional_flag(
+      "device_buffers", "Whether to hand GPU memory straight to MPI. By default, if the library says that it can.");
+  layout.device_buffers = device_buffers.value_or(false);
+  layout.detect_device_buffers = !device_buffers;
   layout.shuffle_particles =
       in.integer("shuffle_particles", 0, not_negative, "A seed that shuffles the particles in memory; 0 does not.");
   layout.shuffle_messages =

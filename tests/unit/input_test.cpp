@@ -118,6 +118,19 @@ TEST(CaseFile, ResolvesToACaseThatReadsTheSame) {
   EXPECT_EQ(second.particles.listed.at(0).position.y, 0.5 * constants::pc);
 }
 
+// A snapshot must not carry one machine's answer to the next.
+TEST(CaseFile, LeavesDeviceBuffersToMpiUnlessItChooses) {
+  const app::Case silent = read(small_case);
+  EXPECT_TRUE(silent.settings.layout.detect_device_buffers);
+  EXPECT_THAT(silent.resolved, testing::Not(HasSubstr("device_buffers")));
+  for (const bool chosen : {false, true}) {
+    const app::Case given = read(small_case, {chosen ? "layout.device_buffers=true" : "layout.device_buffers=false"});
+    const LayoutSettings layout = read(given.resolved).settings.layout;
+    EXPECT_FALSE(layout.detect_device_buffers);
+    EXPECT_EQ(layout.device_buffers, chosen);
+  }
+}
+
 TEST(CaseFile, NamesTheKeyAndTheCure) {
   const std::pair<const char*, const char*> cases[] = {
       {"mesh.blokc=8", "unknown key 'mesh.blokc'. Did you mean 'mesh.block'?"},

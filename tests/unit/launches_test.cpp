@@ -54,5 +54,19 @@ TEST(Launches, TheHostWaitsOnlyForTheResultsOfGasAndKicks) {
   }
 }
 
+TEST(MessagesOnAnyRanks, PassThroughTheHostOnlyWithoutDeviceBuffers) {
+  std::vector<std::string> digests;
+  for (const bool device_buffers : {false, true}) {
+    Settings settings = cube(16, 1);
+    settings.layout.device_buffers = device_buffers;
+    const GasMap gas = [](const Real3& x) { return Gas{20 + x.x + x.y * x.z / 8, {1, 2, 3}, 1}; };
+    World world(settings, static_tree(settings.mesh), gas, {}, Flavour::device_loops);
+    const DeviceActivity seen = count_device_activity([&] { world->advance_gas(0.05, false); });
+    EXPECT_EQ(seen.writes > 0, !device_buffers && ranks().size() > 1);
+    digests.push_back(world.digest());
+  }
+  EXPECT_EQ(digests[0], digests[1]);
+}
+
 }  // namespace
 }  // namespace bettong::test
