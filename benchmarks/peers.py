@@ -98,7 +98,8 @@ def main() -> None:
     if not builds:
         parser.error("give at least one peer")
 
-    for cells, block, steps, target in ((64, 32, 10, 4), (128, 32, 3, 4), (64, 16, 10, 3), (128, 16, 3, 3)):
+    # Bettong first touches its work arrays inside its first step, and the peers before they start their clocks.
+    for cells, block, steps, target in ((64, 32, 20, 4), (128, 32, 10, 4), (64, 16, 20, 3), (128, 16, 10, 3)):
         trials: dict[str, Callable[[], float]] = {"Bettong": partial(our_rate, cells, block, steps)}
         for peer, binary in builds:
             trials[f"{peer.name} ({binary})"] = partial(peer.rate, binary, cells, block, steps)

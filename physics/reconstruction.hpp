@@ -38,16 +38,23 @@ BETTONG_INLINE Edges<Real> ppm_edges(const Real& lower_face, const Real& average
   return monotonic_edges<Real>(lower_face - average, upper_face - average);
 }
 
+// The same from the rise over each half of a cell, neither of which may pass the whole rise across its face.
+template <class Real>
+BETTONG_INLINE Edges<Real> edges_from_rises(const Real& lower_half, const Real& across_lower, const Real& upper_half,
+                                            const Real& across_upper) {
+  return monotonic_edges<Real>(-minmod(lower_half, across_lower), minmod(upper_half, across_upper));
+}
+
 // The parabola of cell c, with the face values of the quartic through five cells. Neighbours then disagree at their
 // face, so the Riemann solver damps the short waves that two-stage Runge-Kutta amplifies.
 template <class Real>
 BETTONG_INLINE Edges<Real> ppm5_edges(const Real& a, const Real& b, const Real& c, const Real& d, const Real& e) {
   // The arguments are the rises across four faces; the wanted one is the third.
   const auto rise_to_face = [](const Real& far_behind, const Real& behind, const Real& across, const Real& ahead) {
-    return minmod<Real>((0.4 * across + (11.0 / 60) * behind) - (0.05 * ahead + (1.0 / 30) * far_behind), across);
+    return (0.4 * across + (11.0 / 60) * behind) - (0.05 * ahead + (1.0 / 30) * far_behind);
   };
   const Real ab = b - a, bc = c - b, cd = d - c, de = e - d;
-  return monotonic_edges<Real>(-rise_to_face(de, cd, bc, ab), rise_to_face(ab, bc, cd, de));
+  return edges_from_rises(rise_to_face(de, cd, bc, ab), bc, rise_to_face(ab, bc, cd, de), cd);
 }
 
 // A line with the monotonised central slope.

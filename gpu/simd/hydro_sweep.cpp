@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "gpu/simd/kernels.hpp"
-#include "gpu/simd/pack.hpp"
+#include "gpu/simd/row_fluxes.hpp"
 
 namespace bettong::gpu::simd {
 namespace {
@@ -32,16 +32,16 @@ class BlockSweep {
         variables_(primitive::first_scalar + gas_.scalars),
         fluxes_(physics::flux_count(gas_)),
         row_length_(variables_ * padded),
-        carry_length_((2 * variables_ + fluxes_) * N) {
-    const int work_length = fluxes_ * padded;
-    const int rows = ring_planes * N + 2 * hydro_reach;
-    rows_ = scratch(rows * row_length_ + (N + 1) * carry_length_ + 7 * work_length + 4 * padded) + padded;
-    carries_ = rows_ + rows * row_length_ + padded;
-    double* next = carries_ + (N + 1) * carry_length_;
-    for (double** work : {&faces_, &left_, &right_, &kept_, &sound_, &flux_, &divergence_})
-      *work = std::exchange(next, next + work_length);
+        carry_length_((2 * variables_ + fluxes_) * N),
+        rows_(scratch(rows * row_length_ + (N + 1) * carry_length_ + 5 * fluxes_ * padded + 6 * padded) + padded),
+        carries_(rows_ + rows * row_length_ + padded),
+        row_fluxes_(gas_, carries_ + (N + 1) * carry_length_) {
+    double* next = carries_ + (N + 1) * carry_length_ + RowFluxes<N>::work_length;
+    for (double** work : {&faces_, &left_, &right_, &flux_, &divergence_})
+      *work = std::exchange(next, next + fluxes_ * padded);
   }
 
+  // The sweeps between two rows take so long that the hardware loses the streams, so each sweep fetches one ahead.
   int run() {
     const int ahead = N * sweep_.input.fields;  // one row
     for (int y = 0; y < N; ++y) {
@@ -56,12 +56,10 @@ class BlockSweep {
       start<1>(0, z);
       for (int y = 0; y < N; ++y) {
         load_row(y, z + hydro_reach);
-        prefetch(sweep_.input.near(slot_, {0, y, z + hydro_reach}).first + ahead);
-        sweep_along_row(y, z);
-        prefetch(sweep_.output(slot_, {0, y, z}).first + ahead);
-        sweep_across<1>(y, z);
-        if (sweep_.stage.is_second) prefetch(sweep_.initial(slot_, {0, y, z}).first + ahead);
-        sweep_across<2>(y, z);
+        sweep_along_row(y, z, sweep_.input.near(slot_, {0, y, z + hydro_reach}).first + ahead);
+        advance_to<1>(y + 1, z, sweep_.output(slot_, {0, y, z}).first + ahead);
+        if (sweep_.stage.is_second) prefetch(sweep_.input(slot_, {0, y, z}).first);
+        advance_to<2>(y, z + 1, sweep_.initial(slot_, {0, y, z}).first + ahead);
         update_row(y, z);
       }
     }
@@ -69,20 +67,15 @@ class BlockSweep {
   }
 
  private:
-  // The 8 cells between the variables of a row hold its neighbours along x.
-  static constexpr int padded = N + 8;
+  static constexpr int padded = RowFluxes<N>::padded;
   static constexpr int ring_planes = 5;
-
-  struct Line {
-    const double *below2, *below, *centre, *above, *above2;
-  };
+  static constexpr int rows = ring_planes * N + 2 * hydro_reach;
 
   // What a sweep across rows keeps of the last row.
   struct Carry {
     double *face, *upper_state, *flux;
   };
 
-  // The sweeps between two rows take so long that the hardware loses the streams.
   static void prefetch(const double* row) {
     for (int i = 0; i < field::first_scalar * N; i += 8) __builtin_prefetch(row + i, 0, 2);
   }
@@ -134,92 +127,6 @@ class BlockSweep {
     }
   }
 
-  // Returns whether any cell is flattened; only then is kept_ of use.
-  template <int Axis, int Count>
-  BETTONG_INLINE bool flatten(const Line& q) const {
-    constexpr int p = primitive::pressure * padded, v = (primitive::velocity + Axis) * padded;
-    bool flattened = false;
-    for (int i = 0; i < Count; i += width) {
-      const Pack below = Pack::load(q.below + p + i), above = Pack::load(q.above + p + i);
-      const Mask in_shock =
-          physics::is_in_shock(below, above, Pack::load(q.below + v + i), Pack::load(q.above + v + i));
-      Pack kept(1);
-      if (any(in_shock)) {
-        const Pack wide_jump = Pack::load(q.above2 + p + i) - Pack::load(q.below2 + p + i);
-        kept = select(in_shock, physics::share_kept_in_shock(above - below, wide_jump), kept);
-        flattened = true;
-      }
-      kept.store(kept_ + i);
-    }
-    return flattened;
-  }
-
-  BETTONG_INLINE static Pack upper_face(const Line& q, int at) {
-    return physics::ppm_face(Pack::load(q.below + at), Pack::load(q.centre + at), Pack::load(q.above + at),
-                             Pack::load(q.above2 + at));
-  }
-
-  // Calls store(variable, i, lower state, upper state). ppm(variable, i, average) gives a centred parabola.
-  template <int Axis, int Count, class Ppm, class Store>
-  BETTONG_INLINE void reconstruct(const Line& q, Ppm ppm, Store store) const {
-    const bool flattened = flatten<Axis, Count>(q);
-    const auto run_with = [&](auto edges_of, auto scale) {
-      for (int n = 0; n < variables_; ++n) {
-        if (n == primitive::pressure && gas_.is_isothermal()) continue;  // its solver takes the density instead
-        for (int i = 0; i < Count; i += width) {
-          const Pack average = Pack::load(q.centre + n * padded + i);
-          const physics::Edges<Pack> edges = edges_of(n, i, average);
-          store(n, i, average + scale(i, edges.lower), average + scale(i, edges.upper));
-        }
-      }
-    };
-    const auto plm = [&](int n, int i, const Pack& average) {
-      return physics::plm_edges(Pack::load(q.below + n * padded + i), average, Pack::load(q.above + n * padded + i));
-    };
-    const auto ppm5 = [&](int n, int i, const Pack& average) {
-      const int at = n * padded + i;
-      return physics::ppm5_edges(Pack::load(q.below2 + at), Pack::load(q.below + at), average, Pack::load(q.above + at),
-                                 Pack::load(q.above2 + at));
-    };
-    const auto scaled = [&](int i, const Pack& edge) { return Pack::load(kept_ + i) * edge; };
-    if (gas_.reconstruction == Reconstruction::plm)
-      run_with(plm, scaled);
-    else if (gas_.reconstruction == Reconstruction::ppm)
-      run_with(ppm, scaled);
-    else if (flattened)
-      run_with(ppm5, scaled);
-    else
-      run_with(ppm5, [](int /*i*/, const Pack& edge) { return edge; });
-  }
-
-  // Calls store(flux slot, i, value). The sound speeds go first: apart, their divisions overlap.
-  template <int Axis, int Count, class Store>
-  BETTONG_INLINE void solve(const double* left, const double* right, Store store) const {
-    const auto state = [](const double* q) {
-      const auto at = [&](int n) { return Pack::load(q + n * padded); };
-      return physics::FaceState<Pack>{at(primitive::density), at(primitive::velocity + Axis),
-                                      at(primitive::velocity + (Axis + 1) % 3),
-                                      at(primitive::velocity + (Axis + 2) % 3), at(primitive::pressure)};
-    };
-    for (int i = 0; i < Count; i += width) {
-      const physics::FaceState<Pack> l = state(left + i), r = state(right + i);
-      physics::face_sound_speed(l.density, l.pressure, r.density, r.pressure, gas_).store(sound_ + i);
-    }
-    const double per_gamma_minus_1 = 1 / (gas_.gamma - 1);
-    for (int i = 0; i < Count; i += width) {
-      const physics::FaceState<Pack> l = state(left + i), r = state(right + i);
-      const Pack sound = Pack::load(sound_ + i);
-      const physics::Flux<Pack> flux = gas_.is_isothermal() ? physics::hllc_isothermal(l, r, sound)
-                                                            : physics::hllc_ideal(l, r, sound, per_gamma_minus_1);
-      physics::unpack_flux(flux, Axis, [&](int slot, const Pack& value) { store(slot, i, value); });
-      for (int n = 0; n < gas_.scalars; ++n) {
-        const int at = (primitive::first_scalar + n) * padded + i;
-        store(flux_slot::first_scalar + n, i,
-              physics::scalar_flux(flux.mass, Pack::load(left + at), Pack::load(right + at)));
-      }
-    }
-  }
-
   // Where the fluxes through a face of the block are wanted, the place for those of one row or cell.
   double* recorded(int face, const Int3& cell) const {
     const std::int64_t offset = sweep_.flux_offsets[faces * slot_ + face];
@@ -228,24 +135,26 @@ class BlockSweep {
   }
 
   // Place i of the work rows stands for cell i - 1, and for the face below it in faces_ and above it in flux_.
-  [[gnu::flatten, gnu::noinline]] void sweep_along_row(int y, int z) const {
+  [[gnu::flatten, gnu::noinline]] void sweep_along_row(int y, int z, const double* wanted) const {
     const double* q = row(y, z) - 1;
     double* __restrict face = faces_, * __restrict left = left_, * __restrict right = right_, * __restrict flux = flux_;
     if (gas_.reconstruction == Reconstruction::ppm)
       for (int n = 0; n < variables_; ++n)
         for (int i = n * padded; i < n * padded + N + 3; i += width)
-          upper_face({nullptr, q - 2, q - 1, q, q + 1}, i).store(face + i);
-    reconstruct<0, N + 2>(
-        {q - 2, q - 1, q, q + 1, q + 2},
-        [&](int n, int i, const Pack& average) {
-          return physics::ppm_edges(Pack::load(face + n * padded + i), average, Pack::load(face + n * padded + i + 1));
+          RowFluxes<N>::upper_face(Pack(0), {nullptr, q - 2, q - 1, q, q + 1}, i).store(face + i);
+    row_fluxes_.template reconstruct<0, N + 2>(
+        {q - 2, q - 1, q, q + 1, q + 2}, left, right + 1, wanted,
+        [&](int n, int i, const auto& average) BETTONG_INLINE_LAMBDA {
+          const double* lower = face + n * padded + i;
+          return physics::ppm_edges(load_like(average, lower), average, load_like(average, lower + 1));
         },
-        [&](int n, int i, const Pack& lower, const Pack& upper) {
+        [&](int n, int i, const auto& lower, const auto& upper) BETTONG_INLINE_LAMBDA {
           lower.store(right + n * padded + i);
           upper.store(left + n * padded + i);
         });
-    solve<0, N + 1>(left, right + 1,
-                    [&](int slot, int i, const Pack& value) { value.store(flux + slot * padded + i); });
+    row_fluxes_.template solve<0, N + 1>(left, right + 1,
+                                         [&](int slot, int i, const auto& value)
+                                             BETTONG_INLINE_LAMBDA { value.store(flux + slot * padded + i); });
     for (int side = 0; side < 2; ++side)
       if (double* to = recorded(side, {0, y, z}))
         for (int slot = 0; slot < fluxes_; ++slot) to[slot * N] = flux[slot * padded + side * N];
@@ -253,18 +162,19 @@ class BlockSweep {
 
   // Reconstructs a row, which leaves the two states of the face below it in left_ and right_.
   template <int Axis>
-  BETTONG_INLINE void reconstruct_across(const Line& q, const Carry& last) const {
+  BETTONG_INLINE void reconstruct_across(const Line& q, const Carry& last, const double* wanted) const {
     double* __restrict face = last.face, * __restrict upper_state = last.upper_state;
     double* __restrict left = left_, * __restrict right = right_;
-    reconstruct<Axis, N>(
-        q,
-        [&](int n, int i, const Pack& average) {
-          const Pack lower = Pack::load(face + n * N + i), upper = upper_face(q, n * padded + i);
+    row_fluxes_.template reconstruct<Axis, N>(
+        q, left, right, wanted,
+        [&](int n, int i, const auto& average) BETTONG_INLINE_LAMBDA {
+          const auto lower = load_like(average, face + n * N + i);
+          const auto upper = RowFluxes<N>::upper_face(average, q, n * padded + i);
           upper.store(face + n * N + i);
           return physics::ppm_edges(lower, average, upper);
         },
-        [&](int n, int i, const Pack& lower, const Pack& upper) {
-          Pack::load(upper_state + n * N + i).store(left + n * padded + i);
+        [&](int n, int i, const auto& lower, const auto& upper) BETTONG_INLINE_LAMBDA {
+          load_like(upper, upper_state + n * N + i).store(left + n * padded + i);
           lower.store(right + n * padded + i);
           upper.store(upper_state + n * N + i);
         });
@@ -272,16 +182,16 @@ class BlockSweep {
 
   // Finds the fluxes through the face below a row, and adds the difference from the last ones to the divergence.
   template <int Axis>
-  [[gnu::flatten, gnu::noinline]] void advance_to(int y, int z) const {
+  [[gnu::flatten, gnu::noinline]] void advance_to(int y, int z, const double* wanted) const {
     const Carry last = carry<Axis>(y);
-    reconstruct_across<Axis>(line<Axis>(y, z), last);
+    reconstruct_across<Axis>(line<Axis>(y, z), last, wanted);
     double* __restrict last_flux = last.flux, * __restrict divergence = divergence_;
     const double* __restrict along_x = flux_;
-    solve<Axis, N>(left_, right_, [&](int slot, int i, const Pack& value) {
+    row_fluxes_.template solve<Axis, N>(left_, right_, [&](int slot, int i, const auto& value) BETTONG_INLINE_LAMBDA {
       const int at = slot * padded + i;
-      const Pack so_far =
-          Axis == 1 ? Pack::load(along_x + at + 1) - Pack::load(along_x + at) : Pack::load(divergence + at);
-      (so_far + (value - Pack::load(last_flux + slot * N + i))).store(divergence + at);
+      const auto so_far = Axis == 1 ? load_like(value, along_x + at + 1) - load_like(value, along_x + at)
+                                    : load_like(value, divergence + at);
+      (so_far + (value - load_like(value, last_flux + slot * N + i))).store(divergence + at);
       value.store(last_flux + slot * N + i);
     });
     const int place = Axis == 1 ? y : z;
@@ -297,16 +207,12 @@ class BlockSweep {
     if (gas_.reconstruction == Reconstruction::ppm)
       for (int n = 0; n < variables_; ++n)
         for (int i = 0; i < N; i += width)
-          upper_face({nullptr, outside.below2, outside.below, outside.centre, outside.above}, n * padded + i)
+          RowFluxes<N>::upper_face(Pack(0), {nullptr, outside.below2, outside.below, outside.centre, outside.above},
+                                   n * padded + i)
               .store(first.face + n * N + i);
-    reconstruct_across<Axis>(outside, first);
+    reconstruct_across<Axis>(outside, first, outside.centre);  // nothing is wanted from memory
     if (Axis == 2) load_row(y, 2);
-    advance_to<Axis>(y, z);
-  }
-
-  template <int Axis>
-  void sweep_across(int y, int z) const {
-    advance_to<Axis>(Axis == 1 ? y + 1 : y, Axis == 2 ? z + 1 : z);
+    advance_to<Axis>(y, z, outside.centre);
   }
 
   [[gnu::flatten, gnu::noinline]] void update_row(int y, int z) {
@@ -342,10 +248,10 @@ class BlockSweep {
   const int slot_;
   const double dt_over_dx_;
   const int variables_, fluxes_, row_length_, carry_length_;
-  double* rows_ = nullptr;
-  double* carries_ = nullptr;
-  double *faces_ = nullptr, *left_ = nullptr, *right_ = nullptr, *kept_ = nullptr, *sound_ = nullptr;
-  double *flux_ = nullptr, *divergence_ = nullptr;
+  double* const rows_;
+  double* const carries_;
+  const RowFluxes<N> row_fluxes_;
+  double *faces_ = nullptr, *left_ = nullptr, *right_ = nullptr, *flux_ = nullptr, *divergence_ = nullptr;
   int flags_ = 0;
 };
 

@@ -94,6 +94,17 @@ class Pack {
   friend BETTONG_INLINE Pack maximum(const Pack& a, const Pack& b) { return select(a > b, a, b); }
 #endif
 
+#if defined(__AVX512DQ__)
+  // The one of smaller size, with the sign of the first.
+  friend BETTONG_INLINE Pack smaller_in_size(const Pack& a, const Pack& b) {
+    return of(_mm512_maskz_range_pd(255, a.raw(), b.raw(), 2));
+  }
+  friend BETTONG_INLINE Mask have_one_sign_bit(const Pack& a, const Pack& b, const Pack& c, const Pack& d) {
+    const Bits differences = (a.bits() ^ b.bits()) | (a.bits() ^ c.bits()) | (a.bits() ^ d.bits());
+    return {_mm512_testn_epi64_mask(__m512i(differences), _mm512_set1_epi64(INT64_MIN))};
+  }
+#endif
+
   friend BETTONG_INLINE Pack power_of_two(const Pack& k) { return of(Raw((k + (0x1p52 + 1023)).bits() << 52)); }
   friend BETTONG_INLINE Pack exponent_of(const Pack& x) {
     return of(Raw((x.bits() >> 52) | to_bits(0x1p52))) - (0x1p52 + 1023);
