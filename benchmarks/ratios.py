@@ -48,7 +48,7 @@ def scaling(repeats: int) -> None:
 
 
 def size(repeats: int) -> None:
-    large = partial(run, HYDRO, cube(256), "time.max_steps=3")
+    large = partial(run, HYDRO, cube(256), "time.max_steps=10")  # the first step also touches the work arrays
     show(
         "Time per cell at 256^3 over 64^3",
         ratio(repeats, lambda: rate(run(HYDRO)), lambda: rate(large())),
