@@ -11,7 +11,7 @@ namespace {
 class BlockClouds {
  public:
   BlockClouds(const State& state, int slot)
-      : mesh_(state.mesh().view()), windows_(state.clouds.view()), slot_(slot), side_(mesh_.size + 2) {
+      : mesh_(state.mesh().leaf_view()), windows_(state.clouds.view()), slot_(slot), side_(mesh_.size + 2) {
     constexpr int cells_worth_one_particle = 64;
     const Box around = Box{{}, all_axes(mesh_.size)}.shifted(mesh_.blocks[slot].first_cell).grown(1);
     if (state.particles.count_in(slot) * cells_worth_one_particle < around.count()) return;
@@ -64,7 +64,7 @@ class BlockClouds {
  private:
   static constexpr std::int64_t no_copy = -1;
 
-  MeshView mesh_;
+  LeafView mesh_;
   WindowView windows_;
   int slot_;
   int side_;
@@ -73,7 +73,7 @@ class BlockClouds {
 
 [[gnu::flatten]] void deposit_block(const State& state, int slot, const DepositView sums, const Worker worker) {
   const ParticleView particles = state.particles.view();
-  const double dx = state.mesh().view().dx(slot);
+  const double dx = state.mesh().leaf_view().dx(slot);
   BlockClouds clouds(state, slot);
   clouds.for_each_batch(particles, [&] {
     for (int i = 0; i < clouds.batch.count; ++i) {

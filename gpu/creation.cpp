@@ -15,7 +15,7 @@ struct ChosenCell {
 // The cells of a level for which is_chosen(slot, cell) holds, in no particular order.
 template <class IsChosen>
 DeviceArray<ChosenCell> choose_cells(const Mesh& mesh, int level, const IsChosen& is_chosen) {
-  const BlockInfo* blocks = mesh.view().blocks;
+  const BlockInfo* blocks = mesh.leaf_view().blocks;
   DeviceArray<ChosenCell> list(1024);
   DeviceArray<std::int64_t> counter;
   for (;;) {
@@ -74,7 +74,7 @@ std::vector<Particle> create_sinks(State& state, double time) {
 
 std::vector<Cradle> take_star_forming_gas(State& state, std::int64_t step, double dt) {
   const physics::StarFormation formation(state.settings, step, dt);
-  const BlockInfo* blocks = state.mesh().view().blocks;
+  const BlockInfo* blocks = state.mesh().leaf_view().blocks;
   const BlockField gas = state.grid->gas();
   const DeviceArray<ChosenCell> list = choose_cells(
       state.mesh(), formation.level(), KOKKOS_LAMBDA(int slot, const Int3& cell) {

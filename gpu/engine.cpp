@@ -101,7 +101,7 @@ class KokkosEngine final : public Engine {
   std::vector<Cradle> take_star_forming_gas(std::int64_t step, double dt) override {
     return gpu::take_star_forming_gas(state_, step, dt);
   }
-  std::vector<LeafFlags> flag_leaves() override { return ranks_.gather(flag_own_leaves()); }
+  std::vector<LeafFlags> flag_leaves() override { return gpu::flag_leaves(state_); }
   std::vector<LeafFlags> flag_own_leaves() override { return gpu::flag_own_leaves(state_); }
   void regrid(const BlockTree& tree) override { gpu::regrid(state_, tree); }
   Survey survey() override { return take_survey(state_, thermal_); }

@@ -16,7 +16,7 @@ namespace five_steps {
 // By slot, the cells that the stencils of its active particles cover.
 template <class I>
 std::vector<Box> touched_cells(const State& state, const ParticleView& particles, const I& interaction) {
-  const MeshView mesh = state.mesh().view();
+  const LeafView mesh = state.mesh().leaf_view();
   const GrowingBoxes touched(state.mesh().leaves());
   const GrowingBoxes::View boxes = touched.view();
   for_particles(
@@ -41,7 +41,7 @@ std::vector<Box> touched_cells(const State& state, const ParticleView& particles
 template <class I, class Visit>
 void for_active(const char* label, const State& state, const WindowView& windows, const ParticleView& particles,
                 const I& interaction, const Visit& visit) {
-  const MeshView mesh = state.mesh().view();
+  const LeafView mesh = state.mesh().leaf_view();
   for_particles(
       label, state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
         if (windows.window_of_slot[lane.slot] == no_window) return;
@@ -96,7 +96,7 @@ struct Update {
 // Leaves eta in place of each total's first component.
 template <class I>
 void limit_and_apply(const State& state, const Windows& windows, const I& interaction, const DepositView& sums) {
-  const MeshView mesh = state.mesh().view();
+  const LeafView mesh = state.mesh().leaf_view();
   const Target* targets = windows.view().targets;
   const BlockField gas = state.grid->gas(), scratch = state.grid->scratch();
   const TallyView books = state.books.view();
@@ -118,6 +118,18 @@ void limit_and_apply(const State& state, const Windows& windows, const I& intera
           *sums.sum(total * sums.components) = eta;
         });
       });
+}
+
+// for_active and limit_and_apply through the state's own windows.
+template <class I, class Visit>
+void for_active(const char* label, const State& state, const ParticleView& particles, const I& interaction,
+                const Visit& visit) {
+  for_active(label, state, state.windows.view(), particles, interaction, visit);
+}
+
+template <class I>
+void limit_and_apply(const State& state, const I& interaction, const DepositView& sums) {
+  limit_and_apply(state, state.windows, interaction, sums);
 }
 
 // Through windows that are open on the stencils of the active particles.

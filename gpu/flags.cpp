@@ -7,7 +7,7 @@ namespace bettong::gpu {
 
 std::vector<LeafFlags> flag_own_leaves(const State& state) {
   const Mesh& mesh = state.mesh();
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   const BlockField gas = state.grid->gas();
   const ParticleView particles = state.particles.view();
   const RefinementSettings rules = state.settings.refinement;
@@ -43,5 +43,7 @@ std::vector<LeafFlags> flag_own_leaves(const State& state) {
     if (!to_keep[slot].empty()) flags.push_back({mesh.partition().nodes()[slot], to_refine[slot], to_keep[slot]});
   return flags;
 }
+
+std::vector<LeafFlags> flag_leaves(const State& state) { return state.mesh().ranks().gather(flag_own_leaves(state)); }
 
 }  // namespace bettong::gpu

@@ -10,7 +10,7 @@ namespace {
 
 // Sums of value x^a y^b z^c times the volume, over the leaves of all ranks.
 std::vector<double> moments_of(const Mesh& mesh, const BlockField& values, int order) {
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   TallyArray totals(physics::term_count(order), mesh.loops());
   const TallyView sums = totals.view();
   for_lanes(
@@ -85,7 +85,7 @@ void find_accelerations(State& state) {
   const GravitySettings settings = state.settings.gravity;
   if (!settings.acts()) return;
   Grid& grid = *state.grid;
-  const MeshView view = state.mesh().view();
+  const LeafView view = state.mesh().leaf_view();
   const BlockField acceleration = grid.acceleration();
   if (settings.external.shape == ExternalShape::none) {
     grid.acceleration_array.assign_zeros(grid.acceleration_array.size());
@@ -108,7 +108,7 @@ void kick(State& state, double dt) {
   kick_particles(state, dt);
   if (state.settings.gas.is_frozen) return;
   const Mesh& mesh = state.mesh();
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   const BlockField gas = state.grid->gas(), acceleration = state.grid->acceleration();
   const GasSettings settings = state.settings.gas;
   const TallyView books = state.books.view();

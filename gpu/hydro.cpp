@@ -15,7 +15,7 @@ namespace {
 // With a field of troubled cells, only those with a first-order face are swept.
 void sweep_cells(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& chosen, const BlockField& troubled,
                  int* flags) {
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   const int* slots = chosen.data();
   for_lanes(
       "hydro stage", shape_for(mesh.loops()), chosen.size(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
@@ -34,7 +34,7 @@ void sweep_cells(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& c
 }
 
 void apply_corrections(const Mesh& mesh, const Sweep& sweep, const DeviceArray<RecordedFace>& list, int* flags) {
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   const RecordedFace* corrections = list.data();
   const Int3 extent{view.size, view.size, 1};
   for_lanes(
@@ -59,7 +59,7 @@ void apply_corrections(const Mesh& mesh, const Sweep& sweep, const DeviceArray<R
 // Marks the invalid cells as troubled, or mends them with floors. Returns whether this rank has any left.
 bool mark_invalid(const Mesh& mesh, const Sweep& sweep, const BlockField& troubled, bool mend, const int* flags,
                   const TallyView& books) {
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   DeviceArray<int> found_any;
   found_any.assign_zeros(1);
   int* found = found_any.data();
@@ -84,7 +84,7 @@ bool mark_invalid(const Mesh& mesh, const Sweep& sweep, const BlockField& troubl
 
 void book_boundaries(const Mesh& mesh, const Sweep& sweep, const DeviceArray<RecordedFace>& list,
                      const TallyView& books) {
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   const RecordedFace* boundaries = list.data();
   const Int3 extent{view.size, view.size, 1};
   for_lanes(
@@ -100,7 +100,7 @@ void book_boundaries(const Mesh& mesh, const Sweep& sweep, const DeviceArray<Rec
 }
 
 void reconcile_flagged(const Mesh& mesh, const Sweep& sweep, const int* flags, const TallyView& books) {
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   for_lanes(
       "reconcile", shape_for(mesh.loops()), mesh.leaves(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
         if (flags[lane.item] == 0) return;
@@ -137,7 +137,7 @@ Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const
 void Hydro::sweep_blocks(const Sweep& sweep, const std::vector<int>& slots, const DeviceArray<int>& slots_on_device) {
   int* flags = flags_of(sweep);
   if (!mesh_.is_vectorised()) return sweep_cells(mesh_, sweep, slots_on_device, {}, flags);
-  const MeshView view = mesh_.view();
+  const LeafView view = mesh_.leaf_view();
   for_each_on_host("hydro stage", static_cast<int>(slots.size()), [&](int item, int /*worker*/) {
     flags[slots[item]] |= simd::sweep_block(sweep, slots[item], view.dx(slots[item]));
   });

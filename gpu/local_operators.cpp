@@ -10,7 +10,7 @@ namespace bettong::gpu {
 
 Speeds find_speeds(const State& state) {
   const Mesh& mesh = state.mesh();
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   const BlockField gas = state.grid->gas();
   const GasSettings settings = state.settings.gas;
   const ParticleView particles = state.particles.view();
@@ -59,7 +59,7 @@ Speeds find_speeds(const State& state) {
 
 Survey take_survey(const State& state, const physics::Thermal& thermal) {
   const Mesh& mesh = state.mesh();
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   const BlockField gas = state.grid->gas();
   const ParticleView particles = state.particles.view();
   TallyArray totals(survey_slot::count, mesh.loops());
@@ -98,7 +98,7 @@ Survey take_survey(const State& state, const physics::Thermal& thermal) {
 
 void cool_gas(State& state, const physics::Thermal& thermal, double dt) {
   const Mesh& mesh = state.mesh();
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   const BlockField gas = state.grid->gas();
   const TallyView books = state.books.view();
   if (mesh.is_vectorised() && !thermal.is_tabulated()) {

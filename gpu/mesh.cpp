@@ -9,8 +9,17 @@ Mesh::Mesh(Partition partition, Loops loops, const MpiRanks& ranks)
   blocks_.assign(blocks);
 }
 
-MeshView Mesh::view() const {
+LeafView Mesh::leaf_view() const {
   return {tree().geometry(), block_size(), tree().finest_level(), leaves(), blocks_.data()};
+}
+
+MeshView Mesh::view() const {
+  if (nodes_.size() == 0) {
+    nodes_.assign(tree().nodes());
+    roots_.assign(tree().roots());
+    slots_.assign(partition_.slots());
+  }
+  return {leaf_view(), nodes_.data(), roots_.data(), slots_.data()};
 }
 
 }  // namespace bettong::gpu

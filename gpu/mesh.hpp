@@ -6,7 +6,7 @@
 namespace bettong::gpu {
 
 // A rank's leaves as a kernel sees them.
-struct MeshView {
+struct LeafView {
   Geometry geometry;
   int size = 0;  // of a block
   int finest_level = 0;
@@ -35,6 +35,21 @@ struct MeshView {
   }
 };
 
+// The same with the whole tree, for extensions. It takes memory for every rank's blocks, so the engine does without.
+struct MeshView : LeafView {
+  const Node* nodes = nullptr;
+  const int* roots = nullptr;
+  const int* slots = nullptr;  // by node
+
+  BETTONG_INLINE int leaf_at(const Real3& position) const {
+    const Int3 index = geometry.cell_of(finest_level, position) / size;
+    int node = roots[Box{{}, geometry.cells / size}.offset(coarsen(index, finest_level))];
+    for (int below = finest_level - 1; !nodes[node].is_leaf(); --below)
+      node = nodes[node].children[octant_of(coarsen(index, below))];
+    return node;
+  }
+};
+
 class Mesh {
  public:
   Mesh(Partition partition, Loops loops, const MpiRanks& ranks);
@@ -45,7 +60,8 @@ class Mesh {
   Loops loops() const { return loops_; }
   int leaves() const { return partition_.leaf_count(); }
   int block_size() const { return partition_.block_size(); }
-  MeshView view() const;
+  LeafView leaf_view() const;
+  MeshView view() const;  // the first call copies the tree to the device
 
   // Whether the explicit SIMD kernels apply.
   bool is_vectorised() const { return device_is_host() && loops_ == Loops::native; }
@@ -59,6 +75,8 @@ class Mesh {
   Loops loops_;
   const MpiRanks& ranks_;
   DeviceArray<BlockInfo> blocks_;
+  mutable DeviceArray<Node> nodes_;
+  mutable DeviceArray<int> roots_, slots_;
 };
 
 // The layout of BlockFields with a given number of fields, and the filling of their halos.

@@ -27,6 +27,7 @@ void find_accelerations(State& state);  // from the potential of the leaves and 
 void kick(State& state, double dt);
 
 std::vector<LeafFlags> flag_own_leaves(const State& state);
+std::vector<LeafFlags> flag_leaves(const State& state);  // of all ranks
 void regrid(State& state, const BlockTree& tree);
 
 }  // namespace bettong::gpu

@@ -17,7 +17,7 @@ struct Moves {
 
 // Gives each particle from `first` on the slot of its leaf.
 DeviceArray<Moves> find_slots(const Mesh& mesh, const ParticleView& particles, std::int64_t first) {
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   DeviceArray<Moves> result;
   result.assign_zeros(1);
   Moves* moves = result.data();

@@ -78,6 +78,12 @@ int Partition::owner(int node) const {
   return static_cast<int>(std::upper_bound(starts_.begin(), starts_.end(), node) - starts_.begin()) - 1;
 }
 
+const std::vector<int>& Partition::slots() const {
+  if (all_slots_.empty())
+    for (int node = 0; node < tree_.size(); ++node) all_slots_.push_back(slot(node));
+  return all_slots_;
+}
+
 std::vector<int> Partition::leaves_across(int leaf, int face) const {
   const int across = tree_.covering_node(tree_[leaf].level, block_size() * (tree_[leaf].index + step_of(face)));
   if (across == no_node) return {};

@@ -58,6 +58,7 @@ class Partition {
   const std::vector<int>& nodes() const { return nodes_; }
   int leaf_count() const { return leaf_count_; }
   int slot(int node) const { return is_mine(node) ? slots_[node - first_node()] : no_slot; }
+  const std::vector<int>& slots() const;  // by node; the first call spells them out for the whole tree
 
   // The leaves that share a face with a leaf: none at a wall, one on its level or the one below, or four finer ones.
   std::vector<int> leaves_across(int leaf, int face) const;
@@ -72,6 +73,7 @@ class Partition {
   std::vector<int> starts_;  // the first node of each rank, and the size of the tree
   std::vector<int> slots_;
   std::vector<int> nodes_;
+  mutable std::vector<int> all_slots_;
 };
 
 // Rising, and each once: the order in which both sides of a transfer list their nodes.

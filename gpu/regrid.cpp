@@ -88,7 +88,7 @@ void reconcile_new_leaves(const State& state, const BlockTree& old) {
   }
   const DeviceArray<int> on_device(new_slots);
   const int* slots = on_device.data();
-  const MeshView view = mesh.view();
+  const LeafView view = mesh.leaf_view();
   const BlockField gas = state.grid->gas();
   const GasSettings settings = state.settings.gas;
   const TallyView books = state.books.view();

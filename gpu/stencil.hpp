@@ -9,7 +9,7 @@ namespace bettong::gpu {
 template <bool IsTwoCellsWide>
 class Stencil {
  public:
-  BETTONG_INLINE Stencil(const MeshView& mesh, const WindowView& windows, int slot, const Real3& position,
+  BETTONG_INLINE Stencil(const LeafView& mesh, const WindowView& windows, int slot, const Real3& position,
                          double radius)
       : windows_(windows),
         zone_patches_(windows.patch_of_zone + zones * windows.window_of_slot[slot]),

@@ -5,10 +5,10 @@
 
 namespace bettong::physics {
 
-template <class Tally, class Real = double>
-BETTONG_INLINE void book_gravity(Tally& books, const Vec3<Real>& momentum, const Real& energy) {
+template <class Tally, class Real = double, class Energy>
+BETTONG_INLINE void book_gravity(Tally& books, const Vec3<Real>& momentum, const Energy& energy) {
   for (int axis = 0; axis < 3; ++axis) books.add(slot_of(Entry::gravity, column::momentum + axis), momentum[axis]);
-  books.add(slot_of(Entry::gravity, column::energy), energy);
+  books.add(slot_of(Entry::gravity, column::energy), Real(energy));
 }
 
 // The share of a cloud, one cell wide, in the cell whose centre is `offset` cells away along an axis.

@@ -14,7 +14,7 @@ BETTONG_INLINE Pack load_up_to(int count, const double* values) {
 
 }  // namespace
 
-void place_clouds(const MeshView& mesh, int slot, const ParticleView& particles, CloudBatch& batch) {
+void place_clouds(const LeafView& mesh, int slot, const ParticleView& particles, CloudBatch& batch) {
   const Geometry geometry = mesh.geometry;
   const BlockInfo block = mesh.blocks[slot];
   const double refinement = 1 << block.level, side = mesh.size + 2;

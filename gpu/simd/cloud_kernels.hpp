@@ -16,7 +16,7 @@ struct CloudBatch {
 };
 
 // Sets the corners and weights, as pmp::footprint and physics::cloud_in_cell give them away from walls.
-void place_clouds(const MeshView& mesh, int slot, const ParticleView& particles, CloudBatch& batch);
+void place_clouds(const LeafView& mesh, int slot, const ParticleView& particles, CloudBatch& batch);
 
 // Applies the accelerations. Adds what the particles gain to the bins of the ledger's entry for gravity.
 void kick_clouds(const CloudBatch& batch, const ParticleView& particles, double dt, std::int64_t* entry);

@@ -1,7 +1,8 @@
 // The block tree, and its partition among ranks.
 #include <set>
 
-#include "gpu/partition.hpp"
+#include "gpu/device.hpp"
+#include "gpu/mesh.hpp"
 #include "tests/support/world.hpp"
 
 namespace bettong::test {
@@ -91,6 +92,21 @@ TEST(Partition, StretchesCutApartGiveTheBalanceOfTheWhole) {
     RC_ASSERT(gpu::heaviest_share(cuts, total) == *std::max_element(loads.begin(), loads.end()));
     RC_ASSERT(gpu::heaviest_share(cuts, total) <= total / count + 100);
     RC_ASSERT(std::abs(even.leaf_count() - 1.0 * tree.leaf_count() / count) < 1);
+  });
+}
+
+TEST(Partition, BothViewsOfTheMeshFindTheLeafOfAPosition) {
+  if (!gpu::device_is_host()) GTEST_SKIP() << "the views point to device memory";
+  for_all(30, [] {
+    Dice dice;
+    const BlockTree tree = deep_tree(dice);
+    const gpu::Mesh mesh({tree, dice.below(3), 3}, Loops::native, ranks());
+    const gpu::MeshView view = mesh.view();
+    for (int n = 0; n < 50; ++n) {
+      const Real3 position = awkward_position(dice, tree);
+      RC_ASSERT(view.leaf_at(position) == tree.leaf_at(position));
+      RC_ASSERT(view.slot_at(position, dice.below(9)) == view.slots[view.leaf_at(position)]);
+    }
   });
 }
 
