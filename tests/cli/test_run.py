@@ -90,7 +90,8 @@ def test_restarts_continue_the_run_and_its_history(bettong, case, tmp_path):
 
 def test_a_restart_with_other_sources_of_gravity_solves_anew(bettong, case):
     def start(sources, folder, *options):
-        bettong("run", case, "-o", folder, "--set", f"gravity.sources={sources}", "--set", "time.max_steps=0", *options)
+        changes = (f"gravity.sources={sources}", "mesh.boundary=outflow", "time.max_steps=0")
+        bettong("run", case, "-o", folder, *(f"--set={change}" for change in changes), *options)
         return bettong.summary(folder)["digest"]
 
     without_gas = start("particles", "a")

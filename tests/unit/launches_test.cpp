@@ -17,7 +17,8 @@ std::map<std::string, DeviceActivity> activity_with_blocks_of(int block) {
   const GasMap gas = [](const Real3&) { return Gas{1e-24, {}, 1e-12}; };
   World world(settings, static_tree(settings.mesh), gas, stars, Flavour::device_loops);
   std::map<std::string, DeviceActivity> seen;
-  for (const int time : {0, 1}) {
+  // The first pass moves the stars into other blocks, so the windows of their clouds grow in the second.
+  for (const int time : {-1, 0, 1}) {
     seen["time step"] = count_device_activity([&] { world->speeds(); });
     seen["cooling"] = count_device_activity([&] { world->cool(1e7); });
     seen["hydro"] = count_device_activity([&] { world->advance_gas(1e7, false); });
