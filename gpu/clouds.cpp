@@ -110,8 +110,22 @@ class BlockClouds {
 }  // namespace
 
 void open_clouds(State& state) {
-  if (state.settings.gravity.acts() && state.particles.exist())
-    state.clouds.open(state.mesh(), five_steps::touched_cells(state, state.particles.view(), physics::CloudInCell{}));
+  state.cloud_cells.clear();
+  if (!state.settings.gravity.acts() || !state.particles.exist()) return;
+  state.cloud_cells = five_steps::touched_cells(state, state.particles.view(), physics::CloudInCell{});
+  state.clouds.open(state.mesh(), state.cloud_cells);
+}
+
+bool clouds_cover(const State& state, const std::vector<Particle>& particles) {
+  const BlockTree& tree = state.mesh().tree();
+  const auto is_covered = [&](const Particle& p) {
+    const int leaf = tree.leaf_at(p.position), slot = state.mesh().partition().slot(leaf);
+    if (slot == no_slot || state.cloud_cells.empty()) return false;
+    const Box cells =
+        pmp::footprint(tree.geometry(), tree[leaf].level, p.position, physics::CloudInCell{}.radius()).cells;
+    return intersection(cells, state.cloud_cells[slot]).count() == cells.count();
+  };
+  return state.mesh().ranks().sum_of(std::all_of(particles.begin(), particles.end(), is_covered) ? 0 : 1) == 0;
 }
 
 void deposit_mass(State& state) {

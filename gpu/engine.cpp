@@ -44,12 +44,14 @@ class KokkosEngine final : public Engine {
     });
     state_.particles = Particles(settings_.layout.shuffle_particles);
     state_.particles.settle(state_.mesh());
+    open_clouds(state_);
     find_accelerations(state_);
   }
 
   void add_particles(std::vector<Particle> particles) override {
+    const bool covered = clouds_cover(state_, particles);
     state_.particles.add(state_.mesh(), std::move(particles));
-    open_clouds(state_);
+    if (!covered) open_clouds(state_);
   }
 
   void visit_blocks(Nodes which, const BlockVisitor& visit) override {

@@ -19,7 +19,8 @@ std::vector<Cradle> take_star_forming_gas(State& state, std::int64_t step, doubl
 
 // After any particle has moved, come or gone, or the mesh has changed. The mass deposit and both kicks share its plan.
 void open_clouds(State& state);
-void deposit_mass(State& state);  // into the scratch field
+bool clouds_cover(const State& state, const std::vector<Particle>& particles);  // those of all ranks
+void deposit_mass(State& state);                                                // into the scratch field
 void kick_particles(State& state, double dt);
 
 PoissonResult solve_poisson(State& state);

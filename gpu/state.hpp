@@ -66,7 +66,8 @@ struct State {
   std::unique_ptr<Grid> grid;
   Particles particles;
   Windows windows;
-  Windows clouds;  // of the cloud-in-cell stencils; see open_clouds
+  Windows clouds;                // of the cloud-in-cell stencils; see open_clouds
+  std::vector<Box> cloud_cells;  // by slot, what those windows are open on
   TallyArray books;
   DeviceArray<CurvePoint> ejecta_table;
 };

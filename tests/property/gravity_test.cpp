@@ -78,6 +78,26 @@ TEST(GravityOnAnyRanks, CrowdsOnALargeGridGiveTheSameBitsAsTheyMove) {
   });
 }
 
+// The first newcomer lies within the windows that are open, and the others beyond them.
+TEST(GravityOnAnyRanks, ParticlesThatJoinAreDepositedAndKicked) {
+  const Settings settings = gravitating(16, Boundary::periodic, GravitySources::particles);
+  const Geometry& geometry = settings.mesh.geometry;
+  std::vector<std::string> digests;
+  for (const Flavour flavour : {Flavour::reference, Flavour::kokkos, Flavour::device_loops}) {
+    World world(settings, {geometry, 8, {}}, thin_gas, {}, flavour);
+    std::uint64_t id = 0;
+    for (const Int3& cell : {Int3{2, 2, 2}, {2, 2, 2}, {5, 2, 2}, {12, 12, 12}}) {
+      const Particle particle{++id, Kind::dark, geometry.centre(0, cell), {}, 1};
+      world->add_particles(world->ranks().is_root() ? std::vector{particle} : std::vector<Particle>{});
+      world->solve_poisson();
+      world->kick(0.1);
+    }
+    digests.push_back(world.digest());
+  }
+  EXPECT_EQ(digests[1], digests[0]);
+  EXPECT_EQ(digests[2], digests[0]);
+}
+
 // The largest error of the potential in a test with two levels above the root.
 template <class Density, class Potential>
 double potential_error(int cells, Boundary boundary, Density density, Potential exact) {
