@@ -7,6 +7,13 @@
 namespace bettong::gpu {
 namespace {
 
+// Unrolled like for_each_octant, to which nvcc will not pass a lambda of the host.
+template <int Octant = 0, class Visit>
+void for_each_corner(const Visit& visit) {
+  visit(Octant);
+  if constexpr (Octant < 7) for_each_corner<Octant + 1>(visit);
+}
+
 // The clouds of one block, on one CPU thread. A table of its window's cells replaces the search for their patches.
 class BlockClouds {
  public:
@@ -35,11 +42,11 @@ class BlockClouds {
     if (table_ == nullptr || batch.corner[i] < 0) return false;
     const std::int64_t* corner = table_ + static_cast<int>(batch.corner[i]);
     std::int64_t entries[8], joined = 0;
-    for_each_octant([&](int octant) {
+    for_each_corner([&](int octant) {
       joined |= entries[octant] = corner[dot(Int3{1, side_, side_ * side_}, octant_offset(octant))];
     });
     if (joined == no_copy) return false;
-    for_each_octant([&](int octant) {
+    for_each_corner([&](int octant) {
       visit(entries[octant] >> 1, (entries[octant] & 1) != 0 ? 0.125 : 1, batch.weight[octant][i]);
     });
     return true;
