@@ -1,6 +1,10 @@
 // Marks functions that run on the host and on a device, without including Kokkos.
 #pragma once
 
+#if defined(__HIPCC__)
+#include <hip/hip_runtime.h>  // the device's memcpy
+#endif
+
 #if defined(__CUDACC__) || defined(__HIPCC__)
 #define BETTONG_HOST_DEVICE __host__ __device__
 #else
