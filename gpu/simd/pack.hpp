@@ -105,6 +105,11 @@ class Pack {
   }
 #endif
 
+  // -a where the sign bit of b is set, and a elsewhere.
+  friend BETTONG_INLINE Pack times_sign_of(const Pack& a, const Pack& b) {
+    return of(Raw(a.bits() ^ (b.bits() & to_bits(-0.0))));
+  }
+
   friend BETTONG_INLINE Pack power_of_two(const Pack& k) { return of(Raw((k + (0x1p52 + 1023)).bits() << 52)); }
   friend BETTONG_INLINE Pack exponent_of(const Pack& x) {
     return of(Raw((x.bits() >> 52) | to_bits(0x1p52))) - (0x1p52 + 1023);

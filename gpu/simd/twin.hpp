@@ -6,6 +6,9 @@
 
 namespace bettong::gpu::simd {
 
+// Twins fit the 32 registers of AVX-512. With 16 they spill, and single packs are faster.
+constexpr bool uses_twins = width == 8;
+
 struct TwinMask {
   Mask first, second;
 
@@ -59,7 +62,7 @@ struct Twin {
 template <int Cells, class Body>
 BETTONG_INLINE void for_twins(Body body) {
   constexpr int packs = (Cells + width - 1) / width;
-  constexpr int in_twins = packs / 2 * 2 * width;
+  constexpr int in_twins = uses_twins ? packs / 2 * 2 * width : 0;
   if constexpr (in_twins > 0)
     for (int i = 0; i < in_twins; i += 2 * width) body(Twin(0), i);
   for (int i = in_twins; i < Cells; i += width) body(Pack(0), i);
