@@ -17,6 +17,7 @@ endif()
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(BuildOptions)
 include(Arithmetic)
+include(MovedHeaders)
 include(Dependencies)
 include(AddInteraction)
 

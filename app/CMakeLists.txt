@@ -11,30 +11,32 @@ add_custom_target(bettong_build_info BYPRODUCTS "${build_info}" VERBATIM COMMAND
 
 bettong_library(bettong_app SOURCES
   "${build_info}"
-  case.cpp
-  checkpoint.cpp
-  command_line.cpp
-  diff_command.cpp
-  engines.cpp
-  failure.cpp
-  first_parting.cpp
-  info_commands.cpp
-  memory_estimate.cpp
-  newborn.cpp
-  python_commands.cpp
-  reproduce_command.cpp
-  resample_command.cpp
-  rounding_command.cpp
-  run_command.cpp
-  run_folder.cpp
-  run_logs.cpp
-  run_reports.cpp
-  simulation.cpp
-  simulation_state.cpp
-  solution_commands.cpp
-  step_log.cpp
-  stop_requests.cpp
-  vectors_command.cpp
+  commands/command_line.cpp
+  commands/diff.cpp
+  commands/first_parting.cpp
+  commands/info.cpp
+  commands/other_editions.cpp
+  commands/python.cpp
+  commands/reproduce.cpp
+  commands/resample.cpp
+  commands/rounding.cpp
+  commands/run.cpp
+  commands/solutions.cpp
+  commands/vectors.cpp
+  run/case.cpp
+  run/checkpoint.cpp
+  run/engines.cpp
+  run/failure.cpp
+  run/folder.cpp
+  run/logs.cpp
+  run/memory_estimate.cpp
+  run/newborn.cpp
+  run/reports.cpp
+  run/simulation.cpp
+  run/simulation_state.cpp
+  run/step_log.cpp
+  run/stop_requests.cpp
+  run/warnings.cpp
   PUBLIC bettong_problems bettong_snapshot bettong_gpu bettong_reference bettong_digest
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 add_dependencies(bettong_app bettong_build_info)

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "app/engines.hpp"
+#include "app/run/engines.hpp"
 #include "core/constants.hpp"
 #include "io/snapshot/compare.hpp"
 
@@ -29,6 +29,9 @@ struct ReproduceOptions {
 };
 
 int reproduce_command(const ReproduceOptions& options, const gpu::MpiRanks& ranks);
+
+// Before MPI starts. Does not return if all the chosen stretches are of one other edition, and its program is found.
+void hand_over_older_run(const ReproduceOptions& options);
 
 struct DiffOptions {
   std::filesystem::path a, b;

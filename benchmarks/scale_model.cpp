@@ -9,10 +9,10 @@
 #include <array>
 #include <deque>
 
-#include "app/stopwatch.hpp"
+#include "app/run/stopwatch.hpp"
 #include "core/refinement.hpp"
-#include "gpu/halo_plan.hpp"
-#include "gpu/multigrid_plan.hpp"
+#include "gpu/gravity/multigrid_plan.hpp"
+#include "gpu/mesh/halo_plan.hpp"
 
 namespace {
 

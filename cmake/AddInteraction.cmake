@@ -16,13 +16,14 @@ function(bettong_add_interaction target)
   set(engines reference kokkos)
   set(folders reference_cpu gpu)
   set(spaces reference gpu)
-  foreach(engine folder space IN ZIP_LISTS engines folders spaces)
+  set(routines reference_cpu/five_steps.hpp gpu/particles/five_steps.hpp)
+  foreach(engine folder space routine IN ZIP_LISTS engines folders spaces routines)
     set(source "${CMAKE_CURRENT_BINARY_DIR}/${name}_${engine}.cpp")
     file(CONFIGURE OUTPUT "${source}" @ONLY CONTENT [[
 #include "@header@"
 #include "app/extensions.hpp"
 #include "@folder@/engine.hpp"
-#include "@folder@/five_steps.hpp"
+#include "@routine@"
 
 template <>
 bool bettong::app::interact_on_@engine@(Engine& engine, const @arg_TYPE@& interaction) {

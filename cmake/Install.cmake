@@ -10,7 +10,8 @@ install(TARGETS ${libraries} bettong_kokkos EXPORT bettongTargets ARCHIVE DESTIN
 foreach(set bettongRepro bettongTargets)
   install(EXPORT ${set} NAMESPACE bettong:: DESTINATION ${config_folder})
 endforeach()
-install(DIRECTORY ${bettong_folders} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bettong FILES_MATCHING PATTERN "*.hpp")
+install(DIRECTORY ${bettong_folders} "${bettong_forwarding_folder}/" DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bettong
+        FILES_MATCHING PATTERN "*.hpp")
 install(DIRECTORY examples reports DESTINATION share/bettong PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES LICENSE README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})

@@ -27,6 +27,7 @@ struct Speeds {
   double signal_rate = 0;        // the largest (|v| + c) / dx along an axis, 1/s; `never` if a cell is invalid
   double particle_rate = 0;      // the largest |v| / dx along an axis, 1/s
   double acceleration_rate = 0;  // see physics::acceleration_rate, 1/s^2
+  double jeans_number = 0;       // the largest dx over the Jeans length on physics::unrelieved_levels
 };
 
 struct PoissonResult {

@@ -14,42 +14,47 @@ endif()
 
 # Only bettong_kernels links Kokkos, so only its files pass through nvcc.
 bettong_library(bettong_simd SOURCES
-  simd/cell_kernels.cpp
-  simd/cloud_kernels.cpp
-  simd/hydro_sweep.cpp
-  simd/multigrid_rows.cpp
+  cooling/vector_cooling.cpp
+  gas/vector_sweep.cpp
+  gravity/vector_clouds.cpp
+  gravity/vector_kicks.cpp
+  gravity/vector_multigrid.cpp
+  vector_survey.cpp
   PUBLIC bettong_physics)
 # Debian's xsimd target asks for a library that it does not need or ship.
 target_include_directories(bettong_simd SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
 
 bettong_library(bettong_kernels SOURCES
-  clouds.cpp
-  creation.cpp
-  device.cpp
-  device_memory.cpp
-  flags.cpp
-  gravity.cpp
-  hydro.cpp
-  local_operators.cpp
-  multigrid.cpp
-  particles.cpp
-  regrid.cpp
-  supernovae.cpp
-  transfer.cpp
-  windows.cpp
+  cooling/cooling.cpp
+  gas/hydro.cpp
+  gravity/clouds.cpp
+  gravity/gravity.cpp
+  gravity/multigrid.cpp
+  mesh/flags.cpp
+  mesh/regrid.cpp
+  mesh/transfer.cpp
+  particles/drift.cpp
+  particles/particles.cpp
+  particles/windows.cpp
+  runtime/device.cpp
+  runtime/device_memory.cpp
+  sinks/sinks.cpp
+  stars/formation.cpp
+  stars/supernovae.cpp
+  survey.cpp
   PUBLIC bettong_simd)
 bettong_use_kokkos(bettong_kernels)
 
 bettong_library(bettong_gpu SOURCES
-  block_io.cpp
   engine.cpp
-  halo_plan.cpp
-  mesh.cpp
-  mpi_ranks.cpp
-  multigrid_bottom.cpp
-  multigrid_plan.cpp
-  partition.cpp
-  window_plan.cpp
+  gravity/multigrid_bottom.cpp
+  gravity/multigrid_plan.cpp
+  mesh/block_io.cpp
+  mesh/halo_plan.cpp
+  mesh/mesh.cpp
+  mesh/partition.cpp
+  particles/window_plan.cpp
+  runtime/mpi_ranks.cpp
   PUBLIC bettong_kernels PRIVATE MPI::MPI_CXX)
 
 target_link_libraries(bettong_kernels PRIVATE bettong_gpu)

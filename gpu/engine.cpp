@@ -1,6 +1,6 @@
 #include "gpu/engine.hpp"
 
-#include "gpu/block_io.hpp"
+#include "gpu/mesh/block_io.hpp"
 #include "gpu/operators.hpp"
 
 namespace bettong::gpu {

@@ -5,7 +5,7 @@
 
 #include "core/engine.hpp"
 #include "core/settings.hpp"
-#include "gpu/mpi_ranks.hpp"
+#include "gpu/runtime/mpi_ranks.hpp"
 
 namespace bettong::gpu {
 

@@ -3,7 +3,7 @@
 
 #include "core/engine.hpp"
 #include "gpu/state.hpp"
-#include "physics/thermal.hpp"
+#include "physics/cooling/thermal.hpp"
 
 namespace bettong::gpu {
 

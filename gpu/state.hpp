@@ -3,10 +3,10 @@
 
 #include <memory>
 
-#include "gpu/hydro.hpp"
-#include "gpu/multigrid.hpp"
-#include "gpu/particles.hpp"
-#include "gpu/windows.hpp"
+#include "gpu/gas/hydro.hpp"
+#include "gpu/gravity/multigrid.hpp"
+#include "gpu/particles/particles.hpp"
+#include "gpu/particles/windows.hpp"
 
 namespace bettong::gpu {
 

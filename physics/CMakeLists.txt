@@ -1,1 +1,1 @@
-bettong_library(bettong_physics SOURCES multipole.cpp stellar_population.cpp PUBLIC bettong_core)
+bettong_library(bettong_physics SOURCES gravity/multipole.cpp stars/population.cpp PUBLIC bettong_core)

@@ -1,7 +1,7 @@
 // What one cell or particle adds to the totals of a survey.
 #pragma once
 
-#include "physics/particle_motion.hpp"
+#include "physics/particles/motion.hpp"
 
 namespace bettong::physics {
 

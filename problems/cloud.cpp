@@ -1,6 +1,6 @@
 // A uniform, rotating, turbulent sphere in pressure balance with thinner gas. The cloud's gas is dyed.
 #include "core/repro/random.hpp"
-#include "physics/thermal.hpp"
+#include "physics/cooling/thermal.hpp"
 #include "problems/problem.hpp"
 
 namespace bettong::problems {

@@ -5,7 +5,7 @@
 
 #include "core/error.hpp"
 #include "io/input/particle_file.hpp"
-#include "physics/thermal.hpp"
+#include "physics/cooling/thermal.hpp"
 #include "problems/galaxy_model.hpp"
 #include "problems/problem.hpp"
 

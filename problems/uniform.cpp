@@ -1,5 +1,5 @@
 // The same gas everywhere.
-#include "physics/thermal.hpp"
+#include "physics/cooling/thermal.hpp"
 #include "problems/problem.hpp"
 
 namespace bettong::problems {

@@ -7,9 +7,9 @@
 #include "analytic/sedov.hpp"
 #include "analytic/shu.hpp"
 #include "core/error.hpp"
-#include "physics/gravity.hpp"
-#include "physics/sink_accretion.hpp"
-#include "physics/supernova.hpp"
+#include "physics/gravity/gravity.hpp"
+#include "physics/sinks/accretion.hpp"
+#include "physics/stars/supernova.hpp"
 #include "reference_cpu/single_level.hpp"
 
 namespace bettong {

@@ -1,8 +1,12 @@
 bettong_library(bettong_reference SOURCES
+  cooling.cpp
   engine.cpp
   exact_sum.cpp
+  gas.cpp
   gravity.cpp
-  hydro.cpp
   levels.cpp
-  regrid.cpp
+  mesh.cpp
+  particles.cpp
+  sinks.cpp
+  stars.cpp
   PUBLIC bettong_physics Boost::headers)

@@ -3,16 +3,16 @@
 #include <optional>
 #include <utility>
 
-#include "physics/gravity.hpp"
-#include "physics/sink_creation.hpp"
-#include "physics/star_formation.hpp"
-#include "physics/supernova.hpp"
+#include "physics/gas/jeans.hpp"
+#include "physics/gravity/gravity.hpp"
 #include "physics/survey.hpp"
-#include "physics/thermal.hpp"
-#include "reference_cpu/five_steps.hpp"
+#include "reference_cpu/cooling.hpp"
+#include "reference_cpu/gas.hpp"
 #include "reference_cpu/gravity.hpp"
-#include "reference_cpu/hydro.hpp"
-#include "reference_cpu/regrid.hpp"
+#include "reference_cpu/mesh.hpp"
+#include "reference_cpu/particles.hpp"
+#include "reference_cpu/sinks.hpp"
+#include "reference_cpu/stars.hpp"
 
 namespace bettong::reference {
 namespace {
@@ -57,12 +57,18 @@ class ReferenceEngine final : public Engine {
 
   Speeds speeds() override {
     Speeds result;
+    const int unrelieved = physics::unrelieved_levels(settings_);
     for_each_leaf([&](int level, const Int3& index, CellValues cell) {
       if (settings_.gravity.acts()) {
         const double rate =
             physics::acceleration_rate(state_->acceleration[level](index).vector(0), cell[field::density],
                                        geometry().spacing(level), settings_.gravity);
         result.acceleration_rate = maximum(result.acceleration_rate, rate);
+      }
+      if (((unrelieved >> level) & 1) != 0) {
+        const double measure =
+            physics::jeans_measure(cell[field::density], cell[field::internal_energy], settings_.gas);
+        result.jeans_number = maximum(physics::jeans_number(measure, geometry().spacing(level)), result.jeans_number);
       }
       const double speed = physics::signal_speed(physics::load_conserved(cell), settings_.gas);
       result.signal_rate = maximum(result.signal_rate, rate_of(speed, geometry().spacing(level)));
@@ -77,52 +83,14 @@ class ReferenceEngine final : public Engine {
   PoissonResult solve_poisson() override { return reference::solve_poisson(*state_); }
   void kick(double dt) override { reference::kick(*state_, dt); }
 
-  void drift(double dt) override {
-    std::vector<Particle> staying;
-    for (Particle particle : state_->particles)
-      if (physics::drift(particle, dt, geometry(), state_->books)) staying.push_back(particle);
-    state_->particles = staying;
-  }
-
-  void cool(double dt) override {
-    for_each_leaf([&](int level, const Int3& /*index*/, CellValues cell) {
-      thermal_.cool(cell, geometry().volume(level), dt, state_->books);
-    });
-  }
-
+  void drift(double dt) override { reference::drift(*state_, dt); }
+  void cool(double dt) override { reference::cool(*state_, thermal_, dt); }
   bool advance_gas(double dt, bool allow_floors) override { return reference::advance_gas(*state_, dt, allow_floors); }
-
-  void accrete(double dt) override {
-    state_->scratch = state_->levels.new_field(1);
-    interact(*state_, physics::Accretion(settings_, dt));
-  }
-
-  void explode(double time) override {
-    interact(*state_, physics::Supernova(settings_.supernova, CurveView(settings_.stellar_tables.ejecta), time));
-  }
-
-  std::vector<Particle> create_sinks(double time) override {
-    std::vector<Particle> probes, sinks;
-    for_each_leaf([&](int level, const Int3& index, CellValues cell) {
-      const bool touched = state_->scratch[level](index)[0] != 0;
-      if (level == settings_.finest_level() &&
-          physics::is_sink_candidate(cell, touched, geometry().spacing(level), settings_.gas))
-        probes.push_back(physics::probe_at(geometry().centre(level, index)));
-    });
-    interact(*state_, probes, physics::SinkCreation(settings_, time));
-    for (const Particle& probe : probes)
-      if (probe.kind == Kind::sink) sinks.push_back(probe);
-    return sinks;
-  }
-
+  void accrete(double dt) override { reference::accrete(*state_, dt); }
+  void explode(double time) override { reference::explode(*state_, time); }
+  std::vector<Particle> create_sinks(double time) override { return reference::create_sinks(*state_, time); }
   std::vector<Cradle> take_star_forming_gas(std::int64_t step, double dt) override {
-    const physics::StarFormation formation(settings_, step, dt);
-    std::vector<Cradle> cradles;
-    for_each_leaf([&](int level, const Int3& index, CellValues cell) {
-      if (level == formation.level() && formation.forms_stars(cell, index))
-        cradles.push_back(formation.take_gas(cell, index, state_->books));
-    });
-    return cradles;
+    return reference::take_star_forming_gas(*state_, step, dt);
   }
 
   std::vector<LeafFlags> flag_leaves() override { return reference::flag_leaves(*state_, *tree_); }

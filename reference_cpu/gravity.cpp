@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "physics/coarse_poisson.hpp"
-#include "physics/gravity.hpp"
-#include "physics/multipole.hpp"
+#include "physics/gravity/coarse_poisson.hpp"
+#include "physics/gravity/gravity.hpp"
+#include "physics/gravity/multipole.hpp"
 #include "reference_cpu/five_steps.hpp"
 
 namespace bettong::reference {

@@ -1,6 +1,6 @@
 #include "reference_cpu/levels.hpp"
 
-#include "physics/level_transfer.hpp"
+#include "physics/mesh/level_transfer.hpp"
 
 namespace bettong::reference {
 namespace {

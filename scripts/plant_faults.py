@@ -25,17 +25,17 @@ class Fault(NamedTuple):
 
 
 FAULTS = [
-    Fault("a dropped corner ghost", "gpu/window_plan.cpp", "claims.push_back(request.claim);", "if (request.step != 0) claims.push_back(request.claim);", "bitwise_supernovae"),
-    Fault("an unsorted halo", "gpu/window_plan.cpp", "by_position && position(a)", "by_position && a.leaf < 0 && position(a)", "test_engines:*RoundedModeKeeps*"),
-    Fault("fused multiply-add in the vector kernels", "gpu/simd/cell_kernels.cpp", '#include "gpu/simd/kernels.hpp"', '#pragma GCC optimize("fp-contract=fast")\n#include "gpu/simd/kernels.hpp"', "test_engines:CoolingOnAnyRanks*"),
-    Fault("a skipped step 4", "physics/supernova.hpp", "star.mass -= ejecta_mass(star, settings_, ejecta_table_);", "", "test_engines:*DeliversItsMass*"),
-    Fault("a wrong exponent", "physics/supernova.hpp", "repro::pow(n_H, -0.17)", "repro::pow(n_H, -0.27)", "test_engines:*GivesEachRegime*"),
-    Fault("a rank-seeded random stream", "app/simulation.cpp", "draw_stars(cradles, settings(), progress.step,", "draw_stars(cradles, settings(), progress.step + engine_->ranks().rank(),", "bitwise_galaxy"),
-    Fault("a dropped spill", "gpu/windows.cpp", "totals[spill.sum].add(spill.value);", "totals[spill.sum].add(0);", "test_engines:*SpillsSurvive*"),
-    Fault("no flux correction", "gpu/halo_plan.cpp", "(across.empty() ? boundaries : corrections[axis_of(face)]).push_back(recorded);", "if (across.empty()) boundaries.push_back(recorded);", "test_engines:HydroOnAnyRanks*"),
-    Fault("a restart that forgets the time step", "app/checkpoint.cpp", 'progress.dt = manifest.at("dt");', 'progress.dt = 0.5 * manifest.at("dt").get<double>();', "bitwise_supernovae"),
-    Fault("a full first kick", "app/simulation.cpp", "engine_->kick(0.5 * dt)", "engine_->kick(0.55 * dt)", "jeans"),
-    Fault("a wrong slope of the IMF", "physics/stellar_population.cpp", "random.power_law(Imf::slope,", "random.power_law(-2.2,", "test_engines:Population*"),
+    Fault("a dropped corner ghost", "gpu/particles/window_plan.cpp", "claims.push_back(request.claim);", "if (request.step != 0) claims.push_back(request.claim);", "bitwise_supernovae"),
+    Fault("an unsorted halo", "gpu/particles/window_plan.cpp", "by_position && position(a)", "by_position && a.leaf < 0 && position(a)", "test_engines:*RoundedModeKeeps*"),
+    Fault("fused multiply-add in the vector kernels", "gpu/cooling/vector_cooling.cpp", '#include <algorithm>', '#pragma GCC optimize("fp-contract=fast")\n#include <algorithm>', "test_engines:CoolingOnAnyRanks*"),
+    Fault("a skipped step 4", "physics/stars/supernova.hpp", "star.mass -= ejecta_mass(star, settings_, ejecta_table_);", "", "test_engines:*DeliversItsMass*"),
+    Fault("a wrong exponent", "physics/stars/supernova.hpp", "repro::pow(n_H, -0.17)", "repro::pow(n_H, -0.27)", "test_engines:*GivesEachRegime*"),
+    Fault("a rank-seeded random stream", "app/run/simulation.cpp", "draw_stars(cradles, settings(), progress.step,", "draw_stars(cradles, settings(), progress.step + engine_->ranks().rank(),", "bitwise_galaxy"),
+    Fault("a dropped spill", "gpu/particles/windows.cpp", "totals[spill.sum].add(spill.value);", "totals[spill.sum].add(0);", "test_engines:*SpillsSurvive*"),
+    Fault("no flux correction", "gpu/mesh/halo_plan.cpp", "(across.empty() ? boundaries : corrections[axis_of(face)]).push_back(recorded);", "if (across.empty()) boundaries.push_back(recorded);", "test_engines:HydroOnAnyRanks*"),
+    Fault("a restart that forgets the time step", "app/run/checkpoint.cpp", 'progress.dt = manifest.at("dt");', 'progress.dt = 0.5 * manifest.at("dt").get<double>();', "bitwise_supernovae"),
+    Fault("a full first kick", "app/run/simulation.cpp", "engine_->kick(0.5 * dt)", "engine_->kick(0.55 * dt)", "jeans"),
+    Fault("a wrong slope of the IMF", "physics/stars/population.cpp", "random.power_law(Imf::slope,", "random.power_law(-2.2,", "test_engines:Population*"),
     Fault("a tie rounded away from even", "reference_cpu/exact_sum.cpp", "bit_test(kept, 0)", "!bit_test(kept, 0)", "test_engines:*TiesRound*"),
 ]  # fmt: skip
 

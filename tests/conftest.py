@@ -2,6 +2,7 @@ import json
 import os
 import shlex
 import subprocess
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,12 @@ from bettong_verify.lab import ROOT, Lab
 
 PROGRAM = Path(os.environ.get("BETTONG", ROOT / "build/bin/bettong"))
 LAUNCHER = shlex.split(os.environ.get("BETTONG_LAUNCHER", "mpirun -n"))
+
+
+def unpack(fixture, folder):
+    with tarfile.open(ROOT / "tests/fixtures" / fixture) as files:
+        files.extractall(folder)
+    return folder
 
 
 @pytest.fixture

@@ -84,8 +84,10 @@ def perform(experiment: Experiment, lab: Lab) -> Result:
     return result
 
 
-def renew_golden(done: list[Result]) -> None:
+def renew_golden(done: list[Result], edition: int) -> None:
     golden = json.loads(GOLDEN.read_text())
+    if golden["edition"] != edition:
+        golden = {"edition": edition}
     for result in done:
         if result.outcome and result.outcome.values.get("digests") == 1:
             golden |= result.outcome.digests
@@ -112,6 +114,9 @@ def main() -> int:
         on_run=lambda command: print(f"    {command[:150]}", flush=True),
     )
     provenance = results.provenance(lab, arguments.suite, shlex.join(["bettong", "verify", *sys.argv[1:]]))
+    edition = int(provenance.get("edition", 1))
+    if arguments.renew_golden and (ROOT / f"reports/editions/{edition}.json").exists():
+        raise RunFailed(f"edition {edition} is released, so its digests cannot change. Open the next in core/edition.hpp.")
     done = {
         e.name: Result(e, reason="not chosen" if e.parameters is not None else "not in this suite")
         for e in arguments.experiments
@@ -124,7 +129,7 @@ def main() -> int:
             print(f"[{number}/{len(chosen)}] {experiment.title}", flush=True)
             result = done[experiment.name] = perform(experiment, lab)
             if arguments.renew_golden:
-                renew_golden([result])
+                renew_golden([result], edition)
             for row in result.rows():
                 print(f"  {row.status:8}{row.check.claim}: {row.shown} ({row.check.tolerance})", flush=True)
             if result.error:

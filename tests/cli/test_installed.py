@@ -7,7 +7,7 @@ import tarfile
 from pathlib import Path
 
 import pytest
-from conftest import LAUNCHER, PROGRAM
+from conftest import LAUNCHER, PROGRAM, unpack
 
 from bettong_verify.lab import ROOT
 
@@ -66,6 +66,24 @@ def test_the_wind_inherits_conservation_and_the_same_bits(prefix, tmp_path):
     assert max(summaries[0]["ledger"]["relative_residual"].values()) < 1e-14
 
 
+def test_edition_1s_headers_compile_and_its_wind_runs(prefix, tmp_path):
+    source = unpack("edition-1/programs.tar.xz", tmp_path) / "examples/wind"
+    headers = (ROOT / "tests/fixtures/edition-1/headers.txt").read_text().split()
+    assert len(headers) == 150
+    (source / "headers.cpp").write_text("".join(f'#include "{header}"\n' for header in headers))
+    with (source / "CMakeLists.txt").open("a") as project:
+        project.write(
+            "add_library(headers OBJECT headers.cpp)\n"
+            "target_link_libraries(headers PRIVATE bettong::app bettong::kokkos)\n"
+        )
+    call("cmake", "-S", source, "-B", "b", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=tmp_path)
+    call("cmake", "--build", "b", cwd=tmp_path)
+    call("b/wind", "run", source / "wind.toml", "-o", "run", "--set", "time.max_steps=2", cwd=tmp_path)
+    ledger = json.loads((tmp_path / "run/summary.json").read_text())["ledger"]
+    assert ledger["entries"]["other_interactions"]["events"] == 6
+    assert max(ledger["relative_residual"].values()) < 1e-14
+
+
 def test_the_header_only_target_needs_nothing_else(prefix, tmp_path):
     (tmp_path / "CMakeLists.txt").write_text(
         "cmake_minimum_required(VERSION 3.21)\nproject(user CXX)\nfind_package(bettong REQUIRED COMPONENTS repro)\n"
@@ -89,3 +107,8 @@ def test_the_python_package_installs_from_a_git_url(bettong, tmp_path):
     bettong("vectors")
     tests = Path(__file__).parents[1] / "python/package_checks.py"
     call("venv/bin/python", "-m", "pytest", "-q", "--noconftest", tests, cwd=tmp_path)
+
+    released = unpack("edition-1/programs.tar.xz", tmp_path / "edition-1")
+    call("venv/bin/python", "-m", "pytest", "-q", "--noconftest", released / "tests/python/package_checks.py", cwd=tmp_path)
+    example = (released / "docs/python.md").read_text().split("```python")[1].split("```")[0]
+    assert float(call("venv/bin/python", "-c", example, cwd=tmp_path)) == pytest.approx(1e51, rel=1e-12)

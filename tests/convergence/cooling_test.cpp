@@ -1,6 +1,6 @@
 #include <boost/math/quadrature/gauss.hpp>
 
-#include "physics/thermal.hpp"
+#include "physics/cooling/thermal.hpp"
 #include "tests/support/property.hpp"
 
 namespace bettong::test {

@@ -1,4 +1,4 @@
-#include "physics/multipole.hpp"
+#include "physics/gravity/multipole.hpp"
 #include "reference_cpu/exact_sum.hpp"
 #include "tests/support/world.hpp"
 

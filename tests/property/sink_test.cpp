@@ -1,4 +1,4 @@
-#include "physics/sink_accretion.hpp"
+#include "physics/sinks/accretion.hpp"
 #include "tests/support/world.hpp"
 
 namespace bettong::test {

@@ -1,15 +1,14 @@
 // Statistical checks have fixed seeds, and bounds of four standard errors: a true model fails one in 16,000 seeds.
-#include "physics/star_formation.hpp"
-
 #include <Random123/philox.h>
 
 #include <filesystem>
 #include <set>
 
-#include "app/newborn.hpp"
+#include "app/run/newborn.hpp"
 #include "io/input/stellar_tables.hpp"
-#include "physics/stellar_ejecta.hpp"
-#include "physics/stellar_population.hpp"
+#include "physics/stars/ejecta.hpp"
+#include "physics/stars/formation.hpp"
+#include "physics/stars/population.hpp"
 #include "tests/support/world.hpp"
 
 namespace bettong::test {

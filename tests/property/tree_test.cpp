@@ -1,8 +1,8 @@
 // The block tree, and its partition among ranks.
 #include <set>
 
-#include "gpu/device.hpp"
-#include "gpu/mesh.hpp"
+#include "gpu/mesh/mesh.hpp"
+#include "gpu/runtime/device.hpp"
 #include "tests/support/world.hpp"
 
 namespace bettong::test {

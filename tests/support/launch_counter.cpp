@@ -2,8 +2,8 @@
 
 #include <string_view>
 
-#include "gpu/device_memory.hpp"
-#include "gpu/kokkos.hpp"
+#include "gpu/runtime/device_memory.hpp"
+#include "gpu/runtime/kokkos.hpp"
 
 namespace bettong::test {
 namespace {

@@ -1,7 +1,7 @@
 #include "tests/support/summing_interaction.hpp"
 
 #include "gpu/engine.hpp"
-#include "gpu/five_steps.hpp"
+#include "gpu/particles/five_steps.hpp"
 
 namespace bettong::test {
 

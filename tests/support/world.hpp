@@ -7,8 +7,8 @@
 
 #include "core/engine.hpp"
 #include "core/ledger.hpp"
-#include "gpu/mpi_ranks.hpp"
-#include "physics/gas.hpp"
+#include "gpu/runtime/mpi_ranks.hpp"
+#include "physics/gas/gas.hpp"
 #include "tests/support/property.hpp"
 
 namespace bettong::test {

@@ -3,8 +3,8 @@
 #include "analytic/riemann.hpp"
 #include "core/block_tree.hpp"
 #include "core/repro/self_check.hpp"
-#include "physics/riemann.hpp"
-#include "physics/supernova.hpp"
+#include "physics/gas/riemann.hpp"
+#include "physics/stars/supernova.hpp"
 #include "reference_cpu/exact_sum.hpp"
 #include "tests/support/property.hpp"
 

@@ -3,11 +3,11 @@
 
 #include <cmath>
 
-#include "app/case.hpp"
+#include "app/run/case.hpp"
 #include "core/error.hpp"
 #include "io/input/grackle_table.hpp"
 #include "io/input/particle_file.hpp"
-#include "physics/thermal.hpp"
+#include "physics/cooling/thermal.hpp"
 
 namespace bettong::test {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "gpu/simd/edges.hpp"
+#include "gpu/gas/edges.hpp"
 
 namespace bettong::test {
 namespace {

@@ -56,7 +56,8 @@ def matrix(lab: Lab, case: str, restart_step: int, blocks: list[int]) -> Outcome
 
     atomic = digests_in_mode("atomic", [{}, shuffled])
     rounded = digests_in_mode("rounded", [{}, {"layout.shuffle_messages": 6}])
-    golden = json.loads(GOLDEN.read_text()).get(case)
+    stored = json.loads(GOLDEN.read_text())
+    golden = stored.get(case) if stored["edition"] == runs["1 rank"].summary["edition"] else None
     values: dict[str, float | None] = {
         "builds": len({digests["1 rank"], *builds.values()}) if builds else None,
         "digests": len(set(digests.values())),

@@ -1,0 +1,211 @@
+#include <CLI/CLI.hpp>
+#include <iostream>
+
+#include "app/build_info.hpp"
+#include "app/commands.hpp"
+#include "core/error.hpp"
+
+namespace bettong::app {
+namespace {
+
+constexpr int failed = 1;
+constexpr int bad_input = 2;
+
+void complain(const std::string& message) { std::cerr << "bettong: " + message + "\n"; }
+
+// One message ends all ranks, also where only some of them met the error.
+int with_ranks(const std::function<int(const gpu::MpiRanks&)>& command) {
+  const gpu::MpiRanks ranks;
+  try {
+    return command(ranks);
+  } catch (const std::exception& error) {
+    const int status = dynamic_cast<const InputError*>(&error) != nullptr ? bad_input : failed;
+    const bool is_shared = ranks.all_arrive();
+    const bool is_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
+    if (ranks.is_root() || !is_shared)
+      complain(is_memory ? "out of memory. Use more nodes or a smaller mesh." : error.what());
+    if (!is_shared) gpu::MpiRanks::abort(status);
+    return status;
+  }
+}
+
+template <class T>
+void add_optional(CLI::App& command, const std::string& name, std::optional<T>& target, const std::string& help,
+                  const CLI::Validator& range = CLI::NonNegativeNumber) {
+  command
+      .add_option_function<T>(
+          name, [&target](const T& value) { target = value; }, help)
+      ->check(range);
+}
+
+void add_engine(CLI::App& command, std::string& engine) {
+  command.add_option("--engine", engine, "The engine")
+      ->check(CLI::IsMember({"kokkos", "reference"}))
+      ->capture_default_str();
+}
+
+void add_run(CLI::App& app, RunOptions& options, int& status) {
+  CLI::App& run = *app.add_subcommand("run", "Run a case. Ranks come from mpirun, threads from OMP_NUM_THREADS.");
+  run.add_option("case", options.case_path, "The case file")->required();
+  run.add_option("-o,--output", options.output, "The folder to write to; by default output/NAME");
+  run.add_option("--set", options.overrides, "Change a key of the case: key=value")->allow_extra_args(false);
+  add_engine(run, options.engine);
+  run.add_option("--restart", options.restart,
+                 "Continue from a snapshot, or from the 'latest' whole one in the folder");
+  run.add_flag("--overwrite", options.overwrite, "Replace a run that the folder holds");
+  run.add_flag("--dry-run", options.dry_run, "Check the case and estimate its memory; write nothing");
+  run.callback([&] { status = with_ranks([&](const gpu::MpiRanks& ranks) { return run_command(options, ranks); }); });
+}
+
+void add_reproduce(CLI::App& app, ReproduceOptions& options, int& status) {
+  CLI::App& reproduce =
+      *app.add_subcommand("reproduce", "Rerun the stretches between a run's snapshots, and confirm their digests.");
+  reproduce.add_option("run", options.run, "The folder of a run")->required();
+  reproduce.add_option("--from", options.from, "The step or name of the snapshot to start from; by default the first");
+  reproduce.add_option("--to", options.to, "Likewise to end at; by default the last");
+  add_engine(reproduce, options.engine);
+  reproduce.callback([&] {
+    hand_over_older_run(options);
+    status = with_ranks([&](const gpu::MpiRanks& ranks) { return reproduce_command(options, ranks); });
+  });
+}
+
+void add_diff(CLI::App& app, DiffOptions& options, int& status) {
+  CLI::App& diff =
+      *app.add_subcommand("diff", "Compare two snapshots or runs. Exit 0: the same; 1: different; 2: trouble.");
+  diff.add_option("A", options.a, "A plotfile, or the folder of a run")->required();
+  diff.add_option("B", options.b, "Likewise")->required();
+  diff.add_option("--fields", options.compare.fields, "Only these fields, and no particles: a,b")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  diff.add_option_function<std::vector<std::string>>(
+          "--map",
+          [&](const std::vector<std::string>& pairs) {
+            for (const std::string& pair : pairs) {
+              const std::size_t equals = pair.find('=');
+              if (equals == std::string::npos) throw CLI::ValidationError("--map", "expected NAME_IN_A=NAME_IN_B");
+              options.compare.renames[pair.substr(0, equals)] = pair.substr(equals + 1);
+            }
+          },
+          "Pair up two names: NAME_IN_A=NAME_IN_B")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  add_optional(diff, "--atol", options.compare.tolerance.absolute, "Accept this absolute difference");
+  add_optional(diff, "--rtol", options.compare.tolerance.relative,
+               "Accept this difference relative to the larger value");
+  add_optional(diff, "--ulps", options.compare.tolerance.ulps, "Accept this many units in the last place");
+  diff.add_flag("--json", options.json, "Print JSON");
+  diff.callback([&] { status = diff_command(options); });
+}
+
+void add_solution_options(CLI::App& command, SolutionOptions& options) {
+  const auto add = [&](const std::string& name, auto& value, const std::string& help) {
+    return command.add_option(name, value, help)->capture_default_str();
+  };
+  add_optional(command, "--time", options.time, "The solution's time; by default the snapshot's");
+  command.add_option_function<double>(
+      "--from", [&](const double& x) { options.from = x; }, "The least distance or radius");
+  command.add_option_function<double>(
+      "--to", [&](const double& x) { options.to = x; }, "The largest distance or radius");
+  add("--gamma", options.gamma, "riemann, sedov, wave: the ratio of specific heats; 1 is isothermal")
+      ->check(CLI::Range(1.0, 3.0));
+  add_optional(command, "--density", options.density, "The undisturbed density: 1, or 1e-25 for bondi",
+               CLI::PositiveNumber);
+  add("--energy", options.energy, "sedov: the energy of the whole sphere")->check(CLI::PositiveNumber);
+  add_optional(command, "--sound-speed", options.sound_speed, "1 for wave, 2e4 for shu and bondi", CLI::PositiveNumber);
+  add("--mass", options.mass, "bondi: the central mass")->check(CLI::PositiveNumber);
+  add("--age", options.age, "shu: the time since the collapse began, at the run's time 0")
+      ->check(CLI::NonNegativeNumber);
+  add("--amplitude", options.amplitude, "wave: the relative swing of the density");
+  add("--wavelength", options.wavelength, "wave: its wavelength")->check(CLI::PositiveNumber);
+  add("--left", options.left, "riemann: density,velocity,pressure")->delimiter(',')->expected(3);
+  add("--right", options.right, "riemann: likewise")->delimiter(',')->expected(3);
+}
+
+void add_solutions(CLI::App& app, SolutionOptions& options, std::filesystem::path& snapshot, bool& json, int& status) {
+  const CLI::IsMember names({"riemann", "sod", "sedov", "wave", "shu", "bondi"}, CLI::ignore_case);
+  CLI::App& exact = *app.add_subcommand("exact", "Print an exact solution as CSV.");
+  exact.add_option("name", options.name, "The solution")->required()->transform(names);
+  exact.add_option("--points", options.points, "The number of rows")
+      ->check(CLI::Range(2, 10'000'000))
+      ->capture_default_str();
+  add_solution_options(exact, options);
+  exact.callback([&] { status = exact_command(options); });
+
+  CLI::App& check =
+      *app.add_subcommand("check", "Give the error norms of any code's plotfile against an exact solution.");
+  check.add_option("snapshot", snapshot, "A plotfile, or the folder of a run")->required();
+  check.add_option("--against", options.name, "The solution")->required()->transform(names);
+  check.add_option("--origin", options.origin, "The centre or the jump: x,y,z")->delimiter(',')->expected(3);
+  check.add_option("--direction", options.direction, "Of a planar solution: x,y,z")
+      ->delimiter(',')
+      ->expected(3)
+      ->capture_default_str();
+  check.add_flag("--json", json, "Print JSON");
+  add_solution_options(check, options);
+  check.callback([&] { status = check_command(snapshot, options, json); });
+}
+
+}  // namespace
+
+int run_command_line(int argc, char** argv) {
+  CLI::App app("Gas, gravity, sinks, stars and supernovae, with the same bits on any layout.", "bettong");
+  app.set_version_flag("--version", build_info::version);
+  app.require_subcommand(1);
+  int status = 0;
+  RunOptions run;
+  DiffOptions diff;
+  SolutionOptions solution;
+  std::filesystem::path snapshot;
+  bool json = false;
+  bool markdown = false;
+  add_run(app, run, status);
+  ReproduceOptions reproduce;
+  add_reproduce(app, reproduce, status);
+  add_diff(app, diff, status);
+  const std::string python_commands[] = {
+      app.add_subcommand("verify", "Run the convergence and bitwise suites, and write a report.")->get_name(),
+      app.add_subcommand("plot", "Draw a slice, a projection, a profile or a history.")->get_name()};
+  std::filesystem::path vectors_folder = "vectors";
+  app.add_subcommand("vectors", "Write test vectors for the five steps and for exact sums.")
+      ->callback([&] { status = vectors_command(vectors_folder); })
+      ->add_option("-o,--output", vectors_folder, "The folder to write to; by default vectors");
+  int cells = 20000;
+  app.add_subcommand("rounding-study", "Print, as CSV, how often the order of terms changes a sum in rounded mode.")
+      ->callback([&] { status = rounding_command(cells); })
+      ->add_option("--cells", cells, "Trials per row")
+      ->check(CLI::Range(1, 10'000'000))
+      ->capture_default_str();
+  add_solutions(app, solution, snapshot, json, status);
+  std::filesystem::path finer;
+  CLI::App& resample =
+      *app.add_subcommand("resample", "Write a snapshot with twice the resolution and eight times the particles.");
+  resample.add_option("snapshot", snapshot, "The snapshot to start from")->required();
+  resample.add_option("new", finer, "The snapshot to write")->required();
+  resample.callback([&] {
+    status = with_ranks([&](const gpu::MpiRanks& ranks) { return resample_command(snapshot, finer, ranks); });
+  });
+  app.add_subcommand("info", "Show the version, back end and flags, and check the arithmetic.")->callback([&] {
+    status = with_ranks(info_command);
+  });
+  app.add_subcommand("parameters", "List every key of a case.")
+      ->callback([&] { status = parameters_command(markdown); })
+      ->add_flag("--markdown", markdown, "As a page of the manual");
+
+  try {
+    for (const std::string& name : python_commands)
+      if (argc > 1 && argv[1] == name) return python_command(name, {argv + 2, argv + argc});
+    app.parse(argc, argv);
+    return status;
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    return with_ranks(
+        [&](const gpu::MpiRanks&) -> int { throw InputError(std::string(error.what()) + ". See 'bettong --help'."); });
+  } catch (const std::exception& error) {
+    complain(error.what());
+    return bad_input;
+  }
+}
+
+}  // namespace bettong::app

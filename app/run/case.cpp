@@ -1,0 +1,104 @@
+#include "app/run/case.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/error.hpp"
+#include "io/input/particle_file.hpp"
+#include "io/input/text.hpp"
+
+namespace bettong::app {
+namespace {
+
+// All but the problem's own keys. Returns the problem's reader.
+problems::ProblemReader read_common(const io::Section& root, Case& result) {
+  io::TableFiles tables;
+  result.settings = io::read_settings(root, tables);
+  for (const auto& [key, path] : tables)
+    result.table_bytes[key] = io::read_bytes(path, "table", std::uintmax_t{1} << 30);
+  result.particles = io::read_particle_sources(root, result.settings.mesh.geometry);
+  for (const auto& [name, reader] : action_registry())
+    if (Action action = reader(root.section(name), result.settings))
+      result.actions.emplace_back(name, std::move(action));
+  const io::Section initial = root.section("initial");
+  std::vector<std::string> names;
+  for (const auto& [name, reader] : problems::registry()) names.push_back(name);
+  const int chosen = initial.choice("problem", names, "The initial conditions.");
+  result.concentrations = initial.numbers("scalars", io::dimension::none, io::any_value,
+                                          "The concentration of each scalar. By default zero.");
+  const std::size_t scalars = result.settings.gas.scalars;
+  initial.check(result.concentrations.empty() || result.concentrations.size() == scalars, "scalars",
+                fmt::format("give one value for each of the {} in gas.scalars.", scalars));
+  result.concentrations.resize(scalars);
+  return problems::registry()[chosen].second;
+}
+
+}  // namespace
+
+std::vector<std::pair<std::string, ActionReader>>& action_registry() {
+  static std::vector<std::pair<std::string, ActionReader>> readers;
+  return readers;
+}
+
+std::vector<io::Declaration> all_declarations() {
+  const io::CaseFile blank;
+  Case defaults;
+  read_common(blank.root(), defaults);
+  std::vector<io::Declaration> declarations = blank.declarations();
+  for (const auto& [name, reader] : problems::registry()) {
+    const io::CaseFile own;
+    reader(own.root().section("initial"), defaults.settings);
+    for (io::Declaration declaration : own.declarations()) {
+      declaration.meaning = name + ": " + declaration.meaning;
+      declarations.push_back(declaration);
+    }
+  }
+  return declarations;
+}
+
+Case read_case(const io::CaseFile& file) {
+  file.refuse_unknown_keys(all_declarations());
+  Case result;
+  const problems::ProblemReader reader = read_common(file.root(), result);
+  result.problem = reader(file.root().section("initial"), result.settings);
+  file.refuse_unread_keys();
+  std::vector<std::string> carried;
+  for (const auto& [key, bytes] : result.table_bytes) carried.push_back(key);
+  result.resolved = file.resolved(carried);
+  return result;
+}
+
+std::vector<Particle> initial_particles(const Case& the_case) {
+  const Settings& settings = the_case.settings;
+  std::vector<Particle> particles;
+  if (the_case.particles.file) particles = io::read_particle_file(*the_case.particles.file, settings.mesh.geometry);
+  const std::size_t from_file = particles.size();
+  particles.insert(particles.end(), the_case.particles.listed.begin(), the_case.particles.listed.end());
+  if (the_case.problem.particles) {
+    std::vector<Particle> made = the_case.problem.particles();
+    for (const Particle& particle : made) {
+      const std::string fault = io::particle_fault(particle, settings.mesh.geometry);
+      if (!fault.empty()) throw InputError("initial.problem: one of its particles " + fault);
+    }
+    made.insert(made.begin(), particles.begin(), particles.end());
+    particles = std::move(made);
+  }
+
+  std::uint64_t last_id = 0;
+  for (const Particle& particle : particles) last_id = std::max(last_id, particle.id);
+  std::vector<std::uint64_t> ids;
+  for (std::size_t n = 0; n < particles.size(); ++n) {
+    if (n >= from_file && particles[n].id == 0) particles[n].id = ++last_id;
+    ids.push_back(particles[n].id);
+    if (settings.gas.is_isothermal() && particles[n].kind == Kind::star && particles[n].explodes_at != never)
+      throw InputError(fmt::format(
+          "particle {}: a star cannot explode in isothermal gas. Remove gas.sound_speed or explodes_at.", ids.back()));
+  }
+  std::sort(ids.begin(), ids.end());
+  if (const auto twice = std::adjacent_find(ids.begin(), ids.end()); twice != ids.end())
+    throw InputError(fmt::format("particle.id: {} is used twice. Give each particle its own id.", *twice));
+  return particles;
+}
+
+}  // namespace bettong::app

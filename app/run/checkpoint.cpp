@@ -1,0 +1,208 @@
+#include "app/run/checkpoint.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "app/build_info.hpp"
+#include "app/run/memory_estimate.hpp"
+#include "core/error.hpp"
+#include "io/input/text.hpp"
+#include "io/snapshot/checksums.hpp"
+#include "io/snapshot/field_names.hpp"
+#include "io/snapshot/snapshot_particles.hpp"
+#include "io/snapshot/snapshot_writer.hpp"
+
+namespace bettong::app {
+namespace {
+
+namespace fs = std::filesystem;
+using Json = nlohmann::ordered_json;
+
+constexpr const char* manifest_name = "bettong.json";
+constexpr std::uintmax_t max_manifest_bytes = 1 << 30;
+
+// Entries are stored by name, so that a later release can add its own.
+Json manifest_of(Simulation& simulation) {
+  const Progress& progress = simulation.progress;
+  const Tallies entries = to_tallies(progress.ledger.entries);
+  const Tallies initial = to_tallies(progress.ledger.initial);
+  Json ledger;
+  for (int n = 0; n < entry_count; ++n)
+    ledger[entry_names[n]] = Tallies(entries.begin() + n * column::count, entries.begin() + (n + 1) * column::count);
+  Json warnings = Json::object();
+  for (const Warning& warning : progress.warnings) warnings[warning.name] = warning.text;
+  return {{"format", snapshot_format},
+          {"edition", edition},
+          {"first_edition", progress.first_edition},
+          {"written_by", build_info::version},
+          {"digest", simulation.digest()},
+          {"step", progress.step},
+          {"time", progress.time},
+          {"dt", progress.dt},
+          {"isothermal", simulation.settings().gas.is_isothermal()},
+          {"next_id", progress.next_id},
+          {"halved_steps", progress.halved_steps},
+          {"peak_radial_momentum", progress.peak_radial_momentum},
+          {"peak_temperature", progress.peak_temperature},
+          {"initial_totals", Tallies(initial.begin(), initial.begin() + survey_slot::internal_energy)},
+          {"ledger", ledger},
+          {"warnings", warnings}};
+}
+
+int edition_of(const Json& manifest) { return manifest.value("edition", 1); }
+
+Json read_manifest(const fs::path& path) {
+  return Json::parse(io::read_bytes(path / manifest_name, "snapshot's manifest", max_manifest_bytes));
+}
+
+Progress progress_of(const Json& manifest) {
+  Progress progress;
+  progress.step = manifest.at("step");
+  progress.time = manifest.at("time");
+  progress.dt = manifest.at("dt");
+  progress.next_id = manifest.at("next_id");
+  progress.halved_steps = manifest.at("halved_steps");
+  progress.peak_radial_momentum = manifest.at("peak_radial_momentum");
+  progress.peak_temperature = manifest.at("peak_temperature");
+  progress.ledger.initial = to_totals(manifest.at("initial_totals").get<Tallies>());
+  progress.ledger.initial.resize(survey_slot::count);
+  for (int n = 0; n < entry_count; ++n) {
+    const Totals columns = to_totals(manifest.at("ledger").value(entry_names[n], Tallies(column::count)));
+    for (int c = 0; c < column::count; ++c) progress.ledger.entries[n * column::count + c] = columns.at(c);
+  }
+  progress.first_edition = manifest.value("first_edition", edition_of(manifest));
+  const Json warnings = manifest.value("warnings", Json::object());
+  for (const auto& warning : warnings.items()) progress.warnings.push_back({warning.key(), warning.value()});
+  return progress;
+}
+
+InputError misfit(const fs::path& path, const std::string& cause) {
+  return InputError(
+      fmt::format("{}: cannot restart: {}. Its own case is {}.", path.string(), cause, (path / "case.toml").string()));
+}
+
+// Tables travel with the snapshot, under the name of their key.
+std::map<std::string, std::string> attachments_of(Simulation& simulation) {
+  std::map<std::string, std::string> files = {{manifest_name, manifest_of(simulation).dump(1) + "\n"},
+                                              {"case.toml", simulation.the_case().resolved}};
+  files.insert(simulation.the_case().table_bytes.begin(), simulation.the_case().table_bytes.end());
+  return files;
+}
+
+bool stored_case_says(const fs::path& path, const char* section, const char* key, const char* word) {
+  try {
+    return io::CaseFile(path / "case.toml", {}).root().section(section).is_word(key, word);
+  } catch (const InputError&) {
+    return false;  // open_stored_run names the damage
+  }
+}
+
+}  // namespace
+
+void save_snapshot(const fs::path& path, Simulation& simulation) {
+  simulation.collect_books();
+  io::write_snapshot(path, simulation.engine(),
+                     {simulation.progress.step, simulation.progress.time, simulation.settings().gas.gamma,
+                      simulation.field_names(), simulation.temperature(), attachments_of(simulation)});
+}
+
+StoredRun open_stored_run(const fs::path& path, const Communicator& ranks) {
+  io::verify_checksums(path, ranks);
+  std::optional<StoredRun> stored;
+  ranks.together([&] {
+    const Json manifest = read_manifest(path);
+    if (manifest.at("format") > snapshot_format)
+      throw InputError(fmt::format("{}: its format, {}, is newer than this program's. Use a later Bettong.",
+                                   path.string(), manifest.at("format").dump()));
+    stored = {io::Plotfile(path), progress_of(manifest), manifest.at("digest"), manifest.at("isothermal"), {}};
+    for (const io::ParticleSet& set : stored->cells.particle_sets)
+      for (std::size_t n = set.boxes.size() * ranks.rank() / ranks.size();
+           n < set.boxes.size() * (ranks.rank() + 1) / ranks.size(); ++n) {
+        const std::vector<Particle> in_box = io::read_snapshot_particles(stored->cells, set, set.boxes[n]);
+        stored->particles.insert(stored->particles.end(), in_box.begin(), in_box.end());
+      }
+  });
+  return std::move(*stored);
+}
+
+std::optional<int> stored_edition(const fs::path& path) {
+  try {
+    return edition_of(read_manifest(path));
+  } catch (const std::exception&) {
+    return std::nullopt;  // open_stored_run names the damage
+  }
+}
+
+std::string edition_notice(const fs::path& path) {
+  const int stored = stored_edition(path).value_or(edition);
+  if (stored == edition) return "";
+  return fmt::format(
+      "{} is of edition {} of the numerics and goes on under edition {}, so its results differ from here. "
+      "The manual's editions.md says where and why.",
+      path.string(), stored, edition);
+}
+
+Case read_stored_case(const fs::path& path, const std::vector<std::string>& overrides) {
+  return read_case(io::CaseFile(path / "case.toml", overrides));
+}
+
+bool has_centred_parabolas(const fs::path& path) { return stored_case_says(path, "gas", "reconstruction", "ppm"); }
+
+BlockTree stored_tree(const io::Plotfile& snapshot, const MeshSettings& mesh, int refinement) {
+  const Geometry& geometry = mesh.geometry;
+  if (refinement * snapshot.levels[0].domain.end != geometry.cells || snapshot.lower != geometry.lower ||
+      snapshot.upper != geometry.upper)
+    throw misfit(snapshot.path(), "mesh.cells, mesh.lower or mesh.upper differs from the snapshot's");
+  std::vector<BlockKey> split;
+  for (int level = 1; level < static_cast<int>(snapshot.levels.size()); ++level)
+    for (const io::StoredBox& stored : snapshot.levels[level].boxes) {
+      const Box below = Box{refinement * stored.box.begin, refinement * stored.box.end}.coarsened();
+      for_each_cell({below.begin / mesh.block, (below.end - all_axes(1)) / mesh.block + all_axes(1)},
+                    [&](const Int3& index) {
+                      split.push_back({level - 1, index});
+                    });
+    }
+  BlockTree tree(geometry, mesh.block, split);
+  std::int64_t stored_cells = 0;
+  for (const io::PlotLevel& level : snapshot.levels)
+    stored_cells += level.cell_count() * refinement * refinement * refinement;
+  if (stored_cells != tree.size() * tree.box(0).count())
+    throw misfit(snapshot.path(), fmt::format("its refined regions cannot be made of blocks of {} cells", mesh.block));
+  return tree;
+}
+
+void restore_snapshot(const fs::path& path, Simulation& simulation) {
+  Engine& engine = simulation.engine();
+  const Settings& settings = simulation.settings();
+  StoredRun stored = open_stored_run(path, engine.ranks());
+  const io::Plotfile& snapshot = stored.cells;
+  const std::vector<std::string> names = simulation.field_names();
+  if (stored.is_isothermal != settings.gas.is_isothermal())
+    throw misfit(path, "one of the case and the snapshot is isothermal and the other is not");
+  if (!snapshot.find_field(io::gas_field_names(settings.gas.scalars).back()) ||
+      snapshot.find_field(io::gas_field_names(settings.gas.scalars + 1).back()))
+    throw misfit(path, fmt::format("it holds {}, and the case needs {}", fmt::join(snapshot.fields, ", "),
+                                   fmt::join(names, ", ")));
+  const BlockTree tree = stored_tree(snapshot, settings.mesh, 1);
+  const std::string shortage =
+      memory_shortage(settings, static_cast<double>(tree.leaf_cells()), simulation.available_memory);
+  if (!shortage.empty()) throw InputError(path.string() + ": " + shortage);
+
+  simulation.discard_books();
+  engine.load(tree, [&](int level, const Box& box, double* values) {
+    std::fill_n(values, names.size() * box.count(), 0);
+    for (std::size_t n = 0; n < names.size(); ++n)
+      if (const std::optional<int> field = snapshot.find_field(names[n]))
+        snapshot.read(level, box, *field, values + n * box.count());
+  });
+  engine.add_particles(std::move(stored.particles));
+  engine.regrid(tree);
+  const char* other_sources = settings.gravity.sources == GravitySources::all ? "particles" : "all";
+  if (!snapshot.find_field("potential") || stored_case_says(path, "gravity", "sources", other_sources))
+    simulation.solve_poisson();
+  simulation.progress = stored.progress;
+  simulation.progress.ledger.current = sum_over_ranks(engine.survey().sums, engine.ranks());
+}
+
+}  // namespace bettong::app

@@ -1,0 +1,43 @@
+// A simulation as a snapshot, and back. Collective.
+#pragma once
+
+#include "app/run/simulation.hpp"
+#include "io/snapshot/plotfile.hpp"
+
+namespace bettong::app {
+
+constexpr int snapshot_format = 1;
+
+void save_snapshot(const std::filesystem::path& path, Simulation& simulation);
+
+// The case may differ from the snapshot's in all but its domain, its scalars and whether it is isothermal.
+// Throws InputError if the snapshot is damaged or does not fit.
+void restore_snapshot(const std::filesystem::path& path, Simulation& simulation);
+
+// A snapshot whose checksums hold, with a share of its particles for this rank.
+struct StoredRun {
+  io::Plotfile cells;
+  Progress progress;
+  std::string digest;
+  bool is_isothermal;
+  std::vector<Particle> particles;
+};
+
+StoredRun open_stored_run(const std::filesystem::path& path, const Communicator& ranks);
+
+// The edition of the numerics that wrote a snapshot, or nothing if Bettong did not. Not collective.
+std::optional<int> stored_edition(const std::filesystem::path& path);
+
+// What to tell a user who continues the snapshot under this edition, or nothing. Not collective.
+std::string edition_notice(const std::filesystem::path& path);
+
+// The case that a snapshot carries, with its tables. Not collective.
+Case read_stored_case(const std::filesystem::path& path, const std::vector<std::string>& overrides);
+
+// Whether the snapshot was made with gas.reconstruction = "ppm".
+bool has_centred_parabolas(const std::filesystem::path& path);
+
+// The snapshot's levels, at `refinement` times its resolution, in the blocks of the mesh.
+BlockTree stored_tree(const io::Plotfile& snapshot, const MeshSettings& mesh, int refinement);
+
+}  // namespace bettong::app

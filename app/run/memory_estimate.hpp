@@ -1,0 +1,23 @@
+// How much memory a mesh needs, so that one that cannot fit is refused before it is built.
+#pragma once
+
+#include <string>
+
+#include "core/settings.hpp"
+#include "gpu/runtime/mpi_ranks.hpp"
+
+namespace bettong::app {
+
+// Bytes over all ranks, on the Kokkos engine.
+double estimated_memory(const Settings& settings, double leaf_cells, double particles);
+
+// At least the leaf cells of the static mesh, without building it.
+double static_leaf_cells(const MeshSettings& mesh);
+
+// Bytes of host memory that all ranks together may use. Collective.
+double available_memory(const gpu::MpiRanks& ranks);
+
+// Says that the estimate exceeds what is available, or returns nothing.
+std::string memory_shortage(const Settings& settings, double leaf_cells, double available);
+
+}  // namespace bettong::app

@@ -1,0 +1,265 @@
+#include "app/run/simulation.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "app/run/memory_estimate.hpp"
+#include "app/run/newborn.hpp"
+#include "app/run/stopwatch.hpp"
+#include "core/error.hpp"
+
+namespace bettong::app {
+namespace {
+
+constexpr double max_dt_growth = 1.1;
+constexpr double max_particle_move = 0.5;  // cells per step
+constexpr int max_halvings = 4;
+constexpr int steps_between_balancing = 32;  // of a mesh that does not adapt
+constexpr int steps_between_books = 32;      // keeps the engine's integer bins far from overflow
+
+CellSource initial_gas(const Case& the_case) {
+  return [&the_case](int level, const Box& box, double* values) {
+    const Geometry& geometry = the_case.settings.mesh.geometry;
+    const GasSettings& gas = the_case.settings.gas;
+    for_each_cell(box, [&](const Int3& index) {
+      const problems::GasPoint point = the_case.problem.gas(geometry.centre(level, index), geometry.spacing(level));
+      const CellValues cell{values + box.offset(index), box.count()};
+      physics::store_conserved(physics::conserved_from(point.density, point.velocity, point.pressure, gas), cell);
+      for (int n = 0; n < gas.scalars; ++n)
+        cell[field::first_scalar + n] = point.density * (the_case.concentrations[n] + (n == 0 ? point.dye : 0));
+      if (the_case.settings.gravity.has_sources()) cell[gas.fields()] = 0;
+    });
+  };
+}
+
+}  // namespace
+
+Simulation::Simulation(const Case& the_case, std::unique_ptr<Engine> engine)
+    : case_(the_case), engine_(std::move(engine)), thermal_(the_case.settings) {}
+
+BlockTree Simulation::adapted_tree() {
+  return next_tree(engine_->tree(), engine_->flag_own_leaves(), settings(), engine_->ranks());
+}
+
+// Each pass evaluates the initial conditions anew, on one more level.
+void Simulation::build_initial_mesh(std::vector<Particle> particles) {
+  const auto refuse_if_too_large = [&](double leaf_cells) {
+    const std::string shortage = memory_shortage(settings(), leaf_cells, available_memory);
+    if (!shortage.empty()) throw InputError("mesh: " + shortage);
+  };
+  refuse_if_too_large(static_leaf_cells(settings().mesh));
+  BlockTree tree = static_tree(settings().mesh);
+  for (int pass = 0;; ++pass) {
+    refuse_if_too_large(static_cast<double>(tree.leaf_cells()));
+    engine_->load(tree, initial_gas(case_));
+    engine_->add_particles(std::exchange(particles, {}));
+    if (settings().refinement.max_level == 0 || pass > settings().refinement.max_level) break;
+    tree = adapted_tree();
+    if (tree == engine_->tree()) break;
+    particles = engine_->particles();
+  }
+  engine_->regrid(tree);
+}
+
+void Simulation::start() {
+  std::vector<Particle> particles;
+  engine_->ranks().on_root([&] { particles = initial_particles(case_); });
+  std::uint64_t last_id = 0;
+  for (const Particle& particle : particles) last_id = std::max(last_id, particle.id);
+  build_initial_mesh(std::move(particles));
+  if (engine_->speeds().signal_rate == never)
+    throw InputError(fmt::format("initial: {} Check the values and their units.", find_invalid_value()));
+  progress = {};
+  progress.step = -1;  // so that a fault here is said to be in step 0
+  progress.next_id = 1 + engine_->ranks().sum_of(static_cast<std::int64_t>(last_id));
+  solve_poisson();
+  progress.step = 0;
+  survey();
+  progress.ledger.initial = progress.ledger.current;
+}
+
+bool Simulation::is_finished() const {
+  return progress.time >= settings().time.stop || progress.step >= settings().time.max_steps;
+}
+
+void Simulation::run_stage(const std::string& name, const std::function<void()>& work) {
+  const Stopwatch watch;
+  try {
+    work();
+    engine_->finish_work();
+    timers[name] += watch.seconds();
+    if (after_stage) after_stage(name);
+  } catch (const RunError& error) {
+    const std::string cause = error.what();
+    throw RunError(fmt::format("step {}, stage {}: {}{}", progress.step + 1, name, cause,
+                               cause.empty() || cause.back() != '.' ? "." : ""));
+  }
+}
+
+Speeds Simulation::checked_speeds() {
+  const Speeds speeds = engine_->speeds();
+  if (speeds.signal_rate < never && speeds.particle_rate < never && speeds.acceleration_rate < never) {
+    if (progress.step > 0 || !has_sinks())
+      warn(warnings_of_speeds(speeds, settings()));  // sinks first clear their kernels
+    return speeds;
+  }
+  const std::string fault = find_invalid_value();
+  throw RunError(fault.empty() ? "a speed or an acceleration is too large for a double." : fault);
+}
+
+void Simulation::warn(const Warnings& warnings) {
+  for (const Warning& warning : warnings) {
+    const auto is_same = [&](const Warning& given) { return given.name == warning.name; };
+    if (std::any_of(progress.warnings.begin(), progress.warnings.end(), is_same)) continue;
+    progress.warnings.push_back({warning.name, fmt::format("step {}: {}", progress.step, warning.text)});
+    if (on_warning) on_warning(progress.warnings.back());
+  }
+}
+
+bool Simulation::has_sinks() const {
+  return progress.ledger.current[survey_slot::particle_count + static_cast<int>(Kind::sink)].rounded() > 0;
+}
+
+double Simulation::choose_dt() {
+  const Stopwatch watch;
+  Speeds speeds = checked_speeds();
+  if (settings().gas.is_frozen) speeds.signal_rate = 0;
+  timers["time_step"] += watch.seconds();
+
+  // The time to move a number of cells, at a speed that the first half kick has raised.
+  const auto time_to_move = [&](double cells, double rate) {
+    const double reach = rate + square_root(rate * rate + 2 * cells * speeds.acceleration_rate);
+    return reach > 0 ? 2 * cells / reach : never;
+  };
+  double dt = minimum(time_to_move(settings().time.cfl, speeds.signal_rate),
+                      time_to_move(max_particle_move, speeds.particle_rate));
+  dt = minimum(dt, settings().time.max_dt);
+  if (progress.dt > 0) dt = minimum(dt, max_dt_growth * progress.dt);
+  if (dt == never && settings().time.stop == never)
+    throw RunError("nothing moves, so nothing limits the time step. Give time.max_dt.");
+  if (!(progress.time + dt > progress.time))
+    throw RunError(fmt::format("the time step has fallen to {:g} s, too short to advance the time.", dt));
+  return dt;
+}
+
+// A step that first-order fluxes cannot save is taken as two of half the length.
+void Simulation::advance_gas(double dt, int halvings) {
+  if (engine_->advance_gas(dt, halvings == max_halvings)) return;
+  ++progress.halved_steps;
+  advance_gas(0.5 * dt, halvings + 1);
+  advance_gas(0.5 * dt, halvings + 1);
+}
+
+void Simulation::solve_poisson() {
+  if (!settings().gravity.has_sources()) return;
+  run_stage("gravity", [&] {
+    const PoissonResult result = engine_->solve_poisson();
+    ++poisson_solves;
+    poisson_cycles += result.cycles;
+    if (!result.converged)
+      throw RunError(
+          fmt::format("the Poisson solve did not converge: after {} cycles its residual is {:.1e} of the source. "
+                      "Raise gravity.max_cycles or gravity.tolerance.",
+                      result.cycles, result.residual));
+  });
+}
+
+// The potential that a new mesh inherits is too rough to differentiate, so it is solved for again.
+void Simulation::regrid(std::int64_t steps_done) {
+  if (!static_tree_) static_tree_ = static_tree(settings().mesh);
+  const bool adapts = settings().refinement.max_level > 0 || !(engine_->tree() == *static_tree_);
+  if (!adapts) static_tree_ = engine_->tree();  // a copy compares equal at no cost
+  if (steps_done % (adapts ? settings().refinement.every : steps_between_balancing) != 0) return;
+  bool changed = false;
+  run_stage("regrid", [&] {
+    const BlockTree tree = adapts ? adapted_tree() : engine_->tree();
+    const std::string shortage = memory_shortage(settings(), static_cast<double>(tree.leaf_cells()), available_memory);
+    if (!shortage.empty()) throw RunError("the mesh has outgrown the memory: " + shortage);
+    changed = !(tree == engine_->tree());
+    engine_->regrid(tree);
+  });
+  if (changed) solve_poisson();
+}
+
+void Simulation::explode_due_stars() {
+  run_stage("supernovae", [&] { engine_->explode(progress.time); });
+}
+
+void Simulation::create_particles(double dt) {
+  if (settings().sink.create)
+    run_stage("sink_creation", [&] { add_newborn(engine_->create_sinks(progress.time), *engine_, progress.next_id); });
+  if (settings().star_formation.enabled)
+    run_stage("star_formation", [&] {
+      const std::vector<Cradle> cradles = engine_->take_star_forming_gas(progress.step, dt);
+      add_newborn(draw_stars(cradles, settings(), progress.step, progress.time, own_books), *engine_, progress.next_id);
+    });
+}
+
+std::optional<Survey> Simulation::step() {
+  if (progress.step == 0) {
+    explode_due_stars();
+    raise_peaks(survey());  // the hottest moment of a supernova at the start
+  }
+  progress.dt = choose_dt();
+  const bool is_last = progress.time + progress.dt >= settings().time.stop;
+  const double dt = is_last ? settings().time.stop - progress.time : progress.dt;
+  const auto cool_half = [&] {
+    if (settings().cooling.model != CoolingModel::none) run_stage("cooling", [&] { engine_->cool(0.5 * dt); });
+  };
+
+  const auto kick_half = [&] {
+    if (settings().gravity.acts()) run_stage("kick", [&] { engine_->kick(0.5 * dt); });
+  };
+
+  kick_half();
+  run_stage("drift", [&] { engine_->drift(dt); });
+  cool_half();
+  if (!settings().gas.is_frozen) run_stage("hydro", [&] { advance_gas(dt, 0); });
+  cool_half();
+  solve_poisson();
+  kick_half();
+  cell_updates += engine_->tree().leaf_cells();
+  progress.time = is_last ? settings().time.stop : progress.time + dt;
+  if (settings().sink.create || has_sinks() || !case_.actions.empty())
+    run_stage("accretion", [&] { engine_->accrete(dt); });
+  explode_due_stars();
+  for (const auto& named : case_.actions) run_stage(named.first, [&] { named.second(*engine_, progress.time, dt); });
+  create_particles(dt);
+  regrid(progress.step + 1);
+  if (++progress.step % steps_between_books == 0) collect_books();
+  if (progress.step % settings().output.history_steps != 0) return std::nullopt;
+  const Survey result = survey();
+  raise_peaks(result);
+  return result;
+}
+
+void Simulation::collect_books() {
+  const Totals in_engine = to_totals(engine_->take_books());
+  for (int slot = 0; slot < book_slots; ++slot) own_books[slot].add(in_engine[slot]);
+  progress.ledger.add_entries(sum_over_ranks(std::exchange(own_books, Totals(book_slots)), engine_->ranks()));
+}
+
+void Simulation::discard_books() {
+  engine_->take_books();
+  own_books = Totals(book_slots);
+}
+
+Survey Simulation::survey() {
+  const Stopwatch watch;
+  collect_books();
+  Survey result = engine_->survey();
+  progress.ledger.current = sum_over_ranks(result.sums, engine_->ranks());
+  for (const repro::ExactTotal& total : progress.ledger.current) total.rounded();  // throws if it is not finite
+  timers["survey"] += watch.seconds();
+  return result;
+}
+
+void Simulation::raise_peaks(const Survey& survey) {
+  progress.peak_radial_momentum =
+      maximum(progress.peak_radial_momentum, progress.ledger.current[survey_slot::radial_momentum].rounded());
+  progress.peak_temperature = maximum(progress.peak_temperature, survey.max_temperature);
+}
+
+}  // namespace bettong::app

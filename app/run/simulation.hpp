@@ -1,0 +1,100 @@
+// The order of a step, the choice of its length, and the account of the run. Every member is collective.
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "app/run/case.hpp"
+#include "app/run/engines.hpp"
+#include "app/run/warnings.hpp"
+#include "core/edition.hpp"
+#include "core/ledger.hpp"
+#include "physics/cooling/thermal.hpp"
+
+namespace bettong::app {
+
+// What a restart needs besides cells and particles.
+struct Progress {
+  std::int64_t step = 0;
+  double time = 0;
+  double dt = 0;  // the last step's, before it was cut to meet time.stop
+  std::uint64_t next_id = 1;
+  std::int64_t halved_steps = 0;
+  double peak_radial_momentum = 0;  // g cm/s, over the steps of the history
+  double peak_temperature = 0;      // K, likewise
+  Ledger ledger;
+  Warnings warnings;
+  int first_edition = edition;  // of the numerics that the run began under
+};
+
+class Simulation {
+ public:
+  Simulation(const Case& the_case, std::unique_ptr<Engine> engine);
+
+  // Sets up the initial conditions. Throws InputError if they are not valid.
+  void start();
+
+  bool is_finished() const;
+
+  // Throws RunError if the state is no longer valid. Returns the survey that every history_steps-th step ends with.
+  std::optional<Survey> step();
+
+  // Explodes the stars that are due now, as a step does first for those due at the start.
+  void explode_due_stars();
+
+  // Throws RunError if the solve does not converge.
+  void solve_poisson();
+
+  // Brings the ledger up to date.
+  Survey survey();
+  void raise_peaks(const Survey& survey);
+  void collect_books();
+  void discard_books();
+
+  // Keeps and announces those that the run has not given yet.
+  void warn(const Warnings& warnings);
+
+  std::string digest();
+  std::vector<std::string> digests_by_field();  // 16 digits each; the particles' comes last
+
+  // Throws RunError, naming the value, if the state is not valid.
+  Speeds checked_speeds();
+
+  bool has_sinks() const;  // as of the last survey
+
+  // Names the first value that is not finite or not positive where it must be, or returns nothing.
+  std::string find_invalid_value();
+
+  // The names of the values that the engine holds per cell.
+  std::vector<std::string> field_names() const;
+  std::function<double(ConstCellValues)> temperature() const;
+
+  const Case& the_case() const { return case_; }
+  const Settings& settings() const { return case_.settings; }
+  Engine& engine() { return *engine_; }
+
+  Progress progress;
+  Totals own_books = Totals(book_slots);  // what this rank has booked outside the engine since collect_books
+  std::map<std::string, double> timers;   // s, on this rank
+  std::int64_t cell_updates = 0;          // since this object was made
+  std::int64_t poisson_solves = 0, poisson_cycles = 0;  // likewise
+  double available_memory = never;                      // bytes, over all ranks
+  std::function<void(const std::string& stage)> after_stage;
+  std::function<void(const Warning& warning)> on_warning;
+
+ private:
+  void run_stage(const std::string& name, const std::function<void()>& work);
+  double choose_dt();
+  BlockTree adapted_tree();
+  void build_initial_mesh(std::vector<Particle> particles);
+  void regrid(std::int64_t steps_done);
+  void create_particles(double dt);
+  void advance_gas(double dt, int halvings);
+
+  const Case& case_;
+  std::unique_ptr<Engine> engine_;
+  physics::Thermal thermal_;
+  std::optional<BlockTree> static_tree_;  // a restart may bring another
+};
+
+}  // namespace bettong::app

@@ -1,0 +1,22 @@
+// The signs that a run cannot be right. Each is the same on any layout, and says what to do.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/engine.hpp"
+#include "core/settings.hpp"
+
+namespace bettong::app {
+
+struct Warning {
+  std::string name;  // a run gives each warning once
+  std::string text;
+};
+
+using Warnings = std::vector<Warning>;
+
+Warnings warnings_of_case(const Settings& settings);
+Warnings warnings_of_speeds(const Speeds& speeds, const Settings& settings);
+
+}  // namespace bettong::app

@@ -1,0 +1,213 @@
+#include "gpu/gas/hydro.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "gpu/gas/cell_sweep.hpp"
+#include "gpu/gas/vector_kernels.hpp"
+#include "gpu/runtime/loops.hpp"
+#include "physics/gas/repair.hpp"
+#include "physics/mesh/level_transfer.hpp"
+
+namespace bettong::gpu {
+namespace {
+
+// With a field of troubled cells, only those with a first-order face are swept.
+void sweep_cells(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& chosen, const BlockField& troubled,
+                 int* flags) {
+  const LeafView view = mesh.leaf_view();
+  const int* slots = chosen.data();
+  for_lanes(
+      "hydro stage", shape_for(mesh.loops()), chosen.size(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
+        const int slot = slots[lane.item];
+        lane.for_each([&](const Int3& cell) {
+          int first_order = 0;
+          if (troubled.data != nullptr) {
+            for (int face = 0; face < faces; ++face)
+              if (troubled(slot, cell)[0] > 0 || troubled.near(slot, cell + step_of(face))[0] > 0)
+                first_order |= 1 << face;
+            if (first_order == 0) return;
+          }
+          set_bits(flags + slot, sweep_cell(sweep, slot, cell, view.dx(slot), first_order));
+        });
+      });
+}
+
+void apply_corrections(const Mesh& mesh, const Sweep& sweep, const DeviceArray<RecordedFace>& list, int* flags) {
+  const LeafView view = mesh.leaf_view();
+  const RecordedFace* corrections = list.data();
+  const Int3 extent{view.size, view.size, 1};
+  for_lanes(
+      "correct fluxes", shape_for(mesh.loops()), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
+        const RecordedFace face = corrections[lane.item];
+        lane.for_each([&](const Int3& place) {
+          const auto flux = [&](std::int64_t origin) {
+            return face_region(origin, view.size, physics::flux_count(sweep.gas)).at(sweep.recorded_fluxes, place);
+          };
+          const Int3 cell = cell_at_face(place, face.face, view.size);
+          const CellValues result = sweep.output(face.slot, cell);
+          physics::correct_flux(
+              result, sweep.input(face.slot, cell),
+              [&](int slot) { return flux(face.own)[slot] - flux(face.fine)[slot]; }, outward_of(face.face),
+              view.dx(face.slot), sweep.stage, sweep.gas);
+          physics::Conserved<double> u = physics::load_conserved(result);
+          set_bits(flags + face.slot, finish_cell(u, sweep.gas));
+        });
+      });
+}
+
+// Marks the invalid cells as troubled, or mends them with floors. Returns whether this rank has any left.
+bool mark_invalid(const Mesh& mesh, const Sweep& sweep, const BlockField& troubled, bool mend, const int* flags,
+                  const TallyView& books) {
+  const LeafView view = mesh.leaf_view();
+  DeviceArray<int> found_any;
+  found_any.assign_zeros(1);
+  int* found = found_any.data();
+  for_lanes(
+      "mark invalid", shape_for(mesh.loops()), mesh.leaves(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
+        if ((flags[lane.item] & block_flag::invalid) == 0) return;
+        Tally tally(books, lane.worker);
+        lane.for_each([&](const Int3& cell) {
+          const CellValues result = sweep.output(lane.item, cell);
+          if (physics::is_valid(result, sweep.gas)) return;
+          if (mend) {
+            physics::apply_floors(result, sweep.stage.result_weight() * view.volume(lane.item), sweep.gas, tally);
+            return;
+          }
+          set_bits(found, 1);
+          if (troubled(lane.item, cell)[0] == 0) tally.add(slot_of(Entry::first_order, column::events), 1);
+          troubled(lane.item, cell)[0] = 1;
+        });
+      });
+  return found_any.read()[0] != 0;
+}
+
+void book_boundaries(const Mesh& mesh, const Sweep& sweep, const DeviceArray<RecordedFace>& list,
+                     const TallyView& books) {
+  const LeafView view = mesh.leaf_view();
+  const RecordedFace* boundaries = list.data();
+  const Int3 extent{view.size, view.size, 1};
+  for_lanes(
+      "book boundaries", shape_for(mesh.loops()), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
+        const RecordedFace face = boundaries[lane.item];
+        const Region fluxes = face_region(face.own, view.size, physics::flux_count(sweep.gas));
+        Tally tally(books, lane.worker);
+        lane.for_each([&](const Int3& place) {
+          physics::book_boundary_flux(fluxes.at(sweep.recorded_fluxes, place), outward_of(face.face),
+                                      view.dx(face.slot), sweep.stage.dt, tally);
+        });
+      });
+}
+
+void reconcile_flagged(const Mesh& mesh, const Sweep& sweep, const int* flags, const TallyView& books) {
+  const LeafView view = mesh.leaf_view();
+  for_lanes(
+      "reconcile", shape_for(mesh.loops()), mesh.leaves(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
+        if (flags[lane.item] == 0) return;
+        Tally tally(books, lane.worker);
+        lane.for_each([&](const Int3& cell) {
+          physics::reconcile_energies(sweep.output(lane.item, cell), view.volume(lane.item), sweep.gas, tally);
+        });
+      });
+}
+
+}  // namespace
+
+Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const FluxPlan& plan)
+    : mesh_(mesh),
+      halos_(halos),
+      gas_(gas),
+      flux_offsets_(plan.offsets),
+      boundaries_(plan.boundaries),
+      fine_to_coarse_(plan.fine_to_coarse),
+      all_slots_(mesh.leaves()),
+      flags_(2 * mesh.leaves()) {
+  for (DeviceArray<double>& fluxes : recorded_fluxes_) fluxes.resize(plan.array_size);
+  for (int axis = 0; axis < 3; ++axis) {
+    corrections_[axis].assign(plan.corrections[axis]);
+    for (const RecordedFace& face : plan.corrections[axis]) corrected_slots_.push_back(face.slot);
+  }
+  std::sort(corrected_slots_.begin(), corrected_slots_.end());
+  corrected_slots_.erase(std::unique(corrected_slots_.begin(), corrected_slots_.end()), corrected_slots_.end());
+  std::iota(all_slots_.begin(), all_slots_.end(), 0);
+  all_slots_on_device_.assign(all_slots_);
+  corrected_slots_on_device_.assign(corrected_slots_);
+}
+
+void Hydro::sweep_blocks(const Sweep& sweep, const std::vector<int>& slots, const DeviceArray<int>& slots_on_device) {
+  int* flags = flags_of(sweep);
+  if (!mesh_.is_vectorised()) return sweep_cells(mesh_, sweep, slots_on_device, {}, flags);
+  const LeafView view = mesh_.leaf_view();
+  for_each_on_host("hydro stage", static_cast<int>(slots.size()), [&](int item, int /*worker*/) {
+    flags[slots[item]] |= simd::sweep_block(sweep, slots[item], view.dx(slots[item]));
+  });
+}
+
+// One axis after another, because a cell on an edge takes a correction from each.
+void Hydro::correct_fluxes(const Sweep& sweep) {
+  mesh_.run(fine_to_coarse_, {sweep.recorded_fluxes}, sweep.recorded_fluxes);
+  for (const DeviceArray<RecordedFace>& list : corrections_) apply_corrections(mesh_, sweep, list, flags_of(sweep));
+}
+
+void Hydro::run_stage(const Sweep& sweep) {
+  halos_.fill(sweep.input);
+  zero_bytes(flags_of(sweep), mesh_.leaves() * sizeof(int));
+  sweep_blocks(sweep, all_slots_, all_slots_on_device_);
+  correct_fluxes(sweep);
+}
+
+std::array<bool, 2> Hydro::failed_stages() const {
+  std::vector<std::int64_t> invalid(2);
+  const std::vector<int> flags = flags_.read();
+  for (std::size_t n = 0; n < flags.size(); ++n) invalid[n / mesh_.leaves()] |= flags[n] & block_flag::invalid;
+  mesh_.ranks().sum(invalid);
+  return {invalid[0] > 0, invalid[1] > 0};
+}
+
+bool Hydro::mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& books) {
+  if (!troubled_halos_) troubled_halos_.emplace(mesh_, 1);
+  troubled_.assign_zeros(troubled_halos_->array_size());
+  const BlockField troubled = troubled_halos_->view(troubled_);
+  for (int redone = 0;; ++redone) {
+    const bool is_last = redone == physics::first_order_passes;
+    const bool found = mark_invalid(mesh_, sweep, troubled, is_last && allow_floors, flags_of(sweep), books);
+    if (mesh_.ranks().sum_of(found ? 1 : 0) == 0) return true;
+    if (is_last) return false;
+    troubled_halos_->fill(troubled);
+    sweep_blocks(sweep, corrected_slots_, corrected_slots_on_device_);  // takes the corrections back
+    sweep_cells(mesh_, sweep, all_slots_on_device_, troubled, flags_of(sweep));
+    correct_fluxes(sweep);
+  }
+}
+
+// The second stage does not wait for the verdict on the first, unless that failed in the last step.
+bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books) {
+  Sweep sweeps[2];
+  for (int stage = 0; stage < 2; ++stage) {
+    results_[stage].resize(gas.size());
+    sweeps[stage] = {halos_.view(gas),
+                     halos_.view(stage == 0 ? gas : results_[0]),
+                     halos_.view(results_[stage]),
+                     gas_,
+                     {dt, stage == 1},
+                     recorded_fluxes_[stage].data(),
+                     flux_offsets_.data()};
+  }
+  const bool waits = first_stage_failed_;
+  run_stage(sweeps[0]);
+  if (!waits) run_stage(sweeps[1]);
+  std::array<bool, 2> failed = failed_stages();
+  first_stage_failed_ = failed[0];
+  if (failed[0] && !mend_stage(sweeps[0], allow_floors, books)) return false;
+  if (failed[0] || waits) {
+    run_stage(sweeps[1]);
+    failed = failed_stages();
+  }
+  if (failed[1] && !mend_stage(sweeps[1], allow_floors, books)) return false;
+  for (const Sweep& sweep : sweeps) book_boundaries(mesh_, sweep, boundaries_, books);
+  reconcile_flagged(mesh_, sweeps[1], flags_of(sweeps[1]), books);
+  gas.swap(results_[1]);
+  return true;
+}
+
+}  // namespace bettong::gpu

@@ -1,0 +1,54 @@
+// The gas dynamics step of the Kokkos engine.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "gpu/gas/sweep.hpp"
+#include "gpu/mesh/mesh.hpp"
+#include "gpu/runtime/tally.hpp"
+
+namespace bettong::gpu {
+
+class Hydro {
+ public:
+  Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas)
+      : Hydro(mesh, halos, gas, FluxPlan(mesh.partition(), physics::flux_count(gas))) {}
+
+  // See Engine::advance_gas.
+  bool advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books);
+
+  // Until the next step.
+  void release_memory() {
+    for (DeviceArray<double>& result : results_) DeviceArray<double>().swap(result);
+  }
+
+ private:
+  Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const FluxPlan& plan);
+
+  void run_stage(const Sweep& sweep);
+  std::array<bool, 2> failed_stages() const;  // on any rank
+  bool mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& books);
+  int* flags_of(const Sweep& sweep) const { return flags_.data() + (sweep.stage.is_second ? mesh_.leaves() : 0); }
+  void sweep_blocks(const Sweep& sweep, const std::vector<int>& slots, const DeviceArray<int>& slots_on_device);
+  void correct_fluxes(const Sweep& sweep);
+
+  const Mesh& mesh_;
+  const Halos& halos_;
+  GasSettings gas_;
+  DeviceArray<double> results_[2];  // of the two stages; U0 stays whole until both have succeeded
+  DeviceArray<double> recorded_fluxes_[2];
+  DeviceArray<std::int64_t> flux_offsets_;
+  DeviceArray<RecordedFace> boundaries_, corrections_[3];
+  Transfer fine_to_coarse_;
+  std::vector<int> all_slots_, corrected_slots_;
+  DeviceArray<int> all_slots_on_device_, corrected_slots_on_device_;
+  DeviceArray<int> flags_;  // block_flag bits by stage and slot
+  bool first_stage_failed_ = false;
+
+  // Made when a stage first fails: 1 in cells whose faces take first-order fluxes.
+  std::optional<Halos> troubled_halos_;
+  DeviceArray<double> troubled_;
+};
+
+}  // namespace bettong::gpu

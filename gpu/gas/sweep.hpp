@@ -1,0 +1,26 @@
+// What the two forms of the hydro stage share: gpu/gas/vector_sweep.cpp and the thread-per-cell one in
+// gpu/gas/hydro.cpp.
+#pragma once
+
+#include "gpu/mesh/halo_plan.hpp"
+#include "physics/gas/hydro_stage.hpp"
+
+namespace bettong::gpu {
+
+struct Sweep {
+  BlockField initial;  // U0
+  BlockField input;    // with its halos filled
+  BlockField output;
+  GasSettings gas;
+  physics::Stage stage;
+  double* recorded_fluxes = nullptr;
+  const std::int64_t* flux_offsets = nullptr;  // FluxPlan::offsets
+};
+
+// What a stage saw in a block. A flag may be set needlessly: it only says where to look.
+namespace block_flag {
+constexpr int invalid = 1;
+constexpr int unresolved_heat = 2;
+}  // namespace block_flag
+
+}  // namespace bettong::gpu

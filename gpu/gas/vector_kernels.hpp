@@ -1,0 +1,13 @@
+// The hydro stage of a CPU, with explicit vectors, one block per call.
+#pragma once
+
+#include "gpu/gas/sweep.hpp"
+
+namespace bettong::gpu::simd {
+
+int pack_width();
+
+// One hydro stage. Returns block_flag bits.
+int sweep_block(const Sweep& sweep, int slot, double dx);
+
+}  // namespace bettong::gpu::simd

@@ -1,0 +1,161 @@
+// The mass deposit and the kick of all particles. They follow gpu/particles/five_steps.hpp, with a shorter way for a
+// CPU.
+#include "gpu/gravity/vector_clouds.hpp"
+#include "gpu/operators.hpp"
+#include "gpu/particles/five_steps.hpp"
+#include "physics/gravity/cloud_in_cell.hpp"
+
+namespace bettong::gpu {
+namespace {
+
+// Unrolled like for_each_octant, to which nvcc will not pass a lambda of the host.
+template <int Octant = 0, class Visit>
+void for_each_corner(const Visit& visit) {
+  visit(Octant);
+  if constexpr (Octant < 7) for_each_corner<Octant + 1>(visit);
+}
+
+// The clouds of one block, on one CPU thread. A table of its window's cells replaces the search for their patches.
+class BlockClouds {
+ public:
+  BlockClouds(const State& state, int slot)
+      : mesh_(state.mesh().leaf_view()), windows_(state.clouds.view()), slot_(slot), side_(mesh_.size + 2) {
+    constexpr int cells_worth_one_particle = 64;
+    const Box around = Box{{}, all_axes(mesh_.size)}.shifted(mesh_.blocks[slot].first_cell).grown(1);
+    if (state.particles.count_in(slot) * cells_worth_one_particle < around.count()) return;
+    thread_local std::vector<std::int64_t> table;
+    table.assign(around.count(), no_copy);
+    for (const Patch& patch : state.clouds.patches_of(slot)) {
+      if (patch.finer > 0) continue;
+      const int coarser = -patch.finer;
+      const Box cells = coarser > 0 ? intersection(patch.cells.refined(), around) : patch.cells;
+      for_each_cell(cells, [&](const Int3& cell) {
+        table[around.offset(cell)] = 2 * (patch.first + patch.cells.offset(coarsen(cell, coarser))) + coarser;
+      });
+    }
+    table_ = table.data();
+  }
+
+  // Calls visit(copy, leaf share, weight) for the cells of the i-th particle, in the order of a stencil. Calls nothing
+  // and returns false beside a wall or a finer leaf.
+  template <class Visit>
+  bool for_each_cell_of(int i, Visit visit) const {
+    if (table_ == nullptr || batch.corner[i] < 0) return false;
+    const std::int64_t* corner = table_ + static_cast<int>(batch.corner[i]);
+    std::int64_t entries[8], joined = 0;
+    for_each_corner([&](int octant) {
+      joined |= entries[octant] = corner[dot(Int3{1, side_, side_ * side_}, octant_offset(octant))];
+    });
+    if (joined == no_copy) return false;
+    for_each_corner([&](int octant) {
+      visit(entries[octant] >> 1, (entries[octant] & 1) != 0 ? 0.125 : 1, batch.weight[octant][i]);
+    });
+    return true;
+  }
+
+  StencilOf<physics::CloudInCell> stencil(const Particle& particle) const {
+    return {mesh_, windows_, slot_, particle.position, physics::CloudInCell{}.radius()};
+  }
+
+  template <class Visit>
+  void for_each_batch(const ParticleView& particles, Visit visit) {
+    for (const std::int64_t* run : {particles.first + slot_, particles.first + slot_ + mesh_.leaves + 1})
+      for (batch.first = run[0]; batch.first < run[1]; batch.first += batch.count) {
+        batch.count = static_cast<int>(std::min<std::int64_t>(simd::CloudBatch::capacity, run[1] - batch.first));
+        if (table_ != nullptr) simd::place_clouds(mesh_, slot_, particles, batch);
+        visit();
+      }
+  }
+
+  simd::CloudBatch batch;
+
+ private:
+  static constexpr std::int64_t no_copy = -1;
+
+  LeafView mesh_;
+  WindowView windows_;
+  int slot_;
+  int side_;
+  const std::int64_t* table_ = nullptr;  // twice the copy, plus one in a coarser leaf
+};
+
+[[gnu::flatten]] void deposit_block(const State& state, int slot, const DepositView sums, const Worker worker) {
+  const ParticleView particles = state.particles.view();
+  const double dx = state.mesh().leaf_view().dx(slot);
+  BlockClouds clouds(state, slot);
+  clouds.for_each_batch(particles, [&] {
+    for (int i = 0; i < clouds.batch.count; ++i) {
+      const std::int64_t n = clouds.batch.first + i;
+      const double density = physics::cloud_density(particles.load(n).mass, dx);
+      const auto add = [&](std::int64_t copy, double leaf_share, double weight) {
+        add_term(sums, copy, leaf_share * (density * weight), worker);
+      };
+      if (clouds.for_each_cell_of(i, add)) continue;
+      Particle particle = particles.load(n);
+      five_steps::Deposit<physics::MassDeposit>{{}, sums}(n, particle, clouds.stencil(particle), worker);
+    }
+  });
+}
+
+[[gnu::flatten]] void kick_block(const State& state, int slot, double dt, std::int64_t* entry) {
+  const ParticleView particles = state.particles.view();
+  const double* accelerations = state.clouds.view().values;
+  BlockClouds clouds(state, slot);
+  clouds.for_each_batch(particles, [&] {
+    for (int i = 0; i < clouds.batch.count; ++i) {
+      Real3 g;
+      const auto add = [&](std::int64_t copy, double /*leaf_share*/, double weight) {
+        g += weight * ConstCellValues{accelerations + 3 * copy}.vector(0);
+      };
+      if (!clouds.for_each_cell_of(i, add))
+        g = physics::ParticleKick::acceleration(clouds.stencil(particles.load(clouds.batch.first + i)));
+      for (int axis = 0; axis < 3; ++axis) clouds.batch.acceleration[axis][i] = g[axis];
+    }
+    simd::kick_clouds(clouds.batch, particles, dt, entry);
+  });
+}
+
+}  // namespace
+
+void open_clouds(State& state) {
+  state.cloud_cells.clear();
+  if (!state.settings.gravity.acts() || !state.particles.exist()) return;
+  state.cloud_cells = five_steps::touched_cells(state, state.particles.view(), physics::CloudInCell{});
+  state.clouds.open(state.mesh(), state.cloud_cells);
+}
+
+bool clouds_cover(const State& state, const std::vector<Particle>& particles) {
+  const BlockTree& tree = state.mesh().tree();
+  const auto is_covered = [&](const Particle& p) {
+    const int leaf = tree.leaf_at(p.position), slot = state.mesh().partition().slot(leaf);
+    if (slot == no_slot || state.cloud_cells.empty()) return false;
+    const Box cells =
+        pmp::footprint(tree.geometry(), tree[leaf].level, p.position, physics::CloudInCell{}.radius()).cells;
+    return intersection(cells, state.cloud_cells[slot]).count() == cells.count();
+  };
+  return state.mesh().ranks().sum_of(std::all_of(particles.begin(), particles.end(), is_covered) ? 0 : 1) == 0;
+}
+
+void deposit_mass(State& state) {
+  if (!state.particles.exist()) return;
+  const physics::MassDeposit interaction;
+  if (!state.mesh().is_vectorised()) return five_steps::run(state, state.clouds, state.particles.view(), interaction);
+  const DepositView totals = state.clouds.sum(1, [&](const DepositView& sums) {
+    for_each_on_host("deposit", state.mesh().leaves(), [&](int slot, int worker) {
+      deposit_block(state, slot, sums, {Shape::host, worker});
+    });
+  });
+  five_steps::limit_and_apply(state, state.clouds, interaction, totals);
+}
+
+void kick_particles(State& state, double dt) {
+  if (!state.particles.exist()) return;
+  if (!state.mesh().is_vectorised())
+    return five_steps::run(state, state.clouds, state.particles.view(), physics::ParticleKick(dt));
+  state.clouds.fetch(state.grid->acceleration());
+  for_each_on_host("kick particles", state.mesh().leaves(), [&](int slot, int worker) {
+    kick_block(state, slot, dt, state.books.view().replica(worker) + slot_of(Entry::gravity, 0) * repro::total_bins);
+  });
+}
+
+}  // namespace bettong::gpu

@@ -1,0 +1,191 @@
+#include "gpu/gravity/multigrid.hpp"
+
+#include "gpu/gravity/multigrid_bottom.hpp"
+#include "gpu/gravity/multigrid_kernels.hpp"
+#include "gpu/runtime/maxima.hpp"
+
+namespace bettong::gpu {
+namespace {
+
+template <class Level>
+multigrid::Launch launch_on(const Mesh& mesh, const Level& level) {
+  return {shape_for(mesh.loops()), level.blocks.size(), level.view};
+}
+
+}  // namespace
+
+Multigrid::Level::Level(const Mesh& mesh, const LevelPlan& plan)
+    : blocks_on_host(plan.blocks),
+      blocks(plan.blocks),
+      beyond(plan.beyond),
+      edges(plan.edges),
+      potential(plan.array_size),
+      source(block_region(static_cast<int>(plan.blocks.size()), plan.size, 1).origin),
+      work(plan.array_size),
+      before(plan.level >= 0 && plan.level < mesh.tree().finest_level() ? plan.array_size : 0),
+      neighbours(plan.neighbours) {
+  given.assign_zeros(plan.given_size);
+  const Geometry& geometry = mesh.tree().geometry();
+  const auto field = [&](const DeviceArray<double>& array) {
+    return BlockField{array.data(), plan.size, 1, beyond.data()};
+  };
+  view = {plan.level,
+          plan.level >= 0 ? geometry.box(plan.level).end : coarsen(geometry.cells, -plan.level),
+          !geometry.is_periodic(0),
+          blocks.data(),
+          field(potential),
+          field(source),
+          field(work),
+          given.data()};
+}
+
+Multigrid::Multigrid(const Mesh& mesh) : mesh_(mesh) {
+  const std::vector<std::vector<int>> nodes = nearby_nodes(mesh.partition());
+  const auto nodes_on = [&](int level) -> const std::vector<int>& { return nodes[std::max(level, 0)]; };
+  LevelPlan plan(mesh.partition(), mesh.tree().finest_level(), nodes.back());
+  for (;;) {
+    Level& level = levels_.emplace_back(mesh, plan);
+    if (plan.level == lowest_level(mesh.tree())) break;
+    LevelPlan coarse(mesh.partition(), plan.level - 1, nodes_on(plan.level - 1));
+    const LevelLinkPlan link(mesh.partition(), plan, coarse, nodes_on(plan.level));
+    level.restriction = Transfer(link.restriction);
+    level.correction = Transfer(link.correction);
+    level.given_values = Transfer(link.given_values);
+    plan = std::move(coarse);
+  }
+}
+
+void Multigrid::fill_ghosts(const Level& level) const {
+  mesh_.run(level.neighbours, level.view.potential, level.potential.data());
+  multigrid::fill_edge_ghosts(launch_on(mesh_, level), level.edges, walls_);
+}
+
+void Multigrid::smooth(const Level& level) const {
+  for (int half_sweep = 0; half_sweep < 2 * physics::smoothing_sweeps; ++half_sweep) {
+    multigrid::relax(launch_on(mesh_, level), half_sweep % 2);
+    fill_ghosts(level);
+  }
+}
+
+void Multigrid::synchronise() const {
+  const int root = mesh_.tree().finest_level();
+  for (int n = 0; n < root; ++n)
+    mesh_.run(levels_[n].restriction, levels_[n].view.potential, levels_[n + 1].potential.data());
+  for (int n = root; n >= 0; --n) {
+    if (n < root) mesh_.run(levels_[n].given_values, levels_[n + 1].view.potential, levels_[n].given.data());
+    fill_ghosts(levels_[n]);
+  }
+}
+
+void Multigrid::correct_from_coarse_grid(const Level& level) const {
+  const DeviceArray<double> correction(correction_of_whole_grid(
+      level.view, level.blocks_on_host, level.work.read(0, level.source.size()), mesh_.ranks()));
+  multigrid::add_whole_correction(launch_on(mesh_, level), correction.data());
+}
+
+// Levels of the tree carry the full potential; those below the root carry a correction, which starts from zero.
+void Multigrid::cycle_from(std::size_t index) const {
+  const Level& fine = levels_[index];
+  smooth(fine);
+  multigrid::residual_to_work(launch_on(mesh_, fine));
+  if (index + 1 == levels_.size()) {
+    correct_from_coarse_grid(fine);
+  } else {
+    const Level& coarse = levels_[index + 1];
+    const bool is_full = coarse.view.level >= 0;
+    const auto length = static_cast<std::int64_t>(coarse.potential.size());
+    mesh_.run(fine.restriction, fine.view.work, coarse.source.data());
+    if (is_full) {
+      mesh_.run(fine.restriction, fine.view.potential, coarse.potential.data());
+      fill_ghosts(coarse);
+      multigrid::add_laplacian_where_covered(launch_on(mesh_, coarse));
+      copy_bytes(coarse.before.data(), coarse.potential.data(), length * sizeof(double), Copy::on_device);
+    } else {
+      zero_bytes(coarse.potential.data(), length * sizeof(double));
+    }
+    cycle_from(index + 1);
+    if (is_full) {
+      multigrid::combine(shape_for(mesh_.loops()), coarse.work.data(), coarse.potential.data(), -1,
+                         coarse.before.data(), length);
+      mesh_.run(fine.given_values, coarse.view.potential, fine.given.data());
+    }
+    mesh_.run(fine.correction, is_full ? coarse.view.work : coarse.view.potential, fine.work.data());
+    multigrid::combine(shape_for(mesh_.loops()), fine.potential.data(), fine.potential.data(), 1, fine.work.data(),
+                       static_cast<std::int64_t>(fine.source.size()));
+  }
+  fill_ghosts(fine);
+  smooth(fine);
+}
+
+std::pair<double, double> Multigrid::cycle() {
+  cycle_from(0);
+  if (mesh_.tree().finest_level() > 0) synchronise();
+  const Maxima norms;
+  for (const Level& level : levels_)
+    if (level.view.level >= 0) multigrid::raise_to_leaf_norms(launch_on(mesh_, level), norms.data());
+  const std::vector<double> result = norms.over(mesh_.ranks());
+  return {result[0], result[1]};
+}
+
+void Multigrid::load_potential(const BlockField& leaves, physics::Walls walls) {
+  walls_ = walls;
+  for (const Level& level : levels_) {
+    const BlockField potential = level.view.potential;
+    multigrid::for_leaf_cells(
+        "load potential", launch_on(mesh_, level),
+        KOKKOS_LAMBDA(int slot, int leaf, const Int3& cell) { potential(slot, cell)[0] = leaves(leaf, cell)[0]; });
+  }
+  synchronise();
+}
+
+void Multigrid::store_potential(const BlockField& leaves, double offset) {
+  for (const Level& level : levels_) {
+    const BlockField potential = level.view.potential;
+    multigrid::for_leaf_cells(
+        "store potential", launch_on(mesh_, level), KOKKOS_LAMBDA(int slot, int leaf, const Int3& cell) {
+          leaves(leaf, cell)[0] = potential(slot, cell)[0] - offset;
+        });
+  }
+}
+
+double Multigrid::load_source(const BlockField& density, double mean) {
+  const Maxima maxima;
+  double* largest = maxima.data();
+  for (const Level& level : levels_) {
+    if (level.view.level < 0) break;
+    const BlockField source = level.view.source;
+    const double scale = physics::four_pi_G * square(mesh_.tree().geometry().spacing(level.view.level));
+    multigrid::for_leaf_cells(
+        "load source", launch_on(mesh_, level), KOKKOS_LAMBDA(int slot, int leaf, const Int3& cell) {
+          raise_to(largest, magnitude(source(slot, cell)[0] = scale * (density(leaf, cell)[0] - mean)));
+        });
+  }
+  return maxima.over(mesh_.ranks())[0];
+}
+
+void Multigrid::load_walls(const physics::Multipoles& far) {
+  for (const Level& level : levels_)
+    if (level.view.level >= 0)
+      multigrid::give_wall_values(launch_on(mesh_, level), level.edges, mesh_.tree().geometry(), far);
+}
+
+void Multigrid::add_acceleration(const BlockField& acceleration) const {
+  for (const Level& level : levels_) {
+    if (level.view.level < 0) break;
+    const BlockField potential = level.view.potential;
+    const double dx = mesh_.tree().geometry().spacing(level.view.level);
+    const auto of_block = [&](int slot) {
+      if (level.view.blocks[slot].leaf_slot != no_slot)
+        simd::add_acceleration_of_block(level.view, slot, dx, acceleration);
+    };
+    if (launch_on(mesh_, level).vectorised("acceleration", of_block)) continue;
+    multigrid::for_leaf_cells(
+        "acceleration", launch_on(mesh_, level), KOKKOS_LAMBDA(int slot, int leaf, const Int3& cell) {
+          const Real3 g =
+              physics::acceleration_of([&](const Int3& step) { return potential.near(slot, cell + step)[0]; }, dx);
+          acceleration(leaf, cell).set_vector(0, acceleration(leaf, cell).vector(0) + g);
+        });
+  }
+}
+
+}  // namespace bettong::gpu

@@ -1,0 +1,59 @@
+// The composite multigrid solver of the Kokkos engine. physics/gravity/poisson.hpp has its formulas.
+#pragma once
+
+#include <optional>
+
+#include "gpu/gravity/multigrid_plan.hpp"
+#include "gpu/mesh/mesh.hpp"
+#include "physics/gravity/multipole.hpp"
+#include "physics/gravity/poisson.hpp"
+
+namespace bettong::gpu {
+
+class Multigrid {
+ public:
+  explicit Multigrid(const Mesh& mesh);
+
+  // Takes the leaves' potential, and makes covered cells and ghosts agree with it.
+  void load_potential(const BlockField& leaves, physics::Walls walls);
+  void store_potential(const BlockField& leaves, double offset);
+
+  // Takes 4 pi G dx^2 (density - mean). Returns the largest size of that on any rank.
+  double load_source(const BlockField& density, double mean);
+
+  // The potential on the walls; call before load_potential.
+  void load_walls(const physics::Multipoles& far);
+
+  // One V-cycle. Returns the largest residual and potential of any leaf after it.
+  std::pair<double, double> cycle();
+
+  // Adds the acceleration of the potential to that of the leaves.
+  void add_acceleration(const BlockField& acceleration) const;
+
+ private:
+  struct Level {
+    Level(const Mesh& mesh, const LevelPlan& plan);
+
+    std::vector<LevelBlock> blocks_on_host;
+    DeviceArray<LevelBlock> blocks;
+    DeviceArray<Region> beyond;
+    DeviceArray<EdgeFace> edges;
+    DeviceArray<double> potential, source, work, given;
+    DeviceArray<double> before;  // the potential as a finer level left it
+    Transfer neighbours;
+    Transfer restriction, correction, given_values;  // to and from the next level down
+    LevelView view;
+  };
+
+  void fill_ghosts(const Level& level) const;
+  void smooth(const Level& level) const;
+  void synchronise() const;
+  void cycle_from(std::size_t index) const;
+  void correct_from_coarse_grid(const Level& level) const;
+
+  const Mesh& mesh_;
+  std::vector<Level> levels_;  // the finest first
+  physics::Walls walls_ = physics::Walls::fixed;
+};
+
+}  // namespace bettong::gpu

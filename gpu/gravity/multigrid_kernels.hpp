@@ -1,0 +1,222 @@
+// The kernels of the multigrid solver, each over the blocks of one level.
+#pragma once
+
+#include "gpu/gravity/multigrid.hpp"
+#include "gpu/gravity/vector_kernels.hpp"
+#include "gpu/mesh/halo_plan.hpp"
+#include "gpu/runtime/loops.hpp"
+#include "physics/gravity/gravity.hpp"
+
+namespace bettong::gpu::multigrid {
+
+struct Launch {
+  Shape shape;
+  std::size_t blocks;
+  LevelView level;
+
+  // Runs work(slot) over the blocks and returns true, if the explicit SIMD kernels apply.
+  template <class Work>
+  bool vectorised(const char* label, Work work) const {
+    if (shape != Shape::host || level.potential.size < 8) return false;
+    for_each_on_host(label, static_cast<int>(blocks), [&](int slot, int /*worker*/) { work(slot); });
+    return true;
+  }
+
+  template <class Body>
+  void operator()(const char* label, const Body& body) const {
+    for_lanes(label, shape, blocks, all_axes(level.potential.size), body);
+  }
+};
+
+// A row of the potential and the rows around it.
+class Row {
+ public:
+  BETTONG_INLINE Row(const BlockField& potential, int slot, int y, int z)
+      : centre(potential(slot, {0, y, z}).first),
+        last_(potential.size - 1),
+        ends_{potential.near(slot, {-1, y, z}).first, potential.near(slot, {last_ + 1, y, z}).first},
+        rows_{potential.near(slot, {0, y - 1, z}).first, potential.near(slot, {0, y + 1, z}).first,
+              potential.near(slot, {0, y, z - 1}).first, potential.near(slot, {0, y, z + 1}).first} {}
+
+  BETTONG_INLINE double neighbours(int x) const {
+    return physics::neighbour_sum(*(x > 0 ? centre + x - 1 : ends_[0]), *(x < last_ ? centre + x + 1 : ends_[1]),
+                                  rows_[0][x], rows_[1][x], rows_[2][x], rows_[3][x]);
+  }
+  BETTONG_INLINE double laplacian(int x) const { return physics::laplacian(centre[x], neighbours(x)); }
+
+  double* centre;
+
+ private:
+  int last_;
+  const double* ends_[2];
+  const double* rows_[4];
+};
+
+// Calls visit(row, first, x) for each of the lane's cells; `first` is the offset of the row in the level's arrays.
+template <class Visit>
+BETTONG_INLINE void for_each_in_rows(const LevelView& level, const Lane& lane, Visit visit) {
+  for (int z = lane.cells.begin.z; z < lane.cells.end.z; ++z)
+    for (int y = lane.cells.begin.y; y < lane.cells.end.y; ++y) {
+      const Row row(level.potential, lane.item, y, z);
+      const std::int64_t first = row.centre - level.potential.data;
+      for (int x = lane.cells.begin.x; x < lane.cells.end.x; ++x) visit(row, first, x);
+    }
+}
+
+inline void relax(const Launch& launch, int colour) {
+  const LevelView level = launch.level;
+  if (launch.vectorised("relax", [&](int slot) { simd::relax_block(level, slot, colour); })) return;
+  launch(
+      "relax", KOKKOS_LAMBDA(const Lane& lane) {
+        const Int3 first = level.blocks[lane.item].first_cell;
+        for (int z = lane.cells.begin.z; z < lane.cells.end.z; ++z)
+          for (int y = lane.cells.begin.y; y < lane.cells.end.y; ++y) {
+            const int begin =
+                lane.cells.begin.x + (physics::colour_of(first + Int3{lane.cells.begin.x, y, z}) ^ colour);
+            if (begin >= lane.cells.end.x) continue;
+            const Row row(level.potential, lane.item, y, z);
+            const double* source = level.source(lane.item, {0, y, z}).first;
+            const int walls = level.has_walls ? physics::walls_of({1, first.y + y, first.z + z}, level.cells) : 0;
+            const double inside = physics::relaxation_factor(walls),
+                         at_wall = physics::relaxation_factor(walls + (level.has_walls ? 1 : 0));
+            for (int x = begin; x < lane.cells.end.x; x += 2) {
+              const bool touches_wall = first.x + x == 0 || first.x + x == level.cells.x - 1;
+              row.centre[x] =
+                  physics::relaxed(row.centre[x], row.neighbours(x), source[x], touches_wall ? at_wall : inside);
+            }
+          }
+      });
+}
+
+// Four times the residual, as the next level down counts it.
+inline void residual_to_work(const Launch& launch) {
+  const LevelView level = launch.level;
+  if (launch.vectorised("residual", [&](int slot) { simd::residual_block(level, slot); })) return;
+  launch(
+      "residual", KOKKOS_LAMBDA(const Lane& lane) {
+        for_each_in_rows(level, lane, [&](const Row& row, std::int64_t first, int x) {
+          level.work.data[first + x] = 4 * (level.source.data[first + x] - row.laplacian(x));
+        });
+      });
+}
+
+inline void add_laplacian_where_covered(const Launch& launch) {
+  const LevelView level = launch.level;
+  launch(
+      "coarse source", KOKKOS_LAMBDA(const Lane& lane) {
+        if (level.blocks[lane.item].leaf_slot != no_slot) return;
+        for_each_in_rows(level, lane, [&](const Row& row, std::int64_t first, int x) {
+          level.source.data[first + x] += row.laplacian(x);
+        });
+      });
+}
+
+inline void raise_to_leaf_norms(const Launch& launch, double* norms) {
+  const LevelView level = launch.level;
+  const auto of_block = [&](int slot) {
+    if (level.blocks[slot].leaf_slot == no_slot) return;
+    const auto [residual, size] = simd::norms_of_block(level, slot);
+    raise_to(norms, residual);
+    raise_to(norms + 1, size);
+  };
+  if (launch.vectorised("residual norm", of_block)) return;
+  launch(
+      "residual norm", KOKKOS_LAMBDA(const Lane& lane) {
+        if (level.blocks[lane.item].leaf_slot == no_slot) return;
+        double residual = 0, size = 0;
+        for_each_in_rows(level, lane, [&](const Row& row, std::int64_t first, int x) {
+          residual = maximum(residual, physics::residual_size(level.source.data[first + x] - row.laplacian(x)));
+          size = maximum(size, magnitude(row.centre[x]));
+        });
+        raise_to(norms, residual);
+        raise_to(norms + 1, size);
+      });
+}
+
+// A region by places on a face, starting at one cell.
+BETTONG_INLINE Region across_face(const Region& region, const Int3& first, int axis) {
+  return {region.offset(first), on_face(region.stride, axis), 0};
+}
+
+inline void fill_edge_ghosts(const Launch& launch, const DeviceArray<EdgeFace>& list, physics::Walls walls) {
+  const LevelView level = launch.level;
+  const EdgeFace* edges = list.data();
+  const int size = level.potential.size;
+  for_lanes(
+      "edge ghosts", launch.shape, list.size(), Int3{size, size, 1}, KOKKOS_LAMBDA(const Lane& lane) {
+        const EdgeFace edge = edges[lane.item];
+        const int axis = axis_of(edge.face);
+        const Int3 first = cell_at_face({}, edge.face, size), first_ghost = first + step_of(edge.face);
+        const Region block = block_region(edge.slot, size, 1);
+        const Region cells = across_face(block, first, axis), given = across_face(edge.given, first_ghost, axis);
+        const Region ghosts = across_face(level.potential.beyond[faces * edge.slot + edge.face], first_ghost, axis);
+        const int outward = dot(block.stride, step_of(edge.face));
+        double* potential = level.potential.data;
+        lane.for_each([&](const Int3& place) {
+          const auto inward = [&](int n) { return potential[cells.offset(place) - n * outward]; };
+          const double value = level.given[given.offset(place)];
+          potential[ghosts.offset(place)] = edge.is_wall ? physics::ghost_at_wall(walls, value, inward)
+                                                         : physics::ghost_at_coarser_level(value, inward);
+        });
+      });
+}
+
+inline void give_wall_values(const Launch& launch, const DeviceArray<EdgeFace>& list, const Geometry& geometry,
+                             const physics::Multipoles& far) {
+  const LevelView level = launch.level;
+  const EdgeFace* edges = list.data();
+  const int size = level.potential.size;
+  const auto of_face = [&](int n) {
+    if (edges[n].is_wall) simd::give_wall_values(level, edges[n], geometry, far);
+  };
+  if (Launch{launch.shape, list.size(), level}.vectorised("wall values", of_face)) return;
+  for_lanes(
+      "wall values", launch.shape, list.size(), Int3{size, size, 1}, KOKKOS_LAMBDA(const Lane& lane) {
+        const EdgeFace edge = edges[lane.item];
+        if (!edge.is_wall) return;
+        lane.for_each([&](const Int3& place) {
+          const Int3 cell = cell_at_face(place, edge.face, size);
+          level.given[edge.given.offset(cell + step_of(edge.face))] =
+              far.on_face(geometry, level.level, level.blocks[edge.slot].first_cell + cell, axis_of(edge.face),
+                          outward_of(edge.face));
+        });
+      });
+}
+
+// Calls visit(slot on the level, slot of the leaf, cell).
+template <class Visit>
+void for_leaf_cells(const char* label, const Launch& launch, const Visit& visit) {
+  const LevelBlock* blocks = launch.level.blocks;
+  launch(
+      label, KOKKOS_LAMBDA(const Lane& lane) {
+        const int leaf = blocks[lane.item].leaf_slot;
+        if (leaf != no_slot) lane.for_each([&](const Int3& cell) { visit(lane.item, leaf, cell); });
+      });
+}
+
+// Adds a correction from a padded array over the whole of the next level down.
+inline void add_whole_correction(const Launch& launch, const double* padded) {
+  const LevelView level = launch.level;
+  launch(
+      "coarse correction", KOKKOS_LAMBDA(const Lane& lane) {
+        const Box box = Box{{}, level.cells / 2}.grown(1);
+        lane.for_each([&](const Int3& cell) {
+          const Int3 index = level.blocks[lane.item].first_cell + cell;
+          level.potential(lane.item, cell)[0] += physics::interpolated_correction(
+              [&](const Int3& step) { return padded[box.offset(coarsen(index) + step)]; }, octant_of(index));
+        });
+      });
+}
+
+// to = a + sign b, over whole arrays.
+inline void combine(Shape shape, double* to, const double* a, double sign, const double* b, std::int64_t count) {
+  constexpr int stretch = 4096;
+  for_lanes(
+      "combine", shape, (count + stretch - 1) / stretch, Int3{stretch, 1, 1}, KOKKOS_LAMBDA(const Lane& lane) {
+        const std::int64_t first = std::int64_t{lane.item} * stretch,
+                           end = first + lane.cells.end.x < count ? first + lane.cells.end.x : count;
+        for (std::int64_t n = first + lane.cells.begin.x; n < end; ++n) to[n] = a[n] + sign * b[n];
+      });
+}
+
+}  // namespace bettong::gpu::multigrid

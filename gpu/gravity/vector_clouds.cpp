@@ -1,0 +1,58 @@
+#include "gpu/gravity/vector_clouds.hpp"
+
+#include "gpu/runtime/pack_tally.hpp"
+#include "physics/gravity/cloud_in_cell.hpp"
+
+namespace bettong::gpu::simd {
+namespace {
+
+// With zeros after the last value.
+BETTONG_INLINE Pack load_up_to(int count, const double* values) {
+  if (count >= width) return Pack::load(values);
+  return Pack::of_lanes([&](int lane) { return lane < count ? values[lane] : 0; });
+}
+
+}  // namespace
+
+void place_clouds(const LeafView& mesh, int slot, const ParticleView& particles, CloudBatch& batch) {
+  const Geometry geometry = mesh.geometry;
+  const BlockInfo block = mesh.blocks[slot];
+  const double refinement = 1 << block.level, side = mesh.size + 2;
+  for (int i = 0; i < batch.count; i += width) {
+    Pack share[3][2], corner(0);
+    Mask is_wider = corner < 0;
+    for (int axis = 2; axis >= 0; --axis) {
+      const Pack position = load_up_to(batch.count - i, particles.reals[axis] + batch.first + i);
+      const Pack in_cells = refinement * ((position - geometry.lower[axis]) / geometry.dx);
+      const Pack host = minimum(round_down(in_cells), Pack(geometry.box(block.level).end[axis] - 1));
+      const Pack fraction = minimum(in_cells - host, Pack(1 - 0x1p-53));
+      const Pack to_first = select(fraction < 0.5, Pack(-1), Pack(0));
+      is_wider = is_wider || (fraction < 0.5 && fraction + 0.5 >= 1);
+      for (int n = 0; n < 2; ++n) share[axis][n] = physics::cloud_share((to_first + (n + 0.5)) - fraction);
+      corner = side * corner + (host + to_first - (block.first_cell[axis] - 1));
+    }
+    select(is_wider, Pack(-1), corner).store(batch.corner + i);
+    for (int octant = 0; octant < 8; ++octant) {
+      const Int3 n = octant_offset(octant);
+      (share[0][n.x] * share[1][n.y] * share[2][n.z]).store(batch.weight[octant] + i);
+    }
+  }
+}
+
+void kick_clouds(const CloudBatch& batch, const ParticleView& particles, double dt, std::int64_t* entry) {
+  PackTally<column::conserved> tally(entry, slot_of(Entry::gravity, 0));
+  for (int i = 0; i < batch.count; i += width) {
+    const int count = batch.count - i;
+    const auto column = [&](int real) { return particles.reals[real] + batch.first + i; };
+    const auto real = [&](int n) { return load_up_to(count, column(n)); };
+    const auto g = [&](int axis) { return load_up_to(count, batch.acceleration[axis] + i); };
+    Vec3<Pack> velocity{real(3), real(4), real(5)};
+    physics::kick_particle(velocity, real(6), Vec3<Pack>{g(0), g(1), g(2)}, dt, tally);
+    for (int axis = 0; axis < 3; ++axis) {
+      if (count >= width) velocity[axis].store(column(3 + axis));
+      for (int lane = 0; count < width && lane < count; ++lane) column(3 + axis)[lane] = velocity[axis].lane(lane);
+    }
+  }
+}
+
+}  // namespace bettong::gpu::simd

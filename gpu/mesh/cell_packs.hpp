@@ -1,0 +1,32 @@
+// The cells of a block, a SIMD pack at a time.
+#pragma once
+
+#include "gpu/mesh/block_field.hpp"
+#include "gpu/runtime/pack.hpp"
+
+namespace bettong::gpu::simd {
+
+// A pack of cells, indexed by field.
+struct Cells {
+  double* first;
+  int size;
+
+  BETTONG_INLINE Pack operator[](int n) const { return Pack::load(first + n * size); }
+  BETTONG_INLINE Vec3<Pack> vector(int n) const { return {(*this)[n], (*this)[n + 1], (*this)[n + 2]}; }
+  BETTONG_INLINE void store(int n, const Pack& value) const { value.store(first + n * size); }
+};
+
+BETTONG_INLINE Cells cells_at(const BlockField& values, int slot, const Int3& cell) {
+  return {values(slot, cell).first, values.size};
+}
+
+// Calls visit(cells, index of the first).
+template <class Visit>
+BETTONG_INLINE void for_each_pack(const BlockField& gas, int slot, Visit visit) {
+  double* row = gas(slot, {}).first;
+  for (int z = 0; z < gas.size; ++z)
+    for (int y = 0; y < gas.size; ++y, row += gas.fields * gas.size)
+      for (int x = 0; x < gas.size; x += width) visit(Cells{row + x, gas.size}, Int3{x, y, z});
+}
+
+}  // namespace bettong::gpu::simd

@@ -1,0 +1,113 @@
+// One rank's part of the mesh on the device: what all kernels share until the tree changes.
+#pragma once
+
+#include "gpu/mesh/halo_plan.hpp"
+
+namespace bettong::gpu {
+
+// A rank's leaves as a kernel sees them.
+struct LeafView {
+  Geometry geometry;
+  int size = 0;  // of a block
+  int finest_level = 0;
+  int leaves = 0;
+  const BlockInfo* blocks = nullptr;  // by slot
+
+  BETTONG_INLINE double dx(int slot) const { return geometry.spacing(blocks[slot].level); }
+  BETTONG_INLINE double volume(int slot) const { return geometry.volume(blocks[slot].level); }
+
+  // The leaf that holds a position, or no_slot if it is another rank's. A right guess saves the search along the curve.
+  BETTONG_INLINE int slot_at(const Real3& position, int guess) const {
+    const Int3 cell = geometry.cell_of(finest_level, position);
+    if (guess >= 0 && guess < leaves && holds(guess, cell)) return guess;
+    int low = 0;
+    for (int high = leaves; high - low > 1;) {
+      const int middle = (low + high) / 2;
+      const Int3 corner = (1 << (finest_level - blocks[middle].level)) * blocks[middle].first_cell;
+      (morton_less(cell, corner) ? high : low) = middle;
+    }
+    return leaves > 0 && holds(low, cell) ? low : no_slot;
+  }
+
+  BETTONG_INLINE bool holds(int slot, const Int3& finest_cell) const {
+    const Int3 in_block = coarsen(finest_cell, finest_level - blocks[slot].level) - blocks[slot].first_cell;
+    return ((in_block.x | in_block.y | in_block.z) & -size) == 0;
+  }
+};
+
+// The same with the whole tree, for extensions. It takes memory for every rank's blocks, so the engine does without.
+struct MeshView : LeafView {
+  const Node* nodes = nullptr;
+  const int* roots = nullptr;
+  const int* slots = nullptr;  // by node
+
+  BETTONG_INLINE int leaf_at(const Real3& position) const {
+    const Int3 index = geometry.cell_of(finest_level, position) / size;
+    int node = roots[Box{{}, geometry.cells / size}.offset(coarsen(index, finest_level))];
+    for (int below = finest_level - 1; !nodes[node].is_leaf(); --below)
+      node = nodes[node].children[octant_of(coarsen(index, below))];
+    return node;
+  }
+};
+
+class Mesh {
+ public:
+  Mesh(Partition partition, Loops loops, const MpiRanks& ranks);
+
+  const Partition& partition() const { return partition_; }
+  const BlockTree& tree() const { return partition_.tree(); }
+  const MpiRanks& ranks() const { return ranks_; }
+  Loops loops() const { return loops_; }
+  int leaves() const { return partition_.leaf_count(); }
+  int block_size() const { return partition_.block_size(); }
+  LeafView leaf_view() const;
+  MeshView view() const;  // the first call copies the tree to the device
+
+  // Whether the explicit SIMD kernels apply.
+  bool is_vectorised() const { return device_is_host() && loops_ == Loops::native; }
+
+  void run(const Transfer& transfer, const BlockField& source, double* target) const {
+    transfer.run(source, target, loops_, ranks_);
+  }
+
+ private:
+  Partition partition_;
+  Loops loops_;
+  const MpiRanks& ranks_;
+  DeviceArray<BlockInfo> blocks_;
+  mutable DeviceArray<Node> nodes_;
+  mutable DeviceArray<int> roots_, slots_;
+};
+
+// The layout of BlockFields with a given number of fields, and the filling of their halos.
+class Halos {
+ public:
+  Halos(const Mesh& mesh, int fields) : Halos(mesh, fields, HaloPlan(mesh.partition(), fields)) {}
+
+  std::size_t array_size() const { return array_size_; }
+  BlockField view(const DeviceArray<double>& array) const {
+    return {array.data(), mesh_.block_size(), fields_, beyond_.data()};
+  }
+  void fill(const DeviceArray<double>& array) const { fill(view(array)); }
+  void fill(const BlockField& field) const {
+    mesh_.run(direct_, field, field.data);
+    mesh_.run(prolonged_, field, field.data);
+  }
+
+ private:
+  Halos(const Mesh& mesh, int fields, const HaloPlan& plan)
+      : mesh_(mesh),
+        fields_(fields),
+        array_size_(plan.array_size),
+        beyond_(plan.beyond),
+        direct_(plan.direct),
+        prolonged_(plan.prolonged) {}
+
+  const Mesh& mesh_;
+  int fields_;
+  std::size_t array_size_;
+  DeviceArray<Region> beyond_;
+  Transfer direct_, prolonged_;
+};
+
+}  // namespace bettong::gpu

@@ -1,0 +1,168 @@
+#include "gpu/mesh/transfer.hpp"
+
+#include "gpu/runtime/loops.hpp"
+#include "physics/gravity/poisson.hpp"
+#include "physics/mesh/level_transfer.hpp"
+
+namespace bettong::gpu {
+namespace {
+
+// One field of a cell and its six neighbours, as a function of the step to them.
+struct Neighbourhood {
+  double centre, across[faces];
+
+  BETTONG_INLINE double operator()(const Int3& step) const {
+    if (step.x != 0) return step.x < 0 ? across[0] : across[1];
+    if (step.y != 0) return step.y < 0 ? across[2] : across[3];
+    if (step.z != 0) return step.z < 0 ? across[4] : across[5];
+    return centre;
+  }
+};
+
+template <Operation Which, int Axis>
+BETTONG_INLINE double child_of(const Neighbourhood& value, int octant) {
+  if (Which == Operation::prolong) return physics::prolonged(value, octant);
+  if (Which == Operation::interpolate_correction) return physics::interpolated_correction(value, octant);
+  return physics::aligned_coarse_value(value, Axis, octant);
+}
+
+// Here a lane's cells count coarse cells. Each fills its children in the parcel.
+template <Operation Which, int Axis = 0>
+BETTONG_INLINE void from_coarser(const Parcel& parcel, const BlockField& from, double* to, int fields,
+                                 const Lane& lane) {
+  const Box fine{parcel.source.first, parcel.source.first + parcel.extent};
+  const Box coarse = intersection(lane.cells.shifted(fine.coarsened().begin), fine.coarsened());
+  const Region target = parcel.target.from(-1 * fine.begin);
+  const int count = coarse.extent().x;
+
+  // Bit n stands for octant n. The parcel may end between two children.
+  const auto halves = [&](int axis, int index, int lower) BETTONG_INLINE_LAMBDA {
+    return (2 * index >= fine.begin[axis] ? lower : 0) | (2 * index + 1 < fine.end[axis] ? ~lower : 0);
+  };
+  for (int z = coarse.begin.z; z < coarse.end.z; ++z)
+    for (int y = coarse.begin.y; y < coarse.end.y && count > 0; ++y) {
+      const Int3 first{coarse.begin.x, y, z};
+      const auto near = [&](const Int3& step)
+                            BETTONG_INLINE_LAMBDA { return from.near(parcel.source.slot, first + step); };
+      const ConstCellValues row = near({}), before = near({-1, 0, 0}), after = near({count, 0, 0});
+      const ConstCellValues yl = near({0, -1, 0}), yu = near({0, 1, 0}), zl = near({0, 0, -1}), zu = near({0, 0, 1});
+      const int wanted_in_row = halves(1, y, 0b00110011) & halves(2, z, 0b00001111);
+      for (int n = 0; n < fields; ++n)
+        for (int x = 0; x < count; ++x) {
+          const auto at = [&](const ConstCellValues& cells, int i) BETTONG_INLINE_LAMBDA { return (&cells[n])[i]; };
+          const Neighbourhood value{at(row, x),
+                                    {x > 0 ? at(row, x - 1) : before[n], x + 1 < count ? at(row, x + 1) : after[n],
+                                     at(yl, x), at(yu, x), at(zl, x), at(zu, x)}};
+          const int wanted = wanted_in_row & halves(0, first.x + x, 0b01010101);
+          const std::int64_t place = target.offset(2 * (first + along(0, x))) + n * target.field_stride;
+          double children[8];  // found together, so that they share their slopes
+          for_each_octant([&](int octant)
+                              BETTONG_INLINE_LAMBDA { children[octant] = child_of<Which, Axis>(value, octant); });
+          for_each_octant([&](int octant) BETTONG_INLINE_LAMBDA {
+            if (((wanted >> octant) & 1) != 0) to[place + dot(target.stride, octant_offset(octant))] = children[octant];
+          });
+        }
+    }
+}
+
+// Sets each of the lane's cells to value(source, n), with the source at `scale` times its index.
+template <class Value>
+BETTONG_INLINE void from_region(const Parcel& parcel, const double* from, double* to, int fields, const Lane& lane,
+                                int scale, Value value) {
+  const Region &source = parcel.source.region, &target = parcel.target;
+  const Box box = intersection(lane.cells, {{}, parcel.extent});
+  const int count = box.extent().x, step = scale * source.stride.x;
+  for (int z = box.begin.z; z < box.end.z; ++z)
+    for (int y = box.begin.y; y < box.end.y && count > 0; ++y) {
+      const double* in = from + source.offset(scale * Int3{box.begin.x, y, z});
+      double* out = to + target.offset({box.begin.x, y, z});
+      for (int n = 0; n < fields; ++n, in += source.field_stride, out += target.field_stride) {
+        // Slabs across x are too thin for a loop that the compiler prepares for vectors.
+        if (count == physics::hydro_reach) {
+          for (int x = 0; x < physics::hydro_reach; ++x) out[x] = value(in + x * step, n);
+        } else if (step == scale) {
+          for (int x = 0; x < count; ++x) out[x] = value(in + x * scale, n);
+        } else {
+          for (int x = 0; x < count; ++x) out[x] = value(in + x * step, n);
+        }
+      }
+    }
+}
+
+BETTONG_INLINE void move(const Parcel& parcel, const BlockField& from, double* to, int fields, const Lane& lane) {
+  const Int3 stride{1, parcel.source.region.stride.y, parcel.source.region.stride.z};
+  const int axis = parcel.source.axis;
+  const auto fill = [&](int scale, auto value) { from_region(parcel, from.data, to, fields, lane, scale, value); };
+  switch (parcel.source.operation) {
+    case Operation::copy:
+      return fill(1, [](const double* in, int) { return *in; });
+    case Operation::mirror:
+      return fill(1, [&](const double* in, int n) { return n == field::momentum + axis ? -*in : *in; });
+    case Operation::restrict_cells:
+      return fill(2, [stride](const double* in, int) BETTONG_INLINE_LAMBDA {
+        return physics::restricted([&](int octant)
+                                       BETTONG_INLINE_LAMBDA { return in[dot(stride, octant_offset(octant))]; });
+      });
+    case Operation::restrict_faces:
+      return fill(2, [&](const double* in, int) {
+        return physics::restricted_flux([&](int a, int b) { return in[a + b * stride.y]; });
+      });
+    case Operation::prolong:
+      return from_coarser<Operation::prolong>(parcel, from, to, fields, lane);
+    case Operation::interpolate_correction:
+      return from_coarser<Operation::interpolate_correction>(parcel, from, to, fields, lane);
+    case Operation::align_potential:
+      if (axis == 0) return from_coarser<Operation::align_potential, 0>(parcel, from, to, fields, lane);
+      if (axis == 1) return from_coarser<Operation::align_potential, 1>(parcel, from, to, fields, lane);
+      return from_coarser<Operation::align_potential, 2>(parcel, from, to, fields, lane);
+  }
+}
+
+void move_parcels(const DeviceArray<Parcel>& list, const Int3& extent, const BlockField& from, double* target,
+                  double* buffer, int fields, Loops loops) {
+  const Parcel* parcels = list.data();
+  for_lanes(
+      "move parcels", shape_for(loops), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
+        const Parcel parcel = parcels[lane.item];
+        move(parcel, from, parcel.to_buffer ? buffer : target, fields, lane);
+      });
+}
+
+}  // namespace
+
+Transfer::Transfer(const TransferPlan& plan)
+    : fields_(plan.fields),
+      outgoing_(lay_out(plan.outgoing, plan.rank)),
+      incoming_(lay_out(plan.incoming, plan.rank)) {}
+
+Transfer::Side Transfer::lay_out(const std::map<int, std::vector<Parcel>>& by_rank, int my_rank) const {
+  Side side;
+  std::vector<Parcel> parcels;
+  Box extents;
+  std::int64_t used = 0;
+  for (const auto& [rank, list] : by_rank) {
+    const std::int64_t first = used;
+    for (Parcel parcel : list) {
+      const Box box{{}, parcel.extent};
+      if (rank != my_rank) {
+        (parcel.to_buffer ? parcel.target : parcel.source.region) = packed_region(used, parcel.extent, fields_);
+        used += box.count() * fields_;
+      }
+      extents = hull(extents, box);
+      parcels.push_back(parcel);
+    }
+    if (used > first) side.messages.push_back({rank, first, used - first});
+  }
+  side.parcels.assign(parcels);
+  side.largest_extent = extents.end;
+  side.buffer.resize(used);
+  return side;
+}
+
+void Transfer::run(const BlockField& source, double* target, Loops loops, const MpiRanks& ranks) const {
+  move_parcels(outgoing_.parcels, outgoing_.largest_extent, source, target, outgoing_.buffer.data(), fields_, loops);
+  ranks.exchange(outgoing_.buffer.data(), outgoing_.messages, incoming_.buffer.data(), incoming_.messages);
+  move_parcels(incoming_.parcels, incoming_.largest_extent, {incoming_.buffer.data()}, target, nullptr, fields_, loops);
+}
+
+}  // namespace bettong::gpu

@@ -1,0 +1,76 @@
+// Moves boxes of cells between arrays, on one rank or between ranks, with one message per partner.
+// The rank that holds the source evaluates the operation.
+#pragma once
+
+#include <map>
+
+#include "core/settings.hpp"
+#include "gpu/mesh/block_field.hpp"
+#include "gpu/runtime/device.hpp"
+#include "gpu/runtime/mpi_ranks.hpp"
+
+namespace bettong::gpu {
+
+enum class Operation {
+  copy,
+  mirror,                  // a copy with the momentum along `axis` reversed
+  restrict_cells,          // `region` holds two cells per target cell along each axis
+  restrict_faces,          // likewise along x and y only
+  prolong,                 // from the block in `slot` and its halos; `first` is in cells of the finer level
+  interpolate_correction,  // likewise, for the multigrid solver
+  align_potential,         // likewise, for a face across `axis`
+};
+
+struct Source {
+  Operation operation = Operation::copy;
+  Region region;
+  int axis = 0;
+  int slot = 0;
+  Int3 first{};
+};
+
+struct Parcel {
+  Source source;
+  Region target;
+  Int3 extent;
+  bool to_buffer = false;
+};
+
+// Every rank adds the parcels that it sends or receives in one agreed order; others are ignored.
+struct TransferPlan {
+  TransferPlan(int my_rank, int field_count) : rank(my_rank), fields(field_count) {}
+
+  // The source matters only on its own rank, and the target on its own.
+  void add(int from_rank, int to_rank, const Int3& extent, const Source& source, const Region& target) {
+    if (from_rank == rank) outgoing[to_rank].push_back({source, target, extent, to_rank != rank});
+    if (to_rank == rank && from_rank != rank) incoming[from_rank].push_back({{}, target, extent, false});
+  }
+
+  int rank;
+  int fields;
+  std::map<int, std::vector<Parcel>> outgoing, incoming;
+};
+
+class Transfer {
+ public:
+  Transfer() = default;
+  explicit Transfer(const TransferPlan& plan);
+
+  // Source and target may be one array, if no parcel reads what another writes.
+  void run(const BlockField& source, double* target, Loops loops, const MpiRanks& ranks) const;
+
+ private:
+  struct Side {
+    DeviceArray<Parcel> parcels;
+    Int3 largest_extent;
+    std::vector<Message> messages;
+    DeviceArray<double> buffer;
+  };
+
+  Side lay_out(const std::map<int, std::vector<Parcel>>& by_rank, int my_rank) const;
+
+  int fields_ = 0;
+  Side outgoing_, incoming_;
+};
+
+}  // namespace bettong::gpu

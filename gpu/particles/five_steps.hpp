@@ -1,0 +1,180 @@
+// The particle-mesh-particle algorithm on the device, as core/pmp/interaction.hpp defines it.
+#pragma once
+
+#include <algorithm>
+
+#include "core/pmp/interaction.hpp"
+#include "gpu/mesh/mesh_loops.hpp"
+#include "gpu/particles/deposit.hpp"
+#include "gpu/particles/particle_loops.hpp"
+#include "gpu/particles/stencil.hpp"
+#include "gpu/state.hpp"
+
+namespace bettong::gpu {
+
+namespace five_steps {
+
+// By slot, the cells that the stencils of its active particles cover.
+template <class I>
+std::vector<Box> touched_cells(const State& state, const ParticleView& particles, const I& interaction) {
+  const LeafView mesh = state.mesh().leaf_view();
+  const GrowingBoxes touched(state.mesh().leaves());
+  const GrowingBoxes::View boxes = touched.view();
+  for_particles(
+      "find touched cells", state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+        Real3 least{never, never, never}, most{-never, -never, -never};
+        for (std::int64_t n = lane.begin; n < lane.end; ++n) {
+          const Particle p = particles.load(n);
+          if (!interaction.is_active(p)) continue;
+          least = {minimum(least.x, p.position.x), minimum(least.y, p.position.y), minimum(least.z, p.position.z)};
+          most = {maximum(most.x, p.position.x), maximum(most.y, p.position.y), maximum(most.z, p.position.z)};
+        }
+        if (least.x == never) return;
+        const auto cells_at = [&](const Real3& position) {
+          return pmp::footprint(mesh.geometry, mesh.blocks[lane.slot].level, position, interaction.radius()).cells;
+        };
+        boxes.include(lane.slot, hull(cells_at(least), cells_at(most)));
+      });
+  return touched.read();
+}
+
+// Calls visit(n, particle, stencil, worker) for each active particle.
+template <class I, class Visit>
+void for_active(const char* label, const State& state, const WindowView& windows, const ParticleView& particles,
+                const I& interaction, const Visit& visit) {
+  const LeafView mesh = state.mesh().leaf_view();
+  for_particles(
+      label, state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+        if (windows.window_of_slot[lane.slot] == no_window) return;
+        for (std::int64_t n = lane.begin; n < lane.end; ++n) {
+          Particle p = particles.load(n);
+          if (interaction.is_active(p))
+            visit(n, p, StencilOf<I>(mesh, windows, lane.slot, p.position, interaction.radius()), lane.worker);
+        }
+      });
+}
+
+template <class I>
+struct DepositCrowding {
+  I interaction;
+  DepositView sums;
+
+  BETTONG_INLINE void operator()(std::int64_t, Particle&, const StencilOf<I>& stencil, const Worker& worker) const {
+    stencil.for_each([&](const pmp::Piece& piece) {
+      add_term(sums, piece.handle, piece.leaf_share * interaction.crowding(piece), worker);
+    });
+  }
+};
+
+template <class I>
+struct Deposit {
+  I interaction;
+  DepositView sums;
+
+  BETTONG_INLINE void operator()(std::int64_t, Particle& p, const StencilOf<I>& stencil, const Worker& worker) const {
+    interaction.deposit(p, stencil, [&](const pmp::Piece& piece, int component, double amount) {
+      add_term(sums, piece.handle * sums.components + component, piece.leaf_share * amount, worker);
+    });
+  }
+};
+
+template <class I>
+struct Update {
+  I interaction;
+  ParticleView particles;
+  TallyView books;
+
+  BETTONG_INLINE void operator()(std::int64_t n, Particle& p, const StencilOf<I>& stencil, const Worker& worker) const {
+    Tally tally(books, worker);
+    interaction.update(p, stencil, tally);
+    if constexpr (I::updates == pmp::Updates::velocity)
+      particles.store_reals<3, 6>(n, p);
+    else
+      particles.store(n, p);
+  }
+};
+
+// Leaves eta in place of each total's first component.
+template <class I>
+void limit_and_apply(const State& state, const Windows& windows, const I& interaction, const DepositView& sums) {
+  const LeafView mesh = state.mesh().leaf_view();
+  const Target* targets = windows.view().targets;
+  const BlockField gas = state.grid->gas(), scratch = state.grid->scratch();
+  const TallyView books = state.books.view();
+  for_lanes(
+      "limit and apply", shape_for(state.mesh().loops()), windows.target_count(), all_axes(mesh.size),
+      KOKKOS_LAMBDA(const Lane& lane) {
+        const Target target = targets[lane.item];
+        Tally tally(books, lane.worker);
+        lane.for_each(target.total.cells, [&](const Int3& index) {
+          const std::int64_t total = target.total.first + target.total.cells.offset(index);
+          const pmp::Cell cell{gas(target.slot, index),
+                               scratch.data != nullptr ? scratch(target.slot, index).first : nullptr,
+                               mesh.dx(target.slot)};
+          const double eta = pmp::limit_and_apply(interaction, cell, sums.total(total), tally);
+          if (sums.settings.mode == SumMode::rounded)
+            for (int n = 0; n < column::conserved; ++n)
+              tally.add(slot_of(Entry::rounding, n),
+                        interaction.rounding_moved(cell, sums.total(total, 1), eta, n) * cell.volume());
+          *sums.sum(total * sums.components) = eta;
+        });
+      });
+}
+
+// for_active and limit_and_apply through the state's own windows.
+template <class I, class Visit>
+void for_active(const char* label, const State& state, const ParticleView& particles, const I& interaction,
+                const Visit& visit) {
+  for_active(label, state, state.windows.view(), particles, interaction, visit);
+}
+
+template <class I>
+void limit_and_apply(const State& state, const I& interaction, const DepositView& sums) {
+  limit_and_apply(state, state.windows, interaction, sums);
+}
+
+// Through windows that are open on the stencils of the active particles.
+template <class I>
+void run(State& state, Windows& windows, const ParticleView& particles, const I& interaction) {
+  if constexpr (I::reads == pmp::Reads::gas) windows.fetch(state.grid->gas());
+  if constexpr (I::reads == pmp::Reads::acceleration) windows.fetch(state.grid->acceleration());
+  if constexpr (I::needs_crowding)
+    windows.share_crowding(windows.sum(1, [&](const DepositView& sums) {
+      for_active("deposit crowding", state, windows.view(), particles, interaction,
+                 DepositCrowding<I>{interaction, sums});
+    }));
+
+  if (interaction.components() > 0) {
+    // Steps 1 and 2.
+    const DepositView totals = windows.sum(interaction.components(), [&](const DepositView& sums) {
+      for_active("deposit", state, windows.view(), particles, interaction, Deposit<I>{interaction, sums});
+    });
+    // Steps 3 and 5. The windows keep the gas as it was.
+    limit_and_apply(state, windows, interaction, totals);
+    if constexpr (I::needs_eta) windows.share_eta(totals);
+  }
+
+  // Step 4.
+  if constexpr (I::updates != pmp::Updates::nothing)
+    for_active("update particles", state, windows.view(), particles, interaction,
+               Update<I>{interaction, particles, state.books.view()});
+}
+
+}  // namespace five_steps
+
+template <class I>
+void interact(State& state, const Particles& actors, const I& interaction) {
+  if (!actors.exist()) return;
+  const std::vector<Box> touched = five_steps::touched_cells(state, actors.view(), interaction);
+  const bool any_active = std::any_of(touched.begin(), touched.end(), [](const Box& box) { return !box.empty(); });
+  if (state.mesh().ranks().sum_of(any_active ? 1 : 0) == 0) return;
+  state.windows.open(state.mesh(), touched);
+  five_steps::run(state, state.windows, actors.view(), interaction);
+}
+
+template <class I>
+void interact(State& state, const I& interaction) {
+  interact(state, state.particles, interaction);
+}
+
+}  // namespace bettong::gpu

@@ -1,0 +1,98 @@
+// The buffers of an interaction on the device, and step 2: their sum over blocks and ranks.
+// Nothing here depends on the interaction; gpu/particles/five_steps.hpp adds that.
+#pragma once
+
+#include <optional>
+
+#include "core/repro/exact_words.hpp"
+#include "gpu/mesh/mesh.hpp"
+#include "gpu/particles/window_plan.hpp"
+
+namespace bettong::gpu {
+
+// What three words could not hold.
+struct Spill {
+  std::int64_t sum;  // copy * components + component
+  double value;
+};
+
+struct DepositStatus {
+  std::int64_t spills = 0;  // may exceed the list's capacity; the deposit is then repeated with a longer list
+  int not_finite = 0;
+};
+
+// One sum of three words for each copy and component.
+struct DepositView {
+  SumSettings settings;
+  int components;
+  double* words;
+  Spill* spills;
+  std::int64_t spill_capacity;
+  DepositStatus* status;
+
+  BETTONG_INLINE double* sum(std::int64_t index) const { return words + index * repro::exact_words; }
+
+  // After step 2, word 0 of a total is its value. In rounded mode word 1 is what the rounding added.
+  BETTONG_INLINE ConstCellValues total(std::int64_t copy, int word = 0) const {
+    return {sum(copy * components) + word, repro::exact_words};
+  }
+};
+
+struct WindowView {
+  const int* window_of_slot;
+  const int* patch_of_zone;
+  const Patch* patches;
+  const Claim* claims;
+  const Target* targets;
+  int fields;        // of values
+  double* values;    // [copy][field]
+  double* crowding;  // by copy, or null
+  double* eta;       // likewise
+};
+
+// Keeps its memory from one interaction to the next.
+class Windows {
+ public:
+  using Deposit = std::function<void(const DepositView&)>;
+
+  Windows(const SumSettings& settings, std::uint64_t shuffle_seed);
+
+  // Collective, like all that follows. See WindowPlan.
+  void open(const Mesh& mesh, const std::vector<Box>& touched);
+
+  // Gives every patch the values of its cells.
+  void fetch(const BlockField& source);
+
+  // Runs a deposit into zeroed sums, then step 2. Throws RunError if a term was not finite.
+  DepositView sum(int components, const Deposit& deposit);
+
+  // Hands word 0 of each total's first component back to every copy of its cell.
+  void share_crowding(const DepositView& sums) { share(sums, crowding_); }
+  void share_eta(const DepositView& sums) { share(sums, eta_); }
+
+  WindowView view() const;
+  std::vector<Patch> patches_of(int slot) const;  // of a slot that has a window
+  std::size_t target_count() const { return targets_.size(); }
+
+ private:
+  void share(const DepositView& sums, DeviceArray<double>& copies);
+  DepositView deposit_view(int components) const;
+  void add_up(int components, const Deposit& deposit);
+  DepositStatus finish_totals(int components);
+  void absorb_spills(int components, const std::vector<Spill>& spills);
+
+  SumSettings settings_;
+  std::optional<std::mt19937_64> shuffle_;
+  const Mesh* mesh_ = nullptr;
+  std::optional<WindowPlan> plan_;
+  DeviceArray<int> window_of_slot_, patch_of_zone_;
+  DeviceArray<Patch> patches_;
+  DeviceArray<Claim> claims_;
+  DeviceArray<Target> targets_;
+  int fields_ = 0;
+  DeviceArray<double> values_, crowding_, eta_, words_;
+  DeviceArray<Spill> spills_;
+  DeviceArray<DepositStatus> status_;
+};
+
+}  // namespace bettong::gpu

@@ -1,0 +1,65 @@
+#include "gpu/runtime/device.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <thread>
+
+#include "core/repro/self_check.hpp"
+#include "gpu/runtime/kokkos.hpp"
+
+namespace bettong::gpu {
+
+void start_device([[maybe_unused]] int ranks_on_node) {
+#ifdef KOKKOS_ENABLE_OPENMP
+  const int share = static_cast<int>(std::thread::hardware_concurrency()) / ranks_on_node;
+  if (std::getenv("OMP_NUM_THREADS") == nullptr) omp_set_num_threads(std::clamp(share, 1, omp_get_max_threads()));
+#endif
+  Kokkos::initialize();
+}
+
+void stop_device() {
+  free_spare_memory();
+  Kokkos::finalize();
+}
+
+std::string back_end() { return Execution::name(); }
+
+std::string describe_device() {
+  return "Kokkos " + std::to_string(KOKKOS_VERSION / 10000) + "." + std::to_string(KOKKOS_VERSION / 100 % 100) + "." +
+         std::to_string(KOKKOS_VERSION % 100) + ", " + back_end();
+}
+
+bool device_is_host() { return kernels_run_on_host; }
+
+int host_workers() {
+  static const int workers = WorkerTokens().size();
+  return workers;
+}
+
+void for_each_on_host(const char* label, int items, const std::function<void(int, int)>& work) {
+  if (items == 0) return;
+  if (host_workers() == 1) {
+    for (int item = 0; item < items; ++item) work(item, 0);
+    return;
+  }
+  const WorkerTokens tokens;
+  Kokkos::parallel_for(label, HostRange(0, items).set_chunk_size(1 + items / 256), [&](int item) {
+    const int worker = tokens.acquire();
+    work(item, worker);
+    tokens.release(worker);
+  });
+}
+
+int device_arithmetic_fault() {
+  const DeviceArray<double> one_then_fault(std::vector<double>{1});
+  double* value = one_then_fault.data();
+  Kokkos::parallel_for(
+      "check arithmetic", Range(0, 1), KOKKOS_LAMBDA(std::int64_t) { *value = repro::first_arithmetic_fault(*value); });
+  return static_cast<int>(one_then_fault.read()[0]);
+}
+
+void fence() {
+  if (!kernels_run_on_host) Kokkos::fence();
+}
+
+}  // namespace bettong::gpu

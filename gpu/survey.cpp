@@ -1,0 +1,110 @@
+// What the engine reads off its state: speeds, totals and extremes. See core/engine.hpp.
+#include "physics/survey.hpp"
+
+#include "gpu/mesh/mesh_loops.hpp"
+#include "gpu/operators.hpp"
+#include "gpu/particles/particle_loops.hpp"
+#include "gpu/runtime/maxima.hpp"
+#include "gpu/vector_survey.hpp"
+#include "physics/gas/jeans.hpp"
+#include "physics/gravity/gravity.hpp"
+
+namespace bettong::gpu {
+
+Speeds find_speeds(const State& state) {
+  const Mesh& mesh = state.mesh();
+  const LeafView view = mesh.leaf_view();
+  const BlockField gas = state.grid->gas();
+  const GasSettings settings = state.settings.gas;
+  const ParticleView particles = state.particles.view();
+  const Maxima maxima(4);
+  double* rates = maxima.data();
+  if (mesh.is_vectorised()) {
+    for_each_on_host("signal speeds", mesh.leaves(), [&](int slot, int /*worker*/) {
+      raise_to(rates, rate_of(simd::largest_signal_speed(gas, slot, settings), view.dx(slot)));
+    });
+  } else {
+    for_leaves(
+        "signal speeds", mesh, KOKKOS_LAMBDA(const Lane& lane) {
+          lane.for_each([&](const Int3& cell) {
+            const double speed = physics::signal_speed(physics::load_conserved(gas(lane.item, cell)), settings);
+            raise_to(rates, rate_of(speed, view.dx(lane.item)));
+          });
+        });
+  }
+  for_particles(
+      "particle speeds", mesh, particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+        double speed = 0;
+        for (std::int64_t n = lane.begin; n < lane.end; ++n)
+          speed = maximum(speed, physics::axial_speed(particles.load(n)));
+        raise_to(rates + 1, rate_of(speed, view.dx(lane.slot)));
+      });
+  const GravitySettings gravity = state.settings.gravity;
+  const BlockField acceleration = state.grid->acceleration();
+  const int unrelieved = physics::unrelieved_levels(state.settings);
+  if (gravity.acts() && mesh.is_vectorised())
+    for_each_on_host("largest acceleration", mesh.leaves(), [&](int slot, int /*worker*/) {
+      raise_to(rates + 2, simd::largest_acceleration_rate(gas, acceleration, slot, view.dx(slot), gravity));
+      if (((unrelieved >> view.blocks[slot].level) & 1) != 0)
+        raise_to(rates + 3, physics::jeans_number(simd::largest_jeans_measure(gas, slot, settings), view.dx(slot)));
+    });
+  else if (gravity.acts())
+    for_leaves(
+        "largest acceleration", mesh, KOKKOS_LAMBDA(const Lane& lane) {
+          const double dx = view.dx(lane.item);
+          double rate = 0, measure = 0;
+          lane.for_each([&](const Int3& index) {
+            const ConstCellValues cell = gas(lane.item, index);
+            rate = maximum(rate, physics::acceleration_rate(acceleration(lane.item, index).vector(0),
+                                                            cell[field::density], dx, gravity));
+            measure =
+                maximum(physics::jeans_measure(cell[field::density], cell[field::internal_energy], settings), measure);
+          });
+          raise_to(rates + 2, rate);
+          if (((unrelieved >> view.blocks[lane.item].level) & 1) != 0)
+            raise_to(rates + 3, physics::jeans_number(measure, dx));
+        });
+  const std::vector<double> result = maxima.over(mesh.ranks());
+  return {result[0], result[1], result[2], result[3]};
+}
+
+Survey take_survey(const State& state, const physics::Thermal& thermal) {
+  const Mesh& mesh = state.mesh();
+  const LeafView view = mesh.leaf_view();
+  const BlockField gas = state.grid->gas();
+  const ParticleView particles = state.particles.view();
+  TallyArray totals(survey_slot::count, mesh.loops());
+  const TallyView sums = totals.view();
+  const Maxima maxima;
+  double* largest = maxima.data();
+  if (mesh.is_vectorised() && !thermal.is_tabulated())
+    for_each_on_host("survey cells", mesh.leaves(), [&](int slot, int worker) {
+      const auto [density, temperature] =
+          simd::survey_block(gas, slot, view.blocks[slot], view.geometry, thermal, sums.replica(worker));
+      raise_to(largest, density);
+      raise_to(largest + 1, temperature);
+    });
+  else
+    for_leaves(
+        "survey cells", mesh, KOKKOS_LAMBDA(const Lane& lane) {
+          const BlockInfo block = view.blocks[lane.item];
+          const double volume = view.volume(lane.item);
+          Tally tally(sums, lane.worker);
+          lane.for_each([&](const Int3& index) {
+            const ConstCellValues cell = gas(lane.item, index);
+            physics::survey_cell(cell, view.geometry.offset_from_middle(block.level, block.first_cell + index), volume,
+                                 tally);
+            raise_to(largest, cell[field::density]);
+            raise_to(largest + 1, thermal.temperature(cell[field::density], cell[field::internal_energy]));
+          });
+        });
+  for_particles(
+      "survey particles", mesh, particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+        Tally tally(sums, lane.worker);
+        for (std::int64_t n = lane.begin; n < lane.end; ++n) physics::survey_particle(particles.load(n), tally);
+      });
+  const std::vector<double> result = maxima.over(mesh.ranks());
+  return {totals.take(), result[0], result[1]};
+}
+
+}  // namespace bettong::gpu

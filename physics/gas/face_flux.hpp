@@ -1,0 +1,95 @@
+// The fluxes through one face, from the three cells on each side of it.
+//
+// A list of fluxes holds the face velocity first, then one flux per field: see flux_slot.
+#pragma once
+
+#include "physics/gas/reconstruction.hpp"
+#include "physics/gas/riemann.hpp"
+
+namespace bettong::physics {
+
+namespace flux_slot {
+constexpr int velocity = 0;
+constexpr int first_field = 1;
+constexpr int first_scalar = first_field + field::first_scalar;
+}  // namespace flux_slot
+
+BETTONG_INLINE int flux_count(const GasSettings& gas) { return flux_slot::first_field + gas.fields(); }
+
+// Calls store(slot, value) for all but the scalars.
+template <class Real, class Store>
+BETTONG_INLINE void unpack_flux(const Flux<Real>& flux, int axis, Store store) {
+  constexpr int momentum = flux_slot::first_field + field::momentum;
+  store(flux_slot::velocity, flux.velocity);
+  store(flux_slot::first_field + field::density, flux.mass);
+  store(momentum + axis, flux.normal);
+  store(momentum + (axis + 1) % 3, flux.first);
+  store(momentum + (axis + 2) % 3, flux.second);
+  store(flux_slot::first_field + field::energy, flux.energy);
+  store(flux_slot::first_field + field::internal_energy, flux.internal_energy);
+}
+
+// Six cells along an axis; the face lies between the third and the fourth. `cell(n)` gives the values of each.
+template <class Line>
+class Face {
+ public:
+  BETTONG_INLINE Face(Line cell, int axis, bool first_order, const GasSettings& gas) : cell_(cell), gas_(gas) {
+    double p[cells], v[cells];
+    for (int n = 0; n < cells; ++n) {
+      per_density_[n] = 1 / cell(n)[field::density];
+      p[n] = pressure(cell(n)[field::density], cell(n)[field::internal_energy], gas);
+      v[n] = cell(n)[field::momentum + axis] * per_density_[n];
+    }
+    for (int side = 0; side < 2; ++side) {
+      const int n = 2 + side;
+      const bool in_shock = is_in_shock(p[n - 1], p[n + 1], v[n - 1], v[n + 1]);
+      kept_[side] = first_order ? 0 : (in_shock ? share_kept_in_shock(p[n + 1] - p[n - 1], p[n + 2] - p[n - 2]) : 1);
+    }
+    double density[cells];
+    for (int n = 0; n < cells; ++n) density[n] = cell(n)[field::density];
+    FaceState<double> l{}, r{};
+    reconstruct(density, l.density, r.density);
+    reconstruct(v, l.normal, r.normal);
+    reconstruct(p, l.pressure, r.pressure);
+    reconstruct_per_mass(field::momentum + (axis + 1) % 3, l.first, r.first);
+    reconstruct_per_mass(field::momentum + (axis + 2) % 3, l.second, r.second);
+    const double sound = face_sound_speed(l.density, l.pressure, r.density, r.pressure, gas);
+    flux_ = gas.is_isothermal() ? hllc_isothermal(l, r, sound) : hllc_ideal(l, r, sound, 1 / (gas.gamma - 1));
+  }
+
+  BETTONG_INLINE const Flux<double>& flux() const { return flux_; }
+
+  BETTONG_INLINE double flux_of_scalar(int scalar) const {
+    double l = 0, r = 0;
+    reconstruct_per_mass(field::first_scalar + scalar, l, r);
+    return scalar_flux(flux_.mass, l, r);
+  }
+
+ private:
+  static constexpr int cells = 2 * hydro_reach;
+
+  BETTONG_INLINE Edges<double> edges(const double* q) const {
+    if (gas_.reconstruction == Reconstruction::plm) return plm_edges(q[-1], q[0], q[1]);
+    if (gas_.reconstruction == Reconstruction::ppm5) return ppm5_edges(q[-2], q[-1], q[0], q[1], q[2]);
+    return ppm_edges(ppm_face(q[-2], q[-1], q[0], q[1]), q[0], ppm_face(q[-1], q[0], q[1], q[2]));
+  }
+
+  BETTONG_INLINE void reconstruct(const double* q, double& left, double& right) const {
+    left = q[2] + kept_[0] * edges(q + 2).upper;
+    right = q[3] + kept_[1] * edges(q + 3).lower;
+  }
+
+  BETTONG_INLINE void reconstruct_per_mass(int which, double& left, double& right) const {
+    double q[cells];
+    for (int n = 0; n < cells; ++n) q[n] = cell_(n)[which] * per_density_[n];
+    reconstruct(q, left, right);
+  }
+
+  Line cell_;
+  const GasSettings& gas_;
+  double per_density_[cells] = {};
+  double kept_[2] = {};
+  Flux<double> flux_{};
+};
+
+}  // namespace bettong::physics

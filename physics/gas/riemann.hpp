@@ -1,0 +1,92 @@
+// The HLLC flux through a face (Toro, Spruce & Speares 1994). Mirrored states give mirrored bits.
+#pragma once
+
+#include "physics/gas/gas.hpp"
+
+namespace bettong::physics {
+
+// Velocities are along the face's normal and the two axes that follow it cyclically.
+template <class Real>
+struct FaceState {
+  Real density, normal, first, second, pressure;
+};
+
+template <class Real>
+struct Flux {
+  Real mass, normal, first, second, energy, internal_energy;
+  Real velocity;  // of the gas at the face, for the work term of the internal energy
+};
+
+// The larger of the two sound speeds.
+template <class Real>
+BETTONG_INLINE Real face_sound_speed(const Real& density_l, const Real& pressure_l, const Real& density_r,
+                                     const Real& pressure_r, const GasSettings& gas) {
+  if (gas.is_isothermal()) return Real(gas.sound_speed);
+  return square_root(gas.gamma * maximum(pressure_l * density_r, pressure_r * density_l) / (density_l * density_r));
+}
+
+template <class Real>
+BETTONG_INLINE Flux<Real> hllc_ideal(const FaceState<Real>& l, const FaceState<Real>& r, const Real& sound,
+                                     double per_gamma_minus_1) {
+  const Real wave_l = minimum(l.normal, r.normal) - sound;
+  const Real wave_r = maximum(l.normal, r.normal) + sound;
+  const Real swept_l = l.density * (wave_l - l.normal);
+  const Real swept_r = r.density * (wave_r - r.normal);
+
+  // The contact moves at push / swept.
+  const Real push = (l.pressure - r.pressure) + (swept_r * r.normal - swept_l * l.normal);
+  const Real swept = swept_r - swept_l;
+  const auto from_left = push >= 0;
+  const Real density = select(from_left, l.density, r.density);
+  const Real normal = select(from_left, l.normal, r.normal);
+  const Real first = select(from_left, l.first, r.first);
+  const Real second = select(from_left, l.second, r.second);
+  const Real p = select(from_left, l.pressure, r.pressure);
+  const Real wave = select(from_left, wave_l, wave_r);
+
+  // One division serves the contact's speed and 1 / (wave - contact).
+  const Real gap = wave * swept - push;
+  const Real reciprocal = 1 / (swept * gap);
+  const Real contact = push * gap * reciprocal;
+  const Real per_gap = swept * swept * reciprocal;
+  const Real contact_pressure =
+      0.5 * ((l.pressure + swept_l * (contact - l.normal)) + (r.pressure + swept_r * (contact - r.normal)));
+
+  const auto supersonic = wave_l >= 0 || wave_r <= 0;
+  const Real velocity = select(supersonic, normal, contact);
+  const Real face_pressure = select(supersonic, p, contact_pressure);
+  const Real carried = select(supersonic, normal, contact * ((wave - normal) * per_gap));
+  const Real heat = p * per_gamma_minus_1;
+  const Real energy = heat + 0.5 * density * (normal * normal + (first * first + second * second));
+  const Real work = velocity * ((face_pressure * velocity - p * normal) * per_gap + face_pressure);
+  const Real mass = density * carried;
+  return {mass,          mass * velocity + face_pressure, mass * first,
+          mass * second, energy * carried + work,         heat * carried,
+          velocity};
+}
+
+// Isothermal gas has no entropy wave: HLL for mass and normal momentum, with the shear carried upwind (Mignone 2007).
+template <class Real>
+BETTONG_INLINE Flux<Real> hllc_isothermal(const FaceState<Real>& l, const FaceState<Real>& r, const Real& sound) {
+  const Real wave_l = minimum(minimum(l.normal, r.normal) - sound, Real(0));
+  const Real wave_r = maximum(maximum(l.normal, r.normal) + sound, Real(0));
+  const Real per_width = 1 / (wave_r - wave_l);
+  const Real both = wave_l * wave_r;
+  const Real mass_l = l.density * l.normal;
+  const Real mass_r = r.density * r.normal;
+  const Real push_l = mass_l * l.normal + sound * sound * l.density;
+  const Real push_r = mass_r * r.normal + sound * sound * r.density;
+  const Real mass = ((wave_r * mass_l - wave_l * mass_r) + both * (r.density - l.density)) * per_width;
+  const Real normal = ((wave_r * push_l - wave_l * push_r) + both * (mass_r - mass_l)) * per_width;
+  const auto from_left = mass >= 0;
+  const Real zero(0);
+  return {mass, normal, mass * select(from_left, l.first, r.first), mass * select(from_left, l.second, r.second), zero,
+          zero, zero};
+}
+
+template <class Real>
+BETTONG_INLINE Real scalar_flux(const Real& mass_flux, const Real& concentration_l, const Real& concentration_r) {
+  return mass_flux * select(mass_flux >= 0, concentration_l, concentration_r);
+}
+
+}  // namespace bettong::physics

@@ -1,0 +1,55 @@
+// Conservative transfer of cell values between levels. Mirrored input gives mirrored bits.
+#pragma once
+
+#include "core/books.hpp"
+#include "physics/gas/hydro_stage.hpp"
+
+namespace bettong::physics {
+
+// The mean of value(octant) over the eight children of a cell.
+template <class Value>
+BETTONG_INLINE double restricted(Value value) {
+  return 0.125 * (((value(0) + value(1)) + (value(2) + value(3))) + ((value(4) + value(5)) + (value(6) + value(7))));
+}
+
+// The value of one child, from value(step) of the coarse cell and its six neighbours. With minmod slopes a positive
+// field stays above a quarter of the coarse value.
+template <class Value>
+BETTONG_INLINE double prolonged(Value value, int octant) {
+  const double centre = value(Int3{});
+  const auto rise = [&](int axis) BETTONG_INLINE_LAMBDA {
+    const double slope = minmod(centre - value(along(axis, -1)), value(along(axis, 1)) - centre);
+    return ((octant >> axis) & 1) != 0 ? slope : -slope;
+  };
+  return centre + 0.25 * (rise(0) + rise(1) + rise(2));
+}
+
+// The mean of value(a, b) over the four fine faces of a coarse face; a runs along the lower of its two axes.
+template <class Value>
+BETTONG_INLINE double restricted_flux(Value value) {
+  return 0.25 * ((value(0, 0) + value(1, 0)) + (value(0, 1) + value(1, 1)));
+}
+
+// Gives a coarse cell the fine fluxes through one face in place of its own. excess(slot) is its own flux minus theirs;
+// `outward` is 1 for its upper face and -1 for its lower.
+template <class Excess>
+BETTONG_FUNCTION void correct_flux(CellValues result, ConstCellValues input, Excess excess, int outward, double dx,
+                                   const Stage& stage, const GasSettings& gas) {
+  const double scale = outward * stage.flux_weight() * (stage.dt / dx);
+  for (int n = 0; n < gas.fields(); ++n) result[n] += scale * excess(flux_slot::first_field + n);
+  if (gas.is_isothermal()) return;
+  Conserved<double> u = load_conserved(result);
+  u.internal_energy += scale * ((gas.gamma - 1) * input[field::internal_energy] * excess(flux_slot::velocity));
+  synchronise_energies(u, gas);
+  store_conserved(u, result);
+}
+
+// Books the gas that one stage's flux carries out through a face of the domain.
+template <class Tally>
+BETTONG_INLINE void book_boundary_flux(ConstCellValues flux, int outward, double dx, double dt, Tally& books) {
+  const double scale = -outward * 0.5 * dt * (dx * dx);
+  for (int n = 0; n < column::conserved; ++n)
+    books.add(slot_of(Entry::boundary, n), scale * flux[flux_slot::first_field + n]);
+}
+
+}  // namespace bettong::physics

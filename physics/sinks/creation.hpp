@@ -1,0 +1,83 @@
+// The creation of sinks (He et al., section 3.1.2). Each candidate cell sends a massless probe through the five steps,
+// which shows it the cells within r_K on any layout. A probe on a maximum becomes a sink.
+#pragma once
+
+#include "physics/sinks/accretion.hpp"
+
+namespace bettong::physics {
+
+// `touched` says that the cell lies in the kernel of a sink.
+BETTONG_INLINE bool is_sink_candidate(ConstCellValues cell, bool touched, double dx, const GasSettings& gas) {
+  return !touched && cell[field::density] > truelove_density(cell, dx, sink_jeans_number, gas);
+}
+
+BETTONG_INLINE Particle probe_at(const Real3& position) {
+  Particle probe;
+  probe.position = position;
+  return probe;
+}
+
+class SinkCreation : public pmp::Interaction {
+ public:
+  SinkCreation(const Settings& settings, double time)
+      : geometry_(settings.mesh.geometry), gas_(settings.gas), radius_(settings.sink.kernel_radius), time_(time) {}
+
+  BETTONG_INLINE double radius() const { return radius_; }
+  BETTONG_INLINE int components() const { return 1; }
+  BETTONG_INLINE bool is_active(const Particle& /*probe*/) const { return true; }
+
+  template <class Stencil, class Add>
+  BETTONG_FUNCTION void deposit(const Particle& /*probe*/, const Stencil& stencil, Add add) const {
+    const pmp::Piece host = host_of(stencil);
+    if (is_maximum(host, stencil)) add(host, 0, 1);
+  }
+
+  template <class Stencil, class Tally>
+  BETTONG_FUNCTION void update(Particle& probe, const Stencil& stencil, Tally& books) const {
+    const pmp::Piece host = host_of(stencil);
+    if (!is_maximum(host, stencil)) return;
+    const Conserved<double> u = load_conserved(host.values);
+    probe.kind = Kind::sink;
+    probe.mass = probe.birth_mass =
+        (u.density - truelove_density(host.values, host.leaf_dx, sink_jeans_number, gas_)) * host.volume;
+    probe.velocity = u.momentum / u.density;
+    probe.birth_time = time_;
+    book(books, Entry::sink_energy, 0, {}, kinetic_energy(probe) - probe.mass * (u.energy / u.density));
+  }
+
+  template <class Tally>
+  BETTONG_FUNCTION void apply(const pmp::Cell& cell, ConstCellValues /*total*/, double /*eta*/,
+                              Tally& /*books*/) const {
+    thin_gas(cell.gas, truelove_density(cell.gas, cell.dx, sink_jeans_number, gas_), gas_.fields());
+  }
+
+ private:
+  template <class Stencil>
+  BETTONG_INLINE static pmp::Piece host_of(const Stencil& stencil) {
+    pmp::Piece host;
+    stencil.for_each([&](const pmp::Piece& piece) {
+      if (dot(piece.offset, piece.offset) < 0.25) host = piece;
+    });
+    return host;
+  }
+
+  // Of equal cells, the one with the lowest global (z, y, x) index is the maximum.
+  template <class Stencil>
+  BETTONG_FUNCTION bool is_maximum(const pmp::Piece& host, const Stencil& stencil) const {
+    const double density = host.values[field::density];
+    bool is_beaten = false;
+    stencil.for_each([&](const pmp::Piece& piece) {
+      if (!is_in_kernel(piece, radius_) || piece.values[field::density] < density) return;
+      const Int3 d = geometry_.wrapped(stencil.level(), piece.index) - host.index;
+      is_beaten = is_beaten || piece.values[field::density] > density || (d.z != 0 ? d.z : (d.y != 0 ? d.y : d.x)) < 0;
+    });
+    return !is_beaten;
+  }
+
+  Geometry geometry_;
+  GasSettings gas_;
+  double radius_;
+  double time_;
+};
+
+}  // namespace bettong::physics

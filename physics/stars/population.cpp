@@ -1,0 +1,83 @@
+#include "physics/stars/population.hpp"
+
+#include <algorithm>
+
+#include "core/repro/random.hpp"
+
+namespace bettong::physics {
+namespace {
+
+using constants::Msun;
+
+// The integral of m^power dN/dm between two masses above 1 Msun, with dN/dm = m^slope.
+double power_law_integral(double power, double from, double to) {
+  const double exponent = Imf::slope + power + 1;
+  return (repro::pow(to, exponent) - repro::pow(from, exponent)) / exponent;
+}
+
+// The mass from 0.08 to 1 Msun, where dN/dln m is log-normal and meets the power law. Simpson's rule in ln m.
+double log_normal_mass() {
+  const auto shape = [](double log_m) {
+    return repro::exp(-0.5 * square((log_m - repro::log(0.2)) / (0.55 * repro::ln_10)));
+  };
+  constexpr int intervals = 1000;
+  const double step = -repro::log(0.08) / intervals;
+  double sum = 0;
+  for (int n = 0; n <= intervals; ++n)
+    sum += (n == 0 || n == intervals ? 1 : 2 + 2 * (n % 2)) * shape(-n * step) * repro::exp(-n * step);
+  return sum * step / (3 * shape(0));
+}
+
+}  // namespace
+
+Imf::Imf(double cut)
+    : massive_share(power_law_integral(1, cut, most_massive) /
+                    (log_normal_mass() + power_law_integral(1, 1, most_massive))),
+      mean_massive_mass(power_law_integral(1, cut, most_massive) / power_law_integral(0, cut, most_massive)) {}
+
+// The built-in curve is a fit to the MIST tracks (Choi et al. 2016).
+double lifetime(double birth_mass, const StellarTables& tables) {
+  const double log_mass = repro::log(birth_mass / Msun);
+  if (!tables.log_lifetime.empty()) return repro::exp(CurveView(tables.log_lifetime)(log_mass));
+  return constants::yr * repro::exp(repro::ln_10 * repro::polynomial(log_mass / repro::ln_10, 9.923, -3.3273, 0.8295));
+}
+
+// The built-in ranges follow the W18 engine of Sukhbold et al. (2016).
+bool explodes(double birth_mass, const StellarTables& tables) {
+  const double m = birth_mass / Msun;
+  if (!tables.fate.empty()) return CurveView(tables.fate)(m) >= 0.5;
+  constexpr double ranges[][2] = {{9, 14.95},     {15.15, 15.25}, {15.65, 15.85}, {15.95, 17.15}, {17.25, 17.65},
+                                  {17.85, 17.95}, {18.05, 18.55}, {19.15, 19.35}, {19.65, 19.85}, {20.05, 20.55},
+                                  {20.75, 20.85}, {20.95, 21.25}, {21.45, 21.65}, {25.15, 25.25}, {25.35, 26.55},
+                                  {26.95, 27.35}, {57.5, 65},     {110, 120}};
+  return std::any_of(std::begin(ranges), std::end(ranges),
+                     [&](const auto& range) { return m >= range[0] && m <= range[1]; });
+}
+
+void draw_population(const Cradle& cradle, const Settings& settings, std::int64_t step, double time,
+                     std::vector<Particle>& stars) {
+  static const Imf imf;
+  const int level = settings.finest_level();
+  repro::RandomStream random(settings.seed, repro::Purpose::stellar_population, step, level, cradle.cell);
+  const double low_mass = cradle.mass * (1 - imf.massive_share);
+  const Particle population{
+      0, Kind::star, settings.mesh.geometry.centre(level, cradle.cell), cradle.velocity, low_mass, low_mass, time};
+  const std::size_t first = stars.size();
+  stars.push_back(population);
+
+  Real3 kicked_momentum;
+  for (std::int64_t n = random.poisson(imf.massive_share * cradle.mass / (imf.mean_massive_mass * Msun)); n > 0; --n) {
+    Particle star = population;
+    star.mass = star.birth_mass = Msun * random.power_law(Imf::slope, Imf::least_massive, Imf::most_massive);
+    const double speed = constants::km * random.power_law(-1.8, 3, 385);
+    const Real3 kick = speed * random.direction();
+    star.velocity += kick;
+    kicked_momentum += star.mass * kick;
+    if (explodes(star.mass, settings.stellar_tables))
+      star.explodes_at = time + lifetime(star.mass, settings.stellar_tables);
+    stars.push_back(star);
+  }
+  stars[first].velocity = cradle.velocity - kicked_momentum / low_mass;
+}
+
+}  // namespace bettong::physics

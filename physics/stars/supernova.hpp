@@ -1,0 +1,155 @@
+// Supernova feedback as an interaction (He et al., section 3.2.1). docs/departures.md says where and why the
+// deposition function differs from the printed one.
+#pragma once
+
+#include "core/pmp/interaction.hpp"
+#include "core/pmp/kernels.hpp"
+#include "core/repro/portable_math.hpp"
+#include "physics/stars/ejecta.hpp"
+#include "physics/stars/supernova_limiter.hpp"
+
+namespace bettong::physics {
+
+enum class Regime { ejecta, sedov_taylor, momentum_conserving };
+
+// M_sf, g (Kim & Ostriker 2015). n_H is in cm^-3.
+BETTONG_FUNCTION double shell_formation_mass(double n_H) { return 1679 * constants::Msun * repro::pow(n_H, -0.26); }
+
+// P_snr, g cm/s.
+BETTONG_FUNCTION double terminal_momentum(double n_H) {
+  return 2.8e5 * constants::Msun * constants::km * repro::pow(n_H, -0.17);
+}
+
+BETTONG_FUNCTION Regime regime_of(double remnant_mass, double n_H) {
+  const double R_M = remnant_mass / shell_formation_mass(n_H);
+  return R_M > 1 ? Regime::momentum_conserving : (R_M > 0.027 ? Regime::sedov_taylor : Regime::ejecta);
+}
+
+// |p_radial|, g cm/s, from M_snr and V_snr.
+BETTONG_FUNCTION double radial_momentum(double remnant_mass, double remnant_volume, const SupernovaSettings& settings) {
+  if (settings.scheme == SupernovaScheme::thermal) return 0;
+  const double n_H = remnant_mass / (constants::mass_per_H * remnant_volume);
+  const Regime regime = regime_of(remnant_mass, n_H);
+  if (regime == Regime::momentum_conserving) return terminal_momentum(n_H);
+  const double resolved_share = settings.resolved == ResolvedInjection::kinetic ? 1 : 0;
+  const double kinetic_share = regime == Regime::sedov_taylor ? 0.28 : resolved_share;
+  return square_root(2 * remnant_mass * kinetic_share * settings.energy);
+}
+
+class Supernova : public pmp::Interaction {
+ public:
+  static constexpr bool needs_crowding = true;
+
+  // Acts on the stars that are due by `time`.
+  Supernova(const SupernovaSettings& settings, const CurveView& ejecta_table, double time)
+      : settings_(settings), ejecta_table_(ejecta_table), time_(time) {}
+
+  BETTONG_INLINE double radius() const { return settings_.kernel_radius; }
+  BETTONG_INLINE int components() const { return column::conserved; }
+  BETTONG_INLINE bool is_active(const Particle& p) const { return p.kind == Kind::star && p.explodes_at <= time_; }
+  BETTONG_INLINE double crowding(const pmp::Piece& piece) const { return omega(piece); }
+
+  template <class Stencil, class Add>
+  BETTONG_FUNCTION void deposit(const Particle& star, const Stencil& stencil, Add add) const {
+    const double M_ej = ejecta_mass(star, settings_, ejecta_table_);
+    const Remnant remnant = measure(star, M_ej, stencil);
+    stencil.for_each([&](const pmp::Piece& piece) {
+      const double share = omega(piece);
+      if (share == 0) return;
+      const Conserved<double> u = load_conserved(piece.values);
+      const double f = share / remnant.volume;
+      const Real3 kick = (remnant.kick * f) * (direction(piece) - remnant.mean_direction);
+      const double d_rho = f * M_ej;
+      const Real3 d_p =
+          d_rho * remnant.v_com + smoothing(piece, share) * (u.density * remnant.v_com - u.momentum) + kick;
+      const double d_E = f * settings_.energy + 0.5 * d_rho * dot(star.velocity, star.velocity) +
+                         dot(remnant.v_com, d_p - d_rho * star.velocity);
+      add(piece, field::density, d_rho);
+      for (int axis = 0; axis < 3; ++axis) add(piece, field::momentum + axis, d_p[axis]);
+      add(piece, field::energy, d_E);
+    });
+  }
+
+  BETTONG_FUNCTION double limit(const pmp::Cell& cell, ConstCellValues total) const {
+    return momentum_share(load_conserved(cell.gas), blast(total));
+  }
+
+  template <class Stencil, class Tally>
+  BETTONG_FUNCTION void update(Particle& star, const Stencil& /*stencil*/, Tally& books) const {
+    star.mass -= ejecta_mass(star, settings_, ejecta_table_);
+    star.kind = Kind::remnant;
+    book(books, Entry::supernova_energy, 0, {}, settings_.energy);
+  }
+
+  template <class Tally>
+  BETTONG_FUNCTION void apply(const pmp::Cell& cell, ConstCellValues total, double lambda, Tally& books) const {
+    Conserved<double> u = load_conserved(cell.gas);
+    add_blast(u, blast(total), lambda, cell.volume(), books);
+    store_conserved(u, cell.gas);
+    if (settings_.metal_share > 0)
+      cell.gas[field::first_scalar + settings_.metal_scalar] += settings_.metal_share * total[field::density];
+  }
+
+  BETTONG_INLINE double rounding_moved(const pmp::Cell& /*cell*/, ConstCellValues added, double /*eta*/,
+                                       int which) const {
+    return added[which];
+  }
+
+ private:
+  struct Remnant {
+    double volume;         // V_snr
+    Real3 v_com;           // of the ejecta and the smoothed gas
+    Real3 mean_direction;  // subtracted, so that the kicks add up to nothing
+    double kick;           // |p_radial| over the norm of the directions
+  };
+
+  BETTONG_INLINE static Blast blast(ConstCellValues total) {
+    return {total[field::density], total.vector(field::momentum), total[field::energy]};
+  }
+
+  BETTONG_INLINE double omega(const pmp::Piece& piece) const {
+    return pmp::share_inside_sphere(piece.offset, radius());
+  }
+
+  // w: supernovae that overlap share the smoothing of a cell's velocity.
+  BETTONG_INLINE double smoothing(const pmp::Piece& piece, double share) const {
+    const bool smooths = settings_.smooth_velocity && settings_.scheme != SupernovaScheme::thermal;
+    return smooths ? share / maximum(piece.crowding, 1) : 0;
+  }
+
+  // A cell centred on the star has none. The margin keeps round-off in the position from choosing one.
+  BETTONG_INLINE static Real3 direction(const pmp::Piece& piece) {
+    const double distance = square_root(dot(piece.offset, piece.offset));
+    return distance > 1e-6 ? piece.offset / distance : Real3{};
+  }
+
+  template <class Stencil>
+  BETTONG_FUNCTION Remnant measure(const Particle& star, double M_ej, const Stencil& stencil) const {
+    double volume = 0, gas_mass = 0, smoothed_mass = 0, directed_volume = 0;
+    Real3 smoothed_momentum, directions;
+    stencil.for_each([&](const pmp::Piece& piece) {
+      const double share = omega(piece);
+      if (share == 0) return;
+      const double covered = share * piece.volume;
+      const double smoothed = smoothing(piece, share) * piece.volume;
+      const Real3 rhat = direction(piece);
+      volume += covered;
+      gas_mass += covered * piece.values[field::density];
+      smoothed_mass += smoothed * piece.values[field::density];
+      smoothed_momentum += smoothed * piece.values.vector(field::momentum);
+      directions += covered * rhat;
+      directed_volume += covered * dot(rhat, rhat);
+    });
+    const double moved_mass = smoothed_mass + M_ej;
+    const Real3 v_com = moved_mass > 0 ? (smoothed_momentum + M_ej * star.velocity) / moved_mass : star.velocity;
+    const Real3 mean = directions / volume;
+    const double norm = directed_volume / volume - dot(mean, mean);
+    return {volume, v_com, mean, radial_momentum(gas_mass + M_ej, volume, settings_) / norm};
+  }
+
+  SupernovaSettings settings_;
+  CurveView ejecta_table_;
+  double time_;
+};
+
+}  // namespace bettong::physics

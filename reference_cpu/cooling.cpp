@@ -1,0 +1,11 @@
+#include "reference_cpu/cooling.hpp"
+
+namespace bettong::reference {
+
+void cool(State& state, const physics::Thermal& thermal, double dt) {
+  state.levels.for_each_leaf([&](int level, const Int3& index) {
+    thermal.cool(state.gas[level](index), state.geometry().volume(level), dt, state.books);
+  });
+}
+
+}  // namespace bettong::reference

@@ -1,0 +1,153 @@
+#include "reference_cpu/gas.hpp"
+
+#include <array>
+#include <optional>
+
+#include "physics/gas/repair.hpp"
+#include "physics/mesh/level_transfer.hpp"
+
+namespace bettong::reference {
+namespace {
+
+using physics::Stage;
+namespace flux_slot = physics::flux_slot;
+
+// By axis, the fluxes through the lower face of each cell.
+using Fluxes = std::array<Field, 3>;
+
+struct StageResult {
+  Field gas;
+  Fluxes fluxes;
+};
+
+// A face takes first-order fluxes if the cell on either side is marked as troubled.
+Fluxes compute_fluxes(const State& state, const Field& gas, const Field& troubled) {
+  const GasSettings& settings = state.settings.gas;
+  Fluxes fluxes;
+  for (int axis = 0; axis < 3; ++axis) {
+    fluxes[axis] = state.levels.new_field(physics::flux_count(settings), 1);
+    const auto compute = [&](int level, const Int3& above) {
+      const bool first_order = troubled[level](above - along(axis, 1))[0] > 0 || troubled[level](above)[0] > 0;
+      const auto line = [&](int n) { return gas[level](above + along(axis, n - physics::hydro_reach)); };
+      const physics::Face face(line, axis, first_order, settings);
+      const CellValues flux = fluxes[axis][level](above);
+      physics::unpack_flux(face.flux(), axis, [&](int slot, double value) { flux[slot] = value; });
+      for (int n = 0; n < settings.scalars; ++n) flux[flux_slot::first_scalar + n] = face.flux_of_scalar(n);
+    };
+    state.levels.for_each_leaf([&](int level, const Int3& cell) {
+      const Int3 next = cell + along(axis, 1);
+      compute(level, cell);
+      if (!state.levels.box(level).contains(next) || state.levels.status(level, next) != Status::leaf)
+        compute(level, next);
+    });
+  }
+  return fluxes;
+}
+
+Field apply_fluxes(const State& state, const Field& input, const Fluxes& fluxes, const Stage& stage) {
+  const GasSettings& settings = state.settings.gas;
+  Field result = state.levels.new_field(settings.fields());
+  state.levels.for_each_leaf([&](int level, const Int3& cell) {
+    const auto initial = [&](int n) { return state.gas[level](cell)[n]; };
+    const auto current = [&](int n) { return input[level](cell)[n]; };
+    const auto divergence = [&](int slot) {
+      const auto across = [&](int axis) {
+        return fluxes[axis][level](cell + along(axis, 1))[slot] - fluxes[axis][level](cell)[slot];
+      };
+      return across(0) + across(1) + across(2);
+    };
+    const double dt_over_dx = stage.dt / state.geometry().spacing(level);
+    auto u = physics::advance_gas(initial, current, divergence, dt_over_dx, stage.is_second, settings);
+    if (!settings.is_isothermal()) physics::synchronise_energies(u, settings);
+    physics::store_conserved(u, result[level](cell));
+    for (int n = field::first_scalar; n < settings.fields(); ++n)
+      result[level](cell)[n] = physics::advance_field(initial(n), current(n), divergence(flux_slot::first_field + n),
+                                                      dt_over_dx, stage.is_second);
+  });
+  return result;
+}
+
+// Calls visit(axis, outward, neighbour, face) for the six faces of a cell. `face` indexes the fluxes.
+template <class Visit>
+void for_each_face(const Int3& cell, Visit&& visit) {
+  for (int axis = 0; axis < 3; ++axis) {
+    visit(axis, -1, cell - along(axis, 1), cell);
+    visit(axis, 1, cell + along(axis, 1), cell + along(axis, 1));
+  }
+}
+
+// Where a leaf meets finer cells, their fluxes replace its own.
+void correct_fluxes(const State& state, const Field& input, const Stage& stage, StageResult& result) {
+  state.levels.for_each_leaf([&](int level, const Int3& cell) {
+    for_each_face(cell, [&](int axis, int outward, const Int3& neighbour, const Int3& face) {
+      if (state.levels.status(level, neighbour) != Status::covered) return;
+      const Int3 first_fine = 2 * state.geometry().wrapped(level, neighbour) + along(axis, outward < 0 ? 2 : 0);
+      const auto excess = [&](int slot) {
+        const auto fine = [&](int a, int b) {
+          return result.fluxes[axis][level + 1](first_fine + along(axis == 0 ? 1 : 0, a) +
+                                                along(axis == 2 ? 1 : 2, b))[slot];
+        };
+        return result.fluxes[axis][level](face)[slot] - physics::restricted_flux(fine);
+      };
+      physics::correct_flux(result.gas[level](cell), input[level](cell), excess, outward,
+                            state.geometry().spacing(level), stage, state.settings.gas);
+    });
+  });
+}
+
+void book_boundaries(State& state, const Fluxes& fluxes, double dt) {
+  const Geometry& geometry = state.geometry();
+  state.levels.for_each_leaf([&](int level, const Int3& cell) {
+    for_each_face(cell, [&](int axis, int outward, const Int3& neighbour, const Int3& face) {
+      if (!geometry.is_periodic(axis) && !geometry.box(level).contains(neighbour))
+        physics::book_boundary_flux(fluxes[axis][level](face), outward, geometry.spacing(level), dt, state.books);
+    });
+  });
+}
+
+std::optional<StageResult> run_stage(State& state, const Field& input, const Stage& stage, bool allow_floors) {
+  const GasSettings& settings = state.settings.gas;
+  const Field extended = state.levels.extended(input);
+  Field troubled = state.levels.new_field(1);
+  for (int redone = 0;; ++redone) {
+    StageResult result;
+    result.fluxes = compute_fluxes(state, extended, state.levels.extended(troubled));
+    result.gas = apply_fluxes(state, input, result.fluxes, stage);
+    correct_fluxes(state, input, stage, result);
+
+    const bool is_last = redone == physics::first_order_passes;
+    bool all_valid = true;
+    state.levels.for_each_leaf([&](int level, const Int3& cell) {
+      if (physics::is_valid(result.gas[level](cell), settings)) return;
+      if (is_last && allow_floors) {
+        const double weight = stage.result_weight() * state.geometry().volume(level);
+        physics::apply_floors(result.gas[level](cell), weight, settings, state.books);
+        return;
+      }
+      all_valid = false;
+      if (troubled[level](cell)[0] == 0) state.books.add(slot_of(Entry::first_order, column::events), 1);
+      troubled[level](cell)[0] = 1;
+    });
+    if (all_valid) return result;
+    if (is_last) return std::nullopt;
+  }
+}
+
+}  // namespace
+
+bool advance_gas(State& state, double dt, bool allow_floors) {
+  const auto first = run_stage(state, state.gas, {dt, false}, allow_floors);
+  if (!first) return false;
+  const auto second = run_stage(state, first->gas, {dt, true}, allow_floors);
+  if (!second) return false;
+  book_boundaries(state, first->fluxes, dt);
+  book_boundaries(state, second->fluxes, dt);
+  state.gas = second->gas;
+  state.levels.for_each_leaf([&](int level, const Int3& cell) {
+    physics::reconcile_energies(state.gas[level](cell), state.geometry().volume(level), state.settings.gas,
+                                state.books);
+  });
+  return true;
+}
+
+}  // namespace bettong::reference

@@ -1,0 +1,10 @@
+// The motion of particles in the reference engine. See core/engine.hpp.
+#pragma once
+
+#include "reference_cpu/state.hpp"
+
+namespace bettong::reference {
+
+void drift(State& state, double dt);
+
+}  // namespace bettong::reference

@@ -1,0 +1,24 @@
+#include "reference_cpu/stars.hpp"
+
+#include "physics/stars/formation.hpp"
+#include "physics/stars/supernova.hpp"
+#include "reference_cpu/five_steps.hpp"
+
+namespace bettong::reference {
+
+std::vector<Cradle> take_star_forming_gas(State& state, std::int64_t step, double dt) {
+  const physics::StarFormation formation(state.settings, step, dt);
+  std::vector<Cradle> cradles;
+  state.levels.for_each_leaf([&](int level, const Int3& index) {
+    const CellValues cell = state.gas[level](index);
+    if (level == formation.level() && formation.forms_stars(cell, index))
+      cradles.push_back(formation.take_gas(cell, index, state.books));
+  });
+  return cradles;
+}
+
+void explode(State& state, double time) {
+  interact(state, physics::Supernova(state.settings.supernova, CurveView(state.settings.stellar_tables.ejecta), time));
+}
+
+}  // namespace bettong::reference
