@@ -116,7 +116,9 @@ def main() -> int:
     provenance = results.provenance(lab, arguments.suite, shlex.join(["bettong", "verify", *sys.argv[1:]]))
     edition = int(provenance.get("edition", 1))
     if arguments.renew_golden and (ROOT / f"reports/editions/{edition}.json").exists():
-        raise RunFailed(f"edition {edition} is released, so its digests cannot change. Open the next in core/edition.hpp.")
+        raise RunFailed(
+            f"edition {edition} is released, so its digests cannot change. Open the next in core/edition.hpp."
+        )
     done = {
         e.name: Result(e, reason="not chosen" if e.parameters is not None else "not in this suite")
         for e in arguments.experiments

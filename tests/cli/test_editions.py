@@ -33,7 +33,9 @@ def cache(tmp_path, monkeypatch):
 def stand_in(cache, status):
     program = cache / "bin/bettong-edition-1"
     program.parent.mkdir(parents=True, exist_ok=True)
-    program.write_text(f'#!/bin/sh\necho "edition 1 got $* on ${{OMPI_COMM_WORLD_SIZE:-${{PMI_SIZE:-1}}}}"\nexit {status}\n')
+    program.write_text(
+        f'#!/bin/sh\necho "edition 1 got $* on ${{OMPI_COMM_WORLD_SIZE:-${{PMI_SIZE:-1}}}}"\nexit {status}\n'
+    )
     program.chmod(0o755)
 
 
@@ -84,7 +86,10 @@ def test_reproduce_hands_an_older_run_over_or_says_how(bettong, old_run, cache, 
     assert result.stderr.count("scripts/build --edition 1") == 1
     assert "DIFFERS" not in result.stdout
     stand_in(cache, 0)
-    assert f"got reproduce run --from 0 --to 2 --engine kokkos on {ranks}" in bettong("reproduce", "run", ranks=ranks).stdout
+    assert (
+        f"got reproduce run --from 0 --to 2 --engine kokkos on {ranks}"
+        in bettong("reproduce", "run", ranks=ranks).stdout
+    )
 
 
 def test_each_stretch_of_a_continued_run_goes_to_its_own_edition(bettong, old_run, cache):
@@ -101,7 +106,9 @@ def test_each_stretch_of_a_continued_run_goes_to_its_own_edition(bettong, old_ru
 
 @pytest.mark.parametrize("arguments", [[], ["99"], ["../golden"]])
 def test_only_a_released_edition_is_built(arguments):
-    result = subprocess.run([ROOT / "scripts/build", "--edition", *arguments], capture_output=True, text=True, check=False)
+    result = subprocess.run(
+        [ROOT / "scripts/build", "--edition", *arguments], capture_output=True, text=True, check=False
+    )
     assert result.returncode == 2
     assert "released edition: 1" in result.stderr
 
@@ -120,6 +127,8 @@ def test_edition_1s_examples_run(bettong, tmp_path):
         if example.stem == "galaxy_benchmark":
             assert "valid" in bettong("run", example, "--dry-run", "--set=initial.halo_particles=10").stdout
             continue
-        smaller = ["--set=mesh.cells=[32,32,32]", "--set=mesh.block=8"] if "[128, 128, 128]" in example.read_text() else []
+        smaller = (
+            ["--set=mesh.cells=[32,32,32]", "--set=mesh.block=8"] if "[128, 128, 128]" in example.read_text() else []
+        )
         bettong("run", example, "-o", example.stem, "--set=time.max_steps=1", *smaller)
         assert Run(tmp_path / example.stem).residual < 1e-12, example.stem

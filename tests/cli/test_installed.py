@@ -109,6 +109,14 @@ def test_the_python_package_installs_from_a_git_url(bettong, tmp_path):
     call("venv/bin/python", "-m", "pytest", "-q", "--noconftest", tests, cwd=tmp_path)
 
     released = unpack("edition-1/programs.tar.xz", tmp_path / "edition-1")
-    call("venv/bin/python", "-m", "pytest", "-q", "--noconftest", released / "tests/python/package_checks.py", cwd=tmp_path)
+    call(
+        "venv/bin/python",
+        "-m",
+        "pytest",
+        "-q",
+        "--noconftest",
+        released / "tests/python/package_checks.py",
+        cwd=tmp_path,
+    )
     example = (released / "docs/python.md").read_text().split("```python")[1].split("```")[0]
     assert float(call("venv/bin/python", "-c", example, cwd=tmp_path)) == pytest.approx(1e51, rel=1e-12)

@@ -64,7 +64,9 @@ def test_an_unresolved_jeans_length_warns_where_nothing_relieves_it(warnings_of,
 
 def test_the_jeans_warning_comes_in_its_step_on_any_layout(warnings_of):
     cloud = {"initial.problem": "cloud", "initial.radius": 6, "initial.mass": 9.9e7 * 4 / 3 * math.pi * 6**3 / 50}
-    keys = BOX | cloud | {"gas.sound_speed": 1, "gravity.sources": "all", "time.max_steps": 30, "output.history_steps": 99}
+    keys = (
+        BOX | cloud | {"gas.sound_speed": 1, "gravity.sources": "all", "time.max_steps": 30, "output.history_steps": 99}
+    )
     (warning,) = warnings_of(keys)
     assert 1 < int(warning.split()[1][:-1]) < 30
     assert warnings_of(keys, ranks=3) == warnings_of(keys, "--engine=reference") == [warning]
