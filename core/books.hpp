@@ -40,7 +40,19 @@ constexpr int conserved = 5;
 constexpr int count = 6;
 }  // namespace column
 
-constexpr int book_slots = entry_count * column::count;
+// Amounts that are summed beside the entries, and are no terms of the balance.
+enum class Gauge {
+  inflow_mass,          // g, that came in by outflow faces
+  floor_heat,           // erg, that the temperature floor added
+  cells_outside_table,  // each time that one cools
+};
+
+constexpr const char* gauge_names[] = {"inflow_mass", "floor_heat", "cells_outside_table"};
+constexpr int gauge_count = sizeof(gauge_names) / sizeof(gauge_names[0]);
+
+constexpr int book_slots = entry_count * column::count + gauge_count;
+
+BETTONG_INLINE int slot_of(Gauge gauge) { return entry_count * column::count + static_cast<int>(gauge); }
 
 BETTONG_INLINE int slot_of(Entry entry, int column) { return static_cast<int>(entry) * column::count + column; }
 

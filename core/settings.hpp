@@ -94,6 +94,7 @@ struct CoolingSettings {
   double metallicity = 1;  // solar units, grackle only
   double temperature_floor = 10;
   double tolerance = 1e-6;
+  int metal_scalar = -1;  // grackle only: the scalar that holds the metals' share of the mass, in place of metallicity
 };
 
 enum class SupernovaScheme { regimes, thermal };
