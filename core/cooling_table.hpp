@@ -24,6 +24,9 @@ struct CoolingTable {
   // The rising axis of ln n_H, the rising axis of ln T, then [layer][density][temperature].
   // T / mu rises with T at every density.
   std::vector<double> values;
+
+  double redshift = 0;
+  bool is_shielded = false;  // made for Grackle's self-shielding, to judge by the file's name
 };
 
 }  // namespace bettong

@@ -16,10 +16,9 @@ class Thermal {
       : gas_(settings.gas),
         cooling_(settings.cooling),
         table_{settings.cooling_table.densities, settings.cooling_table.temperatures, settings.cooling_table.layers,
-               settings.cooling_table.values.data()} {
-    // The molecular weight of cold gas hardly depends on its density.
-    floor_per_mass_ = energy_at(constants::mass_per_H, cooling_.temperature_floor) / constants::mass_per_H;
-    table_.values = table_values;
+               table_values, settings.cooling_table.redshift} {
+    if (!is_tabulated())
+      floor_per_mass_ = energy_at(constants::mass_per_H, cooling_.temperature_floor) / constants::mass_per_H;
   }
   explicit Thermal(const Settings& settings) : Thermal(settings, settings.cooling_table.values.data()) {}
 
@@ -27,7 +26,20 @@ class Thermal {
 
   // K. For isothermal gas `energy` is not used.
   BETTONG_FUNCTION double temperature(double density, double energy) const {
-    return is_tabulated() ? tabulated(density).temperature(energy) : untabulated_temperature(density, energy);
+    return is_tabulated() ? tabulated_gas(density, cooling_.metallicity).temperature(energy)
+                          : untabulated_temperature(density, energy);
+  }
+
+  // The same with the cell's own metals.
+  BETTONG_FUNCTION double temperature(ConstCellValues cell) const {
+    const double density = cell[field::density], energy = cell[field::internal_energy];
+    return is_tabulated() ? tabulated_gas(density, metallicity(cell)).temperature(energy)
+                          : untabulated_temperature(density, energy);
+  }
+
+  // Its inverse, for the tabulated model only.
+  BETTONG_FUNCTION double energy_at(ConstCellValues cell, double kelvin) const {
+    return tabulated_gas(cell[field::density], metallicity(cell)).energy_at(kelvin);
   }
 
   template <class Real>
@@ -38,7 +50,7 @@ class Thermal {
 
   // erg/cm^3/s.
   BETTONG_FUNCTION double net_heating(double density, double energy) const {
-    return is_tabulated() ? tabulated(density)(energy) : ism(density)(energy);
+    return is_tabulated() ? tabulated(density, cooling_.metallicity)(energy) : ism(density)(energy);
   }
 
   // The internal energy after dt under the built-in model.
@@ -58,14 +70,23 @@ class Thermal {
   }
 
   BETTONG_FUNCTION double cooled(double density, double energy, double dt) const {
-    if (!is_tabulated()) return cooled_ism(density, energy, dt);
-    return integrate_cooling(tabulated(density), energy, floor_per_mass_ * density, dt, cooling_.tolerance);
+    return is_tabulated() ? cooled_tabulated(tabulated(density, cooling_.metallicity), energy, dt)
+                          : cooled_ism(density, energy, dt);
   }
 
   template <class Tally>
   BETTONG_FUNCTION void cool(CellValues cell, double volume, double dt, Tally& books) const {
-    const double heat = cooled(cell[field::density], cell[field::internal_energy], dt);
-    const double gain = heat - cell[field::internal_energy];
+    const double before = cell[field::internal_energy];
+    double heat = 0;
+    if (is_tabulated()) {
+      const TabulatedHeating rate = tabulated(cell[field::density], metallicity(cell));
+      heat = cooled_tabulated(rate, before, dt);
+      if (rate.gas().is_outside(before) || rate.gas().is_outside(heat))
+        books.add(slot_of(Gauge::cells_outside_table), 1);
+    } else {
+      heat = cooled_ism(cell[field::density], before, dt);
+    }
+    const double gain = heat - before;
     cell[field::internal_energy] = heat;
     cell[field::energy] += gain;
     books.add(slot_of(Entry::cooling, column::energy), gain * volume);
@@ -73,6 +94,7 @@ class Thermal {
 
   // The internal energy per volume at a temperature.
   double energy_at(double density, double kelvin) const {
+    if (is_tabulated()) return tabulated_gas(density, cooling_.metallicity).energy_at(kelvin);
     const double at_unit_weight = density * constants::k_B * kelvin / ((gas_.gamma - 1) * constants::m_H);
     if (gas_.mean_molecular_weight > 0) return at_unit_weight / gas_.mean_molecular_weight;
     return bisect(0.01 * at_unit_weight, 100 * at_unit_weight,
@@ -82,7 +104,7 @@ class Thermal {
   // The lowest energy at which cooling balances heating, or the floor, or zero if heating always wins.
   double equilibrium_energy(double density) const {
     const auto cools = [&](double energy) { return net_heating(density, energy) <= 0; };
-    double energy = floor_per_mass_ * density;
+    double energy = is_tabulated() ? energy_at(density, cooling_.temperature_floor) : floor_per_mass_ * density;
     if (cools(energy)) return energy;
     for (; temperature(density, energy) < 1e9; energy *= 1.05)
       if (cools(1.05 * energy)) return bisect(energy, 1.05 * energy, cools);
@@ -95,7 +117,23 @@ class Thermal {
     return {density, gas_.gamma, cooling_.heating};
   }
 
-  BETTONG_INLINE TabulatedHeating tabulated(double density) const { return {density, gas_.gamma, cooling_, table_}; }
+  // Solar units.
+  BETTONG_INLINE double metallicity(ConstCellValues cell) const {
+    if (cooling_.metal_scalar < 0) return cooling_.metallicity;
+    return maximum(cell[field::first_scalar + cooling_.metal_scalar] / cell[field::density], 0) / grackle::solar_metals;
+  }
+
+  BETTONG_INLINE TabulatedGas tabulated_gas(double density, double metals) const {
+    return {density, gas_.gamma, metals, table_};
+  }
+
+  BETTONG_INLINE TabulatedHeating tabulated(double density, double metals) const {
+    return {density, gas_.gamma, cooling_, table_, metals};
+  }
+
+  BETTONG_FUNCTION double cooled_tabulated(const TabulatedHeating& rate, double energy, double dt) const {
+    return integrate_cooling(rate, energy, rate.gas().energy_at(cooling_.temperature_floor), dt, cooling_.tolerance);
+  }
 
   template <class IsAbove>
   static double bisect(double low, double high, IsAbove is_above) {
@@ -106,7 +144,7 @@ class Thermal {
   GasSettings gas_;
   CoolingSettings cooling_;
   CoolingTableView table_;
-  double floor_per_mass_ = 0;  // erg/g
+  double floor_per_mass_ = 0;  // erg/g, for the built-in model
 };
 
 }  // namespace bettong::physics

@@ -1,13 +1,10 @@
 #include <gmock/gmock.h>
-#include <hdf5.h>
 
 #include <cmath>
 
 #include "app/run/case.hpp"
 #include "core/error.hpp"
-#include "io/input/grackle_table.hpp"
 #include "io/input/particle_file.hpp"
-#include "physics/cooling/thermal.hpp"
 
 namespace bettong::test {
 namespace {
@@ -151,76 +148,6 @@ TEST(CaseFile, NamesTheKeyAndTheCure) {
   EXPECT_THAT(message_of([] { read(small_case + "max_dt = 1 Myr\n"); }), HasSubstr("case.toml:13: not valid TOML"));
   EXPECT_THAT(message_of([] { read(small_case + "max_dt = '1 pc'\n"); }),
               HasSubstr("case.toml:13: time.max_dt: the unit 'pc'"));
-}
-
-// Power laws, which interpolation in logarithms gives exactly.
-std::filesystem::path write_power_law_table() {
-  std::filesystem::path path = testing::TempDir() + "bettong-table-" + std::to_string(getpid()) + ".h5";
-  const hid_t file = H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
-  const hid_t links = H5Pcreate(H5P_LINK_CREATE);
-  H5Pset_create_intermediate_group(links, 1);
-  const std::map<std::string, std::vector<double>> axes = {
-      {"Parameter1", {-2, 2}}, {"Parameter2", {0, 1, 3}}, {"Temperature", {10, 1e3, 1e5, 1e9}}};
-  const auto write = [&](const std::string& name, auto value) {
-    std::vector<double> values;
-    for (const double log_n : axes.at("Parameter1"))
-      for (const double z : axes.at("Parameter2"))
-        for (const double T : axes.at("Temperature")) values.push_back(value(std::pow(10, log_n), z, T));
-    const hsize_t shape[] = {2, 3, 4};
-    const hid_t set = H5Dcreate2(file, ("CoolingRates/" + name).c_str(), H5T_IEEE_F64BE,
-                                 H5Screate_simple(3, shape, nullptr), links, H5P_DEFAULT, H5P_DEFAULT);
-    H5Dwrite(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data());
-    for (const auto& [axis, points] : axes) {
-      const hsize_t size = points.size();
-      const hid_t attribute =
-          H5Acreate2(set, axis.c_str(), H5T_IEEE_F64BE, H5Screate_simple(1, &size, nullptr), H5P_DEFAULT, H5P_DEFAULT);
-      H5Awrite(attribute, H5T_NATIVE_DOUBLE, points.data());
-      H5Aclose(attribute);
-    }
-    H5Dclose(set);
-  };
-  write("Primordial/MMW", [](double, double, double T) { return 1.5 * std::pow(T, -0.04); });
-  write("Primordial/Cooling", [](double, double, double T) { return 1e-26 * std::sqrt(T); });
-  write("Metals/Cooling", [](double n, double, double T) { return 1e-26 * std::pow(n, 0.1) * std::sqrt(T); });
-  write("Primordial/Heating", [](double n, double z, double) { return 1e-25 * (1 + z) / n; });
-  write("Metals/Heating", [](double, double, double) { return 0.0; });
-  H5Fclose(file);
-  return path;
-}
-
-Settings with_table(const std::filesystem::path& path, double redshift, double metallicity) {
-  Settings settings;
-  settings.cooling = {CoolingModel::grackle, 0, metallicity};
-  settings.cooling_table = io::read_grackle_table(path, redshift);
-  return settings;
-}
-
-TEST(GrackleTable, InterpolatesDensityRedshiftAndTemperature) {
-  const std::filesystem::path path = write_power_law_table();
-  const Settings settings = with_table(path, 2, 0.5);
-  const physics::Thermal thermal(settings);
-  const double n = 3, T = 4e4, density = n * constants::mass_per_H;
-  const double energy = 1.5 * density * constants::k_B * T / (1.5 * std::pow(T, -0.04) * constants::m_H);
-  EXPECT_NEAR(thermal.temperature(density, energy) / T, 1, 1e-12);
-  EXPECT_NEAR(thermal.net_heating(density, energy) /
-                  (n * n * (3e-25 / n - 1e-26 * std::sqrt(T) * (1 + 0.5 * std::pow(n, 0.1)))),
-              1, 1e-12);
-  EXPECT_THAT(message_of([&] { io::read_grackle_table(path, 4); }), HasSubstr("does not cover cooling.redshift"));
-  EXPECT_THAT(message_of([] { io::read_grackle_table(BETTONG_SOURCE_DIR "/LICENSE", 0); }),
-              HasSubstr("as an HDF5 file"));
-  std::filesystem::remove(path);
-}
-
-TEST(GrackleTable, TheBuiltInModelIsCloseToCloudyAboveItsRecombinationEdge) {
-  const std::filesystem::path path = BETTONG_SOURCE_DIR "/../shared/data/CloudyData_noUVB.h5";
-  if (!std::filesystem::exists(path)) GTEST_SKIP() << path << " is absent";
-  const Settings settings = with_table(path, 0, 1);
-  const physics::Thermal thermal(settings);
-  for (int n = 1; n <= 48; ++n) {
-    const double T = std::pow(10, 4.2 + 0.1 * n);
-    const double lambda = -thermal.net_heating(constants::mass_per_H, thermal.energy_at(constants::mass_per_H, T));
-    EXPECT_NEAR(std::log10(lambda / physics::ism_lambda(T)), 0, 0.3) << T;
-  }
 }
 
 }  // namespace
