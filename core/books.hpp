@@ -11,7 +11,7 @@ namespace bettong {
 // Everything that changes the mass, momentum or energy of gas plus particles.
 enum class Entry {
   boundary,           // gas fluxes through the domain's faces, and particles that bounce off a wall
-  escaped_particles,  // through an outflow face
+  escaped_particles,  // through an outflow or diode face
   cooling,
   gravity,  // every kick, so the energy is the work done
   supernova_energy,
@@ -21,13 +21,26 @@ enum class Entry {
   limiter,
   dual_energy,  // the total energy, reset where it no longer resolves the heat
   floors,
-  rounding,     // of deposits, in rounded mode
-  first_order,  // conservative; only its events are counted
+  rounding,            // of deposits, in rounded mode
+  first_order,         // conservative; only its events are counted
+  ceiling,             // of the temperature
+  unresolved_cooling,  // the heat of supernovae that get their terminal momentum at once
 };
-constexpr const char* entry_names[] = {"boundary",         "escaped_particles", "cooling",        "gravity",
-                                       "supernova_energy", "sink_energy",       "star_formation", "other_interactions",
-                                       "limiter",          "dual_energy",       "floors",         "rounding",
-                                       "first_order"};
+constexpr const char* entry_names[] = {"boundary",
+                                       "escaped_particles",
+                                       "cooling",
+                                       "gravity",
+                                       "supernova_energy",
+                                       "sink_energy",
+                                       "star_formation",
+                                       "other_interactions",
+                                       "limiter",
+                                       "dual_energy",
+                                       "floors",
+                                       "rounding",
+                                       "first_order",
+                                       "ceiling",
+                                       "unresolved_cooling"};
 constexpr int entry_count = sizeof(entry_names) / sizeof(entry_names[0]);
 
 // The columns of an entry. The first five follow the fields of a cell.

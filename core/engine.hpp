@@ -83,6 +83,9 @@ class Engine {
   // unless floors are allowed to mend it.
   virtual bool advance_gas(double dt, bool allow_floors) = 0;
 
+  // Holds the gas between its floors and its ceiling.
+  virtual void apply_limits() {}
+
   virtual void accrete(double dt) = 0;
 
   // Explodes every star that is due by this time.

@@ -5,14 +5,22 @@
 
 namespace bettong {
 
-enum class Boundary { periodic, reflecting, outflow };
+// A diode is an outflow face that lets nothing in.
+enum class Boundary { periodic, reflecting, outflow, diode };
 
 struct Geometry {
-  Int3 cells;     // on level 0
-  Real3 lower;    // cm
-  Real3 upper;    // cm
-  double dx = 0;  // cm, on level 0; cells are cubes
-  Vec3<Boundary> boundary;
+  Int3 cells;                       // on level 0
+  Real3 lower;                      // cm
+  Real3 upper;                      // cm
+  double dx = 0;                    // cm, on level 0; cells are cubes
+  Vec3<Boundary> boundary;          // of the lower faces, and of the upper ones unless they have a kind of their own
+  Vec3<Boundary> upper_boundary{};  // periodic, which one face alone cannot be, stands for none
+
+  // `outward` is -1 for the lower face and 1 for the upper.
+  BETTONG_INLINE Boundary face(int axis, int outward) const {
+    const bool has_own = outward > 0 && !is_periodic(axis) && upper_boundary[axis] != Boundary::periodic;
+    return has_own ? upper_boundary[axis] : boundary[axis];
+  }
 
   BETTONG_INLINE double spacing(int level) const { return dx / (1 << level); }
   BETTONG_INLINE double volume(int level) const { return spacing(level) * spacing(level) * spacing(level); }

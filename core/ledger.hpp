@@ -22,6 +22,7 @@ struct Ledger {
   void add_entries(const Totals& booked);
 
   double entry(Entry entry, int column) const { return entries[slot_of(entry, column)].rounded(); }
+  double gauge(Gauge gauge) const { return entries[slot_of(gauge)].rounded(); }
   double initial_total(int column) const;
   double current_total(int column) const;
 

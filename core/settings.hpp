@@ -76,11 +76,13 @@ struct GasSettings {
   double sound_speed = 0;  // above zero for isothermal gas
   Reconstruction reconstruction = Reconstruction::ppm5;
   int scalars = 0;
-  bool is_frozen = false;               // neither flows nor feels gravity
-  double mean_molecular_weight = 0;     // in m_H; zero follows the temperature
-  double dual_energy_threshold = 1e-3;  // the total energy sets the heat where heat is at least this share of it
-  double density_floor = 1e-40;         // g/cm^3, the last resort for a cell that stays invalid
-  double pressure_floor = 1e-40;        // erg/cm^3, likewise
+  bool is_frozen = false;                // neither flows nor feels gravity
+  double mean_molecular_weight = 0;      // in m_H; zero follows the temperature
+  double dual_energy_threshold = 1e-10;  // a smaller share of heat in the total energy is lost in round-off
+  double density_floor = 1e-40;          // g/cm^3
+  double pressure_floor = 1e-40;         // erg/cm^3, the last resort for a cell that stays invalid
+  double temperature_floor = 0;          // K; zero takes that of cooling, if the gas cools
+  double temperature_ceiling = never;    // K
 
   BETTONG_INLINE bool is_isothermal() const { return sound_speed > 0; }
   BETTONG_INLINE int fields() const { return field::first_scalar + scalars; }
@@ -99,6 +101,7 @@ struct CoolingSettings {
 
 enum class SupernovaScheme { regimes, thermal };
 enum class ResolvedInjection { thermal, kinetic };
+enum class UnresolvedHeat { radiated, kept };
 
 struct SupernovaSettings {
   double energy = 1e51;
@@ -109,6 +112,7 @@ struct SupernovaSettings {
   double metal_share = 0;  // of the ejecta's mass, added to one scalar
   int metal_scalar = 0;
   bool smooth_velocity = true;
+  UnresolvedHeat unresolved_heat = UnresolvedHeat::radiated;
 };
 
 enum class AmbientDensity { mean, bondi };
@@ -116,7 +120,7 @@ enum class AmbientDensity { mean, bondi };
 struct SinkSettings {
   bool create = false;
   int kernel_radius = 3;  // cells: 2, 3 or 4
-  AmbientDensity ambient_density = AmbientDensity::mean;
+  AmbientDensity ambient_density = AmbientDensity::bondi;
 };
 
 struct StarFormationSettings {

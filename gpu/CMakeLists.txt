@@ -15,6 +15,7 @@ endif()
 # Only bettong_kernels links Kokkos, so only its files pass through nvcc.
 bettong_library(bettong_simd SOURCES
   cooling/vector_cooling.cpp
+  gas/vector_marks.cpp
   gas/vector_sweep.cpp
   gravity/vector_clouds.cpp
   gravity/vector_kicks.cpp
@@ -31,7 +32,6 @@ bettong_library(bettong_kernels SOURCES
   gravity/gravity.cpp
   gravity/multigrid.cpp
   mesh/flags.cpp
-  mesh/regrid.cpp
   mesh/transfer.cpp
   particles/drift.cpp
   particles/particles.cpp
@@ -53,6 +53,7 @@ bettong_library(bettong_gpu SOURCES
   mesh/halo_plan.cpp
   mesh/mesh.cpp
   mesh/partition.cpp
+  mesh/regrid.cpp
   particles/window_plan.cpp
   runtime/mpi_ranks.cpp
   PUBLIC bettong_kernels PRIVATE MPI::MPI_CXX)

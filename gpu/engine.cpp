@@ -19,6 +19,7 @@ class KokkosEngine final : public Engine {
         ranks_(ranks),
         cooling_table_(settings_.cooling_table.values),
         thermal_(settings_, cooling_table_.data()),
+        limits_(settings_, thermal_),
         state_(settings_) {
     ranks.use_device_buffers(needs_no_host_copy(settings_.layout));
   }
@@ -97,6 +98,7 @@ class KokkosEngine final : public Engine {
     return state_.grid->hydro.advance(state_.grid->gas_array, dt, allow_floors, state_.books.view());
   }
 
+  void apply_limits() override { gpu::apply_limits(state_, limits_); }
   void accrete(double dt) override { gpu::accrete(state_, dt); }
   void explode(double time) override { explode_stars(state_, time); }
   std::vector<Particle> create_sinks(double time) override { return gpu::create_sinks(state_, time); }
@@ -127,6 +129,7 @@ class KokkosEngine final : public Engine {
   const MpiRanks& ranks_;
   DeviceArray<double> cooling_table_;
   physics::Thermal thermal_;
+  physics::Limits limits_;
   State state_;
 };
 

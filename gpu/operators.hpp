@@ -3,13 +3,14 @@
 
 #include "core/engine.hpp"
 #include "gpu/state.hpp"
-#include "physics/cooling/thermal.hpp"
+#include "physics/cooling/limits.hpp"
 
 namespace bettong::gpu {
 
 Speeds find_speeds(const State& state);
 Survey take_survey(const State& state, const physics::Thermal& thermal);
 void cool_gas(State& state, const physics::Thermal& thermal, double dt);
+void apply_limits(State& state, const physics::Limits& limits);
 void drift_particles(State& state, double dt);
 void explode_stars(State& state, double time);
 

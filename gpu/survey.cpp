@@ -95,7 +95,7 @@ Survey take_survey(const State& state, const physics::Thermal& thermal) {
             physics::survey_cell(cell, view.geometry.offset_from_middle(block.level, block.first_cell + index), volume,
                                  tally);
             raise_to(largest, cell[field::density]);
-            raise_to(largest + 1, thermal.temperature(cell[field::density], cell[field::internal_energy]));
+            raise_to(largest + 1, thermal.temperature(cell));
           });
         });
   for_particles(

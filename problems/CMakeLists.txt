@@ -5,6 +5,7 @@ bettong_library(bettong_problems SOURCES
   galaxy.cpp
   galaxy_model.cpp
   jeans.cpp
+  noh.cpp
   polytrope.cpp
   registry.cpp
   sedov.cpp

@@ -34,6 +34,7 @@ ProblemList& registry();
 Problem uniform(const io::Section& initial, const Settings& settings);
 Problem sod(const io::Section& initial, const Settings& settings);
 Problem sedov(const io::Section& initial, const Settings& settings);
+Problem noh(const io::Section& initial, const Settings& settings);
 Problem wave(const io::Section& initial, const Settings& settings);
 Problem jeans(const io::Section& initial, const Settings& settings);
 Problem polytrope(const io::Section& initial, const Settings& settings);

@@ -6,7 +6,8 @@ ProblemList& registry() {
   static ProblemList list = {{"uniform", uniform}, {"sod", sod},       {"sedov", sedov},
                              {"wave", wave},       {"jeans", jeans},   {"polytrope", polytrope},
                              {"shu", shu},         {"bondi", bondi},   {"bondi_hoyle", bondi_hoyle},
-                             {"cloud", cloud},     {"galaxy", galaxy}, {"swarm", swarm}};
+                             {"cloud", cloud},     {"galaxy", galaxy}, {"swarm", swarm},
+                             {"noh", noh}};
   return list;
 }
 

@@ -80,17 +80,19 @@ void define_operators(py::module_& module) {
     run(settings_for(density, mesh), physics::MassDeposit{}, Kind::dark, density, particles);
   });
   module.def("accrete", [](Doubles gas, Doubles sinks, const py::object& mesh, double dt, int radius, double gamma,
-                           double sound_speed) {
+                           double sound_speed, int ambient_density) {
     Settings settings = settings_for(gas, mesh);
+    settings.sink.ambient_density = static_cast<AmbientDensity>(ambient_density);
     settings.sink.kernel_radius = radius;
     settings.gas.gamma = gamma;
     settings.gas.sound_speed = sound_speed;
     run(settings, physics::Accretion(settings, dt), Kind::sink, gas, sinks);
   });
   module.def("explode", [](Doubles gas, Doubles stars, const py::object& mesh, double energy, double ejecta_mass,
-                           int radius, int scheme, int resolved) {
-    const SupernovaSettings supernova{energy, ejecta_mass, radius, static_cast<SupernovaScheme>(scheme),
-                                      static_cast<ResolvedInjection>(resolved)};
+                           int radius, int scheme, int resolved, int unresolved_heat) {
+    SupernovaSettings supernova{energy, ejecta_mass, radius, static_cast<SupernovaScheme>(scheme),
+                                static_cast<ResolvedInjection>(resolved)};
+    supernova.unresolved_heat = static_cast<UnresolvedHeat>(unresolved_heat);
     run(settings_for(gas, mesh), physics::Supernova(supernova, {}, 0), Kind::star, gas, stars);
   });
 }

@@ -8,4 +8,9 @@ void cool(State& state, const physics::Thermal& thermal, double dt) {
   });
 }
 
+void apply_limits(State& state, const physics::Limits& limits) {
+  state.levels.for_each_leaf(
+      [&](int level, const Int3& index) { limits.apply(state.gas[level](index), level, index, state.books); });
+}
+
 }  // namespace bettong::reference

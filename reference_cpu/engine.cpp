@@ -19,7 +19,8 @@ namespace {
 
 class ReferenceEngine final : public Engine {
  public:
-  explicit ReferenceEngine(Settings settings) : settings_(std::move(settings)), thermal_(settings_) {}
+  explicit ReferenceEngine(Settings settings)
+      : settings_(std::move(settings)), thermal_(settings_), limits_(settings_, thermal_) {}
 
   const Communicator& ranks() const override { return one_rank_; }
   const BlockTree& tree() const override { return *tree_; }
@@ -86,6 +87,7 @@ class ReferenceEngine final : public Engine {
   void drift(double dt) override { reference::drift(*state_, dt); }
   void cool(double dt) override { reference::cool(*state_, thermal_, dt); }
   bool advance_gas(double dt, bool allow_floors) override { return reference::advance_gas(*state_, dt, allow_floors); }
+  void apply_limits() override { reference::apply_limits(*state_, limits_); }
   void accrete(double dt) override { reference::accrete(*state_, dt); }
   void explode(double time) override { reference::explode(*state_, time); }
   std::vector<Particle> create_sinks(double time) override { return reference::create_sinks(*state_, time); }
@@ -108,8 +110,7 @@ class ReferenceEngine final : public Engine {
     for_each_leaf([&](int level, const Int3& index, CellValues cell) {
       physics::survey_cell(cell, geometry().offset_from_middle(level, index), geometry().volume(level), sums);
       result.max_density = maximum(result.max_density, cell[field::density]);
-      result.max_temperature =
-          maximum(result.max_temperature, thermal_.temperature(cell[field::density], cell[field::internal_energy]));
+      result.max_temperature = maximum(result.max_temperature, thermal_.temperature(cell));
     });
     for (const Particle& particle : state_->particles) physics::survey_particle(particle, sums);
     result.sums = sums.take();
@@ -142,6 +143,7 @@ class ReferenceEngine final : public Engine {
 
   Settings settings_;
   physics::Thermal thermal_;
+  physics::Limits limits_;
   Communicator one_rank_;
   std::optional<BlockTree> tree_;
   std::optional<State> state_;

@@ -3,8 +3,9 @@
 #include <array>
 #include <optional>
 
+#include "physics/gas/marks.hpp"
 #include "physics/gas/repair.hpp"
-#include "physics/mesh/level_transfer.hpp"
+#include "physics/mesh/domain_faces.hpp"
 
 namespace bettong::reference {
 namespace {
@@ -20,8 +21,22 @@ struct StageResult {
   Fluxes fluxes;
 };
 
+Field mark_cells(const State& state) {
+  const Field gas = state.levels.extended(state.gas);
+  Field marks = state.levels.new_field(1);
+  state.levels.for_each_leaf([&](int level, const Int3& cell) {
+    marks[level](cell)[0] =
+        physics::mark_of_cell([&](const Int3& step) { return gas[level](cell + step); }, state.settings.gas);
+  });
+  return state.levels.extended(marks);
+}
+
+bool trusts_total(const Field& marks, int level, const Int3& cell) {
+  return physics::trusts_total_energy(marks[level](cell)[0]);
+}
+
 // A face takes first-order fluxes if the cell on either side is marked as troubled.
-Fluxes compute_fluxes(const State& state, const Field& gas, const Field& troubled) {
+Fluxes compute_fluxes(const State& state, const Field& gas, const Field& marks, const Field& troubled) {
   const GasSettings& settings = state.settings.gas;
   Fluxes fluxes;
   for (int axis = 0; axis < 3; ++axis) {
@@ -29,7 +44,8 @@ Fluxes compute_fluxes(const State& state, const Field& gas, const Field& trouble
     const auto compute = [&](int level, const Int3& above) {
       const bool first_order = troubled[level](above - along(axis, 1))[0] > 0 || troubled[level](above)[0] > 0;
       const auto line = [&](int n) { return gas[level](above + along(axis, n - physics::hydro_reach)); };
-      const physics::Face face(line, axis, first_order, settings);
+      const physics::Face face(line, axis, first_order, settings, marks[level](above - along(axis, 1))[0],
+                               marks[level](above)[0]);
       const CellValues flux = fluxes[axis][level](above);
       physics::unpack_flux(face.flux(), axis, [&](int slot, double value) { flux[slot] = value; });
       for (int n = 0; n < settings.scalars; ++n) flux[flux_slot::first_scalar + n] = face.flux_of_scalar(n);
@@ -44,7 +60,8 @@ Fluxes compute_fluxes(const State& state, const Field& gas, const Field& trouble
   return fluxes;
 }
 
-Field apply_fluxes(const State& state, const Field& input, const Fluxes& fluxes, const Stage& stage) {
+Field apply_fluxes(const State& state, const Field& input, const Field& marks, const Fluxes& fluxes,
+                   const Stage& stage) {
   const GasSettings& settings = state.settings.gas;
   Field result = state.levels.new_field(settings.fields());
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
@@ -58,7 +75,7 @@ Field apply_fluxes(const State& state, const Field& input, const Fluxes& fluxes,
     };
     const double dt_over_dx = stage.dt / state.geometry().spacing(level);
     auto u = physics::advance_gas(initial, current, divergence, dt_over_dx, stage.is_second, settings);
-    if (!settings.is_isothermal()) physics::synchronise_energies(u, settings);
+    if (!settings.is_isothermal()) physics::synchronise_energies(u, settings, trusts_total(marks, level, cell));
     physics::store_conserved(u, result[level](cell));
     for (int n = field::first_scalar; n < settings.fields(); ++n)
       result[level](cell)[n] = physics::advance_field(initial(n), current(n), divergence(flux_slot::first_field + n),
@@ -76,10 +93,16 @@ void for_each_face(const Int3& cell, Visit&& visit) {
   }
 }
 
-// Where a leaf meets finer cells, their fluxes replace its own.
-void correct_fluxes(const State& state, const Field& input, const Stage& stage, StageResult& result) {
+// Where a leaf meets finer cells, their fluxes replace its own. So does that of a closed diode.
+void correct_fluxes(const State& state, const Field& input, const Field& marks, const Stage& stage,
+                    StageResult& result) {
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
     for_each_face(cell, [&](int axis, int outward, const Int3& neighbour, const Int3& face) {
+      const double dx = state.geometry().spacing(level);
+      const bool trusted = trusts_total(marks, level, cell);
+      if (state.geometry().face(axis, outward) == Boundary::diode && !state.geometry().box(level).contains(neighbour))
+        physics::close_diode(result.gas[level](cell), input[level](cell), result.fluxes[axis][level](face), axis,
+                             outward, dx, stage, state.settings.gas, trusted);
       if (state.levels.status(level, neighbour) != Status::covered) return;
       const Int3 first_fine = 2 * state.geometry().wrapped(level, neighbour) + along(axis, outward < 0 ? 2 : 0);
       const auto excess = [&](int slot) {
@@ -89,8 +112,8 @@ void correct_fluxes(const State& state, const Field& input, const Stage& stage, 
         };
         return result.fluxes[axis][level](face)[slot] - physics::restricted_flux(fine);
       };
-      physics::correct_flux(result.gas[level](cell), input[level](cell), excess, outward,
-                            state.geometry().spacing(level), stage, state.settings.gas);
+      physics::correct_flux(result.gas[level](cell), input[level](cell), excess, outward, dx, stage, state.settings.gas,
+                            trusted);
     });
   });
 }
@@ -99,26 +122,28 @@ void book_boundaries(State& state, const Fluxes& fluxes, double dt) {
   const Geometry& geometry = state.geometry();
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
     for_each_face(cell, [&](int axis, int outward, const Int3& neighbour, const Int3& face) {
-      if (!geometry.is_periodic(axis) && !geometry.box(level).contains(neighbour))
-        physics::book_boundary_flux(fluxes[axis][level](face), outward, geometry.spacing(level), dt, state.books);
+      if (geometry.is_periodic(axis) || geometry.box(level).contains(neighbour)) return;
+      physics::book_boundary_flux(fluxes[axis][level](face), outward, geometry.spacing(level), dt, state.books);
+      physics::book_inflow(fluxes[axis][level](face), outward, geometry.spacing(level), dt, state.books);
     });
   });
 }
 
-std::optional<StageResult> run_stage(State& state, const Field& input, const Stage& stage, bool allow_floors) {
+std::optional<StageResult> run_stage(State& state, const Field& input, const Field& marks, const Stage& stage,
+                                     bool allow_floors) {
   const GasSettings& settings = state.settings.gas;
   const Field extended = state.levels.extended(input);
   Field troubled = state.levels.new_field(1);
   for (int redone = 0;; ++redone) {
     StageResult result;
-    result.fluxes = compute_fluxes(state, extended, state.levels.extended(troubled));
-    result.gas = apply_fluxes(state, input, result.fluxes, stage);
-    correct_fluxes(state, input, stage, result);
+    result.fluxes = compute_fluxes(state, extended, marks, state.levels.extended(troubled));
+    result.gas = apply_fluxes(state, input, marks, result.fluxes, stage);
+    correct_fluxes(state, input, marks, stage, result);
 
     const bool is_last = redone == physics::first_order_passes;
     bool all_valid = true;
     state.levels.for_each_leaf([&](int level, const Int3& cell) {
-      if (physics::is_valid(result.gas[level](cell), settings)) return;
+      if (physics::is_valid(result.gas[level](cell), settings, trusts_total(marks, level, cell))) return;
       if (is_last && allow_floors) {
         const double weight = stage.result_weight() * state.geometry().volume(level);
         physics::apply_floors(result.gas[level](cell), weight, settings, state.books);
@@ -136,16 +161,17 @@ std::optional<StageResult> run_stage(State& state, const Field& input, const Sta
 }  // namespace
 
 bool advance_gas(State& state, double dt, bool allow_floors) {
-  const auto first = run_stage(state, state.gas, {dt, false}, allow_floors);
+  const Field marks = mark_cells(state);
+  const auto first = run_stage(state, state.gas, marks, {dt, false}, allow_floors);
   if (!first) return false;
-  const auto second = run_stage(state, first->gas, {dt, true}, allow_floors);
+  const auto second = run_stage(state, first->gas, marks, {dt, true}, allow_floors);
   if (!second) return false;
   book_boundaries(state, first->fluxes, dt);
   book_boundaries(state, second->fluxes, dt);
   state.gas = second->gas;
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
-    physics::reconcile_energies(state.gas[level](cell), state.geometry().volume(level), state.settings.gas,
-                                state.books);
+    physics::reconcile_energies(state.gas[level](cell), state.geometry().volume(level), state.settings.gas, state.books,
+                                trusts_total(marks, level, cell));
   });
   return true;
 }

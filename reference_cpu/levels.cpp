@@ -1,19 +1,17 @@
 #include "reference_cpu/levels.hpp"
 
-#include "physics/mesh/level_transfer.hpp"
-
 namespace bettong::reference {
 namespace {
 
-// A reflecting face mirrors the gas inside it; an outflow face repeats the last cell.
+// A reflecting face mirrors the gas inside it; an open face repeats the last cell.
 void fill_beyond_faces(Array& array, const Geometry& geometry, int level) {
   for (int axis = 0; axis < 3; ++axis) {
     if (geometry.is_periodic(axis)) continue;
-    const bool mirrors = geometry.boundary[axis] == Boundary::reflecting;
     const int last = geometry.box(level).end[axis] - 1;
     for_each_cell(array.box(), [&](const Int3& cell) {
       const int i = cell[axis];
       if (i >= 0 && i <= last) return;
+      const bool mirrors = geometry.face(axis, i < 0 ? -1 : 1) == Boundary::reflecting;
       Int3 source = cell;
       source[axis] = i < 0 ? (mirrors ? -1 - i : 0) : (mirrors ? 2 * last + 1 - i : last);
       for (int n = 0; n < array.fields(); ++n)
@@ -23,6 +21,14 @@ void fill_beyond_faces(Array& array, const Geometry& geometry, int level) {
 }
 
 }  // namespace
+
+void prolong(const Array& coarse, const Int3& cell, physics::Children kind, CellValues child) {
+  const auto near = [&](const Int3& step) { return coarse(coarsen(cell) + step); };
+  if (coarse.fields() >= field::first_scalar)
+    return physics::prolong_gas(near, octant_of(cell), coarse.fields(), kind, child);
+  for (int n = 0; n < coarse.fields(); ++n)
+    child[n] = physics::prolonged([&](const Int3& step) { return near(step)[n]; }, octant_of(cell));
+}
 
 Levels::Levels(const BlockTree& tree) : geometry_(tree.geometry()), boxes_(tree.finest_level() + 1) {
   for (int node = 0; node < tree.size(); ++node)
@@ -74,11 +80,10 @@ Field Levels::extended(Field values) const {
     for_each_cell(result[level].box(), [&](const Int3& cell) {
       const Int3 inside = geometry_.wrapped(level, cell);
       if (!geometry_.box(level).contains(inside)) return;
-      const bool exists = status(level, cell) != Status::absent;
-      for (int n = 0; n < fields; ++n) {
-        const auto coarse = [&](const Int3& step) { return result[level - 1](coarsen(cell) + step)[n]; };
-        result[level](cell)[n] = exists ? values[level](inside)[n] : physics::prolonged(coarse, octant_of(cell));
-      }
+      if (status(level, cell) == Status::absent)
+        prolong(result[level - 1], cell, physics::Children::halo, result[level](cell));
+      else
+        for (int n = 0; n < fields; ++n) result[level](cell)[n] = values[level](inside)[n];
     });
     fill_beyond_faces(result[level], geometry_, level);
   }

@@ -5,6 +5,7 @@
 
 #include "core/block_tree.hpp"
 #include "core/state.hpp"
+#include "physics/mesh/gas_prolongation.hpp"
 
 namespace bettong::reference {
 
@@ -25,6 +26,9 @@ class Array {
 };
 
 using Field = std::vector<Array>;  // by level
+
+// A cell from the level below it. An array with the fields of gas is taken for gas.
+void prolong(const Array& coarse, const Int3& cell, physics::Children kind, CellValues child);
 
 enum class Status : char { absent, leaf, covered };
 

@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "physics/gas/repair.hpp"
-#include "physics/mesh/level_transfer.hpp"
 #include "physics/mesh/refinement_criteria.hpp"
 
 namespace bettong::reference {
@@ -14,11 +12,10 @@ Field carried_over(const Field& values, const Levels& from, const Levels& to) {
   const Field old = from.extended(values);
   Field result = to.new_field(values[0].fields());
   to.for_each_leaf([&](int level, const Int3& cell) {
-    for (int n = 0; n < values[0].fields(); ++n) {
-      const auto coarse = [&](const Int3& step) { return old[level - 1](coarsen(cell) + step)[n]; };
-      result[level](cell)[n] = from.status(level, cell) == Status::absent ? physics::prolonged(coarse, octant_of(cell))
-                                                                          : old[level](cell)[n];
-    }
+    if (from.status(level, cell) == Status::absent)
+      prolong(old[level - 1], cell, physics::Children::cells, result[level](cell));
+    else
+      for (int n = 0; n < values[0].fields(); ++n) result[level](cell)[n] = old[level](cell)[n];
   });
   return result;
 }
@@ -46,11 +43,6 @@ void regrid(State& state, const BlockTree& tree) {
   state.gas = carried_over(state.gas, old, state.levels);
   state.potential = carried_over(state.potential, old, state.levels);
   state.scratch = state.levels.new_field(1);
-  state.levels.for_each_leaf([&](int level, const Int3& cell) {
-    if (old.status(level, cell) != Status::leaf)
-      physics::reconcile_energies(state.gas[level](cell), state.geometry().volume(level), state.settings.gas,
-                                  state.books);
-  });
 }
 
 }  // namespace bettong::reference

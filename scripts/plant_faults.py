@@ -32,7 +32,7 @@ FAULTS = [
     Fault("a wrong exponent", "physics/stars/supernova.hpp", "repro::pow(n_H, -0.17)", "repro::pow(n_H, -0.27)", "test_engines:*GivesEachRegime*"),
     Fault("a rank-seeded random stream", "app/run/simulation.cpp", "draw_stars(cradles, settings(), progress.step,", "draw_stars(cradles, settings(), progress.step + engine_->ranks().rank(),", "bitwise_galaxy"),
     Fault("a dropped spill", "gpu/particles/windows.cpp", "totals[spill.sum].add(spill.value);", "totals[spill.sum].add(0);", "test_engines:*SpillsSurvive*"),
-    Fault("no flux correction", "gpu/mesh/halo_plan.cpp", "(across.empty() ? boundaries : corrections[axis_of(face)]).push_back(recorded);", "if (across.empty()) boundaries.push_back(recorded);", "test_engines:HydroOnAnyRanks*"),
+    Fault("no flux correction", "gpu/mesh/halo_plan.cpp", "if (!across.empty() || recorded.is_diode) corr", "if (recorded.is_diode) corr", "test_engines:HydroOnAnyRanks*"),
     Fault("a restart that forgets the time step", "app/run/checkpoint.cpp", 'progress.dt = manifest.at("dt");', 'progress.dt = 0.5 * manifest.at("dt").get<double>();', "bitwise_supernovae"),
     Fault("a full first kick", "app/run/simulation.cpp", "engine_->kick(0.5 * dt)", "engine_->kick(0.55 * dt)", "jeans"),
     Fault("a wrong slope of the IMF", "physics/stars/population.cpp", "random.power_law(Imf::slope,", "random.power_law(-2.2,", "test_engines:Population*"),

@@ -40,6 +40,7 @@ bettong_library(test_interactions SOURCES support/launch_counter.cpp support/sum
 bettong_use_kokkos(test_interactions)
 
 bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
+  convergence/grackle_test.cpp
   property/deposit_sums_test.cpp
   property/gravity_test.cpp
   property/hydro_test.cpp
@@ -52,6 +53,12 @@ bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
   unit/extensions_test.cpp
   unit/input_test.cpp
   unit/launches_test.cpp)
+
+bettong_test(test_random_cases LINK bettong_app SOURCES
+  random/drawn_case.cpp
+  random/random_cases_test.cpp
+  random/symmetry.cpp
+  support/world.cpp)
 
 add_test(NAME engines_on_three_ranks COMMAND ${in_test_environment}
   "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:test_engines> --gtest_filter=*OnAnyRanks* --gtest_brief=1)

@@ -7,37 +7,34 @@
 #include "app/run/checkpoint.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "core/error.hpp"
-#include "physics/gas/repair.hpp"
-#include "physics/mesh/level_transfer.hpp"
+#include "physics/mesh/gas_prolongation.hpp"
+#include "physics/particles/motion.hpp"
 
 namespace bettong::app {
 namespace {
 
-struct HostTally {
-  Totals& totals;
-  void add(int slot, double term) const { totals[slot].add(term); }
-};
-
 // Prolongs from the snapshot's same level, with no slope towards a cell that the level lacks.
-CellSource finer_cells(const io::Plotfile& snapshot, Simulation& simulation) {
+CellSource finer_cells(const io::Plotfile& snapshot, const Simulation& simulation) {
   return [&](int level, const Box& box, double* values) {
     const Box around = box.coarsened().grown(1);
     const std::vector<std::string> names = simulation.field_names();
-    for (std::size_t n = 0; n < names.size(); ++n) {
-      std::vector<double> coarse(around.count(), NAN);
-      snapshot.read(level, around, *snapshot.find_field(names[n]), coarse.data());
-      for_each_cell(box, [&](const Int3& cell) {
-        const auto value = [&](const Int3& step) {
-          const double beside = coarse[around.offset(coarsen(cell) + step)];
-          return std::isnan(beside) ? coarse[around.offset(coarsen(cell))] : beside;
-        };
-        values[n * box.count() + box.offset(cell)] = physics::prolonged(value, octant_of(cell));
-      });
-    }
-    const HostTally books{simulation.own_books};
-    const Settings& settings = simulation.settings();
-    for (std::int64_t n = 0; n < box.count(); ++n)
-      physics::reconcile_energies({values + n, box.count()}, settings.mesh.geometry.volume(level), settings.gas, books);
+    const int gas_fields = simulation.settings().gas.fields();
+    std::vector<double> coarse(names.size() * around.count(), NAN);
+    for (std::size_t n = 0; n < names.size(); ++n)
+      snapshot.read(level, around, *snapshot.find_field(names[n]), &coarse[n * around.count()]);
+    for_each_cell(box.coarsened(), [&](const Int3& parent) {
+      const auto near = [&](const Int3& step) {
+        const bool exists = !std::isnan(coarse[around.offset(parent + step)]);
+        return ConstCellValues{&coarse[around.offset(exists ? parent + step : parent)], around.count()};
+      };
+      const auto store = [&](int octant, int n, double value) {
+        values[n * box.count() + box.offset(2 * parent + octant_offset(octant))] = value;
+      };
+      physics::GasProlongation(near).fill(gas_fields, physics::Children::cells, store);
+      for (int n = gas_fields; n < static_cast<int>(names.size()); ++n)
+        for (int octant = 0; octant < 8; ++octant)
+          store(octant, n, physics::prolonged([&](const Int3& step) { return near(step)[n]; }, octant));
+    });
   };
 }
 
@@ -66,6 +63,7 @@ std::vector<Particle> split(const std::vector<Particle>& particles, const BlockT
       parts.push_back(part);
     }
   }
+  for (Particle& part : parts) part.position = physics::below_upper_faces(part.position, geometry);
   return parts;
 }
 
@@ -81,7 +79,8 @@ int resample_command(const std::filesystem::path& from, const std::filesystem::p
   ranks.together([&] {
     const Settings coarse = read_stored_case(from, {}).settings;
     const Int3 cells = 2 * coarse.mesh.geometry.cells;
-    std::vector<std::string> changes = {fmt::format("mesh.cells=[{},{},{}]", cells.x, cells.y, cells.z)};
+    std::vector<std::string> changes = outdated_defaults(from, coarse);
+    changes.push_back(fmt::format("mesh.cells=[{},{},{}]", cells.x, cells.y, cells.z));
     if (coarse.refinement.cell_mass > 0)
       changes.push_back(fmt::format("refinement.cell_mass={}", coarse.refinement.cell_mass / 8));
     finer = read_stored_case(from, changes);
@@ -99,6 +98,7 @@ int resample_command(const std::filesystem::path& from, const std::filesystem::p
   simulation.progress.next_id *= 8;
   simulation.engine().load(tree, finer_cells(stored.cells, simulation));
   simulation.engine().add_particles(split(stored.particles, tree, stored.progress.next_id));
+  simulation.engine().apply_limits();
   simulation.solve_poisson();
   simulation.survey();
   save_snapshot(to, simulation);

@@ -99,11 +99,13 @@ class Run {
   // Older releases default to centred parabolas. Their runs keep them, unless the case now chooses.
   Case continued(Case the_case) const {
     ranks_.together([&] {
-      if (source_.empty() || !has_centred_parabolas(source_)) return;
-      std::vector<std::string> overrides = options_.overrides;
-      if (io::CaseFile(options_.case_path, overrides).root().section("gas").has("reconstruction")) return;
-      overrides.emplace_back("gas.reconstruction=ppm");
-      the_case = read_case(io::CaseFile(options_.case_path, overrides));
+      if (source_.empty()) return;
+      std::vector<std::string> overrides = outdated_defaults(source_, the_case.settings);
+      overrides.insert(overrides.end(), options_.overrides.begin(), options_.overrides.end());
+      if (has_centred_parabolas(source_) &&
+          !io::CaseFile(options_.case_path, overrides).root().section("gas").has("reconstruction"))
+        overrides.emplace_back("gas.reconstruction=ppm");
+      if (overrides != options_.overrides) the_case = read_case(io::CaseFile(options_.case_path, overrides));
     });
     return the_case;
   }
@@ -136,6 +138,8 @@ class Run {
                               (source_.empty() ? options_.case_path : source_).string(), ranks_.size(), options_.engine,
                               simulation_.engine().tree().leaf_cells(), folder_.path().string()));
     if (const std::string notice = edition_notice(source_); !source_.empty() && !notice.empty()) console_.line(notice);
+    if (source_.empty())
+      for (const Warning& warning : progress().warnings) console_.warning(warning.text);
     simulation_.on_warning = [this](const Warning& warning) { console_.warning(warning.text); };
     simulation_.warn(warnings_of_case(simulation_.settings()));
     last_snapshot_ = progress().step;

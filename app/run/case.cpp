@@ -7,6 +7,8 @@
 #include "core/error.hpp"
 #include "io/input/particle_file.hpp"
 #include "io/input/text.hpp"
+#include "physics/cooling/tabulated.hpp"
+#include "physics/particles/motion.hpp"
 
 namespace bettong::app {
 namespace {
@@ -61,6 +63,9 @@ Case read_case(const io::CaseFile& file) {
   file.refuse_unknown_keys(all_declarations());
   Case result;
   const problems::ProblemReader reader = read_common(file.root(), result);
+  CoolingSettings& cooling = result.settings.cooling;
+  if (cooling.metal_scalar >= 0)  // for the problem, which turns temperatures into pressures
+    cooling.metallicity = maximum(result.concentrations[cooling.metal_scalar], 0) / physics::grackle::solar_metals;
   result.problem = reader(file.root().section("initial"), result.settings);
   file.refuse_unread_keys();
   std::vector<std::string> carried;
@@ -91,6 +96,7 @@ std::vector<Particle> initial_particles(const Case& the_case) {
   for (std::size_t n = 0; n < particles.size(); ++n) {
     if (n >= from_file && particles[n].id == 0) particles[n].id = ++last_id;
     ids.push_back(particles[n].id);
+    particles[n].position = physics::below_upper_faces(particles[n].position, settings.mesh.geometry);
     if (settings.gas.is_isothermal() && particles[n].kind == Kind::star && particles[n].explodes_at != never)
       throw InputError(fmt::format(
           "particle {}: a star cannot explode in isothermal gas. Remove gas.sound_speed or explodes_at.", ids.back()));

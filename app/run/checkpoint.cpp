@@ -30,6 +30,8 @@ Json manifest_of(Simulation& simulation) {
   Json ledger;
   for (int n = 0; n < entry_count; ++n)
     ledger[entry_names[n]] = Tallies(entries.begin() + n * column::count, entries.begin() + (n + 1) * column::count);
+  Json gauges;
+  for (int n = 0; n < gauge_count; ++n) gauges[gauge_names[n]] = entries[slot_of(static_cast<Gauge>(n))];
   Json warnings = Json::object();
   for (const Warning& warning : progress.warnings) warnings[warning.name] = warning.text;
   return {{"format", snapshot_format},
@@ -47,13 +49,21 @@ Json manifest_of(Simulation& simulation) {
           {"peak_temperature", progress.peak_temperature},
           {"initial_totals", Tallies(initial.begin(), initial.begin() + survey_slot::internal_energy)},
           {"ledger", ledger},
+          {"gauges", gauges},
           {"warnings", warnings}};
 }
 
-int edition_of(const Json& manifest) { return manifest.value("edition", 1); }
-
 Json read_manifest(const fs::path& path) {
   return Json::parse(io::read_bytes(path / manifest_name, "snapshot's manifest", max_manifest_bytes));
+}
+
+// Edition 1 states neither its edition nor its first one.
+std::optional<int> edition_stated(const fs::path& path, const char* edition_key) {
+  try {
+    return read_manifest(path).value(edition_key, 1);
+  } catch (const std::exception&) {
+    return std::nullopt;  // open_stored_run names the damage
+  }
 }
 
 Progress progress_of(const Json& manifest) {
@@ -71,7 +81,10 @@ Progress progress_of(const Json& manifest) {
     const Totals columns = to_totals(manifest.at("ledger").value(entry_names[n], Tallies(column::count)));
     for (int c = 0; c < column::count; ++c) progress.ledger.entries[n * column::count + c] = columns.at(c);
   }
-  progress.first_edition = manifest.value("first_edition", edition_of(manifest));
+  for (int n = 0; n < gauge_count; ++n)
+    for (const double term : manifest.value("gauges", Json::object()).value(gauge_names[n], std::vector<double>()))
+      progress.ledger.entries[slot_of(static_cast<Gauge>(n))].add(term);
+  progress.first_edition = manifest.value("first_edition", 1);
   const Json warnings = manifest.value("warnings", Json::object());
   for (const auto& warning : warnings.items()) progress.warnings.push_back({warning.key(), warning.value()});
   return progress;
@@ -126,13 +139,7 @@ StoredRun open_stored_run(const fs::path& path, const Communicator& ranks) {
   return std::move(*stored);
 }
 
-std::optional<int> stored_edition(const fs::path& path) {
-  try {
-    return edition_of(read_manifest(path));
-  } catch (const std::exception&) {
-    return std::nullopt;  // open_stored_run names the damage
-  }
-}
+std::optional<int> stored_edition(const fs::path& path) { return edition_stated(path, "edition"); }
 
 std::string edition_notice(const fs::path& path) {
   const int stored = stored_edition(path).value_or(edition);
@@ -145,6 +152,13 @@ std::string edition_notice(const fs::path& path) {
 
 Case read_stored_case(const fs::path& path, const std::vector<std::string>& overrides) {
   return read_case(io::CaseFile(path / "case.toml", overrides));
+}
+
+std::vector<std::string> outdated_defaults(const fs::path& path, const Settings& settings) {
+  constexpr double threshold_of_edition_1 = 1e-3;
+  if (settings.gas.dual_energy_threshold != threshold_of_edition_1 || edition_stated(path, "first_edition") != 1)
+    return {};
+  return {fmt::format("gas.dual_energy_threshold={}", GasSettings().dual_energy_threshold)};
 }
 
 bool has_centred_parabolas(const fs::path& path) { return stored_case_says(path, "gas", "reconstruction", "ppm"); }
@@ -202,6 +216,7 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   if (!snapshot.find_field("potential") || stored_case_says(path, "gravity", "sources", other_sources))
     simulation.solve_poisson();
   simulation.progress = stored.progress;
+  simulation.limits_may_be_new = true;
   simulation.progress.ledger.current = sum_over_ranks(engine.survey().sums, engine.ranks());
 }
 

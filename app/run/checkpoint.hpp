@@ -34,6 +34,10 @@ std::string edition_notice(const std::filesystem::path& path);
 // The case that a snapshot carries, with its tables. Not collective.
 Case read_stored_case(const std::filesystem::path& path, const std::vector<std::string>& overrides);
 
+// A snapshot's case spells out the defaults of its edition. These overrides replace one that was a mistake, for a run
+// that began under that edition. Not collective.
+std::vector<std::string> outdated_defaults(const std::filesystem::path& path, const Settings& settings);
+
 // Whether the snapshot was made with gas.reconstruction = "ppm".
 bool has_centred_parabolas(const std::filesystem::path& path);
 

@@ -34,9 +34,12 @@ Json ledger_json(const Ledger& ledger) {
   Json entries;
   for (int n = 0; n < entry_count; ++n)
     entries[entry_names[n]] = by_column(column::count, [&](int c) { return ledger.entry(static_cast<Entry>(n), c); });
+  Json gauges;
+  for (int n = 0; n < gauge_count; ++n) gauges[gauge_names[n]] = ledger.gauge(static_cast<Gauge>(n));
   return {{"initial", by_column(column::conserved, [&](int c) { return ledger.initial_total(c); })},
           {"final", by_column(column::conserved, [&](int c) { return ledger.current_total(c); })},
           {"entries", entries},
+          {"gauges", gauges},
           {"residual", by_column(column::conserved, [&](int c) { return ledger.residual(c); })},
           {"relative_residual", by_column(column::conserved, [&](int c) { return ledger.relative_residual(c); })}};
 }

@@ -17,7 +17,7 @@ constexpr double max_dt_growth = 1.1;
 constexpr double max_particle_move = 0.5;  // cells per step
 constexpr int max_halvings = 4;
 constexpr int steps_between_balancing = 32;  // of a mesh that does not adapt
-constexpr int steps_between_books = 32;      // keeps the engine's integer bins far from overflow
+constexpr int steps_between_books = 32;      // at most; keeps warnings prompt and the engine's bins from overflow
 
 CellSource initial_gas(const Case& the_case) {
   return [&the_case](int level, const Box& box, double* values) {
@@ -74,22 +74,37 @@ void Simulation::start() {
   progress = {};
   progress.step = -1;  // so that a fault here is said to be in step 0
   progress.next_id = 1 + engine_->ranks().sum_of(static_cast<std::int64_t>(last_id));
+  survey();
+  progress.ledger.initial = progress.ledger.current;
+  apply_limits(any_limit);
   solve_poisson();
   progress.step = 0;
   survey();
-  progress.ledger.initial = progress.ledger.current;
 }
 
 bool Simulation::is_finished() const {
   return progress.time >= settings().time.stop || progress.step >= settings().time.max_steps;
 }
 
-void Simulation::run_stage(const std::string& name, const std::function<void()>& work) {
+// The default density floor stands for a vacuum, which only the flow makes.
+void Simulation::apply_limits(Breaks broken) {
+  const GasSettings& gas = settings().gas;
+  const int set = (gas.density_floor != GasSettings().density_floor ? density_floor : 0) |
+                  (gas.temperature_ceiling < never ? ceiling : 0);
+  if (broken != any_limit && (broken & set) == 0) return;
+  const Stopwatch watch;
+  engine_->apply_limits();
+  engine_->finish_work();
+  timers["limits"] += watch.seconds();
+}
+
+void Simulation::run_stage(const std::string& name, const std::function<void()>& work, Breaks breaks) {
   const Stopwatch watch;
   try {
     work();
     engine_->finish_work();
     timers[name] += watch.seconds();
+    apply_limits(breaks);
     if (after_stage) after_stage(name);
   } catch (const RunError& error) {
     const std::string cause = error.what();
@@ -179,25 +194,34 @@ void Simulation::regrid(std::int64_t steps_done) {
     if (!shortage.empty()) throw RunError("the mesh has outgrown the memory: " + shortage);
     changed = !(tree == engine_->tree());
     engine_->regrid(tree);
+    if (changed) apply_limits(any_limit);
   });
   if (changed) solve_poisson();
 }
 
 void Simulation::explode_due_stars() {
-  run_stage("supernovae", [&] { engine_->explode(progress.time); });
+  run_stage(
+      "supernovae", [&] { engine_->explode(progress.time); }, ceiling);
 }
 
 void Simulation::create_particles(double dt) {
   if (settings().sink.create)
-    run_stage("sink_creation", [&] { add_newborn(engine_->create_sinks(progress.time), *engine_, progress.next_id); });
+    run_stage(
+        "sink_creation", [&] { add_newborn(engine_->create_sinks(progress.time), *engine_, progress.next_id); },
+        density_floor);
   if (settings().star_formation.enabled)
-    run_stage("star_formation", [&] {
-      const std::vector<Cradle> cradles = engine_->take_star_forming_gas(progress.step, dt);
-      add_newborn(draw_stars(cradles, settings(), progress.step, progress.time, own_books), *engine_, progress.next_id);
-    });
+    run_stage(
+        "star_formation",
+        [&] {
+          const std::vector<Cradle> cradles = engine_->take_star_forming_gas(progress.step, dt);
+          add_newborn(draw_stars(cradles, settings(), progress.step, progress.time, own_books), *engine_,
+                      progress.next_id);
+        },
+        density_floor);
 }
 
 std::optional<Survey> Simulation::step() {
+  if (std::exchange(limits_may_be_new, false)) apply_limits(any_limit);
   if (progress.step == 0) {
     explode_due_stars();
     raise_peaks(survey());  // the hottest moment of a supernova at the start
@@ -206,7 +230,9 @@ std::optional<Survey> Simulation::step() {
   const bool is_last = progress.time + progress.dt >= settings().time.stop;
   const double dt = is_last ? settings().time.stop - progress.time : progress.dt;
   const auto cool_half = [&] {
-    if (settings().cooling.model != CoolingModel::none) run_stage("cooling", [&] { engine_->cool(0.5 * dt); });
+    if (settings().cooling.model != CoolingModel::none)
+      run_stage(
+          "cooling", [&] { engine_->cool(0.5 * dt); }, ceiling);
   };
 
   const auto kick_half = [&] {
@@ -216,20 +242,27 @@ std::optional<Survey> Simulation::step() {
   kick_half();
   run_stage("drift", [&] { engine_->drift(dt); });
   cool_half();
-  if (!settings().gas.is_frozen) run_stage("hydro", [&] { advance_gas(dt, 0); });
+  if (!settings().gas.is_frozen)
+    run_stage(
+        "hydro", [&] { advance_gas(dt, 0); }, any_limit);
   cool_half();
   solve_poisson();
   kick_half();
   cell_updates += engine_->tree().leaf_cells();
   progress.time = is_last ? settings().time.stop : progress.time + dt;
   if (settings().sink.create || has_sinks() || !case_.actions.empty())
-    run_stage("accretion", [&] { engine_->accrete(dt); });
+    run_stage(
+        "accretion", [&] { engine_->accrete(dt); }, density_floor);
   explode_due_stars();
-  for (const auto& named : case_.actions) run_stage(named.first, [&] { named.second(*engine_, progress.time, dt); });
+  for (const auto& named : case_.actions)
+    run_stage(
+        named.first, [&] { named.second(*engine_, progress.time, dt); }, any_limit);
   create_particles(dt);
   regrid(progress.step + 1);
-  if (++progress.step % steps_between_books == 0) collect_books();
-  if (progress.step % settings().output.history_steps != 0) return std::nullopt;
+  if (++progress.step % settings().output.history_steps != 0) {
+    if (progress.step % steps_between_books == 0 && settings().output.history_steps > steps_between_books) survey();
+    return std::nullopt;
+  }
   const Survey result = survey();
   raise_peaks(result);
   return result;
@@ -252,6 +285,7 @@ Survey Simulation::survey() {
   Survey result = engine_->survey();
   progress.ledger.current = sum_over_ranks(result.sums, engine_->ranks());
   for (const repro::ExactTotal& total : progress.ledger.current) total.rounded();  // throws if it is not finite
+  warn(warnings_of_ledger(progress.ledger));
   timers["survey"] += watch.seconds();
   return result;
 }

@@ -79,11 +79,16 @@ class Simulation {
   std::int64_t cell_updates = 0;          // since this object was made
   std::int64_t poisson_solves = 0, poisson_cycles = 0;  // likewise
   double available_memory = never;                      // bytes, over all ranks
+  bool limits_may_be_new = false;                       // after a restart; the next step applies them first
   std::function<void(const std::string& stage)> after_stage;
   std::function<void(const Warning& warning)> on_warning;
 
  private:
-  void run_stage(const std::string& name, const std::function<void()>& work);
+  // Which limits of the gas a stage can break.
+  enum Breaks { no_limit = 0, density_floor = 1, ceiling = 2, any_limit = 7 };
+
+  void run_stage(const std::string& name, const std::function<void()>& work, Breaks breaks = no_limit);
+  void apply_limits(Breaks broken);
   double choose_dt();
   BlockTree adapted_tree();
   void build_initial_mesh(std::vector<Particle> particles);

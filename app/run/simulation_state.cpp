@@ -85,8 +85,7 @@ std::vector<std::string> Simulation::field_names() const {
 }
 
 std::function<double(ConstCellValues)> Simulation::temperature() const {
-  return
-      [this](ConstCellValues cell) { return thermal_.temperature(cell[field::density], cell[field::internal_energy]); };
+  return [this](ConstCellValues cell) { return thermal_.temperature(cell); };
 }
 
 }  // namespace bettong::app

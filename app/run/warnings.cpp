@@ -13,6 +13,16 @@ Warnings warnings_of_case(const Settings& settings) {
         {"courant_number", fmt::format("the Courant number, time.cfl = {}, is above the stable limit of 1/3, so "
                                        "waves can grow without bound. Set time.cfl to 0.3 or less.",
                                        settings.time.cfl)});
+  if (settings.gas.dual_energy_threshold > 1e-6 && !settings.gas.is_isothermal() && !settings.gas.is_frozen)
+    found.push_back(
+        {"dual_energy_threshold",
+         fmt::format("with gas.dual_energy_threshold = {}, a shock leaves gas cold that moves "
+                     "over {:.0f} times as fast as the jump. Remove the key.",
+                     settings.gas.dual_energy_threshold, 1 / std::sqrt(settings.gas.dual_energy_threshold))});
+  if (settings.cooling_table.is_shielded)
+    found.push_back({"shielded_table",
+                     "cooling.table is one of Grackle's shielded tables, which need its self-shielding, and so gives "
+                     "wrong rates here. Use the table of the same name without _shielded."});
   return found;
 }
 
@@ -28,6 +38,38 @@ Warnings warnings_of_speeds(const Speeds& speeds, const Settings& settings) {
            1 / speeds.jeans_number,
            creates ? "They form on the finest level only: let refinement.jeans_cells = 4 or more bring such gas there."
                    : "Refine with refinement.jeans_cells, or set sink.create or star_formation.enabled.")}};
+}
+
+Warnings warnings_of_ledger(const Ledger& ledger) {
+  constexpr double notable_share = 0.01;
+  const double mass = ledger.initial[survey_slot::gas + column::mass].rounded();
+  const double removed = -ledger.entry(Entry::ceiling, column::energy);
+  const double heat =
+      ledger.current[survey_slot::internal_energy].rounded() + magnitude(ledger.entry(Entry::cooling, column::energy));
+  Warnings found;
+  const auto check = [&](const char* name, double amount, double whole, const char* text) {
+    if (whole > 0 && amount > notable_share * whole)
+      found.push_back({name, fmt::format(fmt::runtime(text), 100 * amount / whole)});
+  };
+  check("inflow", ledger.gauge(Gauge::inflow_mass), mass,
+        "{:.1f}% of the gas's initial mass has come in by outflow faces. Unless that is meant, make them \"diode\" in "
+        "mesh.boundary.");
+  check("density_floor", ledger.entry(Entry::floors, column::mass), mass,
+        "the density floor has added {:.1f}% of the gas's initial mass. Lower gas.density_floor, and see whether the "
+        "result changes.");
+  check("temperature_floor", ledger.gauge(Gauge::floor_heat), heat,
+        "the temperature floor has added {:.1f}% of the heat that the gas holds or has radiated. Lower "
+        "gas.temperature_floor, and see whether the result changes.");
+  check("temperature_ceiling", removed, heat > 0 ? heat + removed : 0,
+        "the temperature ceiling has removed {:.1f}% of the gas's heat. Raise gas.temperature_ceiling, and see whether "
+        "the result changes.");
+  if (ledger.gauge(Gauge::cells_outside_table) > 0)
+    found.push_back(
+        {"outside_table",
+         "gas has left the densities or temperatures of cooling.table, so its rates are extrapolated. Use a wider "
+         "table, "
+         "or hold the gas inside with gas.density_floor, gas.temperature_floor and gas.temperature_ceiling."});
+  return found;
 }
 
 }  // namespace bettong::app

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/engine.hpp"
+#include "core/ledger.hpp"
 #include "core/settings.hpp"
 
 namespace bettong::app {
@@ -18,5 +19,6 @@ using Warnings = std::vector<Warning>;
 
 Warnings warnings_of_case(const Settings& settings);
 Warnings warnings_of_speeds(const Speeds& speeds, const Settings& settings);
+Warnings warnings_of_ledger(const Ledger& ledger);
 
 }  // namespace bettong::app

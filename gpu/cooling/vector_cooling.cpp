@@ -72,4 +72,13 @@ void cool_block(const BlockField& gas, int slot, const physics::Thermal& thermal
   }
 }
 
+std::vector<Int3> cells_near_limits(const BlockField& gas, int slot, const physics::Limits& limits) {
+  std::vector<Int3> cells;
+  for_each_pack(gas, slot, [&](const Cells& u, const Int3& first) BETTONG_INLINE_LAMBDA {
+    if (!any(limits.may_apply(u[field::density], u[field::internal_energy]))) return;
+    for (int lane = 0; lane < width; ++lane) cells.push_back(first + along(0, lane));
+  });
+  return cells;
+}
+
 }  // namespace bettong::gpu::simd

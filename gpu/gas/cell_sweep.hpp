@@ -6,11 +6,11 @@
 namespace bettong::gpu {
 
 // Synchronises the energies of a new state and returns its block_flag bits.
-BETTONG_INLINE int finish_cell(physics::Conserved<double>& u, const GasSettings& gas) {
+BETTONG_INLINE int finish_cell(physics::Conserved<double>& u, const GasSettings& gas, bool trusted = true) {
   if (gas.is_isothermal()) return physics::is_valid_isothermal(u) ? 0 : block_flag::invalid;
-  const bool resolved = physics::synchronise_energies(u, gas);
+  const bool resolved = physics::synchronise_energies(u, gas, trusted);
   return (resolved ? 0 : block_flag::unresolved_heat) |
-         (physics::is_valid_ideal(u, resolved) ? 0 : block_flag::invalid);
+         (physics::is_valid_ideal(u, resolved || !trusted) ? 0 : block_flag::invalid);
 }
 
 // Bit `face` of `first_order` asks for first-order fluxes there. Returns block_flag bits.
@@ -27,7 +27,9 @@ BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, do
       const auto line = [&, side](int n) {
         return sweep.input.near(slot, cell + along(axis, n + side - physics::hydro_reach));
       };
-      return physics::Face<decltype(line)>(line, axis, ((first_order >> (2 * axis + side)) & 1) != 0, gas);
+      const auto mark = [&](int n) { return sweep.marks.near(slot, cell + along(axis, n + side - 1))[0]; };
+      return physics::Face<decltype(line)>(line, axis, ((first_order >> (2 * axis + side)) & 1) != 0, gas, mark(0),
+                                           mark(1));
     };
     const auto record = [&](int side, int flux, double value) {
       if (cell[axis] != side * (size - 1)) return;
@@ -62,7 +64,7 @@ BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, do
   const double dt_over_dx = sweep.stage.dt / dx;
   physics::Conserved<double> u = physics::advance_gas(
       initial, input, [&](int flux) { return divergence[flux]; }, dt_over_dx, sweep.stage.is_second, gas);
-  const int flags = finish_cell(u, gas);
+  const int flags = finish_cell(u, gas, sweep.trusts_total(slot, cell));
   physics::store_conserved(u, output);
   for (int n = field::first_scalar; n < gas.fields(); ++n)
     output[n] = physics::advance_field(initial(n), input(n), output[n], dt_over_dx, sweep.stage.is_second);

@@ -7,10 +7,24 @@
 #include "gpu/gas/vector_kernels.hpp"
 #include "gpu/runtime/loops.hpp"
 #include "physics/gas/repair.hpp"
-#include "physics/mesh/level_transfer.hpp"
+#include "physics/mesh/domain_faces.hpp"
 
 namespace bettong::gpu {
 namespace {
+
+void mark_cells(const Mesh& mesh, const Sweep& sweep) {
+  if (mesh.is_vectorised())
+    return for_each_on_host("mark cells", mesh.leaves(),
+                            [&](int slot, int /*worker*/) { simd::mark_block(sweep, slot); });
+  for_lanes(
+      "mark cells", shape_for(mesh.loops()), mesh.leaves(), all_axes(mesh.block_size()),
+      KOKKOS_LAMBDA(const Lane& lane) {
+        lane.for_each([&](const Int3& cell) {
+          sweep.marks(lane.item, cell)[0] = physics::mark_of_cell(
+              [&](const Int3& step) { return sweep.input.near(lane.item, cell + step); }, sweep.gas);
+        });
+      });
+}
 
 // With a field of troubled cells, only those with a first-order face are swept.
 void sweep_cells(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& chosen, const BlockField& troubled,
@@ -46,12 +60,17 @@ void apply_corrections(const Mesh& mesh, const Sweep& sweep, const DeviceArray<R
           };
           const Int3 cell = cell_at_face(place, face.face, view.size);
           const CellValues result = sweep.output(face.slot, cell);
-          physics::correct_flux(
-              result, sweep.input(face.slot, cell),
-              [&](int slot) { return flux(face.own)[slot] - flux(face.fine)[slot]; }, outward_of(face.face),
-              view.dx(face.slot), sweep.stage, sweep.gas);
+          const bool trusted = sweep.trusts_total(face.slot, cell);
+          if (face.is_diode)
+            physics::close_diode(result, sweep.input(face.slot, cell), flux(face.own), axis_of(face.face),
+                                 outward_of(face.face), view.dx(face.slot), sweep.stage, sweep.gas, trusted);
+          else
+            physics::correct_flux(
+                result, sweep.input(face.slot, cell),
+                [&](int slot) { return flux(face.own)[slot] - flux(face.fine)[slot]; }, outward_of(face.face),
+                view.dx(face.slot), sweep.stage, sweep.gas, trusted);
           physics::Conserved<double> u = physics::load_conserved(result);
-          set_bits(flags + face.slot, finish_cell(u, sweep.gas));
+          set_bits(flags + face.slot, finish_cell(u, sweep.gas, trusted));
         });
       });
 }
@@ -69,7 +88,7 @@ bool mark_invalid(const Mesh& mesh, const Sweep& sweep, const BlockField& troubl
         Tally tally(books, lane.worker);
         lane.for_each([&](const Int3& cell) {
           const CellValues result = sweep.output(lane.item, cell);
-          if (physics::is_valid(result, sweep.gas)) return;
+          if (physics::is_valid(result, sweep.gas, sweep.trusts_total(lane.item, cell))) return;
           if (mend) {
             physics::apply_floors(result, sweep.stage.result_weight() * view.volume(lane.item), sweep.gas, tally);
             return;
@@ -93,8 +112,9 @@ void book_boundaries(const Mesh& mesh, const Sweep& sweep, const DeviceArray<Rec
         const Region fluxes = face_region(face.own, view.size, physics::flux_count(sweep.gas));
         Tally tally(books, lane.worker);
         lane.for_each([&](const Int3& place) {
-          physics::book_boundary_flux(fluxes.at(sweep.recorded_fluxes, place), outward_of(face.face),
-                                      view.dx(face.slot), sweep.stage.dt, tally);
+          const ConstCellValues flux = fluxes.at(sweep.recorded_fluxes, place);
+          physics::book_boundary_flux(flux, outward_of(face.face), view.dx(face.slot), sweep.stage.dt, tally);
+          physics::book_inflow(flux, outward_of(face.face), view.dx(face.slot), sweep.stage.dt, tally);
         });
       });
 }
@@ -106,7 +126,8 @@ void reconcile_flagged(const Mesh& mesh, const Sweep& sweep, const int* flags, c
         if (flags[lane.item] == 0) return;
         Tally tally(books, lane.worker);
         lane.for_each([&](const Int3& cell) {
-          physics::reconcile_energies(sweep.output(lane.item, cell), view.volume(lane.item), sweep.gas, tally);
+          physics::reconcile_energies(sweep.output(lane.item, cell), view.volume(lane.item), sweep.gas, tally,
+                                      sweep.trusts_total(lane.item, cell));
         });
       });
 }
@@ -121,7 +142,8 @@ Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const
       boundaries_(plan.boundaries),
       fine_to_coarse_(plan.fine_to_coarse),
       all_slots_(mesh.leaves()),
-      flags_(2 * mesh.leaves()) {
+      flags_(2 * mesh.leaves()),
+      mark_halos_(mesh, 1) {
   for (DeviceArray<double>& fluxes : recorded_fluxes_) fluxes.resize(plan.array_size);
   for (int axis = 0; axis < 3; ++axis) {
     corrections_[axis].assign(plan.corrections[axis]);
@@ -151,6 +173,10 @@ void Hydro::correct_fluxes(const Sweep& sweep) {
 
 void Hydro::run_stage(const Sweep& sweep) {
   halos_.fill(sweep.input);
+  if (!sweep.stage.is_second) {
+    mark_cells(mesh_, sweep);
+    mark_halos_.fill(sweep.marks);
+  }
   zero_bytes(flags_of(sweep), mesh_.leaves() * sizeof(int));
   sweep_blocks(sweep, all_slots_, all_slots_on_device_);
   correct_fluxes(sweep);
@@ -165,15 +191,14 @@ std::array<bool, 2> Hydro::failed_stages() const {
 }
 
 bool Hydro::mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& books) {
-  if (!troubled_halos_) troubled_halos_.emplace(mesh_, 1);
-  troubled_.assign_zeros(troubled_halos_->array_size());
-  const BlockField troubled = troubled_halos_->view(troubled_);
+  troubled_.assign_zeros(mark_halos_.array_size());
+  const BlockField troubled = mark_halos_.view(troubled_);
   for (int redone = 0;; ++redone) {
     const bool is_last = redone == physics::first_order_passes;
     const bool found = mark_invalid(mesh_, sweep, troubled, is_last && allow_floors, flags_of(sweep), books);
     if (mesh_.ranks().sum_of(found ? 1 : 0) == 0) return true;
     if (is_last) return false;
-    troubled_halos_->fill(troubled);
+    mark_halos_.fill(troubled);
     sweep_blocks(sweep, corrected_slots_, corrected_slots_on_device_);  // takes the corrections back
     sweep_cells(mesh_, sweep, all_slots_on_device_, troubled, flags_of(sweep));
     correct_fluxes(sweep);
@@ -182,6 +207,7 @@ bool Hydro::mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& b
 
 // The second stage does not wait for the verdict on the first, unless that failed in the last step.
 bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books) {
+  marks_.resize(mark_halos_.array_size());
   Sweep sweeps[2];
   for (int stage = 0; stage < 2; ++stage) {
     results_[stage].resize(gas.size());
@@ -191,7 +217,8 @@ bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, cons
                      gas_,
                      {dt, stage == 1},
                      recorded_fluxes_[stage].data(),
-                     flux_offsets_.data()};
+                     flux_offsets_.data(),
+                     mark_halos_.view(marks_)};
   }
   const bool waits = first_stage_failed_;
   run_stage(sweeps[0]);

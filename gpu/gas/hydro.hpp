@@ -46,9 +46,9 @@ class Hydro {
   DeviceArray<int> flags_;  // block_flag bits by stage and slot
   bool first_stage_failed_ = false;
 
-  // Made when a stage first fails: 1 in cells whose faces take first-order fluxes.
-  std::optional<Halos> troubled_halos_;
-  DeviceArray<double> troubled_;
+  Halos mark_halos_;
+  DeviceArray<double> marks_;     // of U0; see physics/gas/marks.hpp
+  DeviceArray<double> troubled_;  // made when a stage first fails: 1 in cells whose faces take first-order fluxes
 };
 
 }  // namespace bettong::gpu

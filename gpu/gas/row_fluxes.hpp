@@ -3,12 +3,19 @@
 
 #include "gpu/gas/edges.hpp"
 #include "physics/gas/face_flux.hpp"
+#include "physics/gas/marks.hpp"
 
 namespace bettong::gpu::simd {
 
 // Rows of primitives, or one row shifted along x.
 struct Line {
   const double *below2, *below, *centre, *above, *above2;
+};
+
+// See physics/gas/marks.hpp.
+struct MarkRow {
+  const double* values;
+  bool has_shock;
 };
 
 // Works on rows of N cells, stored as [variable][padded].
@@ -31,9 +38,9 @@ class RowFluxes {
   // Calls store(variable, i, lower state, upper state), which is to fill `left` and `right` with the states of the
   // faces. ppm(variable, i, average) gives a centred parabola. The row of gas at `wanted` is fetched on the way.
   template <int Axis, int Count, class Ppm, class Store>
-  BETTONG_INLINE void reconstruct(const Line& q, const double* left, const double* right, const double* wanted, Ppm ppm,
-                                  Store store) const {
-    const bool flattened = flatten<Axis, Count>(q);
+  BETTONG_INLINE void reconstruct(const Line& q, const MarkRow& marks, const double* left, const double* right,
+                                  const double* wanted, Ppm ppm, Store store) const {
+    const bool flattened = flatten<Axis, Count>(q, marks);
     const auto run_with = [&](auto edges_of, auto scale) BETTONG_INLINE_LAMBDA {
       for_each_variable<Count>(left, right, wanted, [&](int n, auto zero, int i) BETTONG_INLINE_LAMBDA {
         const auto average = load_like(zero, q.centre + n * padded + i);
@@ -64,12 +71,27 @@ class RowFluxes {
 
   // After reconstruct. Calls store(flux slot, i, value).
   template <int Axis, int Count, class Store>
-  BETTONG_INLINE void solve(const double* left, const double* right, Store store) const {
+  BETTONG_INLINE void solve(const double* left, const double* right, const MarkRow& below, const MarkRow& above,
+                            Store store) const {
+    if (below.has_shock || above.has_shock)
+      return solve_each<Axis, Count, true>(left, right, below.values, above.values, store);
+    solve_each<Axis, Count, false>(left, right, nullptr, nullptr, store);
+  }
+
+ private:
+  template <int Axis, int Count, bool AtShock, class Store>
+  BETTONG_INLINE void solve_each(const double* left, const double* right, const double* marks_below,
+                                 const double* marks_above, Store store) const {
     for_twins<Count>([&](auto zero, int i) BETTONG_INLINE_LAMBDA {
       const auto l = state<Axis>(zero, left + i), r = state<Axis>(zero, right + i);
       const auto sound = load_like(zero, sound_ + i);
-      const auto flux = gas_.is_isothermal() ? physics::hllc_isothermal(l, r, sound)
-                                             : physics::hllc_ideal(l, r, sound, per_gamma_minus_1_);
+      auto flux = gas_.is_isothermal() ? physics::hllc_isothermal(l, r, sound)
+                                       : physics::hllc_ideal(l, r, sound, per_gamma_minus_1_);
+      if constexpr (AtShock)
+        if (const auto shocked =
+                physics::is_near_shock(maximum(load_like(zero, marks_below + i), load_like(zero, marks_above + i)));
+            any(shocked))
+          flux = physics::select_flux(shocked, physics::hll(l, r, sound, gas_), flux);
       physics::unpack_flux(flux, Axis,
                            [&](int slot, const auto& value) BETTONG_INLINE_LAMBDA { store(slot, i, value); });
       for (int n = 0; n < gas_.scalars; ++n) {
@@ -80,7 +102,6 @@ class RowFluxes {
     });
   }
 
- private:
   template <int Axis, class Real>
   BETTONG_INLINE static physics::FaceState<Real> state(const Real& /*like*/, const double* q) {
     namespace primitive = physics::primitive;
@@ -91,9 +112,9 @@ class RowFluxes {
 
   // Returns whether any cell is flattened; only then is kept_ of use.
   template <int Axis, int Count>
-  BETTONG_INLINE bool flatten(const Line& q) const {
+  BETTONG_INLINE bool flatten(const Line& q, const MarkRow& marks) const {
     constexpr int p = physics::primitive::pressure * padded, v = (physics::primitive::velocity + Axis) * padded;
-    bool flattened = false;
+    bool flattened = marks.has_shock;
     for (int i = 0; i < Count; i += width) {
       const Pack below = Pack::load(q.below + p + i), above = Pack::load(q.above + p + i);
       const Mask in_shock =
@@ -104,6 +125,7 @@ class RowFluxes {
         kept = select(in_shock, physics::share_kept_in_shock(above - below, wide_jump), kept);
         flattened = true;
       }
+      if (marks.has_shock) kept = minimum(kept, physics::share_kept_near_shock(Pack::load(marks.values + i)));
       kept.store(kept_ + i);
     }
     return flattened;

@@ -4,6 +4,7 @@
 
 #include "gpu/mesh/halo_plan.hpp"
 #include "physics/gas/hydro_stage.hpp"
+#include "physics/gas/marks.hpp"
 
 namespace bettong::gpu {
 
@@ -15,6 +16,11 @@ struct Sweep {
   physics::Stage stage;
   double* recorded_fluxes = nullptr;
   const std::int64_t* flux_offsets = nullptr;  // FluxPlan::offsets
+  BlockField marks{};                          // see physics/gas/marks.hpp; with their halos filled
+
+  BETTONG_INLINE bool trusts_total(int slot, const Int3& cell) const {
+    return physics::trusts_total_energy(marks(slot, cell)[0]);
+  }
 };
 
 // What a stage saw in a block. A flag may be set needlessly: it only says where to look.

@@ -7,6 +7,9 @@ namespace bettong::gpu::simd {
 
 int pack_width();
 
+// Sets the sweep's marks from its input.
+void mark_block(const Sweep& sweep, int slot);
+
 // One hydro stage. Returns block_flag bits.
 int sweep_block(const Sweep& sweep, int slot, double dx);
 

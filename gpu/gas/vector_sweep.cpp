@@ -4,6 +4,7 @@
 
 #include "gpu/gas/row_fluxes.hpp"
 #include "gpu/gas/vector_kernels.hpp"
+#include "gpu/mesh/cell_packs.hpp"
 
 namespace bettong::gpu::simd {
 namespace {
@@ -33,11 +34,11 @@ class BlockSweep {
         fluxes_(physics::flux_count(gas_)),
         row_length_(variables_ * padded),
         carry_length_((2 * variables_ + fluxes_) * N),
-        rows_(scratch(rows * row_length_ + (N + 1) * carry_length_ + 5 * fluxes_ * padded + 6 * padded) + padded),
+        rows_(scratch(rows * row_length_ + (N + 1) * carry_length_ + 6 * fluxes_ * padded + 6 * padded) + padded),
         carries_(rows_ + rows * row_length_ + padded),
         row_fluxes_(gas_, carries_ + (N + 1) * carry_length_) {
     double* next = carries_ + (N + 1) * carry_length_ + RowFluxes<N>::work_length;
-    for (double** work : {&faces_, &left_, &right_, &flux_, &divergence_})
+    for (double** work : {&faces_, &left_, &right_, &flux_, &divergence_, &marks_})
       *work = std::exchange(next, next + fluxes_ * padded);
   }
 
@@ -127,6 +128,23 @@ class BlockSweep {
     }
   }
 
+  BETTONG_INLINE MarkRow marks_of(const Int3& first) const {
+    const double* values = sweep_.marks.near(slot_, first).first;
+    Pack largest(0);
+    for (int i = 0; i < N; i += width) largest = maximum(largest, Pack::load(values + i));
+    return {values, any(physics::is_near_shock(largest))};
+  }
+
+  // From the cell before the row to the one after it.
+  BETTONG_INLINE MarkRow marks_with_ends(int y, int z) const {
+    const MarkRow own = marks_of({0, y, z});
+    marks_[0] = sweep_.marks.near(slot_, {-1, y, z})[0];
+    marks_[N + 1] = sweep_.marks.near(slot_, {N, y, z})[0];
+    const bool has_shock = own.has_shock || physics::is_near_shock(marks_[0]) || physics::is_near_shock(marks_[N + 1]);
+    if (has_shock) std::copy_n(own.values, N, marks_ + 1);
+    return {marks_, has_shock};
+  }
+
   // Where the fluxes through a face of the block are wanted, the place for those of one row or cell.
   double* recorded(int face, const Int3& cell) const {
     const std::int64_t offset = sweep_.flux_offsets[faces * slot_ + face];
@@ -142,8 +160,9 @@ class BlockSweep {
       for (int n = 0; n < variables_; ++n)
         for (int i = n * padded; i < n * padded + N + 3; i += width)
           RowFluxes<N>::upper_face(Pack(0), {nullptr, q - 2, q - 1, q, q + 1}, i).store(face + i);
+    const MarkRow marks = marks_with_ends(y, z);
     row_fluxes_.template reconstruct<0, N + 2>(
-        {q - 2, q - 1, q, q + 1, q + 2}, left, right + 1, wanted,
+        {q - 2, q - 1, q, q + 1, q + 2}, marks, left, right + 1, wanted,
         [&](int n, int i, const auto& average) BETTONG_INLINE_LAMBDA {
           const double* lower = face + n * padded + i;
           return physics::ppm_edges(load_like(average, lower), average, load_like(average, lower + 1));
@@ -152,7 +171,7 @@ class BlockSweep {
           lower.store(right + n * padded + i);
           upper.store(left + n * padded + i);
         });
-    row_fluxes_.template solve<0, N + 1>(left, right + 1,
+    row_fluxes_.template solve<0, N + 1>(left, right + 1, marks, {marks.values + 1, marks.has_shock},
                                          [&](int slot, int i, const auto& value)
                                              BETTONG_INLINE_LAMBDA { value.store(flux + slot * padded + i); });
     for (int side = 0; side < 2; ++side)
@@ -162,11 +181,12 @@ class BlockSweep {
 
   // Reconstructs a row, which leaves the two states of the face below it in left_ and right_.
   template <int Axis>
-  BETTONG_INLINE void reconstruct_across(const Line& q, const Carry& last, const double* wanted) const {
+  BETTONG_INLINE void reconstruct_across(const Line& q, const MarkRow& marks, const Carry& last,
+                                         const double* wanted) const {
     double* __restrict face = last.face, * __restrict upper_state = last.upper_state;
     double* __restrict left = left_, * __restrict right = right_;
     row_fluxes_.template reconstruct<Axis, N>(
-        q, left, right, wanted,
+        q, marks, left, right, wanted,
         [&](int n, int i, const auto& average) BETTONG_INLINE_LAMBDA {
           const auto lower = load_like(average, face + n * N + i);
           const auto upper = RowFluxes<N>::upper_face(average, q, n * padded + i);
@@ -184,16 +204,18 @@ class BlockSweep {
   template <int Axis>
   [[gnu::flatten, gnu::noinline]] void advance_to(int y, int z, const double* wanted) const {
     const Carry last = carry<Axis>(y);
-    reconstruct_across<Axis>(line<Axis>(y, z), last, wanted);
+    const MarkRow below = marks_of(Int3{0, y, z} - along(Axis, 1)), above = marks_of({0, y, z});
+    reconstruct_across<Axis>(line<Axis>(y, z), above, last, wanted);
     double* __restrict last_flux = last.flux, * __restrict divergence = divergence_;
     const double* __restrict along_x = flux_;
-    row_fluxes_.template solve<Axis, N>(left_, right_, [&](int slot, int i, const auto& value) BETTONG_INLINE_LAMBDA {
-      const int at = slot * padded + i;
-      const auto so_far = Axis == 1 ? load_like(value, along_x + at + 1) - load_like(value, along_x + at)
-                                    : load_like(value, divergence + at);
-      (so_far + (value - load_like(value, last_flux + slot * N + i))).store(divergence + at);
-      value.store(last_flux + slot * N + i);
-    });
+    row_fluxes_.template solve<Axis, N>(
+        left_, right_, below, above, [&](int slot, int i, const auto& value) BETTONG_INLINE_LAMBDA {
+          const int at = slot * padded + i;
+          const auto so_far = Axis == 1 ? load_like(value, along_x + at + 1) - load_like(value, along_x + at)
+                                        : load_like(value, divergence + at);
+          (so_far + (value - load_like(value, last_flux + slot * N + i))).store(divergence + at);
+          value.store(last_flux + slot * N + i);
+        });
     const int place = Axis == 1 ? y : z;
     if (place == 0 || place == N)
       if (double* to = recorded(2 * Axis + (place == 0 ? 0 : 1), {0, y, z})) std::copy_n(last_flux, fluxes_ * N, to);
@@ -210,7 +232,8 @@ class BlockSweep {
           RowFluxes<N>::upper_face(Pack(0), {nullptr, outside.below2, outside.below, outside.centre, outside.above},
                                    n * padded + i)
               .store(first.face + n * N + i);
-    reconstruct_across<Axis>(outside, first, outside.centre);  // nothing is wanted from memory
+    reconstruct_across<Axis>(outside, marks_of(Int3{0, y, z} - along(Axis, 1)), first,
+                             outside.centre);  // nothing is wanted from memory
     if (Axis == 2) load_row(y, 2);
     advance_to<Axis>(y, z, outside.centre);
   }
@@ -219,6 +242,7 @@ class BlockSweep {
     const double* __restrict initial_row = sweep_.initial(slot_, {0, y, z}).first;
     const double* __restrict input_row = sweep_.input(slot_, {0, y, z}).first;
     double* __restrict output_row = sweep_.output(slot_, {0, y, z}).first;
+    const double* __restrict marks = sweep_.marks(slot_, {0, y, z}).first;
     const bool is_second = sweep_.stage.is_second;
     for (int i = 0; i < N; i += width) {
       const auto initial = [&](int n) { return Pack::load(initial_row + n * N + i); };
@@ -229,9 +253,10 @@ class BlockSweep {
       if (gas_.is_isothermal()) {
         if (any(!physics::is_valid_isothermal(u))) flags_ |= block_flag::invalid;
       } else {
-        const Mask resolved = physics::synchronise_energies(u, gas_);
+        const Mask trusted = physics::trusts_total_energy(Pack::load(marks + i));
+        const Mask resolved = physics::synchronise_energies(u, gas_, trusted);
         if (any(!resolved)) flags_ |= block_flag::unresolved_heat;
-        if (any(!physics::is_valid_ideal(u, resolved))) flags_ |= block_flag::invalid;
+        if (any(!physics::is_valid_ideal(u, resolved || !trusted))) flags_ |= block_flag::invalid;
       }
       store(field::density, u.density);
       for (int axis = 0; axis < 3; ++axis) store(field::momentum + axis, u.momentum[axis]);
@@ -251,7 +276,8 @@ class BlockSweep {
   double* const rows_;
   double* const carries_;
   const RowFluxes<N> row_fluxes_;
-  double *faces_ = nullptr, *left_ = nullptr, *right_ = nullptr, *flux_ = nullptr, *divergence_ = nullptr;
+  double *faces_ = nullptr, *left_ = nullptr, *right_ = nullptr, *flux_ = nullptr, *divergence_ = nullptr,
+         *marks_ = nullptr;
   int flags_ = 0;
 };
 
@@ -260,16 +286,8 @@ class BlockSweep {
 int pack_width() { return width; }
 
 int sweep_block(const Sweep& sweep, int slot, double dx) {
-  switch (sweep.input.size) {
-    case 8:
-      return BlockSweep<8>(sweep, slot, dx).run();
-    case 16:
-      return BlockSweep<16>(sweep, slot, dx).run();
-    case 32:
-      return BlockSweep<32>(sweep, slot, dx).run();
-    default:
-      return BlockSweep<64>(sweep, slot, dx).run();
-  }
+  return with_block_size(sweep.input.size,
+                         [&](auto size) { return BlockSweep<decltype(size)::value>(sweep, slot, dx).run(); });
 }
 
 }  // namespace bettong::gpu::simd

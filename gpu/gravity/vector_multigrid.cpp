@@ -1,8 +1,8 @@
 // The multigrid solver's stencils over whole blocks.
 #include "core/repro/portable_math.hpp"
 #include "gpu/gravity/vector_kernels.hpp"
+#include "gpu/mesh/cell_packs.hpp"
 #include "gpu/mesh/halo_plan.hpp"
-#include "gpu/runtime/pack.hpp"
 #include "physics/gravity/poisson.hpp"
 
 namespace bettong::gpu::simd {
@@ -46,16 +46,9 @@ BETTONG_INLINE void for_each_stencil_of_size(const BlockField& potential, int sl
 // Calls visit(cell, offset in the array, stencil) for each pack. It may overwrite the pack that it is given.
 template <class Visit>
 BETTONG_INLINE void for_each_stencil(const BlockField& potential, int slot, Visit visit) {
-  switch (potential.size) {
-    case 8:
-      return for_each_stencil_of_size<8>(potential, slot, visit);
-    case 16:
-      return for_each_stencil_of_size<16>(potential, slot, visit);
-    case 32:
-      return for_each_stencil_of_size<32>(potential, slot, visit);
-    default:
-      return for_each_stencil_of_size<64>(potential, slot, visit);
-  }
+  with_block_size(potential.size, [&](auto size) BETTONG_INLINE_LAMBDA {
+    for_each_stencil_of_size<decltype(size)::value>(potential, slot, visit);
+  });
 }
 
 }  // namespace

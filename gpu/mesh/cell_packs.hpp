@@ -6,6 +6,14 @@
 
 namespace bettong::gpu::simd {
 
+// Returns work(size), with the size of a block as a type.
+template <class Work>
+BETTONG_INLINE auto with_block_size(int size, Work work) {
+  if (size == 8) return work(std::integral_constant<int, 8>{});
+  if (size == 16) return work(std::integral_constant<int, 16>{});
+  return size == 32 ? work(std::integral_constant<int, 32>{}) : work(std::integral_constant<int, 64>{});
+}
+
 // A pack of cells, indexed by field.
 struct Cells {
   double* first;

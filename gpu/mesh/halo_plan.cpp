@@ -48,7 +48,8 @@ HaloPlan::HaloPlan(const Partition& partition, int fields)
         plan.add(partition.owner(from), partition.owner(leaf), part.extent(), source, halo.from(part.begin));
       };
       if (across.empty())
-        add(direct, leaf, slab, beyond_domain(tree.geometry().boundary[axis_of(face)], block(leaf), face, size));
+        add(direct, leaf, slab,
+            beyond_domain(tree.geometry().face(axis_of(face), outward_of(face)), block(leaf), face, size));
       for (const int other : across) {
         if (finer == 0) {
           add(direct, other, slab, {Operation::copy, block(other).from(slab.begin - shift)});
@@ -59,7 +60,11 @@ HaloPlan::HaloPlan(const Partition& partition, int fields)
         } else {
           const Int3 in_coarse_block = size * octant_offset(octant_of(tree[leaf].index + step_of(face)));
           add(prolonged, other, slab,
-              {Operation::prolong, {}, 0, partition.slot(other), in_coarse_block + slab.begin - shift});
+              {prolongation_of(fields, Operation::prolong_gas_halo),
+               {},
+               0,
+               partition.slot(other),
+               in_coarse_block + slab.begin - shift});
         }
       }
     }
@@ -81,7 +86,9 @@ FluxPlan::FluxPlan(const Partition& partition, int fluxes)
       RecordedFace recorded{partition.slot(leaf), face, record(leaf, face)};
       if (partition.is_mine(leaf)) {
         if (!across.empty()) recorded.fine = reserve();
-        (across.empty() ? boundaries : corrections[axis_of(face)]).push_back(recorded);
+        recorded.is_diode = across.empty() && tree.geometry().face(axis_of(face), outward_of(face)) == Boundary::diode;
+        if (across.empty()) boundaries.push_back(recorded);
+        if (!across.empty() || recorded.is_diode) corrections[axis_of(face)].push_back(recorded);
       }
       for (const int finer : across)
         fine_to_coarse.add(

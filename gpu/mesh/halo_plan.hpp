@@ -32,6 +32,7 @@ struct RecordedFace {
   int face = 0;
   std::int64_t own = 0;   // where the block's fluxes lie
   std::int64_t fine = 0;  // where the mean of its finer neighbours' fluxes lie
+  bool is_diode = false;
 };
 
 // Fluxes through a face lie as [b][flux slot][a], with a the lower of the face's two axes.
@@ -48,7 +49,7 @@ BETTONG_INLINE Int3 cell_at_face(const Int3& place, int face, int size) {
                    : (axis == 1 ? Int3{place.x, depth, place.y} : Int3{place.x, place.y, depth});
 }
 
-// The fluxes through the domain's faces, for the ledger, and between levels, for their correction.
+// The fluxes through the domain's faces, for the ledger, and between levels and at diodes, for their correction.
 struct FluxPlan {
   FluxPlan(const Partition& partition, int fluxes);
 

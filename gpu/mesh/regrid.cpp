@@ -2,8 +2,6 @@
 #include <cmath>
 
 #include "gpu/operators.hpp"
-#include "gpu/runtime/loops.hpp"
-#include "physics/gas/repair.hpp"
 
 namespace bettong::gpu {
 namespace {
@@ -67,7 +65,8 @@ void carry_over(const Partition& old, const BlockField& from, const Mesh& mesh, 
     };
     const int source = old.tree().covering_node(tree[node].level, tree.box(node).begin);
     if (old.tree()[source].level < tree[node].level)
-      add(source, Operation::prolong, size, size * octant_offset(octant_of(tree[node].index)), {});
+      add(source, prolongation_of(from.fields, Operation::prolong_gas_cells), size,
+          size * octant_offset(octant_of(tree[node].index)), {});
     else if (old.tree()[source].is_leaf())
       add(source, Operation::copy, size, {}, {});
     else
@@ -76,30 +75,6 @@ void carry_over(const Partition& old, const BlockField& from, const Mesh& mesh, 
             (size / 2) * octant_offset(octant));
   }
   mesh.run(Transfer(plan), from, to);
-}
-
-void reconcile_new_leaves(const State& state, const BlockTree& old) {
-  const Mesh& mesh = state.mesh();
-  std::vector<int> new_slots;
-  for (int slot = 0; slot < mesh.leaves(); ++slot) {
-    const int node = mesh.partition().nodes()[slot];
-    const int before = old.node_at(mesh.tree()[node].level, mesh.tree().box(node).begin);
-    if (before == no_node || !old[before].is_leaf()) new_slots.push_back(slot);
-  }
-  const DeviceArray<int> on_device(new_slots);
-  const int* slots = on_device.data();
-  const LeafView view = mesh.leaf_view();
-  const BlockField gas = state.grid->gas();
-  const GasSettings settings = state.settings.gas;
-  const TallyView books = state.books.view();
-  for_lanes(
-      "reconcile", shape_for(mesh.loops()), new_slots.size(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
-        const int slot = slots[lane.item];
-        Tally tally(books, lane.worker);
-        lane.for_each([&](const Int3& cell) {
-          physics::reconcile_energies(gas(slot, cell), view.volume(slot), settings, tally);
-        });
-      });
 }
 
 }  // namespace
@@ -118,7 +93,6 @@ void regrid(State& state, const BlockTree& tree) {
     old->self_gravity->halos.fill(old->self_gravity->array);
     carry_over(old->mesh.partition(), old->potential(), state.mesh(), state.grid->potential().data);
   }
-  reconcile_new_leaves(state, old->mesh.tree());
   state.particles.settle(state.mesh());
   open_clouds(state);
   find_accelerations(state);

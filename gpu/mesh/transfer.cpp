@@ -2,7 +2,7 @@
 
 #include "gpu/runtime/loops.hpp"
 #include "physics/gravity/poisson.hpp"
-#include "physics/mesh/level_transfer.hpp"
+#include "physics/mesh/gas_prolongation.hpp"
 
 namespace bettong::gpu {
 namespace {
@@ -65,6 +65,24 @@ BETTONG_INLINE void from_coarser(const Parcel& parcel, const BlockField& from, d
     }
 }
 
+BETTONG_INLINE void from_coarser_gas(const Parcel& parcel, const BlockField& from, double* to, int fields,
+                                     const Lane& lane, physics::Children kind) {
+  const Box fine{parcel.source.first, parcel.source.first + parcel.extent}, coarse = fine.coarsened();
+  const Region target = parcel.target.from(-1 * fine.begin);
+  lane.for_each({{}, coarse.extent()}, [&](const Int3& index) {
+    const Int3 parent = coarse.begin + index;
+    const auto near = [&](const Int3& step) { return from.near(parcel.source.slot, parent + step); };
+    double* children[8];  // the parcel may end between two
+    for (int octant = 0; octant < 8; ++octant) {
+      const Int3 child = 2 * parent + octant_offset(octant);
+      children[octant] = fine.contains(child) ? to + target.offset(child) : nullptr;
+    }
+    physics::GasProlongation<decltype(near)>(near).fill(fields, kind, [&](int octant, int n, double value) {
+      if (children[octant] != nullptr) children[octant][n * target.field_stride] = value;
+    });
+  });
+}
+
 // Sets each of the lane's cells to value(source, n), with the source at `scale` times its index.
 template <class Value>
 BETTONG_INLINE void from_region(const Parcel& parcel, const double* from, double* to, int fields, const Lane& lane,
@@ -109,6 +127,11 @@ BETTONG_INLINE void move(const Parcel& parcel, const BlockField& from, double* t
       });
     case Operation::prolong:
       return from_coarser<Operation::prolong>(parcel, from, to, fields, lane);
+    case Operation::prolong_gas_halo:
+    case Operation::prolong_gas_cells:
+      return from_coarser_gas(
+          parcel, from, to, fields, lane,
+          parcel.source.operation == Operation::prolong_gas_halo ? physics::Children::halo : physics::Children::cells);
     case Operation::interpolate_correction:
       return from_coarser<Operation::interpolate_correction>(parcel, from, to, fields, lane);
     case Operation::align_potential:

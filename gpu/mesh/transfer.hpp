@@ -19,7 +19,14 @@ enum class Operation {
   prolong,                 // from the block in `slot` and its halos; `first` is in cells of the finer level
   interpolate_correction,  // likewise, for the multigrid solver
   align_potential,         // likewise, for a face across `axis`
+  prolong_gas_halo,        // likewise; see physics::Children
+  prolong_gas_cells,
 };
+
+// The prolongation for an array with this many fields: one that has those of gas is taken for gas.
+inline Operation prolongation_of(int fields, Operation of_gas) {
+  return fields >= field::first_scalar ? of_gas : Operation::prolong;
+}
 
 struct Source {
   Operation operation = Operation::copy;

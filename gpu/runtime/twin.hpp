@@ -15,6 +15,8 @@ struct TwinMask {
   friend BETTONG_INLINE TwinMask operator||(const TwinMask& a, const TwinMask& b) {
     return {a.first || b.first, a.second || b.second};
   }
+  friend BETTONG_INLINE TwinMask operator!(const TwinMask& a) { return {!a.first, !a.second}; }
+  friend BETTONG_INLINE bool any(const TwinMask& a) { return any(a.first || a.second); }
 };
 
 struct Twin {

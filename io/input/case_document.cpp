@@ -66,13 +66,22 @@ class Flattener {
     } else {
       CaseValue value{key, where, {}, list != nullptr, !where_.empty()};
       for (std::size_t n = 0; n < (list != nullptr ? list->size() : 1); ++n)
-        value.items.push_back(scalar(list != nullptr ? (*list)[n] : node, value));
+        add_entry(list != nullptr ? (*list)[n] : node, value);
+      if (std::all_of(value.inner_sizes.begin(), value.inner_sizes.end(), [](std::size_t size) { return size == 0; }))
+        value.inner_sizes.clear();
       if (!document_.values.insert_or_assign(lowercase(key), value).second && where_.empty())
         throw InputError(fmt::format("{}: {} is given twice. Remove one.", where, excerpt(key)));
     }
   }
 
  private:
+  static void add_entry(const toml::node& entry, CaseValue& value) {
+    const toml::array* inner = entry.as_array();
+    value.inner_sizes.push_back(inner != nullptr ? inner->size() : 0);
+    if (value.inner_sizes.back() == 0) return value.items.push_back(scalar(entry, value));
+    for (const toml::node& item : *inner) value.items.push_back(scalar(item, value));
+  }
+
   static CaseScalar scalar(const toml::node& node, const CaseValue& value) {
     if (node.is_boolean()) return node.as_boolean()->get();
     if (node.is_integer()) return node.as_integer()->get();
@@ -162,6 +171,14 @@ std::string to_toml(const CaseValue& value) {
       items.push_back(std::visit([](const auto& plain) { return fmt::format("{}", plain); }, item));
       if (items.back() == "-0") items.back() = "-0.0";
     }
+  }
+  std::size_t first = 0;
+  for (const std::size_t size : value.inner_sizes) {
+    if (size > 0) {
+      items[first].insert(0, "[");
+      items[first + size - 1] += "]";
+    }
+    first += std::max<std::size_t>(size, 1);
   }
   return value.is_list ? fmt::format("[{}]", fmt::join(items, ", ")) : items[0];
 }

@@ -18,6 +18,7 @@ struct CaseValue {
   bool is_list = false;
   bool from_command_line = false;
   bool was_read = false;
+  std::vector<std::size_t> inner_sizes{};  // only if a list holds lists: of each entry, or 0 for a plain one
 };
 
 struct CaseDocument {

@@ -30,6 +30,8 @@ class Section::Entry {
     if (found != document_.values.end()) value_ = &found->second;
   }
 
+  bool takes_inner_lists = false;
+
   const CaseValue* given() const { return value_; }
 
   InputError error(const std::string& message) const {
@@ -52,6 +54,8 @@ class Section::Entry {
     if (value_ == nullptr && !fallback) throw error(fmt::format("this key is missing. Add it: {}", meaning));
     if (value_ != nullptr) {
       value_->was_read = true;
+      if (!value_->inner_sizes.empty() && !takes_inner_lists) throw error("give no lists inside its list.");
+      result.inner_sizes = value_->inner_sizes;
       if (count != any_count && (value_->items.size() != count || value_->is_list != result.is_list))
         throw error(count == 1 ? "give one value, not a list." : fmt::format("give a list of {} values.", count));
       result.items = value_->items;
@@ -115,6 +119,17 @@ using Items = std::vector<CaseScalar>;
 bool to_flag(const CaseScalar& item) {
   if (!std::holds_alternative<bool>(item)) throw InputError("give true or false, without quotes.");
   return std::get<bool>(item);
+}
+
+int to_choice(CaseScalar& item, const std::vector<std::string>& options) {
+  const auto* text = std::get_if<std::string>(&item);
+  const std::string word = text == nullptr ? to_toml({"", "", {item}}) : lowercase(trimmed(*text));
+  const auto found = std::find(options.begin(), options.end(), word);
+  if (found == options.end())
+    throw InputError(fmt::format("'{}' is not known.{} Choose from {}.", excerpt(word), suggestion(word, options),
+                                 fmt::join(options, ", ")));
+  item = word;
+  return static_cast<int>(found - options.begin());
 }
 
 template <class T>
@@ -216,20 +231,34 @@ std::vector<int> Section::choices(const std::string& key, const std::vector<std:
   const Entry entry(*this, key);
   const bool is_list = entry.given() != nullptr && entry.given()->is_list;
   const std::string listed = fmt::format("{}", fmt::join(options, ", "));
-  std::vector<int> chosen = entry.read<int>(
-      is_list ? count : 1, count == any_count ? Items{} : Items{options[0]}, "",
-      fmt::format("{} {} of: {}.", meaning, count == any_count ? "Any" : "One", listed), [&](CaseScalar& item) {
-        const auto* text = std::get_if<std::string>(&item);
-        const std::string word = text == nullptr ? to_toml({"", "", {item}}) : lowercase(trimmed(*text));
-        const auto found = std::find(options.begin(), options.end(), word);
-        if (found == options.end())
-          throw InputError(
-              fmt::format("'{}' is not known.{} Choose from {}.", excerpt(word), suggestion(word, options), listed));
-        item = word;
-        return static_cast<int>(found - options.begin());
-      });
+  std::vector<int> chosen =
+      entry.read<int>(is_list ? count : 1, count == any_count ? Items{} : Items{options[0]}, "",
+                      fmt::format("{} {} of: {}.", meaning, count == any_count ? "Any" : "One", listed),
+                      [&](CaseScalar& item) { return to_choice(item, options); });
   if (count != any_count) chosen.resize(count, chosen[0]);
   return chosen;
+}
+
+std::vector<std::pair<int, int>> Section::choices_by_face(const std::string& key,
+                                                          const std::vector<std::string>& options,
+                                                          const std::string& meaning) const {
+  std::vector<std::pair<int, int>> axes;
+  Entry entry(*this, key);
+  if (entry.given() == nullptr || entry.given()->inner_sizes.empty()) {
+    for (const int both : choices(key, options, 3, meaning)) axes.emplace_back(both, both);
+    return axes;
+  }
+  entry.takes_inner_lists = true;
+  const std::vector<int> words =
+      entry.read<int>(any_count, Items{}, "", meaning, [&](CaseScalar& item) { return to_choice(item, options); });
+  std::size_t first = 0;
+  for (const std::size_t size : entry.given()->inner_sizes) {
+    if (entry.given()->inner_sizes.size() != 3 || (size != 0 && size != 2))
+      throw entry.error("give a list of 3 values, each one word or a pair [lower face, upper face].");
+    axes.emplace_back(words[first], words[first + size / 2]);
+    first += 1 + size / 2;
+  }
+  return axes;
 }
 
 std::optional<std::filesystem::path> Section::file(const std::string& key, const std::string& meaning) const {

@@ -69,6 +69,10 @@ class Section {
   std::vector<int> choices(const std::string& key, const std::vector<std::string>& options, std::size_t count,
                            const std::string& meaning) const;  // one word for all, or `count` of them; 0: any list
 
+  // For each axis, the words of its lower and upper face: one for all, one per axis, or a pair for any axis.
+  std::vector<std::pair<int, int>> choices_by_face(const std::string& key, const std::vector<std::string>& options,
+                                                   const std::string& meaning) const;
+
   // A path relative to the case, or to the working folder if it was set on the command line.
   std::optional<std::filesystem::path> file(const std::string& key, const std::string& meaning) const;
 

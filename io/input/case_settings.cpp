@@ -42,11 +42,17 @@ MeshSettings read_mesh(const Section& in) {
   mesh.block = small_integer(
       in, "block", mesh.block, {8, 64},
       "Cells along each side of a block: 8, 16, 32 or 64. The default halves until it divides the cells.");
-  const std::vector<int> boundary = in.choices("boundary", {"periodic", "reflecting", "outflow"}, 3,
-                                               "The faces of the box, or a list with one per axis.");
+  const auto boundary = in.choices_by_face("boundary", {"periodic", "reflecting", "outflow", "diode"},
+                                           "The faces of the box, or a list with one per axis, or with a pair [lower, "
+                                           "upper] for an axis. A diode lets gas out only.");
   g.dx = (g.upper.x - g.lower.x) / g.cells.x;
   for (int axis = 0; axis < 3; ++axis) {
-    g.boundary[axis] = static_cast<Boundary>(boundary[axis]);
+    const auto lower = static_cast<Boundary>(boundary[axis].first),
+               upper = static_cast<Boundary>(boundary[axis].second);
+    in.check((lower == Boundary::periodic) == (upper == Boundary::periodic), "boundary",
+             fmt::format("only one face along {} is periodic. Make both so, or neither.", "xyz"[axis]));
+    g.boundary[axis] = lower;
+    if (upper != lower) g.upper_boundary[axis] = upper;
     const double dx = (g.upper[axis] - g.lower[axis]) / g.cells[axis];
     in.check(dx > 0, "upper", "must exceed mesh.lower along every axis.");
     in.check(dx > 1e-30 && dx < 1e40, "upper", "cells must be between 1e-30 and 1e40 cm wide.");
@@ -162,13 +168,24 @@ GasSettings read_gas(const Section& in) {
       in.optional_number("mean_molecular_weight", d::none, {0.01, 100},
                          "In m_H, for the temperature of gas that does not cool. By default it follows the ism model.")
           .value_or(0);
-  gas.dual_energy_threshold =
-      in.number("dual_energy_threshold", d::none, gas.dual_energy_threshold, {0, 0.05},
-                "Where heat is a smaller share of the total energy, the separately advanced internal energy is used.");
+  gas.dual_energy_threshold = in.number("dual_energy_threshold", d::none, gas.dual_energy_threshold, {0, 0.05},
+                                        "Where heat is a smaller share of the total energy, the separately advanced "
+                                        "internal energy is used, even in shocks.");
   gas.density_floor = in.number("density_floor", d::density, gas.density_floor, positive,
-                                "Given to a cell that stays invalid after first-order fluxes and shorter steps.");
-  gas.pressure_floor =
-      in.number("pressure_floor", d::pressure, gas.pressure_floor, positive, "Likewise for its pressure.");
+                                "No cell has less after any stage of a step.");
+  gas.pressure_floor = in.number("pressure_floor", d::pressure, gas.pressure_floor, positive,
+                                 "Given to a cell that stays invalid after first-order fluxes and shorter steps.");
+  if (gas.is_isothermal()) return gas;
+  gas.temperature_floor =
+      in.optional_number("temperature_floor", d::temperature, {1e-30, 1e30},
+                         "No cell is colder after any stage. With cooling, the default is cooling.temperature_floor.")
+          .value_or(0);
+  gas.temperature_ceiling =
+      in.optional_number("temperature_ceiling", d::temperature, {1e-30, 1e30},
+                         "No cell is hotter after any stage, so that thin, hot gas does not set the time step.")
+          .value_or(never);
+  in.check(gas.temperature_floor < gas.temperature_ceiling, "temperature_ceiling",
+           "must exceed gas.temperature_floor.");
   return gas;
 }
 
@@ -177,15 +194,28 @@ void read_cooling(const Section& in, Settings& settings, TableFiles& tables) {
   cooling.model = static_cast<CoolingModel>(in.choice("model", {"none", "ism", "grackle"}, "Radiative cooling."));
   const bool tabulated = cooling.model == CoolingModel::grackle;
   const auto table = in.file("table", "For grackle: one of its CloudyData HDF5 files.");
-  cooling.heating =
-      in.optional_number("heating", d::power, not_negative,
-                         "Photoelectric heating per H nucleus. The default is 2e-26 for ism and 0 for grackle.")
-          .value_or(tabulated ? 0 : cooling.heating);
+  cooling.heating = in.optional_number("heating", d::power, not_negative,
+                                       "Photoelectric heating per H nucleus. The default is 2e-26 for ism and 0 for "
+                                       "grackle, where it scales with the metals.")
+                        .value_or(tabulated ? 0 : cooling.heating);
   cooling.metallicity = in.number("metallicity", d::none, cooling.metallicity, {0, 1000},
                                   "For grackle: scales the metals' rates; 1 is solar.");
-  const double redshift = in.number("redshift", d::none, 0, not_negative, "For a grackle table with a UV background.");
+  if (in.is_blank() || in.has("metal_scalar"))
+    cooling.metal_scalar = small_integer(in, "metal_scalar", -1, {-1, 999},
+                                         "For grackle, in place of metallicity: the scalar, from 0, that holds the "
+                                         "metals' share of the mass. Solar is 0.01295.");
+  const bool follows_metals = cooling.metal_scalar >= 0;
+  in.check(!follows_metals || tabulated, "metal_scalar",
+           "only the grackle model follows metals. Choose it, or remove this key.");
+  in.check(cooling.metal_scalar < settings.gas.scalars, "metal_scalar",
+           "the gas has no such scalar. Raise gas.scalars.");
+  in.check(!follows_metals || cooling.metallicity == 1, "metallicity",
+           "cooling.metal_scalar sets the metals. Remove this key, and give initial.scalars.");
+  const double redshift =
+      in.number("redshift", d::none, 0, not_negative, "For grackle: of the UV and microwave backgrounds.");
   cooling.temperature_floor =
-      in.number("temperature_floor", d::temperature, cooling.temperature_floor, {1e-3, 1e9}, "Cooling stops here.");
+      in.number("temperature_floor", d::temperature, cooling.temperature_floor, {1e-3, 1e9},
+                "Cooling stops here, and no gas is colder unless gas.temperature_floor says otherwise.");
   cooling.tolerance =
       in.number("tolerance", d::none, cooling.tolerance, {1e-12, 1e-3}, "The relative error of one cooling step.");
   in.check(!tabulated || table, "table", "the grackle model needs a table. Give the path of a CloudyData file.");
@@ -196,6 +226,8 @@ void read_cooling(const Section& in, Settings& settings, TableFiles& tables) {
            "isothermal gas cannot cool. Remove gas.sound_speed, or choose none.");
   in.check(settings.gas.mean_molecular_weight == 0, "model",
            "sets the molecular weight. Remove gas.mean_molecular_weight.");
+  in.check(cooling.temperature_floor < settings.gas.temperature_ceiling, "temperature_floor",
+           "must lie below gas.temperature_ceiling.");
   if (!tabulated) return;
   std::error_code ignored;
   in.check(std::filesystem::exists(*table, ignored), "table",
@@ -215,6 +247,9 @@ SupernovaSettings read_supernova(const Section& in, const GasSettings& gas) {
       in.choice("scheme", {"regimes", "thermal"}, "The paper's three regimes, or heat alone at any resolution."));
   supernova.resolved = static_cast<ResolvedInjection>(
       in.choice("resolved", {"thermal", "kinetic"}, "The form of the energy in the resolved (EJ) regime."));
+  supernova.unresolved_heat = static_cast<UnresolvedHeat>(
+      in.choice("unresolved_heat", {"radiated", "kept"},
+                "What becomes of the heat in the unresolved (MC) regime. If kept, it adds to the terminal momentum."));
   supernova.smooth_velocity = in.flag("smooth_velocity", supernova.smooth_velocity,
                                       "Whether the kernel's gas takes one velocity first, as in the paper. This "
                                       "removes the kernel's spin: turn it off where kernels span much of a disc.");
@@ -227,11 +262,13 @@ SupernovaSettings read_supernova(const Section& in, const GasSettings& gas) {
 }
 
 SinkSettings read_sink(const Section& in) {
-  return {in.flag("create", false, "Whether sinks form on the finest level. Those that exist always accrete."),
-          small_integer(in, "kernel_radius", SinkSettings().kernel_radius, {2, 4}, "r_K, in cells."),
-          static_cast<AmbientDensity>(
-              in.choice("ambient_density", {"mean", "bondi"},
-                        "rho_inf: the mean over the kernel, or that over the compression of Bondi's flow there."))};
+  constexpr std::array ambient_densities = {AmbientDensity::bondi, AmbientDensity::mean};
+  return {
+      in.flag("create", false, "Whether sinks form on the finest level. Those that exist always accrete."),
+      small_integer(in, "kernel_radius", SinkSettings().kernel_radius, {2, 4}, "r_K, in cells."),
+      ambient_densities.at(in.choice(
+          "ambient_density", {"bondi", "mean"},
+          "rho_inf: the mean over the kernel divided by the compression of Bondi's flow there, or the plain mean."))};
 }
 
 StarFormationSettings read_star_formation(const Section& in, const GasSettings& gas) {

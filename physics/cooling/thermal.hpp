@@ -9,6 +9,9 @@
 
 namespace bettong::physics {
 
+// Gas is set this far inside a limit of temperature, so that round-off cannot show it outside.
+constexpr double limit_margin = 1e-13;
+
 class Thermal {
  public:
   // `table_values` is a copy of the table's values where this object will be used. Construct on the host.
@@ -17,6 +20,7 @@ class Thermal {
         cooling_(settings.cooling),
         table_{settings.cooling_table.densities, settings.cooling_table.temperatures, settings.cooling_table.layers,
                table_values, settings.cooling_table.redshift} {
+    cooling_.temperature_floor = (1 + limit_margin) * maximum(cooling_.temperature_floor, gas_.temperature_floor);
     if (!is_tabulated())
       floor_per_mass_ = energy_at(constants::mass_per_H, cooling_.temperature_floor) / constants::mass_per_H;
   }

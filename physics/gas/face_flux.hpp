@@ -3,6 +3,7 @@
 // A list of fluxes holds the face velocity first, then one flux per field: see flux_slot.
 #pragma once
 
+#include "physics/gas/marks.hpp"
 #include "physics/gas/reconstruction.hpp"
 #include "physics/gas/riemann.hpp"
 
@@ -33,7 +34,9 @@ BETTONG_INLINE void unpack_flux(const Flux<Real>& flux, int axis, Store store) {
 template <class Line>
 class Face {
  public:
-  BETTONG_INLINE Face(Line cell, int axis, bool first_order, const GasSettings& gas) : cell_(cell), gas_(gas) {
+  BETTONG_INLINE Face(Line cell, int axis, bool first_order, const GasSettings& gas, double mark_below = mark::ordinary,
+                      double mark_above = mark::ordinary)
+      : cell_(cell), gas_(gas) {
     double p[cells], v[cells];
     for (int n = 0; n < cells; ++n) {
       per_density_[n] = 1 / cell(n)[field::density];
@@ -44,6 +47,7 @@ class Face {
       const int n = 2 + side;
       const bool in_shock = is_in_shock(p[n - 1], p[n + 1], v[n - 1], v[n + 1]);
       kept_[side] = first_order ? 0 : (in_shock ? share_kept_in_shock(p[n + 1] - p[n - 1], p[n + 2] - p[n - 2]) : 1);
+      kept_[side] = minimum(kept_[side], share_kept_near_shock(side == 0 ? mark_below : mark_above));
     }
     double density[cells];
     for (int n = 0; n < cells; ++n) density[n] = cell(n)[field::density];
@@ -54,7 +58,10 @@ class Face {
     reconstruct_per_mass(field::momentum + (axis + 1) % 3, l.first, r.first);
     reconstruct_per_mass(field::momentum + (axis + 2) % 3, l.second, r.second);
     const double sound = face_sound_speed(l.density, l.pressure, r.density, r.pressure, gas);
-    flux_ = gas.is_isothermal() ? hllc_isothermal(l, r, sound) : hllc_ideal(l, r, sound, 1 / (gas.gamma - 1));
+    if (is_near_shock(maximum(mark_below, mark_above)))
+      flux_ = hll(l, r, sound, gas);
+    else
+      flux_ = gas.is_isothermal() ? hllc_isothermal(l, r, sound) : hllc_ideal(l, r, sound, 1 / (gas.gamma - 1));
   }
 
   BETTONG_INLINE const Flux<double>& flux() const { return flux_; }

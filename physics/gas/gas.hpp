@@ -56,21 +56,28 @@ BETTONG_INLINE Real signal_speed(const Conserved<Real>& u, const GasSettings& ga
   return select(is_sane, speed, Real(never));
 }
 
-// Takes the heat from the total energy where that resolves it, and says where it did. Elsewhere the flow is so fast
-// and cold that the separately advanced internal energy is the better one.
-template <class Real>
-BETTONG_INLINE auto synchronise_energies(Conserved<Real>& u, const GasSettings& gas) {
+// Takes the heat from the total energy where that is trusted and holds it clear of round-off, and says where it did.
+// Elsewhere the separately advanced internal energy is the better one. See physics/gas/marks.hpp.
+template <class Real, class Mask>
+BETTONG_INLINE auto synchronise_energies(Conserved<Real>& u, const GasSettings& gas, const Mask& trusted) {
   const Real heat = u.energy - kinetic_energy(u.density, u.momentum);
-  const auto resolved = u.density > 0 && heat > gas.dual_energy_threshold * u.energy;
+  const auto resolved = trusted && u.density > 0 && heat > 0 && heat > gas.dual_energy_threshold * u.energy;
   u.internal_energy = select(resolved, heat, u.internal_energy);
   return resolved;
 }
 
-// For ideal gas after synchronise_energies. A total energy that has lost much heat marks a failure, not a fast flow.
+template <class Real>
+BETTONG_INLINE auto synchronise_energies(Conserved<Real>& u, const GasSettings& gas) {
+  return synchronise_energies(u, gas, u.density > 0);
+}
+
+// For ideal gas after synchronise_energies. A total energy that has lost much heat marks a failure, not a fast flow,
+// unless it was not trusted: `excused` is where it was resolved or not trusted.
 template <class Real, class Mask>
-BETTONG_INLINE Mask is_valid_ideal(const Conserved<Real>& u, const Mask& resolved) {
-  return u.density > 0 && u.internal_energy > 0 && u.density + u.energy < never &&
-         (resolved || u.internal_energy < 0.1 * u.energy);
+BETTONG_INLINE Mask is_valid_ideal(const Conserved<Real>& u, const Mask& excused) {
+  return u.density > 0 && u.internal_energy > 0 &&
+         u.density + u.internal_energy + magnitude(u.energy + (u.momentum.x + u.momentum.y + u.momentum.z)) < never &&
+         (excused || u.internal_energy < 0.1 * u.energy);
 }
 
 template <class Real>
@@ -78,11 +85,11 @@ BETTONG_INLINE auto is_valid_isothermal(const Conserved<Real>& u) {
   return u.density > 0 && u.density + magnitude(u.momentum.x + u.momentum.y + u.momentum.z) < never;
 }
 
-BETTONG_INLINE bool is_valid(ConstCellValues cell, const GasSettings& gas) {
+BETTONG_INLINE bool is_valid(ConstCellValues cell, const GasSettings& gas, bool trusted = true) {
   Conserved<double> u = load_conserved(cell);
   if (gas.is_isothermal()) return is_valid_isothermal(u);
-  const bool resolved = synchronise_energies(u, gas);
-  return is_valid_ideal(u, resolved);
+  const bool resolved = synchronise_energies(u, gas, trusted);
+  return is_valid_ideal(u, resolved || !trusted);
 }
 
 BETTONG_INLINE Conserved<double> conserved_from(double density, const Real3& velocity, double gas_pressure,

@@ -9,10 +9,11 @@ namespace bettong::physics {
 // Makes the two energies agree. Where the total does not resolve the heat, it is reset, so that its truncation
 // error cannot build up and later pass for heat.
 template <class Tally>
-BETTONG_FUNCTION void reconcile_energies(CellValues cell, double volume, const GasSettings& gas, Tally& books) {
+BETTONG_FUNCTION void reconcile_energies(CellValues cell, double volume, const GasSettings& gas, Tally& books,
+                                         bool trusted = true) {
   if (gas.is_isothermal()) return;
   Conserved<double> u = load_conserved(cell);
-  if (!synchronise_energies(u, gas)) {
+  if (!synchronise_energies(u, gas, trusted)) {
     const double total = kinetic_energy(u.density, u.momentum) + u.internal_energy;
     if (total != u.energy) book(books, Entry::dual_energy, 0, {}, (total - u.energy) * volume);
     u.energy = total;

@@ -1,4 +1,4 @@
-// The HLLC flux through a face (Toro, Spruce & Speares 1994). Mirrored states give mirrored bits.
+// The flux through a face: HLLC (Toro, Spruce & Speares 1994), and HLL in shocks. Mirrored states give mirrored bits.
 #pragma once
 
 #include "physics/gas/gas.hpp"
@@ -82,6 +82,47 @@ BETTONG_INLINE Flux<Real> hllc_isothermal(const FaceState<Real>& l, const FaceSt
   const Real zero(0);
   return {mass, normal, mass * select(from_left, l.first, r.first), mass * select(from_left, l.second, r.second), zero,
           zero, zero};
+}
+
+// HLLC keeps contacts and shear sharp, so nothing damps the ripples that grow along a shock front (Quirk 1994). HLL
+// damps both. Isothermal gas has no energies, and its states need no pressure.
+template <class Real>
+BETTONG_INLINE Flux<Real> hll(const FaceState<Real>& l, const FaceState<Real>& r, const Real& sound,
+                              const GasSettings& gas) {
+  const Real wave_l = minimum(minimum(l.normal, r.normal) - sound, Real(0));
+  const Real wave_r = maximum(maximum(l.normal, r.normal) + sound, Real(0));
+  const Real per_width = 1 / (wave_r - wave_l);
+  const Real share_l = wave_r * per_width, share_r = -wave_l * per_width;
+  // The speeds at which each side's contents cross the face.
+  const Real from_l = share_l * (l.normal - wave_l), from_r = share_r * (r.normal - wave_r);
+  const Real mass_l = from_l * l.density, mass_r = from_r * r.density;
+  const Real p_l = gas.is_isothermal() ? sound * sound * l.density : l.pressure;
+  const Real p_r = gas.is_isothermal() ? sound * sound * r.density : r.pressure;
+  Flux<Real> flux{mass_l + mass_r,
+                  (mass_l * l.normal + share_l * p_l) + (mass_r * r.normal + share_r * p_r),
+                  mass_l * l.first + mass_r * r.first,
+                  mass_l * l.second + mass_r * r.second,
+                  Real(0),
+                  Real(0),
+                  Real(0)};
+  if (gas.is_isothermal()) return flux;
+  const auto kinetic_and_work = [](const FaceState<Real>& s, const Real& mass,
+                                   const Real& share) BETTONG_INLINE_LAMBDA {
+    return 0.5 * mass * (s.normal * s.normal + (s.first * s.first + s.second * s.second)) +
+           share * (s.pressure * s.normal);
+  };
+  flux.internal_energy = (from_l * l.pressure + from_r * r.pressure) * (1 / (gas.gamma - 1));
+  flux.energy = flux.internal_energy + (kinetic_and_work(l, mass_l, share_l) + kinetic_and_work(r, mass_r, share_r));
+  flux.velocity = share_l * l.normal + share_r * r.normal;
+  return flux;
+}
+
+template <class Real, class Mask>
+BETTONG_INLINE Flux<Real> select_flux(const Mask& mask, const Flux<Real>& a, const Flux<Real>& b) {
+  return {select(mask, a.mass, b.mass),        select(mask, a.normal, b.normal),
+          select(mask, a.first, b.first),      select(mask, a.second, b.second),
+          select(mask, a.energy, b.energy),    select(mask, a.internal_energy, b.internal_energy),
+          select(mask, a.velocity, b.velocity)};
 }
 
 template <class Real>

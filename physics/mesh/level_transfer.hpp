@@ -1,7 +1,6 @@
 // Conservative transfer of cell values between levels. Mirrored input gives mirrored bits.
 #pragma once
 
-#include "core/books.hpp"
 #include "physics/gas/hydro_stage.hpp"
 
 namespace bettong::physics {
@@ -34,22 +33,14 @@ BETTONG_INLINE double restricted_flux(Value value) {
 // `outward` is 1 for its upper face and -1 for its lower.
 template <class Excess>
 BETTONG_FUNCTION void correct_flux(CellValues result, ConstCellValues input, Excess excess, int outward, double dx,
-                                   const Stage& stage, const GasSettings& gas) {
+                                   const Stage& stage, const GasSettings& gas, bool trusted = true) {
   const double scale = outward * stage.flux_weight() * (stage.dt / dx);
   for (int n = 0; n < gas.fields(); ++n) result[n] += scale * excess(flux_slot::first_field + n);
   if (gas.is_isothermal()) return;
   Conserved<double> u = load_conserved(result);
   u.internal_energy += scale * ((gas.gamma - 1) * input[field::internal_energy] * excess(flux_slot::velocity));
-  synchronise_energies(u, gas);
+  synchronise_energies(u, gas, trusted);
   store_conserved(u, result);
-}
-
-// Books the gas that one stage's flux carries out through a face of the domain.
-template <class Tally>
-BETTONG_INLINE void book_boundary_flux(ConstCellValues flux, int outward, double dx, double dt, Tally& books) {
-  const double scale = -outward * 0.5 * dt * (dx * dx);
-  for (int n = 0; n < column::conserved; ++n)
-    books.add(slot_of(Entry::boundary, n), scale * flux[flux_slot::first_field + n]);
 }
 
 }  // namespace bettong::physics

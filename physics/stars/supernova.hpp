@@ -39,13 +39,15 @@ BETTONG_FUNCTION double radial_momentum(double remnant_mass, double remnant_volu
 class Supernova : public pmp::Interaction {
  public:
   static constexpr bool needs_crowding = true;
+  // The component after the conserved ones: E_sn of the MC regime, whose work the terminal momentum holds already.
+  static constexpr int unresolved_heat = column::conserved;
 
   // Acts on the stars that are due by `time`.
   Supernova(const SupernovaSettings& settings, const CurveView& ejecta_table, double time)
       : settings_(settings), ejecta_table_(ejecta_table), time_(time) {}
 
   BETTONG_INLINE double radius() const { return settings_.kernel_radius; }
-  BETTONG_INLINE int components() const { return column::conserved; }
+  BETTONG_INLINE int components() const { return unresolved_heat + 1; }
   BETTONG_INLINE bool is_active(const Particle& p) const { return p.kind == Kind::star && p.explodes_at <= time_; }
   BETTONG_INLINE double crowding(const pmp::Piece& piece) const { return omega(piece); }
 
@@ -67,6 +69,7 @@ class Supernova : public pmp::Interaction {
       add(piece, field::density, d_rho);
       for (int axis = 0; axis < 3; ++axis) add(piece, field::momentum + axis, d_p[axis]);
       add(piece, field::energy, d_E);
+      if (remnant.radiates) add(piece, int{unresolved_heat}, f * settings_.energy);
     });
   }
 
@@ -84,7 +87,9 @@ class Supernova : public pmp::Interaction {
   template <class Tally>
   BETTONG_FUNCTION void apply(const pmp::Cell& cell, ConstCellValues total, double lambda, Tally& books) const {
     Conserved<double> u = load_conserved(cell.gas);
+    const double floor = heat_floor(u, blast(total));
     add_blast(u, blast(total), lambda, cell.volume(), books);
+    radiate(u, total[unresolved_heat], floor, cell.volume(), books);
     store_conserved(u, cell.gas);
     if (settings_.metal_share > 0)
       cell.gas[field::first_scalar + settings_.metal_scalar] += settings_.metal_share * total[field::density];
@@ -101,6 +106,7 @@ class Supernova : public pmp::Interaction {
     Real3 v_com;           // of the ejecta and the smoothed gas
     Real3 mean_direction;  // subtracted, so that the kicks add up to nothing
     double kick;           // |p_radial| over the norm of the directions
+    bool radiates;
   };
 
   BETTONG_INLINE static Blast blast(ConstCellValues total) {
@@ -144,7 +150,11 @@ class Supernova : public pmp::Interaction {
     const Real3 v_com = moved_mass > 0 ? (smoothed_momentum + M_ej * star.velocity) / moved_mass : star.velocity;
     const Real3 mean = directions / volume;
     const double norm = directed_volume / volume - dot(mean, mean);
-    return {volume, v_com, mean, radial_momentum(gas_mass + M_ej, volume, settings_) / norm};
+    const double M_snr = gas_mass + M_ej;
+    const bool radiates = settings_.scheme == SupernovaScheme::regimes &&
+                          settings_.unresolved_heat == UnresolvedHeat::radiated &&
+                          regime_of(M_snr, M_snr / (constants::mass_per_H * volume)) == Regime::momentum_conserving;
+    return {volume, v_com, mean, radial_momentum(M_snr, volume, settings_) / norm, radiates};
   }
 
   SupernovaSettings settings_;

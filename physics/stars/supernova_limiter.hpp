@@ -47,4 +47,15 @@ BETTONG_FUNCTION void add_blast(Conserved<double>& u, const Blast& blast, double
     book(books, Entry::limiter, 0, ((lambda - 1) * volume) * blast.momentum, (u.energy - deposited) * volume);
 }
 
+// Takes up to `heat` from a cell, down to the limiter's floor.
+template <class Tally>
+BETTONG_FUNCTION void radiate(Conserved<double>& u, double heat, double floor, double volume, Tally& books) {
+  const double left = maximum(u.internal_energy - heat, floor);
+  if (!(left < u.internal_energy)) return;
+  const double total = kinetic_energy(u.density, u.momentum) + left;
+  book(books, Entry::unresolved_cooling, 0, {}, (total - u.energy) * volume);
+  u.energy = total;
+  u.internal_energy = left;
+}
+
 }  // namespace bettong::physics

@@ -89,13 +89,15 @@ def accrete(
     kernel_radius: int = 3,
     gamma: float = 5 / 3,
     sound_speed: float | None = None,
+    ambient_density: Literal["mean", "bondi"] = "bondi",
 ) -> tuple[Array, Particles]:
     """The gas and the sinks after one step of accretion. A sound speed makes the gas isothermal."""
     cells = _gas(gas, sound_speed is not None)
     rows = _rows(sinks, mesh, cells.shape[1:])
     radius = 2 + one_of("kernel_radius", kernel_radius, (2, 3, 4))
     speed = 0 if sound_speed is None else above("sound_speed", sound_speed)
-    _reference.accrete(cells, rows, mesh, above("dt", dt), radius, above("gamma", gamma, 1), speed)
+    ambient = one_of("ambient_density", ambient_density, ("mean", "bondi"))
+    _reference.accrete(cells, rows, mesh, above("dt", dt), radius, above("gamma", gamma, 1), speed, ambient)
     return cells, _particles(rows)
 
 
@@ -109,6 +111,7 @@ def explode(
     kernel_radius: int = 3,
     scheme: Literal["regimes", "thermal"] = "regimes",
     resolved: Literal["thermal", "kinetic"] = "thermal",
+    unresolved_heat: Literal["radiated", "kept"] = "radiated",
 ) -> tuple[Array, Particles]:
     """The gas and the remnants after all the stars explode together. By default the ejecta follow each star's mass."""
     cells = _gas(gas)
@@ -122,5 +125,6 @@ def explode(
         2 + one_of("kernel_radius", kernel_radius, (2, 3, 4)),
         one_of("scheme", scheme, ("regimes", "thermal")),
         one_of("resolved", resolved, ("thermal", "kinetic")),
+        one_of("unresolved_heat", unresolved_heat, ("radiated", "kept")),
     )
     return cells, _particles(rows)

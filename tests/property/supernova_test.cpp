@@ -25,7 +25,7 @@ std::vector<Particle> random_stars(Dice& dice, const BlockTree& tree, int count)
   return stars;
 }
 
-// The gain of the gas, without what the limiter booked, is what the stars gave.
+// The gain of the gas, without what the limiter booked and what was radiated, is what the stars gave.
 TEST(SupernovaOnAnyRanks, DeliversItsMassMomentumAndEnergyAnywhere) {
   for_all(40, [] {
     Dice dice;
@@ -48,7 +48,8 @@ TEST(SupernovaOnAnyRanks, DeliversItsMassMomentumAndEnergyAnywhere) {
       repro::ExactTotal gain = ledger.current[survey_slot::gas + n];
       for (const double term : ledger.initial[survey_slot::gas + n].terms()) gain.add(-term);
       const double scale = n == column::mass || n == column::energy ? given[n] : stars.size() * 2.8e5 * Msun * km;
-      RC_ASSERT(std::abs(gain.rounded() - ledger.entry(Entry::limiter, n) - given[n]) < 1e-12 * scale);
+      RC_ASSERT(std::abs(gain.rounded() - ledger.entry(Entry::limiter, n) - ledger.entry(Entry::unresolved_cooling, n) -
+                         given[n]) < 1e-12 * scale);
     }
     RC_ASSERT(world.worst_residual() < 1e-14);
     RC_ASSERT(world->speeds().signal_rate < never);

@@ -34,7 +34,9 @@ Settings cube(int cells, double dx, Boundary boundary) {
 
 Settings random_cube(Dice& dice, int cells, double dx) {
   Settings settings = cube(cells, dx);
-  for (int axis = 0; axis < 3; ++axis) settings.mesh.geometry.boundary[axis] = static_cast<Boundary>(dice.below(3));
+  for (int axis = 0; axis < 3; ++axis) settings.mesh.geometry.boundary[axis] = static_cast<Boundary>(dice.below(4));
+  for (int axis = 0; axis < 3; ++axis)
+    settings.mesh.geometry.upper_boundary[axis] = static_cast<Boundary>(dice.below(4));
   return settings;
 }
 
@@ -97,9 +99,8 @@ World::World(const Settings& case_settings, const BlockTree& tree, const GasMap&
   ledger_.initial = ledger().current;
 }
 
-Cells World::cells() {
+Cells cells_of(Engine* engine, int fields) {
   const BlockTree& tree = engine->tree();
-  const int fields = settings.cell_values();
   std::vector<double> rows;
   engine->visit_blocks(Nodes::leaves, [&](int node, const double* values) {
     const Box box = tree.box(node);
@@ -116,7 +117,7 @@ Cells World::cells() {
   return result;
 }
 
-std::map<std::uint64_t, Particle> World::particles() {
+std::map<std::uint64_t, Particle> particles_of(const Engine* engine) {
   std::map<std::uint64_t, Particle> result;
   for (const Particle& particle : engine->ranks().gather(engine->particles()))
     EXPECT_TRUE(result.emplace(particle.id, particle).second) << "two particles have the id " << particle.id;

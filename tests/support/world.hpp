@@ -43,6 +43,10 @@ GasMap rough_gas(Dice& dice, const Gas& typical, double contrast, double speed);
 using CellKey = std::array<int, 4>;  // level, x, y, z
 using Cells = std::map<CellKey, std::vector<double>>;
 
+// Of all ranks.
+Cells cells_of(Engine* engine, int fields);
+std::map<std::uint64_t, Particle> particles_of(const Engine* engine);
+
 class World {
  public:
   World(const Settings& case_settings, const BlockTree& tree, const GasMap& gas,
@@ -51,8 +55,8 @@ class World {
   Engine* operator->() { return engine.get(); }
 
   // Of all ranks.
-  Cells cells();
-  std::map<std::uint64_t, Particle> particles();
+  Cells cells() { return cells_of(engine.get(), settings.cell_values()); }
+  std::map<std::uint64_t, Particle> particles() { return particles_of(engine.get()); }
   std::string digest();
 
   const Ledger& ledger();

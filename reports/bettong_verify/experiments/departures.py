@@ -28,7 +28,7 @@ def measure(lab: Lab) -> Outcome:
     case = json.loads((lab.work / "vectors/supernova.json").read_text())
     dx, energy, ejecta = _numbers([case["dx"], case["parameters"]["energy"], case["parameters"]["ejecta_mass"]])
     star = case["particles"][1]
-    terms = [term for term in case["step_1_terms"] if term["particle"] == star["id"]]
+    terms = [term for term in case["step_1_terms"] if term["particle"] == star["id"] and term["component"] < 5]
     ours = _numbers([term["value"] for term in terms]).reshape(-1, 5) * dx**3  # per cell: mass, momentum, energy
     cells = np.array([term["cell"] for term in terms[::5]])
     gas = {name: _numbers(texts).reshape(8, 8, 8)[tuple(cells.T[::-1])] * dx**3 for name, texts in case["gas"].items()}

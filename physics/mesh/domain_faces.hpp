@@ -1,0 +1,37 @@
+// What the faces of the domain do to the fluxes of gas. `outward` is -1 for a lower face and 1 for an upper.
+#pragma once
+
+#include "core/books.hpp"
+#include "physics/mesh/level_transfer.hpp"
+
+namespace bettong::physics {
+
+// Books the gas that one stage's flux carries out through a face of the domain.
+template <class Tally>
+BETTONG_INLINE void book_boundary_flux(ConstCellValues flux, int outward, double dx, double dt, Tally& books) {
+  const double scale = -outward * 0.5 * dt * (dx * dx);
+  for (int n = 0; n < column::conserved; ++n)
+    books.add(slot_of(Entry::boundary, n), scale * flux[flux_slot::first_field + n]);
+}
+
+template <class Tally>
+BETTONG_INLINE void book_inflow(ConstCellValues flux, int outward, double dx, double dt, Tally& books) {
+  const double gain = -outward * 0.5 * dt * (dx * dx) * flux[flux_slot::first_field + field::density];
+  if (gain > 0) books.add(slot_of(Gauge::inflow_mass), gain);
+}
+
+// Where the flux of an outflow face would carry gas in, a diode is a wall that the gas leaves behind: only the pressure
+// acts, less that of the rarefaction. Changes the flux, and the result of the cell inside.
+BETTONG_FUNCTION void close_diode(CellValues result, ConstCellValues input, CellValues flux, int axis, int outward,
+                                  double dx, const Stage& stage, const GasSettings& gas, bool trusted) {
+  if (!(outward * flux[flux_slot::first_field + field::density] < 0)) return;
+  const double density = input[field::density], inside = pressure(density, input[field::internal_energy], gas);
+  const double sound = face_sound_speed(density, inside, density, inside, gas);
+  const double on_wall = maximum(inside - sound * magnitude(input[field::momentum + axis]), 0);
+  const auto closed = [&](int slot) { return slot == flux_slot::first_field + field::momentum + axis ? on_wall : 0; };
+  correct_flux(
+      result, input, [&](int slot) { return flux[slot] - closed(slot); }, outward, dx, stage, gas, trusted);
+  for (int slot = 0; slot < flux_count(gas); ++slot) flux[slot] = closed(slot);
+}
+
+}  // namespace bettong::physics

@@ -1,0 +1,247 @@
+#include "tests/random/drawn_case.hpp"
+
+#include <fmt/format.h>
+
+#include "gpu/engine.hpp"
+#include "physics/gas/jeans.hpp"
+#include "reference_cpu/engine.hpp"
+
+namespace bettong::test {
+
+namespace {
+
+using constants::km;
+using constants::Msun;
+using constants::pc;
+using problems::GasPoint;
+
+bool one_in(Dice& dice, int n) { return dice.below(n) == 0; }
+
+Real3 place_in(Dice& dice, const Geometry& box) {
+  Real3 place;
+  for (int axis = 0; axis < 3; ++axis) place[axis] = dice.uniform(box.lower[axis], box.upper[axis]);
+  return place;
+}
+
+void draw_box(Dice& dice, const Wanted& wanted, double dx, Settings& settings) {
+  Geometry& box = settings.mesh.geometry;
+  settings.mesh.block = 8;
+  do {
+    for (int axis = 0; axis < 3; ++axis) box.cells[axis] = 8 * (1 + dice.below(4));
+  } while (box.box(0).count() > 8 * 512);
+  box.dx = dx;
+  const auto closed_or_open = [&] { return static_cast<Boundary>(1 + dice.below(3)); };
+  const int longest = box.cells.x >= std::max(box.cells.y, box.cells.z) ? 0 : (box.cells.y >= box.cells.z ? 1 : 2);
+  const bool is_periodic = wanted.periodic_axis || one_in(dice, 3);
+  for (int axis = 0; axis < 3; ++axis) {
+    box.lower[axis] = dx * dice.uniform(-30, 10);
+    box.upper[axis] = box.lower[axis] + dx * box.cells[axis];
+    if (settings.gravity.has_sources() || axis == longest ? is_periodic : one_in(dice, 3)) continue;
+    box.boundary[axis] = closed_or_open();
+    box.upper_boundary[axis] = closed_or_open();
+  }
+  for (int n = wanted.static_mesh ? 0 : dice.below(3); n > 0; --n) {
+    const Real3 place = place_in(dice, box), speck{1e-3 * dx, 1e-3 * dx, 1e-3 * dx};
+    settings.mesh.regions.push_back({one_in(dice, 5) ? 2 : 1, place, place + speck});
+  }
+  if (wanted.static_mesh || !one_in(dice, 4)) return;
+  settings.refinement.max_level = 1;
+  settings.refinement.every = 1 + dice.below(2);
+  settings.refinement.buffer = dice.below(2);
+  (one_in(dice, 2) ? settings.refinement.density_gradient : settings.refinement.pressure_gradient) =
+      dice.uniform(0.3, 0.99);
+}
+
+// A ball or a slab with gas of its own, and a sharp or a soft edge.
+struct Lump {
+  Real3 centre, width;  // shares of the box
+  double softness;
+  GasPoint gas;
+  Real3 spin;
+};
+
+// The densest gas has `density`, and the hottest a sound speed near `sound`.
+void draw_gas(Dice& dice, double density, double sound, DrawnCase& drawn) {
+  const GasSettings& gas = drawn.settings.gas;
+  const double contrast = one_in(dice, 2) ? dice.log_uniform(1, 100) : dice.log_uniform(1, 1e12);
+  const double chill = one_in(dice, 2) ? dice.log_uniform(1, 10) : dice.log_uniform(1, 1e8);
+  const double stir = sound * dice.log_uniform(0.01, 30);
+  const Real3 bulk = one_in(dice, 2) ? Real3{} : dice.vector(sound * dice.log_uniform(0.1, 1000));
+  const auto draw_state = [&](double thinness) {
+    const double own = density * std::pow(contrast, -thinness);
+    return GasPoint{own, bulk + dice.vector(stir), own * square(sound) * std::pow(chill, -dice.uniform()),
+                    1.0 * dice.below(2)};
+  };
+  const double outside = dice.below(2);
+  const GasPoint ambient = draw_state(outside);
+  std::vector<Lump> lumps(1 + dice.below(3));
+  for (Lump& lump : lumps) {
+    for (int axis = 0; axis < 3; ++axis) {
+      lump.centre[axis] = dice.uniform();
+      lump.width[axis] = one_in(dice, 5) ? 100 : dice.uniform(0.15, 0.45);
+    }
+    lump.softness = one_in(dice, 2) ? 1e-9 : dice.uniform(0.1, 0.6);
+    lump.gas = draw_state(&lump == lumps.data() ? 1 - outside : dice.uniform());
+    lump.spin = dice.vector(stir);
+  }
+  const Real3 phase = dice.vector(M_PI);
+  drawn.gas = [=, cells = drawn.settings.mesh.geometry.cells](const Real3& in_cells) {
+    const Real3 place{in_cells.x / cells.x, in_cells.y / cells.y, in_cells.z / cells.z};
+    GasPoint point = ambient;
+    for (const Lump& lump : lumps) {
+      Real3 x;
+      for (int axis = 0; axis < 3; ++axis)
+        x[axis] = std::sin(M_PI * std::remainder(place[axis] - lump.centre[axis], 1)) / (M_PI * lump.width[axis]);
+      const double inside = 0.5 - 0.5 * std::tanh((std::sqrt(dot(x, x)) - 0.7) / lump.softness);
+      const Real3 own =
+          lump.gas.velocity + Real3{lump.spin.z * x.y, lump.spin.x * x.z, lump.spin.y * x.x} / (1 + dot(x, x));
+      point.density *= std::pow(lump.gas.density / point.density, inside);
+      point.pressure *= std::pow(lump.gas.pressure / point.pressure, inside);
+      point.velocity += inside * (own - point.velocity);
+      point.dye = (1 - inside) * point.dye + inside * lump.gas.dye;
+    }
+    // Equal maxima are told apart by index, which no symmetry keeps.
+    for (int axis = 0; axis < 3; ++axis) point.density *= 1 + 0.01 * std::sin(2 * M_PI * place[axis] + phase[axis]);
+    return point;
+  };
+  // Gas expands into a vacuum at 2 c / (gamma - 1); isothermal gas gains c per e-fold of density.
+  const double escape = gas.is_isothermal() ? 2 + std::log(contrast) : 2 * std::sqrt(gas.gamma) / (gas.gamma - 1);
+  drawn.fastest = std::sqrt(dot(bulk, bulk)) + 4 * stir + 1.1 * escape * sound;
+  if (one_in(dice, 4)) drawn.settings.gas.density_floor = density * std::pow(contrast, -dice.uniform(0.5, 1));
+  if (gas.is_isothermal()) return;
+  const double kelvin = square(sound) * constants::m_H / constants::k_B;
+  if (one_in(dice, 4)) drawn.settings.gas.temperature_floor = 0.5 * kelvin * std::pow(chill, -dice.uniform(0.3, 1));
+  if (one_in(dice, 4)) drawn.settings.gas.temperature_ceiling = kelvin * dice.log_uniform(0.7, 100);
+}
+
+void draw_particles(Dice& dice, const Wanted& wanted, double cell_mass, double speed, DrawnCase& drawn) {
+  Settings& settings = drawn.settings;
+  const bool can_explode = !settings.gas.is_isothermal() && !wanted.scale_free;
+  for (int n = one_in(dice, 2) ? 0 : 1 + dice.below(6); n > 0; --n) {
+    Particle p = star(drawn.particles.size() + 1, place_in(dice, settings.mesh.geometry), dice.vector(speed));
+    if (!can_explode || !one_in(dice, 3)) {
+      p.kind = one_in(dice, 2) ? Kind::sink : Kind::dark;
+      p.mass = p.birth_mass = cell_mass * dice.log_uniform(0.1, 100);
+      p.explodes_at = never;
+    }
+    drawn.particles.push_back(p);
+  }
+  settings.sink = {settings.gravity.has_sources() && one_in(dice, 2), 2 + dice.below(3),
+                   static_cast<AmbientDensity>(dice.below(2))};
+  settings.supernova.kernel_radius = 2 + dice.below(3);
+  settings.supernova.smooth_velocity = !one_in(dice, 3);
+  if (wanted.random_stars && can_explode && one_in(dice, 4)) {
+    settings.star_formation = {true, dice.log_uniform(0.01, 1), minimum(0.5, 300 * Msun / cell_mass),
+                               dice.uniform(0.05, 0.5)};
+    settings.star_formation.efficiency *= settings.star_formation.converted_share;
+  }
+}
+
+}  // namespace
+
+DrawnCase draw_case(Dice& dice, const Wanted& wanted) {
+  DrawnCase drawn;
+  Settings& settings = drawn.settings;
+  const double density = constants::mass_per_H * dice.log_uniform(0.1, 1e4), sound = km * dice.log_uniform(1, 100);
+  GasSettings& gas = settings.gas;
+  if (one_in(dice, 4)) gas.sound_speed = sound;
+  if (!gas.is_isothermal() && one_in(dice, 2)) gas.gamma = dice.uniform(1.1, 2);
+  if (one_in(dice, 3)) gas.reconstruction = static_cast<Reconstruction>(dice.below(2));
+  gas.scalars = dice.below(2);
+  if (!gas.is_isothermal() && !wanted.scale_free && one_in(dice, 4))
+    settings.cooling.model = CoolingModel::ism;
+  else
+    gas.mean_molecular_weight = 1;
+  settings.cooling.tolerance = 1e-10;
+  settings.cooling.temperature_floor = 1;
+  if (one_in(dice, 3))
+    settings.gravity = {one_in(dice, 4) ? GravitySources::particles : GravitySources::all, 1e-13, 100, 6, {}};
+
+  const double jeans_length = physics::jeans_length(density, density * square(sound));
+  const double dx =
+      settings.gravity.has_sources() ? jeans_length / dice.log_uniform(2, 30) : pc * dice.log_uniform(0.3, 30);
+  draw_box(dice, wanted, dx, settings);
+  if (!wanted.periodic_axis && one_in(dice, 4)) {
+    const double speed = sound * dice.log_uniform(0.3, 10), radius = dx * dice.uniform(1, 10);
+    settings.gravity.external = {static_cast<ExternalShape>(1 + dice.below(4)),
+                                 place_in(dice, settings.mesh.geometry),
+                                 dice.vector(square(speed) / radius),
+                                 square(speed) * radius / constants::G,
+                                 radius,
+                                 speed};
+  }
+  draw_gas(dice, density, sound, drawn);
+  draw_particles(dice, wanted, density * dx * dx * dx, 3 * sound, drawn);
+  settings.time.max_steps = 2 + dice.below(5);
+  return drawn;
+}
+
+DrawnCase draw_smooth_flow(Dice& dice) {
+  DrawnCase drawn;
+  drawn.settings = cube(16, 1);
+  const int flat = dice.below(3);
+  Geometry& box = drawn.settings.mesh.geometry;
+  box.cells[flat] = 8;
+  box.upper[flat] = 0;
+  if (one_in(dice, 4)) drawn.settings.gas.sound_speed = dice.log_uniform(0.2, 3);
+  const double pressure = dice.log_uniform(1e-4, 10);
+  std::array<Real3, 5> waves;  // of each variable: the amplitudes along two axes, and a phase
+  for (Real3& wave : waves) wave = dice.vector(1);
+  drawn.gas = [=](const Real3& place) {
+    const auto value = [&](int n) {
+      const auto along_axis = [&](int k) {
+        return waves[n][k] * std::sin(M_PI / 8 * place[(flat + 1 + k) % 3] + M_PI * waves[n].z);
+      };
+      return along_axis(0) + along_axis(1);
+    };
+    return GasPoint{std::exp(0.5 * value(0)), {value(1), value(2), value(3)}, pressure * std::exp(0.5 * value(4))};
+  };
+  drawn.settings.time.stop = dice.uniform(1, 4) / (1 + std::sqrt(pressure));
+  return drawn;
+}
+
+std::string describe(const DrawnCase& drawn) {
+  const Settings& s = drawn.settings;
+  const Geometry& box = s.mesh.geometry;
+  std::string faces, kinds;
+  for (int face = 0; face < 6; ++face) faces += "prod"[static_cast<int>(box.face(face / 2, 2 * (face % 2) - 1))];
+  for (const Particle& p : drawn.particles) kinds += "d*sr"[static_cast<int>(p.kind)];
+  return fmt::format(
+      "{}x{}x{} cells, faces {}, finest level {}{}, {} steps; gamma {:.2f}, reconstruction {}, scalars {}, cooling {}, "
+      "floors {:.1e} {:.1e}, ceiling {:.1e}; sources {}, external {}, particles [{}], sinks form {}, stars form {}\n",
+      box.cells.x, box.cells.y, box.cells.z, faces, s.finest_level(), s.refinement.max_level > 0 ? " (dynamic)" : "",
+      s.time.max_steps, s.gas.is_isothermal() ? 1 : s.gas.gamma, static_cast<int>(s.gas.reconstruction), s.gas.scalars,
+      static_cast<int>(s.cooling.model), s.gas.density_floor, s.gas.temperature_floor, s.gas.temperature_ceiling,
+      static_cast<int>(s.gravity.sources), static_cast<int>(s.gravity.external.shape), kinds, s.sink.create,
+      s.star_formation.enabled);
+}
+
+Outcome run(const DrawnCase& drawn, Flavour flavour) {
+  app::Case whole;
+  whole.settings = drawn.settings;
+  if (flavour == Flavour::device_loops) whole.settings.layout.loops = Loops::device;
+  const Geometry& box = drawn.settings.mesh.geometry;
+  // Rounded, so that matching cells of two cases get the same bits.
+  whole.problem.gas = [&](const Real3& centre, double /*dx*/) {
+    Real3 place = box.in_cells(0, centre);
+    for (int axis = 0; axis < 3; ++axis) place[axis] = std::round(place[axis] * 64) / 64;
+    return drawn.gas(place);
+  };
+  whole.concentrations.resize(drawn.settings.gas.scalars);
+  whole.particles.listed = drawn.particles;
+  app::Simulation simulation(whole, flavour == Flavour::reference ? reference::make_engine(whole.settings)
+                                                                  : gpu::make_engine(whole.settings, ranks()));
+  simulation.start();
+  Outcome outcome;
+  outcome.first = cells_of(&simulation.engine(), whole.settings.cell_values());
+  while (!simulation.is_finished()) simulation.step();
+  simulation.checked_speeds();
+  simulation.survey();
+  outcome.last = cells_of(&simulation.engine(), whole.settings.cell_values());
+  outcome.particles = particles_of(&simulation.engine());
+  outcome.progress = simulation.progress;
+  outcome.digest = simulation.digest();
+  return outcome;
+}
+
+}  // namespace bettong::test

@@ -1,0 +1,52 @@
+// Whole small cases, drawn at random and run as `bettong run` would.
+#pragma once
+
+#include "app/run/simulation.hpp"
+#include "tests/support/world.hpp"
+
+namespace bettong::test {
+
+struct DrawnCase {
+  Settings settings;
+  std::function<problems::GasPoint(const Real3& place)> gas;  // in root cells from the lower corner
+  std::vector<Particle> particles;
+  double fastest = 0;  // cm/s: no gas can exceed this by pressure alone
+};
+
+// What a property needs of its cases.
+struct Wanted {
+  bool periodic_axis = false;
+  bool scale_free = false;    // no physics with a scale other than G
+  bool static_mesh = false;   // one level
+  bool random_stars = false;  // allows star formation, whose draws follow the cells' indices
+};
+
+DrawnCase draw_case(Dice& dice, const Wanted& wanted);
+
+// Gas that varies along two axes of a periodic box, smoothly at first, from cold to warm; speeds are about 1.
+DrawnCase draw_smooth_flow(Dice& dice);
+
+std::string describe(const DrawnCase& drawn);
+
+struct Outcome {
+  Cells first, last;
+  std::map<std::uint64_t, Particle> particles;
+  app::Progress progress;
+  std::string digest;
+};
+
+Outcome run(const DrawnCase& drawn, Flavour flavour = Flavour::kokkos);
+
+// Calls property(dice). BETTONG_RANDOM_FACTOR multiplies the count; BETTONG_RANDOM_CASE repeats one case that failed.
+template <class Property>
+void for_cases(int count, Property property) {
+  const char *factor = std::getenv("BETTONG_RANDOM_FACTOR"), *chosen = std::getenv("BETTONG_RANDOM_CASE");
+  for_all(chosen != nullptr ? 1 : static_cast<int>(count * (factor != nullptr ? std::atof(factor) : 1)), [&] {
+    const std::uint64_t seed = chosen != nullptr ? std::stoull(chosen) : Dice().engine()() % 1'000'000'000'000;
+    RC_LOG() << "BETTONG_RANDOM_CASE=" << seed << "\n";
+    Dice dice(seed);
+    property(dice);
+  });
+}
+
+}  // namespace bettong::test

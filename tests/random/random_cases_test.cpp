@@ -1,0 +1,209 @@
+// What must hold for every case. docs/testing.md says how to run more of them.
+#include "physics/cooling/limits.hpp"
+#include "tests/random/symmetry.hpp"
+
+namespace bettong::test {
+namespace {
+
+// Round-off, as a few steps of gas with a contrast of 1e12 amplify it. A wrong formula gives 1e-3 or more.
+constexpr double matching = 1e-6;
+
+DrawnCase logged_case(Dice& dice, const Wanted& wanted) {
+  DrawnCase drawn = draw_case(dice, wanted);
+  RC_LOG() << describe(drawn);
+  return drawn;
+}
+
+void expect_match(const DrawnCase& drawn, const Symmetry& symmetry) {
+  const auto [difference, where] = symmetry.mismatch(drawn, run(drawn), run(symmetry.of(drawn)));
+  RC_LOG() << where << "\n";
+  // The gas alone is written to give the same bits, except where a sum runs over the axes.
+  const bool is_exact =
+      !drawn.settings.gravity.acts() && drawn.particles.empty() && symmetry.axis_from == Int3{0, 1, 2};
+  RC_ASSERT(difference <= (is_exact ? 0 : matching));
+}
+
+TEST(RandomCases, PermutedAxesGiveThePermutedResult) {
+  for_cases(40, [](Dice& dice) {
+    const Int3 orders[] = {{1, 2, 0}, {2, 0, 1}, {1, 0, 2}, {0, 2, 1}, {2, 1, 0}};
+    Symmetry symmetry;
+    symmetry.axis_from = orders[dice.below(5)];
+    expect_match(logged_case(dice, {}), symmetry);
+  });
+}
+
+TEST(RandomCases, AMirrorGivesTheMirroredResult) {
+  for_cases(40, [](Dice& dice) {
+    const Int3 axes = octant_offset(1 + dice.below(7));
+    Symmetry symmetry;
+    symmetry.mirrors = {axes.x != 0, axes.y != 0, axes.z != 0};
+    expect_match(logged_case(dice, {}), symmetry);
+  });
+}
+
+TEST(RandomCases, APeriodicShiftGivesTheShiftedResult) {
+  for_cases(30, [](Dice& dice) {
+    Wanted wanted;
+    wanted.periodic_axis = true;
+    const DrawnCase drawn = logged_case(dice, wanted);
+    const Geometry& box = drawn.settings.mesh.geometry;
+    const int unit = drawn.settings.finest_level() > 0 ? drawn.settings.mesh.block : 1;
+    Symmetry symmetry;
+    for (int axis = 0; axis < 3; ++axis)
+      if (box.is_periodic(axis) && box.cells[axis] > unit)
+        symmetry.shift[axis] = unit * (1 + dice.below(box.cells[axis] / unit - 1));
+    expect_match(drawn, symmetry);
+  });
+}
+
+TEST(RandomCases, OtherUnitsGiveTheRescaledResult) {
+  for_cases(30, [](Dice& dice) {
+    Wanted wanted;
+    wanted.scale_free = true;
+    Symmetry symmetry;
+    symmetry.length = std::ldexp(1.0, dice.below(100) - 80);
+    symmetry.time = std::ldexp(1.0, dice.below(80) - 60);
+    expect_match(logged_case(dice, wanted), symmetry);
+  });
+}
+
+TEST(RandomCases, AFullyRefinedMeshEqualsTheFinerUniformOne) {
+  for_cases(15, [](Dice& dice) {
+    Wanted wanted;
+    wanted.static_mesh = true;
+    DrawnCase drawn = logged_case(dice, wanted);
+    drawn.settings.mesh.regions = {{1, drawn.settings.mesh.geometry.lower, drawn.settings.mesh.geometry.upper}};
+    Symmetry symmetry;
+    symmetry.halves_cells = true;
+    expect_match(drawn, symmetry);
+  });
+}
+
+struct BoostError {
+  double fields;  // the L1 difference of density, momentum and heat, each over its scale
+  double energy;  // lost or gained in the frame of the gas, as a share
+};
+
+// The boost carries the gas a whole number of cells.
+BoostError error_of_boost(const DrawnCase& smooth, const Int3& travel, int refinement) {
+  DrawnCase resting = smooth;
+  Geometry& box = resting.settings.mesh.geometry;
+  box.dx /= refinement;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (box.cells[axis] > 8) box.cells[axis] *= refinement;
+    box.upper[axis] = box.lower[axis] + box.cells[axis] * box.dx;
+  }
+  resting.gas = [&](const Real3& place) { return smooth.gas(place / refinement); };
+  const Real3 boost = Real3{1.0 * travel.x, 1.0 * travel.y, 1.0 * travel.z} / smooth.settings.time.stop;
+  DrawnCase moving = resting;
+  moving.gas = [&](const Real3& place) {
+    problems::GasPoint point = resting.gas(place);
+    point.velocity += boost;
+    return point;
+  };
+  const Outcome still = run(resting), moved = run(moving);
+  double mass = 0, energy = 0, density_error = 0, energy_after = 0, heat_error = 0, momentum_error = 0;
+  for (const auto& [key, values] : still.last) {
+    const Int3 to = box.wrapped(0, Int3{key[1], key[2], key[3]} + refinement * travel);
+    const physics::Conserved<double> a = physics::load_conserved({values.data()});
+    physics::Conserved<double> b = physics::load_conserved({moved.last.at({0, to.x, to.y, to.z}).data()});
+    b.momentum = b.momentum - b.density * boost;
+    const physics::Conserved<double> first = physics::load_conserved({still.first.at(key).data()});
+    mass += a.density;
+    energy += first.internal_energy + physics::kinetic_energy(first.density, first.momentum);
+    energy_after += b.internal_energy + physics::kinetic_energy(b.density, b.momentum);
+    density_error += std::abs(a.density - b.density);
+    momentum_error += std::sqrt(dot(a.momentum - b.momentum, a.momentum - b.momentum));
+    heat_error += std::abs(a.internal_energy - b.internal_energy);
+  }
+  return {density_error / mass + momentum_error / std::sqrt(mass * energy) + heat_error / energy,
+          std::abs(energy_after / energy - 1)};
+}
+
+TEST(RandomCases, ABoostChangesTheResultOnlyByTruncation) {
+  for_cases(10, [](Dice& dice) {
+    const DrawnCase smooth = draw_smooth_flow(dice);
+    const auto cells = [&] { return static_cast<int>(dice.sign() * dice.log_uniform(1, 40)); };
+    const Int3 travel{cells(), cells(), cells()};
+    const BoostError coarse = error_of_boost(smooth, travel, 1), fine = error_of_boost(smooth, travel, 3);
+    RC_LOG() << coarse.fields << " " << fine.fields << " " << coarse.energy << " " << fine.energy << "\n";
+    RC_ASSERT(fine.fields < 0.7 * coarse.fields);
+    if (!smooth.settings.gas.is_isothermal()) RC_ASSERT(fine.energy < 0.01);
+  });
+}
+
+void expect_bounds(const DrawnCase& drawn, const Outcome& outcome) {
+  const Settings& settings = drawn.settings;
+  const physics::Thermal thermal(settings);
+  const bool pressure_alone =
+      !settings.gravity.acts() && drawn.particles.empty() && settings.cooling.model == CoolingModel::none;
+  for (const auto& [key, values] : outcome.last) {
+    const ConstCellValues cell{values.data()};
+    const double density = cell[field::density];
+    RC_ASSERT(density >= settings.gas.density_floor);
+    if (!settings.gas.is_isothermal()) {
+      RC_ASSERT(thermal.temperature(cell) >= physics::temperature_floor(settings) * (1 - 1e-15));
+      RC_ASSERT(thermal.temperature(cell) * (1 - 1e-15) <= settings.gas.temperature_ceiling);
+    }
+    if (settings.gas.scalars > 0) RC_ASSERT(std::abs(cell[field::first_scalar] / density - 0.5) - 0.5 < 1e-12);
+    const Real3 velocity = cell.vector(field::momentum) / density;
+    if (pressure_alone) RC_ASSERT(std::sqrt(dot(velocity, velocity)) / drawn.fastest < 2);
+  }
+  for (const auto& [id, p] : outcome.particles)
+    for (int axis = 0; axis < 3; ++axis)
+      RC_ASSERT(p.position[axis] >= settings.mesh.geometry.lower[axis] &&
+                p.position[axis] < settings.mesh.geometry.upper[axis]);
+}
+
+void expect_conservation(const DrawnCase& drawn, const Outcome& outcome) {
+  const Ledger& ledger = outcome.progress.ledger;
+  const Geometry& box = drawn.settings.mesh.geometry;
+  for (int n = 0; n < column::conserved; ++n) RC_ASSERT(ledger.relative_residual(n) < 1e-12);
+  const auto has_face = [&](Boundary kind) {
+    bool found = false;
+    for (int face = 0; face < 6; ++face) found = found || box.face(face / 2, 2 * (face % 2) - 1) == kind;
+    return found;
+  };
+  if (has_face(Boundary::outflow)) return;
+  RC_ASSERT(ledger.gauge(Gauge::inflow_mass) == 0);
+  if (has_face(Boundary::diode)) return;
+  RC_ASSERT(ledger.entry(Entry::boundary, column::mass) == 0);
+  if (drawn.settings.gas.scalars == 0 || !outcome.particles.empty() || ledger.entry(Entry::floors, column::mass) != 0)
+    return;
+  const auto dye = [&](const Cells& cells) {
+    repro::ExactTotal total;
+    for (const auto& [key, values] : cells) total.add(values[field::first_scalar] * box.volume(key[0]));
+    return total.rounded();
+  };
+  RC_ASSERT(std::abs(dye(outcome.last) - dye(outcome.first)) < 1e-13 * ledger.initial_total(column::mass));
+}
+
+TEST(RandomCases, ConservationAndBoundsHold) {
+  for_cases(60, [](Dice& dice) {
+    Wanted wanted;
+    wanted.random_stars = true;
+    DrawnCase drawn = draw_case(dice, wanted);
+    drawn.settings.gravity.tolerance = drawn.settings.cooling.tolerance = 1e-6;
+    drawn.settings.time.max_steps *= 5;
+    RC_LOG() << describe(drawn);
+    const Outcome outcome = run(drawn);
+    expect_conservation(drawn, outcome);
+    expect_bounds(drawn, outcome);
+  });
+}
+
+TEST(RandomCases, BothEnginesGiveTheSameBits) {
+  for_cases(12, [](Dice& dice) {
+    Wanted wanted;
+    wanted.random_stars = true;
+    DrawnCase drawn = logged_case(dice, wanted);
+    drawn.settings.gravity.tolerance = drawn.settings.cooling.tolerance = 1e-3;
+    const Outcome fast = run(drawn, dice.below(3) == 0 ? Flavour::device_loops : Flavour::kokkos),
+                  plain = run(drawn, Flavour::reference);
+    RC_ASSERT(fast.digest == plain.digest);
+    RC_ASSERT(to_tallies(fast.progress.ledger.entries) == to_tallies(plain.progress.ledger.entries));
+  });
+}
+
+}  // namespace
+}  // namespace bettong::test
