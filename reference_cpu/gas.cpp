@@ -36,7 +36,7 @@ bool trusts_total(const Field& marks, int level, const Int3& cell) {
 }
 
 // A face takes first-order fluxes if the cell on either side is marked as troubled.
-Fluxes compute_fluxes(const State& state, const Field& gas, const Field& marks, const Field& troubled) {
+Fluxes compute_fluxes(const State& state, const Field& gas, const Field& marks, const Field& troubled, double dt) {
   const GasSettings& settings = state.settings.gas;
   Fluxes fluxes;
   for (int axis = 0; axis < 3; ++axis) {
@@ -48,7 +48,8 @@ Fluxes compute_fluxes(const State& state, const Field& gas, const Field& marks, 
                                marks[level](above)[0]);
       const CellValues flux = fluxes[axis][level](above);
       physics::unpack_flux(face.flux(), axis, [&](int slot, double value) { flux[slot] = value; });
-      for (int n = 0; n < settings.scalars; ++n) flux[flux_slot::first_scalar + n] = face.flux_of_scalar(n);
+      for (int n = 0; n < settings.scalars; ++n)
+        flux[flux_slot::first_scalar + n] = face.flux_of_scalar(n, dt / state.geometry().spacing(level));
     };
     state.levels.for_each_leaf([&](int level, const Int3& cell) {
       const Int3 next = cell + along(axis, 1);
@@ -99,10 +100,9 @@ void correct_fluxes(const State& state, const Field& input, const Field& marks, 
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
     for_each_face(cell, [&](int axis, int outward, const Int3& neighbour, const Int3& face) {
       const double dx = state.geometry().spacing(level);
-      const bool trusted = trusts_total(marks, level, cell);
       if (state.geometry().face(axis, outward) == Boundary::diode && !state.geometry().box(level).contains(neighbour))
         physics::close_diode(result.gas[level](cell), input[level](cell), result.fluxes[axis][level](face), axis,
-                             outward, dx, stage, state.settings.gas, trusted);
+                             outward, dx, stage, state.settings.gas);
       if (state.levels.status(level, neighbour) != Status::covered) return;
       const Int3 first_fine = 2 * state.geometry().wrapped(level, neighbour) + along(axis, outward < 0 ? 2 : 0);
       const auto excess = [&](int slot) {
@@ -112,9 +112,13 @@ void correct_fluxes(const State& state, const Field& input, const Field& marks, 
         };
         return result.fluxes[axis][level](face)[slot] - physics::restricted_flux(fine);
       };
-      physics::correct_flux(result.gas[level](cell), input[level](cell), excess, outward, dx, stage, state.settings.gas,
-                            trusted);
+      physics::correct_flux(result.gas[level](cell), input[level](cell), excess, outward, dx, stage,
+                            state.settings.gas);
     });
+    if (state.settings.gas.is_isothermal()) return;
+    physics::Conserved<double> u = physics::load_conserved(result.gas[level](cell));
+    physics::synchronise_energies(u, state.settings.gas, trusts_total(marks, level, cell));
+    physics::store_conserved(u, result.gas[level](cell));
   });
 }
 
@@ -136,7 +140,7 @@ std::optional<StageResult> run_stage(State& state, const Field& input, const Fie
   Field troubled = state.levels.new_field(1);
   for (int redone = 0;; ++redone) {
     StageResult result;
-    result.fluxes = compute_fluxes(state, extended, marks, state.levels.extended(troubled));
+    result.fluxes = compute_fluxes(state, extended, marks, state.levels.extended(troubled), stage.dt);
     result.gas = apply_fluxes(state, input, marks, result.fluxes, stage);
     correct_fluxes(state, input, marks, stage, result);
 

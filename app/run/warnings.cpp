@@ -6,6 +6,21 @@
 
 namespace bettong::app {
 
+namespace {
+
+// Of the gas, about its mean velocity, with what it has radiated or lost through the faces.
+double energy_in_own_frame(const Ledger& ledger) {
+  const auto gas = [&](int which) { return ledger.current[survey_slot::gas + which].rounded(); };
+  const Real3 velocity =
+      Real3{gas(column::momentum), gas(column::momentum + 1), gas(column::momentum + 2)} / gas(column::mass);
+  const double round_off = 1e-10 * gas(column::energy);
+  return maximum(gas(column::energy) - 0.5 * gas(column::mass) * dot(velocity, velocity), round_off) +
+         magnitude(ledger.entry(Entry::cooling, column::energy)) +
+         magnitude(ledger.entry(Entry::boundary, column::energy));
+}
+
+}  // namespace
+
 Warnings warnings_of_case(const Settings& settings) {
   Warnings found;
   if (settings.time.cfl > 1.0 / 3 && !settings.gas.is_frozen)
@@ -63,6 +78,11 @@ Warnings warnings_of_ledger(const Ledger& ledger) {
   check("temperature_ceiling", removed, heat > 0 ? heat + removed : 0,
         "the temperature ceiling has removed {:.1f}% of the gas's heat. Raise gas.temperature_ceiling, and see whether "
         "the result changes.");
+  if (const double lost = magnitude(ledger.entry(Entry::dual_energy, column::energy));
+      lost > 0.05 * energy_in_own_frame(ledger))
+    found.push_back({"dual_energy",
+                     "keeping the entropy of cold gas has changed its energy by over 5%, because the mesh does not "
+                     "resolve its motion. Use finer cells."});
   if (ledger.gauge(Gauge::cells_outside_table) > 0)
     found.push_back(
         {"outside_table",

@@ -18,6 +18,7 @@ BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, do
   namespace flux_slot = physics::flux_slot;
   const GasSettings& gas = sweep.gas;
   const int size = sweep.input.size;
+  const double dt_over_dx = sweep.stage.dt / dx;
   const CellValues output = sweep.output(slot, cell);
   double divergence[flux_slot::first_scalar] = {};
 
@@ -52,8 +53,8 @@ BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, do
 
     // Scalars may be many, so their divergence gathers in the output.
     for (int n = 0; n < gas.scalars; ++n)
-      add_difference(output[field::first_scalar + n], flux_slot::first_scalar + n, lower.flux_of_scalar(n),
-                     upper.flux_of_scalar(n));
+      add_difference(output[field::first_scalar + n], flux_slot::first_scalar + n, lower.flux_of_scalar(n, dt_over_dx),
+                     upper.flux_of_scalar(n, dt_over_dx));
   };
   sweep_axis(std::integral_constant<int, 0>{});
   sweep_axis(std::integral_constant<int, 1>{});
@@ -61,7 +62,6 @@ BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, do
 
   const auto initial = [&](int n) { return sweep.initial(slot, cell)[n]; };
   const auto input = [&](int n) { return sweep.input(slot, cell)[n]; };
-  const double dt_over_dx = sweep.stage.dt / dx;
   physics::Conserved<double> u = physics::advance_gas(
       initial, input, [&](int flux) { return divergence[flux]; }, dt_over_dx, sweep.stage.is_second, gas);
   const int flags = finish_cell(u, gas, sweep.trusts_total(slot, cell));

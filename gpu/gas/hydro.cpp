@@ -47,31 +47,47 @@ void sweep_cells(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& c
       });
 }
 
-void apply_corrections(const Mesh& mesh, const Sweep& sweep, const DeviceArray<RecordedFace>& list, int* flags) {
-  const LeafView view = mesh.leaf_view();
-  const RecordedFace* corrections = list.data();
-  const Int3 extent{view.size, view.size, 1};
+// Calls visit(face, place on it, the lane's worker) for each cell of each face.
+template <class Visit>
+void for_face_cells(const char* label, const Mesh& mesh, const DeviceArray<RecordedFace>& list, const Visit& visit) {
+  const RecordedFace* recorded = list.data();
   for_lanes(
-      "correct fluxes", shape_for(mesh.loops()), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
-        const RecordedFace face = corrections[lane.item];
-        lane.for_each([&](const Int3& place) {
-          const auto flux = [&](std::int64_t origin) {
-            return face_region(origin, view.size, physics::flux_count(sweep.gas)).at(sweep.recorded_fluxes, place);
-          };
-          const Int3 cell = cell_at_face(place, face.face, view.size);
-          const CellValues result = sweep.output(face.slot, cell);
-          const bool trusted = sweep.trusts_total(face.slot, cell);
-          if (face.is_diode)
-            physics::close_diode(result, sweep.input(face.slot, cell), flux(face.own), axis_of(face.face),
-                                 outward_of(face.face), view.dx(face.slot), sweep.stage, sweep.gas, trusted);
-          else
-            physics::correct_flux(
-                result, sweep.input(face.slot, cell),
-                [&](int slot) { return flux(face.own)[slot] - flux(face.fine)[slot]; }, outward_of(face.face),
-                view.dx(face.slot), sweep.stage, sweep.gas, trusted);
-          physics::Conserved<double> u = physics::load_conserved(result);
-          set_bits(flags + face.slot, finish_cell(u, sweep.gas, trusted));
-        });
+      label, shape_for(mesh.loops()), list.size(), Int3{mesh.block_size(), mesh.block_size(), 1},
+      KOKKOS_LAMBDA(const Lane& lane) {
+        const RecordedFace face = recorded[lane.item];
+        lane.for_each([&](const Int3& place) { visit(face, place, lane.worker); });
+      });
+}
+
+BETTONG_INLINE CellValues recorded_flux(const Sweep& sweep, std::int64_t origin, const Int3& place) {
+  return face_region(origin, sweep.input.size, physics::flux_count(sweep.gas)).at(sweep.recorded_fluxes, place);
+}
+
+void apply_corrections(const Mesh& mesh, const Sweep& sweep, const DeviceArray<RecordedFace>& list) {
+  const LeafView view = mesh.leaf_view();
+  for_face_cells(
+      "correct fluxes", mesh, list, KOKKOS_LAMBDA(const RecordedFace& face, const Int3& place, const Worker&) {
+        const Int3 cell = cell_at_face(place, face.face, view.size);
+        const CellValues result = sweep.output(face.slot, cell), own = recorded_flux(sweep, face.own, place);
+        const ConstCellValues input = sweep.input(face.slot, cell), fine = recorded_flux(sweep, face.fine, place);
+        const int outward = outward_of(face.face);
+        if (face.is_diode)
+          physics::close_diode(result, input, own, axis_of(face.face), outward, view.dx(face.slot), sweep.stage,
+                               sweep.gas);
+        else
+          physics::correct_flux(
+              result, input, [&](int slot) { return own[slot] - fine[slot]; }, outward, view.dx(face.slot), sweep.stage,
+              sweep.gas);
+      });
+}
+
+void finish_corrected_cells(const Mesh& mesh, const Sweep& sweep, const DeviceArray<RecordedFace>& list, int* flags) {
+  for_face_cells(
+      "finish corrected cells", mesh, list, KOKKOS_LAMBDA(const RecordedFace& face, const Int3& place, const Worker&) {
+        const Int3 cell = cell_at_face(place, face.face, sweep.input.size);
+        physics::Conserved<double> u = physics::load_conserved(sweep.output(face.slot, cell));
+        set_bits(flags + face.slot, finish_cell(u, sweep.gas, sweep.trusts_total(face.slot, cell)));
+        sweep.output(face.slot, cell)[field::internal_energy] = u.internal_energy;
       });
 }
 
@@ -104,18 +120,12 @@ bool mark_invalid(const Mesh& mesh, const Sweep& sweep, const BlockField& troubl
 void book_boundaries(const Mesh& mesh, const Sweep& sweep, const DeviceArray<RecordedFace>& list,
                      const TallyView& books) {
   const LeafView view = mesh.leaf_view();
-  const RecordedFace* boundaries = list.data();
-  const Int3 extent{view.size, view.size, 1};
-  for_lanes(
-      "book boundaries", shape_for(mesh.loops()), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
-        const RecordedFace face = boundaries[lane.item];
-        const Region fluxes = face_region(face.own, view.size, physics::flux_count(sweep.gas));
-        Tally tally(books, lane.worker);
-        lane.for_each([&](const Int3& place) {
-          const ConstCellValues flux = fluxes.at(sweep.recorded_fluxes, place);
-          physics::book_boundary_flux(flux, outward_of(face.face), view.dx(face.slot), sweep.stage.dt, tally);
-          physics::book_inflow(flux, outward_of(face.face), view.dx(face.slot), sweep.stage.dt, tally);
-        });
+  for_face_cells(
+      "book boundaries", mesh, list, KOKKOS_LAMBDA(const RecordedFace& face, const Int3& place, const Worker& worker) {
+        Tally tally(books, worker);
+        const ConstCellValues flux = recorded_flux(sweep, face.own, place);
+        physics::book_boundary_flux(flux, outward_of(face.face), view.dx(face.slot), sweep.stage.dt, tally);
+        physics::book_inflow(flux, outward_of(face.face), view.dx(face.slot), sweep.stage.dt, tally);
       });
 }
 
@@ -168,7 +178,9 @@ void Hydro::sweep_blocks(const Sweep& sweep, const std::vector<int>& slots, cons
 // One axis after another, because a cell on an edge takes a correction from each.
 void Hydro::correct_fluxes(const Sweep& sweep) {
   mesh_.run(fine_to_coarse_, {sweep.recorded_fluxes}, sweep.recorded_fluxes);
-  for (const DeviceArray<RecordedFace>& list : corrections_) apply_corrections(mesh_, sweep, list, flags_of(sweep));
+  for (const DeviceArray<RecordedFace>& list : corrections_) apply_corrections(mesh_, sweep, list);
+  for (const DeviceArray<RecordedFace>& list : corrections_)
+    finish_corrected_cells(mesh_, sweep, list, flags_of(sweep));
 }
 
 void Hydro::run_stage(const Sweep& sweep) {

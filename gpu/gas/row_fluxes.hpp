@@ -18,6 +18,14 @@ struct MarkRow {
   bool has_shock;
 };
 
+using CellRows = std::pair<const double*, const double*>;
+
+// The primitives of the cells on either side of a row of faces. Along x, place i of the line is the cell below face i.
+template <int Axis>
+BETTONG_INLINE CellRows cells_beside(const Line& q) {
+  return Axis == 0 ? std::pair(q.centre, q.above) : std::pair(q.below, q.centre);
+}
+
 // Works on rows of N cells, stored as [variable][padded].
 template <int N>
 class RowFluxes {
@@ -26,8 +34,12 @@ class RowFluxes {
   static constexpr int padded = N + 8;
   static constexpr int work_length = 2 * padded;
 
-  RowFluxes(const GasSettings& gas, double* work)
-      : gas_(gas), per_gamma_minus_1_(1 / (gas.gamma - 1)), kept_(work), sound_(work + padded) {}
+  RowFluxes(const GasSettings& gas, double dt_over_dx, double* work)
+      : gas_(gas),
+        dt_over_dx_(dt_over_dx),
+        per_gamma_minus_1_(1 / (gas.gamma - 1)),
+        kept_(work),
+        sound_(work + padded) {}
 
   template <class Real>
   BETTONG_INLINE static Real upper_face(const Real& like, const Line& q, int at) {
@@ -38,15 +50,16 @@ class RowFluxes {
   // Calls store(variable, i, lower state, upper state), which is to fill `left` and `right` with the states of the
   // faces. ppm(variable, i, average) gives a centred parabola. The row of gas at `wanted` is fetched on the way.
   template <int Axis, int Count, class Ppm, class Store>
-  BETTONG_INLINE void reconstruct(const Line& q, const MarkRow& marks, const double* left, const double* right,
+  BETTONG_INLINE void reconstruct(const Line& q, const MarkRow& marks, double* left, double* right,
                                   const double* wanted, Ppm ppm, Store store) const {
     const bool flattened = flatten<Axis, Count>(q, marks);
     const auto run_with = [&](auto edges_of, auto scale) BETTONG_INLINE_LAMBDA {
-      for_each_variable<Count>(left, right, wanted, [&](int n, auto zero, int i) BETTONG_INLINE_LAMBDA {
-        const auto average = load_like(zero, q.centre + n * padded + i);
-        const auto edges = edges_of(n, i, average);
-        store(n, i, average + scale(i, edges.lower), average + scale(i, edges.upper));
-      });
+      for_each_variable<Count>(cells_beside<Axis>(q), left, right, wanted,
+                               [&](int n, auto zero, int i) BETTONG_INLINE_LAMBDA {
+                                 const auto average = load_like(zero, q.centre + n * padded + i);
+                                 const auto edges = edges_of(n, i, average);
+                                 store(n, i, average + scale(i, edges.lower), average + scale(i, edges.upper));
+                               });
     };
     const auto plm = [&](int n, int i, const auto& average) BETTONG_INLINE_LAMBDA {
       const int at = n * padded + i;
@@ -71,17 +84,17 @@ class RowFluxes {
 
   // After reconstruct. Calls store(flux slot, i, value).
   template <int Axis, int Count, class Store>
-  BETTONG_INLINE void solve(const double* left, const double* right, const MarkRow& below, const MarkRow& above,
-                            Store store) const {
+  BETTONG_INLINE void solve(const Line& q, const double* left, const double* right, const MarkRow& below,
+                            const MarkRow& above, Store store) const {
     if (below.has_shock || above.has_shock)
-      return solve_each<Axis, Count, true>(left, right, below.values, above.values, store);
-    solve_each<Axis, Count, false>(left, right, nullptr, nullptr, store);
+      return solve_each<Axis, Count, true>(cells_beside<Axis>(q), left, right, below.values, above.values, store);
+    solve_each<Axis, Count, false>(cells_beside<Axis>(q), left, right, nullptr, nullptr, store);
   }
 
  private:
   template <int Axis, int Count, bool AtShock, class Store>
-  BETTONG_INLINE void solve_each(const double* left, const double* right, const double* marks_below,
-                                 const double* marks_above, Store store) const {
+  BETTONG_INLINE void solve_each(const CellRows& cells, const double* left, const double* right,
+                                 const double* marks_below, const double* marks_above, Store store) const {
     for_twins<Count>([&](auto zero, int i) BETTONG_INLINE_LAMBDA {
       const auto l = state<Axis>(zero, left + i), r = state<Axis>(zero, right + i);
       const auto sound = load_like(zero, sound_ + i);
@@ -94,10 +107,15 @@ class RowFluxes {
           flux = physics::select_flux(shocked, physics::hll(l, r, sound, gas_), flux);
       physics::unpack_flux(flux, Axis,
                            [&](int slot, const auto& value) BETTONG_INLINE_LAMBDA { store(slot, i, value); });
+      if (gas_.scalars == 0) return;
+      const auto at = [&](const double* row, int variable)
+                          BETTONG_INLINE_LAMBDA { return load_like(zero, row + variable * padded + i); };
+      const physics::ScalarOutflow outflow(flux.mass, l, r, at(cells.first, 0), at(cells.second, 0), sound,
+                                           dt_over_dx_);
       for (int n = 0; n < gas_.scalars; ++n) {
-        const int at = (physics::primitive::first_scalar + n) * padded + i;
+        const int scalar = physics::primitive::first_scalar + n;
         store(physics::flux_slot::first_scalar + n, i,
-              physics::scalar_flux(flux.mass, load_like(zero, left + at), load_like(zero, right + at)));
+              outflow.flux(at(left, scalar), at(right, scalar), at(cells.first, scalar), at(cells.second, scalar)));
       }
     });
   }
@@ -131,17 +149,29 @@ class RowFluxes {
     return flattened;
   }
 
+  template <class Real>
+  BETTONG_INLINE static void bound_pressures(const CellRows& cells, int i, physics::FaceState<Real>& l,
+                                             physics::FaceState<Real>& r, double* left, double* right) {
+    const Real below = Real::load(cells.first + i), above = Real::load(cells.second + i);
+    if (!any(physics::is_thinned(l.density, below) || physics::is_thinned(r.density, above))) return;
+    const int p = physics::primitive::pressure * padded + i;
+    const Real hottest = maximum(Real::load(cells.first + p) / below, Real::load(cells.second + p) / above);
+    (l.pressure = physics::bounded_pressure(l.pressure, l.density, below, hottest)).store(left + p);
+    (r.pressure = physics::bounded_pressure(r.pressure, r.density, above, hottest)).store(right + p);
+  }
+
   // Calls visit(variable, zero, i). The velocities go last, so that their arithmetic hides two waits: for the divider,
   // which finds the sound speeds, and for memory, which stalls the core if it is asked for a whole row at once.
   template <int Count, class Visit>
-  BETTONG_INLINE void for_each_variable(const double* left, const double* right, const double* wanted,
+  BETTONG_INLINE void for_each_variable(const CellRows& cells_around, double* left, double* right, const double* wanted,
                                         Visit visit) const {
     namespace primitive = physics::primitive;
     const int after_density = gas_.is_isothermal() ? primitive::first_scalar : primitive::pressure;
     for (int n = 0; n < primitive::first_scalar + gas_.scalars; n = n == primitive::density ? after_density : n + 1)
       for_twins<Count>([&](auto zero, int i) BETTONG_INLINE_LAMBDA { visit(n, zero, i); });
     for_twins<Count>([&](auto zero, int i) BETTONG_INLINE_LAMBDA {
-      const auto l = state<0>(zero, left + i), r = state<0>(zero, right + i);
+      auto l = state<0>(zero, left + i), r = state<0>(zero, right + i);
+      if (!gas_.is_isothermal()) bound_pressures(cells_around, i, l, r, left, right);
       physics::face_sound_speed(l.density, l.pressure, r.density, r.pressure, gas_).store(sound_ + i);
       for (int axis = 0; axis < 3; ++axis) {
         constexpr int cells = sizeof zero / sizeof(double), cache_line = 8;
@@ -153,7 +183,7 @@ class RowFluxes {
   }
 
   const GasSettings gas_;
-  const double per_gamma_minus_1_;
+  const double dt_over_dx_, per_gamma_minus_1_;
   double* const kept_;
   double* const sound_;
 };

@@ -36,7 +36,7 @@ class BlockSweep {
         carry_length_((2 * variables_ + fluxes_) * N),
         rows_(scratch(rows * row_length_ + (N + 1) * carry_length_ + 6 * fluxes_ * padded + 6 * padded) + padded),
         carries_(rows_ + rows * row_length_ + padded),
-        row_fluxes_(gas_, carries_ + (N + 1) * carry_length_) {
+        row_fluxes_(gas_, dt_over_dx_, carries_ + (N + 1) * carry_length_) {
     double* next = carries_ + (N + 1) * carry_length_ + RowFluxes<N>::work_length;
     for (double** work : {&faces_, &left_, &right_, &flux_, &divergence_, &marks_})
       *work = std::exchange(next, next + fluxes_ * padded);
@@ -161,8 +161,9 @@ class BlockSweep {
         for (int i = n * padded; i < n * padded + N + 3; i += width)
           RowFluxes<N>::upper_face(Pack(0), {nullptr, q - 2, q - 1, q, q + 1}, i).store(face + i);
     const MarkRow marks = marks_with_ends(y, z);
+    const Line cells{q - 2, q - 1, q, q + 1, q + 2};
     row_fluxes_.template reconstruct<0, N + 2>(
-        {q - 2, q - 1, q, q + 1, q + 2}, marks, left, right + 1, wanted,
+        cells, marks, left, right + 1, wanted,
         [&](int n, int i, const auto& average) BETTONG_INLINE_LAMBDA {
           const double* lower = face + n * padded + i;
           return physics::ppm_edges(load_like(average, lower), average, load_like(average, lower + 1));
@@ -171,7 +172,7 @@ class BlockSweep {
           lower.store(right + n * padded + i);
           upper.store(left + n * padded + i);
         });
-    row_fluxes_.template solve<0, N + 1>(left, right + 1, marks, {marks.values + 1, marks.has_shock},
+    row_fluxes_.template solve<0, N + 1>(cells, left, right + 1, marks, {marks.values + 1, marks.has_shock},
                                          [&](int slot, int i, const auto& value)
                                              BETTONG_INLINE_LAMBDA { value.store(flux + slot * padded + i); });
     for (int side = 0; side < 2; ++side)
@@ -209,7 +210,7 @@ class BlockSweep {
     double* __restrict last_flux = last.flux, * __restrict divergence = divergence_;
     const double* __restrict along_x = flux_;
     row_fluxes_.template solve<Axis, N>(
-        left_, right_, below, above, [&](int slot, int i, const auto& value) BETTONG_INLINE_LAMBDA {
+        line<Axis>(y, z), left_, right_, below, above, [&](int slot, int i, const auto& value) BETTONG_INLINE_LAMBDA {
           const int at = slot * padded + i;
           const auto so_far = Axis == 1 ? load_like(value, along_x + at + 1) - load_like(value, along_x + at)
                                         : load_like(value, divergence + at);

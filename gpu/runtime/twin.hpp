@@ -54,6 +54,7 @@ struct Twin {
   friend BETTONG_INLINE Twin maximum(const Twin& a, const Twin& b) {
     return {maximum(a.first, b.first), maximum(a.second, b.second)};
   }
+  friend BETTONG_INLINE Twin magnitude(const Twin& a) { return {magnitude(a.first), magnitude(a.second)}; }
   friend BETTONG_INLINE Twin square_root(const Twin& a) { return {square_root(a.first), square_root(a.second)}; }
   friend BETTONG_INLINE Twin select(const TwinMask& mask, const Twin& if_true, const Twin& if_false) {
     return {select(mask.first, if_true.first, if_false.first), select(mask.second, if_true.second, if_false.second)};

@@ -3,6 +3,7 @@
 // A list of fluxes holds the face velocity first, then one flux per field: see flux_slot.
 #pragma once
 
+#include "physics/gas/face_limits.hpp"
 #include "physics/gas/marks.hpp"
 #include "physics/gas/reconstruction.hpp"
 #include "physics/gas/riemann.hpp"
@@ -51,12 +52,15 @@ class Face {
     }
     double density[cells];
     for (int n = 0; n < cells; ++n) density[n] = cell(n)[field::density];
-    FaceState<double> l{}, r{};
+    FaceState<double>&l = left_, &r = right_;
     reconstruct(density, l.density, r.density);
     reconstruct(v, l.normal, r.normal);
     reconstruct(p, l.pressure, r.pressure);
     reconstruct_per_mass(field::momentum + (axis + 1) % 3, l.first, r.first);
     reconstruct_per_mass(field::momentum + (axis + 2) % 3, l.second, r.second);
+    const double hottest = maximum(p[2] / density[2], p[3] / density[3]);
+    l.pressure = bounded_pressure(l.pressure, l.density, density[2], hottest);
+    r.pressure = bounded_pressure(r.pressure, r.density, density[3], hottest);
     const double sound = face_sound_speed(l.density, l.pressure, r.density, r.pressure, gas);
     if (is_near_shock(maximum(mark_below, mark_above)))
       flux_ = hll(l, r, sound, gas);
@@ -66,10 +70,14 @@ class Face {
 
   BETTONG_INLINE const Flux<double>& flux() const { return flux_; }
 
-  BETTONG_INLINE double flux_of_scalar(int scalar) const {
+  BETTONG_INLINE double flux_of_scalar(int scalar, double dt_over_dx = 0) const {
     double l = 0, r = 0;
     reconstruct_per_mass(field::first_scalar + scalar, l, r);
-    return scalar_flux(flux_.mass, l, r);
+    const double sound = face_sound_speed(left_.density, left_.pressure, right_.density, right_.pressure, gas_);
+    const auto in_cell = [&](int n) { return cell_(n)[field::first_scalar + scalar] * per_density_[n]; };
+    return ScalarOutflow<double>(flux_.mass, left_, right_, cell_(2)[field::density], cell_(3)[field::density], sound,
+                                 dt_over_dx)
+        .flux(l, r, in_cell(2), in_cell(3));
   }
 
  private:
@@ -96,6 +104,7 @@ class Face {
   const GasSettings& gas_;
   double per_density_[cells] = {};
   double kept_[2] = {};
+  FaceState<double> left_{}, right_{};
   Flux<double> flux_{};
 };
 

@@ -66,15 +66,18 @@ BETTONG_INLINE auto velocity_jump(const Sample& sample, int axis, int step) {
 }
 
 // Whether a cold cell lies at a front, where the scheme turns motion into real heat: beside much hotter gas, as in a
-// shock, or where the velocity changes more sharply than in a wave of ten cells, as in one that is forming. `largest`
-// is of its six jumps.
+// shock, or where the velocity changes more sharply than in a wave of ten cells, or piles the gas up, as in one that is
+// forming. `largest` is of its six jumps.
 template <class Real, class Sample>
 BETTONG_INLINE auto is_at_front(const Sample& sample, int axis, const Real& largest, const GasSettings& gas) {
   const Span<Real> heat([&](int step) BETTONG_INLINE_LAMBDA { return sample(axis, step).sound_squared(); });
   const Real inner = velocity_jump(sample, axis, -1) + velocity_jump(sample, axis, 0);
   const Real outer = velocity_jump(sample, axis, -2) + velocity_jump(sample, axis, 1);
+  const Span<Real> volume([&](int step) BETTONG_INLINE_LAMBDA { return sample(axis, step).volume; });
+  const auto piles_up = volume.most > 2 * volume.least &&
+                        sample(axis, -1).velocity[axis] > sample(axis, 1).velocity[axis] && inner > 1.2 * outer;
   return (heat.most > 1.5 * heat.least && heat.most > 0.25 * (gas.gamma - 1) * largest) ||
-         (inner > 3 * outer && inner > 0.3 * largest);
+         (inner > 0.3 * largest && (inner > 3 * outer || piles_up));
 }
 
 // From 0 at `low` to 1 at `high`. A sudden switch would itself make the rows of a slow shock part.

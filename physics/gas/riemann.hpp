@@ -47,10 +47,12 @@ BETTONG_INLINE Flux<Real> hllc_ideal(const FaceState<Real>& l, const FaceState<R
   // One division serves the contact's speed and 1 / (wave - contact).
   const Real gap = wave * swept - push;
   const Real reciprocal = 1 / (swept * gap);
-  const Real contact = push * gap * reciprocal;
+  const Real per_swept = gap * reciprocal;
+  const Real contact = push * per_swept;
   const Real per_gap = swept * swept * reciprocal;
+  // Weighted by the other side's mass, so that the round-off of dense gas does not swamp thin gas.
   const Real contact_pressure =
-      0.5 * ((l.pressure + swept_l * (contact - l.normal)) + (r.pressure + swept_r * (contact - r.normal)));
+      ((swept_r * l.pressure - swept_l * r.pressure) + (swept_l * swept_r) * (r.normal - l.normal)) * per_swept;
 
   const auto supersonic = wave_l >= 0 || wave_r <= 0;
   const Real velocity = select(supersonic, normal, contact);

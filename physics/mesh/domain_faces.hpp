@@ -23,14 +23,14 @@ BETTONG_INLINE void book_inflow(ConstCellValues flux, int outward, double dx, do
 // Where the flux of an outflow face would carry gas in, a diode is a wall that the gas leaves behind: only the pressure
 // acts, less that of the rarefaction. Changes the flux, and the result of the cell inside.
 BETTONG_FUNCTION void close_diode(CellValues result, ConstCellValues input, CellValues flux, int axis, int outward,
-                                  double dx, const Stage& stage, const GasSettings& gas, bool trusted) {
+                                  double dx, const Stage& stage, const GasSettings& gas) {
   if (!(outward * flux[flux_slot::first_field + field::density] < 0)) return;
   const double density = input[field::density], inside = pressure(density, input[field::internal_energy], gas);
   const double sound = face_sound_speed(density, inside, density, inside, gas);
   const double on_wall = maximum(inside - sound * magnitude(input[field::momentum + axis]), 0);
   const auto closed = [&](int slot) { return slot == flux_slot::first_field + field::momentum + axis ? on_wall : 0; };
   correct_flux(
-      result, input, [&](int slot) { return flux[slot] - closed(slot); }, outward, dx, stage, gas, trusted);
+      result, input, [&](int slot) { return flux[slot] - closed(slot); }, outward, dx, stage, gas);
   for (int slot = 0; slot < flux_count(gas); ++slot) flux[slot] = closed(slot);
 }
 

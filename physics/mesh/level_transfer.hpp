@@ -30,17 +30,15 @@ BETTONG_INLINE double restricted_flux(Value value) {
 }
 
 // Gives a coarse cell the fine fluxes through one face in place of its own. excess(slot) is its own flux minus theirs;
-// `outward` is 1 for its upper face and -1 for its lower.
+// `outward` is 1 for its upper face and -1 for its lower. Synchronise its energies after the last such face, or the
+// order of the axes would matter.
 template <class Excess>
 BETTONG_FUNCTION void correct_flux(CellValues result, ConstCellValues input, Excess excess, int outward, double dx,
-                                   const Stage& stage, const GasSettings& gas, bool trusted = true) {
+                                   const Stage& stage, const GasSettings& gas) {
   const double scale = outward * stage.flux_weight() * (stage.dt / dx);
   for (int n = 0; n < gas.fields(); ++n) result[n] += scale * excess(flux_slot::first_field + n);
-  if (gas.is_isothermal()) return;
-  Conserved<double> u = load_conserved(result);
-  u.internal_energy += scale * ((gas.gamma - 1) * input[field::internal_energy] * excess(flux_slot::velocity));
-  synchronise_energies(u, gas, trusted);
-  store_conserved(u, result);
+  result[field::internal_energy] +=
+      scale * ((gas.gamma - 1) * input[field::internal_energy] * excess(flux_slot::velocity));
 }
 
 }  // namespace bettong::physics

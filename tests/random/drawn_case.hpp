@@ -37,16 +37,21 @@ struct Outcome {
 
 Outcome run(const DrawnCase& drawn, Flavour flavour = Flavour::kokkos);
 
-// Calls property(dice). BETTONG_RANDOM_FACTOR multiplies the count; BETTONG_RANDOM_CASE repeats one case that failed.
+// Calls property(dice), and goes on after a failure. BETTONG_RANDOM_FACTOR multiplies the count, and
+// BETTONG_RANDOM_CASE repeats one case.
 template <class Property>
 void for_cases(int count, Property property) {
   const char *factor = std::getenv("BETTONG_RANDOM_FACTOR"), *chosen = std::getenv("BETTONG_RANDOM_CASE");
-  for_all(chosen != nullptr ? 1 : static_cast<int>(count * (factor != nullptr ? std::atof(factor) : 1)), [&] {
-    const std::uint64_t seed = chosen != nullptr ? std::stoull(chosen) : Dice().engine()() % 1'000'000'000'000;
-    RC_LOG() << "BETTONG_RANDOM_CASE=" << seed << "\n";
-    Dice dice(seed);
-    property(dice);
-  });
+  const double cases = chosen != nullptr ? 1 : count * (factor != nullptr ? std::stod(factor) : 1);
+  for (int n = 0; n < cases; ++n)
+    for_all(1, [&] {
+      Dice seeds;
+      seeds.engine().discard(n);
+      const std::uint64_t seed = chosen != nullptr ? std::stoull(chosen) : seeds.engine()() % 1'000'000'000'000;
+      RC_LOG() << "BETTONG_RANDOM_CASE=" << seed << "\n";
+      Dice dice(seed);
+      property(dice);
+    });
 }
 
 }  // namespace bettong::test

@@ -128,7 +128,8 @@ TEST(RandomCases, ABoostChangesTheResultOnlyByTruncation) {
     const BoostError coarse = error_of_boost(smooth, travel, 1), fine = error_of_boost(smooth, travel, 3);
     RC_LOG() << coarse.fields << " " << fine.fields << " " << coarse.energy << " " << fine.energy << "\n";
     RC_ASSERT(fine.fields < 0.7 * coarse.fields);
-    if (!smooth.settings.gas.is_isothermal()) RC_ASSERT(fine.energy < 0.01);
+    // Cold gas keeps its entropy, not its energy, until a shock has formed.
+    if (!smooth.settings.gas.is_isothermal()) RC_ASSERT(fine.energy < std::max(0.5 * coarse.energy, 0.005));
   });
 }
 
@@ -137,6 +138,7 @@ void expect_bounds(const DrawnCase& drawn, const Outcome& outcome) {
   const physics::Thermal thermal(settings);
   const bool pressure_alone =
       !settings.gravity.acts() && drawn.particles.empty() && settings.cooling.model == CoolingModel::none;
+  double overshoot = 0, speed = 0;
   for (const auto& [key, values] : outcome.last) {
     const ConstCellValues cell{values.data()};
     const double density = cell[field::density];
@@ -145,10 +147,13 @@ void expect_bounds(const DrawnCase& drawn, const Outcome& outcome) {
       RC_ASSERT(thermal.temperature(cell) >= physics::temperature_floor(settings) * (1 - 1e-15));
       RC_ASSERT(thermal.temperature(cell) * (1 - 1e-15) <= settings.gas.temperature_ceiling);
     }
-    if (settings.gas.scalars > 0) RC_ASSERT(std::abs(cell[field::first_scalar] / density - 0.5) - 0.5 < 1e-12);
+    if (settings.gas.scalars > 0)
+      overshoot = std::max(overshoot, std::abs(cell[field::first_scalar] / density - 0.5) - 0.5);
     const Real3 velocity = cell.vector(field::momentum) / density;
-    if (pressure_alone) RC_ASSERT(std::sqrt(dot(velocity, velocity)) / drawn.fastest < 2);
+    if (pressure_alone) speed = std::max(speed, std::sqrt(dot(velocity, velocity)) / drawn.fastest);
   }
+  RC_ASSERT(speed < 2);
+  RC_ASSERT(overshoot < 1e-12);
   for (const auto& [id, p] : outcome.particles)
     for (int axis = 0; axis < 3; ++axis)
       RC_ASSERT(p.position[axis] >= settings.mesh.geometry.lower[axis] &&

@@ -17,6 +17,7 @@ void for_all(int cases, Property property) {
   setenv("RC_PARAMS", "seed=20260101", 0);
   rc::detail::TestParams parameters = rc::detail::configuration().testParams;
   parameters.maxSuccess = cases;
+  parameters.disableShrinking = true;  // a seed has nothing to shrink
   const std::string name = testing::UnitTest::GetInstance()->current_test_info()->name();
   const rc::detail::TestResult result =
       rc::detail::checkTestable(property, rc::detail::TestMetadata{name, name}, parameters);
