@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from bettong_verify.lab import ROOT, Lab
+from bettong_verify.lab import ROOT, Lab, Run, to_toml
 
 PROGRAM = Path(os.environ.get("BETTONG", ROOT / "build/bin/bettong"))
 LAUNCHER = shlex.split(os.environ.get("BETTONG_LAUNCHER", "mpirun -n"))
@@ -47,6 +47,19 @@ def bettong(tmp_path):
     call.command = command
     call.summary = lambda folder: json.loads((tmp_path / folder / "summary.json").read_text())
     return call
+
+
+@pytest.fixture
+def run_keys(bettong, tmp_path):
+    """Runs the keys as a case. The run's warnings must be those that were printed."""
+
+    def run(keys, *options, ranks=1):
+        (tmp_path / "case.toml").write_text("".join(f"{key} = {to_toml(value)}\n" for key, value in keys.items()))
+        printed = bettong("run", "case.toml", "-o", "run", "--overwrite", *options, ranks=ranks).stderr
+        assert printed.splitlines() == [f"warning: {text}" for text in bettong.summary("run")["warnings"]]
+        return Run(tmp_path / "run")
+
+    return run
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/books.hpp"
+#include "core/repro/portable_math.hpp"
 #include "physics/mesh/level_transfer.hpp"
 
 namespace bettong::physics {
@@ -20,14 +21,22 @@ BETTONG_INLINE void book_inflow(ConstCellValues flux, int outward, double dx, do
   if (gain > 0) books.add(slot_of(Gauge::inflow_mass), gain);
 }
 
-// Where the flux of an outflow face would carry gas in, a diode is a wall that the gas leaves behind: only the pressure
-// acts, less that of the rarefaction. Changes the flux, and the result of the cell inside.
+// On a wall that a cell's gas moves away from along an axis: the end of a rarefaction.
+BETTONG_FUNCTION double pressure_behind(ConstCellValues cell, int axis, const GasSettings& gas) {
+  const double density = cell[field::density], inside = pressure(density, cell[field::internal_energy], gas);
+  const double mach =
+      magnitude(cell[field::momentum + axis]) / (density * face_sound_speed(density, inside, density, inside, gas));
+  if (gas.is_isothermal()) return inside * repro::exp(-mach);
+  const double sound_left = 1 - 0.5 * (gas.gamma - 1) * mach;
+  return sound_left > 0 ? inside * repro::exp(2 * gas.gamma / (gas.gamma - 1) * repro::log(sound_left)) : 0;
+}
+
+// Where the flux of an outflow face would carry gas in, a diode is a wall that the gas leaves behind: only its pressure
+// acts. Changes the flux, and the result of the cell inside.
 BETTONG_FUNCTION void close_diode(CellValues result, ConstCellValues input, CellValues flux, int axis, int outward,
                                   double dx, const Stage& stage, const GasSettings& gas) {
   if (!(outward * flux[flux_slot::first_field + field::density] < 0)) return;
-  const double density = input[field::density], inside = pressure(density, input[field::internal_energy], gas);
-  const double sound = face_sound_speed(density, inside, density, inside, gas);
-  const double on_wall = maximum(inside - sound * magnitude(input[field::momentum + axis]), 0);
+  const double on_wall = pressure_behind(input, axis, gas);
   const auto closed = [&](int slot) { return slot == flux_slot::first_field + field::momentum + axis ? on_wall : 0; };
   correct_flux(
       result, input, [&](int slot) { return flux[slot] - closed(slot); }, outward, dx, stage, gas);

@@ -11,7 +11,16 @@ def accrete(
     gas: Array, sinks: Array, mesh: Mesh, dt: float, radius: int, gamma: float, sound_speed: float, ambient: int, /
 ) -> None: ...
 def explode(
-    gas: Array, stars: Array, mesh: Mesh, energy: float, ejecta_mass: float, radius: int, scheme: int, resolved: int, heat: int, /
+    gas: Array,
+    stars: Array,
+    mesh: Mesh,
+    energy: float,
+    ejecta_mass: float,
+    radius: int,
+    scheme: int,
+    resolved: int,
+    heat: int,
+    /,
 ) -> None: ...
 def riemann(x: Array, time: float, left: Sequence[float], right: Sequence[float], gamma: float, /) -> Array: ...
 def sedov(r: Array, time: float, energy: float, density: float, gamma: float, /) -> Array: ...

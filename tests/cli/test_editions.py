@@ -76,6 +76,8 @@ def test_the_stored_run_opens_with_its_digest_and_continues(bettong, old_run, en
     assert (summary["first_edition"], summary["edition"], summary["levels"]) == (1, GOLDEN["edition"], 2)
     assert summary["particles"] == {"dark": 0, "star": 0, "sink": 1, "remnant": 1}
     assert Run(old_run).residual < 1e-12
+    assert "dual_energy_threshold = 1e-10" in (old_run / "plt00006/case.toml").read_text()
+    assert not [text for text in summary["warnings"] if "dual_energy" in text]
     assert list(Run(old_run).table()["step"]) == [0, 2, 3, 6]
     assert "editions 1 and" in bettong("diff", "run/plt00002", "run", status=1).stdout
 

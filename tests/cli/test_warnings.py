@@ -4,24 +4,15 @@ import math
 
 import pytest
 
-from bettong_verify.lab import ROOT, to_toml
+from bettong_verify.lab import ROOT
 from bettong_verify.units import G
 
 BOX = {"mesh.cells": [16, 16, 16], "mesh.lower": [0, 0, 0], "mesh.upper": [16, 16, 16], "mesh.block": 8}
 
 
 @pytest.fixture
-def warnings_of(bettong, tmp_path):
-    """Runs the keys as a case. Returns the summary's warnings, which must be those that were printed."""
-
-    def run(keys, *options, ranks=1):
-        (tmp_path / "case.toml").write_text("".join(f"{key} = {to_toml(value)}\n" for key, value in keys.items()))
-        printed = bettong("run", "case.toml", "-o", "run", "--overwrite", *options, ranks=ranks).stderr
-        listed = bettong.summary("run")["warnings"]
-        assert printed.splitlines() == [f"warning: {text}" for text in listed]
-        return listed
-
-    return run
+def warnings_of(run_keys):
+    return lambda *arguments, **keywords: run_keys(*arguments, **keywords).summary["warnings"]
 
 
 def test_a_warning_is_given_once_and_kept_across_restarts(bettong):
@@ -70,3 +61,44 @@ def test_the_jeans_warning_comes_in_its_step_on_any_layout(warnings_of):
     (warning,) = warnings_of(keys)
     assert 1 < int(warning.split()[1][:-1]) < 30
     assert warnings_of(keys, ranks=3) == warnings_of(keys, "--engine=reference") == [warning]
+
+
+def wind(speed, faces="outflow"):
+    gas = {"initial.density": 1, "initial.pressure": 1, "initial.velocity": [0, speed, 0]}
+    return BOX | gas | {"mesh.boundary": faces, "time.stop": 1}
+
+
+def test_gas_that_comes_in_warns_although_as_much_leaves(warnings_of):
+    assert not warnings_of(wind(0.15))
+    assert not warnings_of(wind(1, "diode"))
+    assert ["outflow faces" in text for text in warnings_of(wind(-0.17), ranks=2)] == [True]
+
+
+@pytest.mark.parametrize(
+    ("key", "harmless", "harmful", "words"),
+    [
+        ("density_floor", 1.005, 1.02, "density floor"),
+        ("temperature_floor", 100.5, 102, "temperature floor"),
+        ("temperature_ceiling", 99.5, 98, "temperature ceiling"),
+        ("dual_energy_threshold", 1e-8, 1e-3, "dual_energy_threshold"),
+    ],
+)
+def test_a_limit_warns_when_it_matters(warnings_of, key, harmless, harmful, words):
+    keys = BOX | {"initial.density": 1, "initial.temperature": 100, "time.max_steps": 1}
+    assert not warnings_of(keys | {f"gas.{key}": harmless})
+    assert [words in text for text in warnings_of(keys | {f"gas.{key}": harmful})] == [True]
+
+
+def test_cold_motion_that_the_mesh_cannot_carry_warns(warnings_of):
+    cloud = {"initial.problem": "cloud", "initial.radius": 30, "initial.mass": 1e5, "initial.temperature": 1e-16}
+    keys = BOX | cloud | {"mesh.upper": [100] * 3, "initial.contrast": 1, "initial.turbulence": 1, "time.stop": 20}
+    assert not warnings_of(keys | {"initial.temperature": 1e-6})
+    assert ["entropy of cold gas" in text for text in warnings_of(keys)] == [True]
+
+
+@pytest.mark.skipif(not (ROOT / "../shared/data").exists(), reason="needs Grackle's table")
+@pytest.mark.parametrize(("n_h", "temperature", "warns"), [(1e-4, 1e7, False), (1e5, 100, True), (1e-4, 3e9, True)])
+def test_gas_that_leaves_the_cooling_table_warns(warnings_of, n_h, temperature, warns):
+    table = {"cooling.model": "grackle", "cooling.table": str(ROOT / "../shared/data/CloudyData_UVB_HM2012.h5")}
+    keys = BOX | table | {"initial.n_H": n_h, "initial.temperature": temperature, "time.max_steps": 1}
+    assert ["cooling.table" in text for text in warnings_of(keys)] == [True] * warns

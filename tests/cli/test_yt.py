@@ -22,3 +22,15 @@ def test_yt_reads_cells_particles_and_units(bettong, case, tmp_path):
     data = yt.load(tmp_path / "run/plt00006").all_data()
     mass = data["gas", "mass"].sum() + data["particles", "particle_mass"].sum()
     assert float(mass.to("g")) == pytest.approx(bettong.summary("run")["ledger"]["final"]["mass"], rel=1e-12)
+
+
+@pytest.mark.parametrize("faces", ["periodic", "reflecting"])
+def test_yt_finds_particles_on_the_corners_of_the_box(run_keys, faces):
+    width = 0.16 * PC
+    keys = {"mesh.cells": [16] * 3, "mesh.lower": [0] * 3, "mesh.upper": [width] * 3, "mesh.boundary": faces}
+    sinks = [
+        {"kind": "sink", "position": corner, "mass": 0.3 * MSUN} for corner in ([0, 0, 0], [width, 0.5 * width, width])
+    ]
+    keys |= {"gas.sound_speed": 0.2 * KM, "initial.density": 2.5e-20, "gravity.sources": "all", "particle": sinks}
+    for path in run_keys(keys | {"time.max_steps": 10, "output.snapshot_steps": 2}).snapshot_paths():
+        assert len(yt.load(path).all_data()["all", "particle_mass"]) == 2

@@ -1,3 +1,4 @@
+#include "physics/cooling/thermal.hpp"
 #include "tests/support/world.hpp"
 
 namespace bettong::test {
@@ -61,6 +62,62 @@ TEST(Hydro, AUniformConcentrationStaysUniform) {
     ASSERT_NEAR(cell[field::first_scalar + 1] / cell[field::density], 0.15, 1e-13);
 }
 
+TEST(Hydro, AScalarChangesNoBitOfTheGas) {
+  Dice dice(3);
+  const GasMap gas = rough_gas(dice, {1, {5, 5, 5}, 1}, 1e6, 3);
+  std::vector<Cells> results;
+  for (const int scalars : {0, 1}) {
+    Settings settings = cube(16, 1);
+    settings.gas.scalars = scalars;
+    World world(settings, {settings.mesh.geometry, 8, {{0, {}}}}, gas);
+    for (int step = 0; step < 3; ++step) ASSERT_TRUE(world->advance_gas(0.3 / world->speeds().signal_rate, true));
+    results.push_back(world.cells());
+    for (auto& [key, cell] : results.back()) cell.resize(field::first_scalar);
+  }
+  EXPECT_TRUE(results[0] == results[1]);
+}
+
+// Power laws over n_H = 0.01 to 100 and 100 to 1e7 K, with a molecular weight that depends on both.
+CoolingTable small_table() {
+  CoolingTable table{2, 2, 3, {}};
+  for (const double value :
+       {0.01, 100.0, 100.0, 1e7, 1.0, 0.6, 1.3, 0.6, 1e-27, 1e-23, 1e-27, 1e-23, 1e-26, 1e-22, 1e-26, 1e-22})
+    table.values.push_back(std::log(value));
+  return table;
+}
+
+TEST(LimitsOnAnyRanks, HoldWithATableAndAMetalScalarInAllForms) {
+  Settings settings = cube(16, constants::pc, Boundary::diode);
+  settings.gas.scalars = 1;
+  settings.gas.density_floor = 1e-26;
+  settings.gas.temperature_floor = 300;
+  settings.gas.temperature_ceiling = 1e6;
+  settings.cooling = {CoolingModel::grackle, 0, 1, 10, 1e-6, 0};
+  settings.cooling_table = small_table();
+  const physics::Thermal thermal(settings);
+  Dice dice(2);
+  const GasMap gas = rough_gas(dice, {1e-24, {}, 1e-11}, 1e6, 1e6);
+  std::vector<std::string> digests;
+  for (const Flavour flavour : {Flavour::reference, Flavour::kokkos, Flavour::device_loops}) {
+    World world(settings, {settings.mesh.geometry, 8}, gas, {}, flavour);
+    world->apply_limits();
+    const std::string limited = world.digest();
+    world->apply_limits();
+    EXPECT_EQ(world.digest(), limited);
+    world->cool(1e3 * constants::yr);
+    for (const auto& [key, cell] : world.cells()) {
+      ASSERT_GE(cell[field::density], 1e-26);
+      ASSERT_GE(thermal.temperature({cell.data()}), 300);
+      ASSERT_LE(thermal.temperature({cell.data()}), 1e6);
+    }
+    EXPECT_GT(world.events(Entry::floors) * world.events(Entry::ceiling), 0);
+    EXPECT_GT(world.ledger().gauge(Gauge::cells_outside_table), 0);
+    EXPECT_LT(world.worst_residual(), 1e-14);
+    digests.push_back(world.digest());
+    EXPECT_EQ(digests.back(), digests[0]);
+  }
+}
+
 TEST(CoolingOnAnyRanks, AllFormsGiveTheSameBitsAndCloseTheLedger) {
   Settings settings = cube(16, constants::pc);
   settings.cooling.model = CoolingModel::ism;
@@ -96,7 +153,10 @@ TEST(DriftOnAnyRanks, EveryParticleHasOneOwnerOrIsBooked) {
           particles, flavour);
       for (int step = 0; step < 5; ++step) world->drift(1);
       RC_ASSERT(world.particles().size() + world.events(Entry::escaped_particles) == 300);
-      for (const auto& [id, particle] : world.particles()) RC_ASSERT(tree.geometry().contains(particle.position));
+      for (const auto& [id, particle] : world.particles())
+        for (int axis = 0; axis < 3; ++axis)
+          RC_ASSERT(particle.position[axis] >= tree.geometry().lower[axis] &&
+                    particle.position[axis] < tree.geometry().upper[axis]);
       RC_ASSERT(world.worst_residual() < 1e-15);
       digests.push_back(world.digest());
       RC_ASSERT(digests.back() == digests[0]);

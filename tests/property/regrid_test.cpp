@@ -1,3 +1,4 @@
+#include "physics/mesh/gas_prolongation.hpp"
 #include "tests/support/world.hpp"
 
 namespace bettong::test {
@@ -33,6 +34,7 @@ TEST(RegridOnAnyRanks, ConservesAndGivesTheSameBitsInAllForms) {
       }
       RC_ASSERT(level_at(world->tree(), particles[0].position) == 2);
       RC_ASSERT(world.particles().size() == 50U);
+      RC_ASSERT(world.events(Entry::dual_energy) == 0);
       RC_ASSERT(world.worst_residual() < 1e-15);
       RC_ASSERT(world->speeds().signal_rate < never);
       digests.push_back(world.digest());
@@ -40,6 +42,50 @@ TEST(RegridOnAnyRanks, ConservesAndGivesTheSameBitsInAllForms) {
     }
   });
   EXPECT_GT(refined * coarsened, 0);
+}
+
+TEST(Prolongation, ConservesAndMakesNoNewExtreme) {
+  for_all(20000, [] {
+    Dice dice;
+    constexpr int fields = field::first_scalar + 1;
+    const double contrast = dice.log_uniform(1.1, 1e20), chill = dice.log_uniform(1.1, 1e12),
+                 stir = dice.log_uniform(0.01, 1e4);
+    std::map<std::int64_t, std::array<double, fields>> coarse;
+    const Box around = Box{{}, all_axes(1)}.grown(1);
+    const auto near = [&](const Int3& step) { return ConstCellValues{coarse[around.offset(step)].data()}; };
+    for (int face = 0; face <= 6; ++face) {
+      const double density = dice.log_uniform(1, contrast);
+      const CellValues cell{coarse[around.offset(face < 6 ? along(face / 2, 2 * (face % 2) - 1) : Int3{})].data()};
+      physics::store_conserved(
+          physics::conserved_from(density, dice.vector(stir), density * dice.log_uniform(1 / chill, 1), {}), cell);
+      cell[field::first_scalar] = density * dice.below(3) / 2;
+    }
+    for (const physics::Children kind : {physics::Children::halo, physics::Children::cells}) {
+      double children[8][fields];
+      physics::GasProlongation(near).fill(fields, kind,
+                                          [&](int octant, int n, double value) { children[octant][n] = value; });
+      for (int n = 0; n < fields; ++n) {
+        const auto per_mass = [n](const double* cell) {
+          return n == field::density ? cell[n] : cell[n] / cell[field::density];
+        };
+        double least = never, most = -never, sum = 0, size = 0;
+        for (const auto& [place, cell] : coarse)
+          least = std::min(least, per_mass(cell.data())), most = std::max(most, per_mass(cell.data()));
+        for (const double* child : children) {
+          sum += child[n], size += std::abs(child[n]);
+          if (n != field::energy)
+            RC_ASSERT(per_mass(child) >= least - 1e-14 * std::abs(least) &&
+                      per_mass(child) <= most + 1e-14 * std::abs(most));
+        }
+        // Of the two energies, new cells keep the total and a halo the heat.
+        if (n != (kind == physics::Children::cells ? field::internal_energy : field::energy))
+          RC_ASSERT(std::abs(sum - 8 * near({})[n]) <= 1e-14 * size);
+      }
+      const physics::Conserved<double> u = physics::load_conserved({children[dice.below(8)]});
+      RC_ASSERT(std::abs(u.energy - u.internal_energy - physics::kinetic_energy(u.density, u.momentum)) <
+                1e-14 * (u.energy + u.density * square(stir)));
+    }
+  });
 }
 
 TEST(RegridOnAnyRanks, SharesOutACrowdOfParticlesAndShowsThemByLeafAndKind) {

@@ -105,6 +105,7 @@ TEST(Sinks, ABoostChangesNothing) {
 TEST(Sinks, AccreteAtTheBondiHoyleRateAlsoInACorner) {
   Settings settings = cube(16, 1, Boundary::reflecting);
   settings.gas.sound_speed = 1;
+  settings.sink.ambient_density = AmbientDensity::mean;  // the sink has not compressed this gas
   for (const Real3& position : {Real3{0.3, 0.1, 0}, Real3{-8, 8, 8}}) {
     World world(settings, static_tree(settings.mesh),
                 [](const Real3&) {

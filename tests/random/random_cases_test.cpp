@@ -5,22 +5,33 @@
 namespace bettong::test {
 namespace {
 
-// Round-off, as a few steps of gas with a contrast of 1e12 amplify it. A wrong formula gives 1e-3 or more.
-constexpr double matching = 1e-6;
-
 DrawnCase logged_case(Dice& dice, const Wanted& wanted) {
   DrawnCase drawn = draw_case(dice, wanted);
   RC_LOG() << describe(drawn);
   return drawn;
 }
 
+// How far the result moves when the start changes in its last digits. A contrast of 1e12 can amplify that a lot.
+double sensitivity(const DrawnCase& drawn, const Outcome& outcome) {
+  DrawnCase nudged = drawn;
+  Dice dice(1);
+  const auto nudge = [&] { return 1 + dice.uniform(-1e-15, 1e-15); };
+  nudged.gas = [&](const Real3& place) {
+    const problems::GasPoint point = drawn.gas(place);
+    return problems::GasPoint{nudge() * point.density, nudge() * point.velocity, nudge() * point.pressure, point.dye};
+  };
+  for (Particle& p : nudged.particles) p.position += drawn.settings.mesh.geometry.dx * dice.vector(1e-14);
+  return Symmetry().mismatch(drawn, outcome, run(nudged)).first;
+}
+
 void expect_match(const DrawnCase& drawn, const Symmetry& symmetry) {
-  const auto [difference, where] = symmetry.mismatch(drawn, run(drawn), run(symmetry.of(drawn)));
+  const Outcome outcome = run(drawn);
+  const auto [difference, where] = symmetry.mismatch(drawn, outcome, run(symmetry.of(drawn)));
   RC_LOG() << where << "\n";
   // The gas alone is written to give the same bits, except where a sum runs over the axes.
-  const bool is_exact =
-      !drawn.settings.gravity.acts() && drawn.particles.empty() && symmetry.axis_from == Int3{0, 1, 2};
-  RC_ASSERT(difference <= (is_exact ? 0 : matching));
+  if (!drawn.settings.gravity.acts() && drawn.particles.empty() && symmetry.axis_from == Int3{0, 1, 2})
+    RC_ASSERT(difference <= 0.0);
+  if (!(difference <= 1e-8)) RC_ASSERT(difference <= std::min(100 * sensitivity(drawn, outcome), 1e-3));
 }
 
 TEST(RandomCases, PermutedAxesGiveThePermutedResult) {

@@ -72,7 +72,7 @@ def shu(lab: Lab, resolution: int, cells: list[int], ranks: int) -> Outcome:
     return Outcome(values, [Figure("shu", caption, panels, 3)])
 
 
-def bondi(lab: Lab, runs: list[list[float]], ambient: str, ranks: int) -> Outcome:
+def bondi(lab: Lab, runs: list[list[float]], ranks: int, ambient: str = "") -> Outcome:
     """Each run is r_B / dx, r_K / dx and the number of levels."""
     dx = 1.21e19 / 32
     values: dict[str, float] = {}
@@ -84,7 +84,7 @@ def bondi(lab: Lab, runs: list[list[float]], ambient: str, ranks: int) -> Outcom
         settings = {
             "initial.mass": radius * SOUND_SPEED**2 / G,
             "sink.kernel_radius": kernel,
-            "sink.ambient_density": ambient,
+            **({"sink.ambient_density": ambient} if ambient else {}),
             "time.stop": duration,
             "output.history_steps": 2,
         }
@@ -97,13 +97,13 @@ def bondi(lab: Lab, runs: list[list[float]], ambient: str, ranks: int) -> Outcom
         theory = Curve("Bondi", [0, duration / bondi_time], [1, 1], "--", True)
         plot = panels.setdefault(ratio, Plot("time / t_B", "rate / Bondi rate", [theory], title=f"r_B = {ratio:g} dx"))
         plot.curves.append(Curve(f"r_K = {kernel:g} dx", sink["time"][1:] / bondi_time, rate[1:]))
-    caption = f'Bondi accretion with sink.ambient_density = "{ambient}".'
+    caption = f'Bondi accretion with sink.ambient_density = "{ambient}".' if ambient else "Bondi accretion."
     table = Table(
         caption,
         ["r_B / dx", "r_K / dx", "steady rate over Bondi's"],
         [[*run[:2], rate] for run, rate in zip(runs, values.values(), strict=True)],
     )
-    return Outcome(values, [Figure(f"bondi_{ambient}", caption, list(panels.values()), 3)], [table])
+    return Outcome(values, [Figure(f"bondi_{ambient or 'bondi'}", caption, list(panels.values()), 3)], [table])
 
 
 def bondi_hoyle(lab: Lab, resolution: float, cells: list[int], times: list[float], ranks: int) -> Outcome:

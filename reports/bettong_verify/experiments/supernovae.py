@@ -45,6 +45,21 @@ def single(lab: Lab, densities: list[float], schemes: list[str], tabulated: bool
     return Outcome(values, [Figure("supernova_grackle" if tabulated else "supernova", caption, panels)])
 
 
+def coarse(lab: Lab, rows: list[list[float]]) -> Outcome:
+    """Each row is n_H, dx in pc, r_K in cells, and how far the star is from a cell's corner along x, in cells."""
+    table = Table(
+        "One unresolved supernova.", ["n_H [cm⁻³]", "dx [pc]", "r_K / dx", "offset / dx", "over 2.8e5 n^-0.17"], []
+    )
+    for n_h, dx, kernel, offset in rows:
+        star = {"kind": "star", "position": [offset * dx * PC, 0, 0], "mass": 20 * MSUN, "explodes_at": 0}
+        mesh = {"mesh.cells": [32] * 3, "mesh.lower": [-16 * dx * PC] * 3, "mesh.upper": [16 * dx * PC] * 3}
+        duration = max(medium(n_h)["time.stop"], 0.16 * dx * MYR)  # warm gas's sound crosses a cell
+        changes = {"time.stop": duration, "supernova.kernel_radius": kernel, "particle": [star]}
+        run = lab.run("examples/supernova.toml", {**medium(n_h), **mesh, **changes})
+        table.rows.append([n_h, dx, kernel, offset, terminal_momentum(run) / (2.8e5 * n_h**-0.17)])
+    return Outcome({"error": max(abs(float(row[-1]) - 1) for row in table.rows)}, tables=[table])
+
+
 def _radial_momentum_picture(snapshot: Snapshot, title: str) -> Picture:
     half = snapshot.upper[0] / PC
     x, y = np.meshgrid(*[np.linspace(-half, half, 512)] * 2)
