@@ -14,11 +14,13 @@ PROGRAM = Path(os.environ.get("BETTONG", ROOT / "build/bin/bettong"))
 MPI = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 
 
-def run(case: str, *changes: str, ranks: int = 1, threads: int = 1, restart: Path | None = None) -> Any:
+def run(
+    case: str, *changes: str, ranks: int = 1, threads: int = 1, restart: Path | None = None, program: Path = PROGRAM
+) -> Any:
     """Returns the summary. The history is left out of the timing."""
     with tempfile.TemporaryDirectory() as folder:
         command = [
-            str(PROGRAM),
+            str(program),
             "run",
             str(ROOT / case),
             "--output",

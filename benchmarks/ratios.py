@@ -1,13 +1,15 @@
 """Bettong against itself: each target of docs/performance.md as a ratio of medians, taken in one run."""
 
 import argparse
+import os
 import statistics
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any
 
-from measure import cube, medians, rate, run, seconds, show
+from measure import PROGRAM, cube, medians, rate, run, seconds, show
 
 HYDRO = "benchmarks/hydro.toml"
 GRAVITY = "benchmarks/gravity.toml"
@@ -136,7 +138,35 @@ def memory(_repeats: int) -> None:
         show(f"Particle {name} of 1e7 particles over 1e6", cost(many) / cost(few), "at most 12")
 
 
-BENCHMARKS = {f.__name__: f for f in (scaling, size, cooling, gravity, levels, one_particle, deposit, galaxy, memory)}
+def edition(repeats: int) -> None:
+    cache = Path(
+        os.environ.get("BETTONG_CACHE", Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "bettong"))
+    )
+    first = cache / "bin/bettong-edition-1"
+    if not first.exists():
+        print("The edition benchmark needs scripts/build --edition 1.")
+        return
+    open_faces = 'mesh.boundary="outflow"'
+    cases = {
+        "hydro in blocks of 32^3": [HYDRO],
+        "hydro in blocks of 16^3": [HYDRO, "mesh.block=16"],
+        "the cloud": ["examples/cloud.toml", open_faces, "time.max_steps=10"],
+        "the galaxy": ["examples/galaxy.toml", open_faces, "time.max_steps=4"],
+    }
+
+    def rate_of(case: list[str], program: Path) -> float:
+        return rate(run(*case, program=program))
+
+    for name, case in cases.items():
+        show(
+            f"Rate over edition 1's: {name}",
+            ratio(repeats, partial(rate_of, case, PROGRAM), partial(rate_of, case, first)),
+        )
+
+
+BENCHMARKS = {
+    f.__name__: f for f in (scaling, size, cooling, gravity, levels, one_particle, deposit, galaxy, memory, edition)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

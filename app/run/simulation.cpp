@@ -251,8 +251,7 @@ std::optional<Survey> Simulation::step() {
   cell_updates += engine_->tree().leaf_cells();
   progress.time = is_last ? settings().time.stop : progress.time + dt;
   if (settings().sink.create || has_sinks() || !case_.actions.empty())
-    run_stage(
-        "accretion", [&] { engine_->accrete(dt); }, density_floor);
+    run_stage("accretion", [&] { engine_->accrete(dt); });
   explode_due_stars();
   for (const auto& named : case_.actions)
     run_stage(

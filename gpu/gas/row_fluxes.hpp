@@ -153,11 +153,12 @@ class RowFluxes {
   BETTONG_INLINE static void bound_pressures(const CellRows& cells, int i, physics::FaceState<Real>& l,
                                              physics::FaceState<Real>& r, double* left, double* right) {
     const Real below = Real::load(cells.first + i), above = Real::load(cells.second + i);
-    if (!any(physics::is_thinned(l.density, below) || physics::is_thinned(r.density, above))) return;
     const int p = physics::primitive::pressure * padded + i;
-    const Real hottest = maximum(Real::load(cells.first + p) / below, Real::load(cells.second + p) / above);
-    (l.pressure = physics::bounded_pressure(l.pressure, l.density, below, hottest)).store(left + p);
-    (r.pressure = physics::bounded_pressure(r.pressure, r.density, above, hottest)).store(right + p);
+    const Real p_below = Real::load(cells.first + p), p_above = Real::load(cells.second + p);
+    if (!any(physics::falls_steeply(l, below, p_below) || physics::falls_steeply(r, above, p_above))) return;
+    const Real heat_l = p_below / below, heat_r = p_above / above;
+    (l.pressure = physics::bounded_pressure(l, below, p_below, heat_l, heat_r)).store(left + p);
+    (r.pressure = physics::bounded_pressure(r, above, p_above, heat_r, heat_l)).store(right + p);
   }
 
   // Calls visit(variable, zero, i). The velocities go last, so that their arithmetic hides two waits: for the divider,

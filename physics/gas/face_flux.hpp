@@ -58,9 +58,9 @@ class Face {
     reconstruct(p, l.pressure, r.pressure);
     reconstruct_per_mass(field::momentum + (axis + 1) % 3, l.first, r.first);
     reconstruct_per_mass(field::momentum + (axis + 2) % 3, l.second, r.second);
-    const double hottest = maximum(p[2] / density[2], p[3] / density[3]);
-    l.pressure = bounded_pressure(l.pressure, l.density, density[2], hottest);
-    r.pressure = bounded_pressure(r.pressure, r.density, density[3], hottest);
+    const double heat_l = p[2] / density[2], heat_r = p[3] / density[3];
+    l.pressure = bounded_pressure(l, density[2], p[2], heat_l, heat_r);
+    r.pressure = bounded_pressure(r, density[3], p[3], heat_r, heat_l);
     const double sound = face_sound_speed(l.density, l.pressure, r.density, r.pressure, gas);
     if (is_near_shock(maximum(mark_below, mark_above)))
       flux_ = hll(l, r, sound, gas);

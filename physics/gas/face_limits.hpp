@@ -6,18 +6,19 @@
 namespace bettong::physics {
 
 // Where the density falls steeply to a face and the pressure does not, the face is far hotter than either cell, and its
-// sound outruns the time step.
+// sound outruns the time step. The other way round it is far colder, and chills the cell that it fills.
 template <class Real>
-BETTONG_INLINE auto is_thinned(const Real& face_density, const Real& cell_density) {
-  return face_density + face_density <= cell_density;
+BETTONG_INLINE auto falls_steeply(const FaceState<Real>& face, const Real& cell_density, const Real& cell_pressure) {
+  return face.density + face.density <= cell_density || face.pressure + face.pressure <= cell_pressure;
 }
 
-// `hottest` is the larger P / rho of the face's two cells.
+// `own` and `other` are P / rho in the face's two cells.
 template <class Real>
-BETTONG_INLINE Real bounded_pressure(const Real& face_pressure, const Real& face_density, const Real& cell_density,
-                                     const Real& hottest) {
-  return select(is_thinned(face_density, cell_density), minimum(face_pressure, 2 * face_density * hottest),
-                face_pressure);
+BETTONG_INLINE Real bounded_pressure(const FaceState<Real>& face, const Real& cell_density, const Real& cell_pressure,
+                                     const Real& own, const Real& other) {
+  const Real least = 0.5 * face.density * minimum(own, other), most = 2 * face.density * maximum(own, other);
+  return select(falls_steeply(face, cell_density, cell_pressure), minimum(maximum(face.pressure, least), most),
+                face.pressure);
 }
 
 // A cell that gives a share m of its mass away, richer by d than itself, is left poorer by d m / (1 - m). Each face may

@@ -64,10 +64,12 @@ BETTONG_INLINE Edges<Real> plm_edges(const Real& below, const Real& average, con
   return {-half_slope, half_slope};
 }
 
-// A large pressure jump in converging flow (CW A.1). The arguments are of the cells on either side.
+// A large pressure jump in converging flow (CW A.1). The arguments are of the cells on either side. The margin
+// keeps round-off from deciding for gas that moves as one.
 template <class Real>
 BETTONG_INLINE auto is_in_shock(const Real& p_below, const Real& p_above, const Real& v_below, const Real& v_above) {
-  return magnitude(p_above - p_below) > 0.33 * minimum(p_below, p_above) && v_below > v_above;
+  return magnitude(p_above - p_below) > 0.33 * minimum(p_below, p_above) &&
+         v_below - v_above > 1e-12 * magnitude(v_below + v_above);
 }
 
 // The share of its edges that a cell in a shock keeps (CW A.2), from the pressure differences across three and

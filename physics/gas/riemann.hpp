@@ -28,10 +28,11 @@ BETTONG_INLINE Real face_sound_speed(const Real& density_l, const Real& pressure
 template <class Real>
 BETTONG_INLINE Flux<Real> hllc_ideal(const FaceState<Real>& l, const FaceState<Real>& r, const Real& sound,
                                      double per_gamma_minus_1) {
-  const Real wave_l = minimum(l.normal, r.normal) - sound;
-  const Real wave_r = maximum(l.normal, r.normal) + sound;
-  const Real swept_l = l.density * (wave_l - l.normal);
-  const Real swept_r = r.density * (wave_r - r.normal);
+  const Real slower = minimum(l.normal, r.normal), faster = maximum(l.normal, r.normal);
+  const Real wave_l = slower - sound, wave_r = faster + sound;
+  // In this order a sound speed below the round-off of the velocity is not lost.
+  const Real swept_l = l.density * ((slower - l.normal) - sound);
+  const Real swept_r = r.density * ((faster - r.normal) + sound);
 
   // The contact moves at push / swept.
   const Real push = (l.pressure - r.pressure) + (swept_r * r.normal - swept_l * l.normal);
@@ -60,7 +61,7 @@ BETTONG_INLINE Flux<Real> hllc_ideal(const FaceState<Real>& l, const FaceState<R
   const Real carried = select(supersonic, normal, contact * ((wave - normal) * per_gap));
   const Real heat = p * per_gamma_minus_1;
   const Real energy = heat + 0.5 * density * (normal * normal + (first * first + second * second));
-  const Real work = velocity * ((face_pressure * velocity - p * normal) * per_gap + face_pressure);
+  const Real work = velocity * select(supersonic, p, (face_pressure * velocity - p * normal) * per_gap + face_pressure);
   const Real mass = density * carried;
   return {mass,          mass * velocity + face_pressure, mass * first,
           mass * second, energy * carried + work,         heat * carried,

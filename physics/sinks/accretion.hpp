@@ -71,7 +71,7 @@ class Accretion : public pmp::Interaction {
     const double density = cell.gas[field::density], requested = -total[0];
     const double granted =
         maximum(minimum(requested, largest_accreted_share * density), density - truelove(cell.gas, cell.dx));
-    return requested > 0 ? granted / requested : 1;
+    return requested > 0 ? minimum(granted, density - least_left(density)) / requested : 1;
   }
 
   template <class Stencil, class Tally>
@@ -94,8 +94,9 @@ class Accretion : public pmp::Interaction {
 
   template <class Tally>
   BETTONG_FUNCTION void apply(const pmp::Cell& cell, ConstCellValues total, double /*eta*/, Tally& /*books*/) const {
-    thin_gas(cell.gas, density_after_accretion(cell.gas[field::density], -total[0], truelove(cell.gas, cell.dx)),
-             gas_.fields());
+    const double density = cell.gas[field::density];
+    const double left = density_after_accretion(density, -total[0], truelove(cell.gas, cell.dx));
+    thin_gas(cell.gas, maximum(left, least_left(density)), gas_.fields());
     if (cell.scratch != nullptr) *cell.scratch = 1;
   }
 
@@ -105,6 +106,9 @@ class Accretion : public pmp::Interaction {
   }
 
  private:
+  // A sink that ate below the floor would feed on what the floor puts back.
+  BETTONG_INLINE double least_left(double density) const { return minimum(density, gas_.density_floor); }
+
   BETTONG_INLINE double truelove(ConstCellValues cell, double dx) const {
     return truelove_density(cell, dx, sink_jeans_number, gas_);
   }

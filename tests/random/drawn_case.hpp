@@ -1,6 +1,8 @@
 // Whole small cases, drawn at random and run as `bettong run` would.
 #pragma once
 
+#include <numeric>
+
 #include "app/run/simulation.hpp"
 #include "tests/support/world.hpp"
 
@@ -43,10 +45,11 @@ template <class Property>
 void for_cases(int count, Property property) {
   const char *factor = std::getenv("BETTONG_RANDOM_FACTOR"), *chosen = std::getenv("BETTONG_RANDOM_CASE");
   const double cases = chosen != nullptr ? 1 : count * (factor != nullptr ? std::stod(factor) : 1);
+  const std::string name = testing::UnitTest::GetInstance()->current_test_info()->name();
   for (int n = 0; n < cases; ++n)
     for_all(1, [&] {
       Dice seeds;
-      seeds.engine().discard(n);
+      seeds.engine().seed(seeds.engine()() + n + 1'000'000 * std::accumulate(name.begin(), name.end(), 0ULL));
       const std::uint64_t seed = chosen != nullptr ? std::stoull(chosen) : seeds.engine()() % 1'000'000'000'000;
       RC_LOG() << "BETTONG_RANDOM_CASE=" << seed << "\n";
       Dice dice(seed);

@@ -116,6 +116,17 @@ TEST(Hllc, GivesTheExactFluxOfAWeakJumpAndMirrors) {
   });
 }
 
+TEST(Hllc, HoldsWhereTheSoundIsBelowTheRoundOffOfTheVelocity) {
+  const auto solve = [](double left, double right) {
+    return physics::hllc_ideal<double>({2, left, 0, 0, 1e-40}, {1, right, 0, 0, 1e-40}, 1e-20, 1.5);
+  };
+  const physics::Flux<double> stream = solve(3, 3), parting = solve(-1, 1);
+  EXPECT_EQ(stream.mass, 6);
+  EXPECT_EQ(stream.energy, 27);
+  EXPECT_NEAR(parting.mass, 0, 1e-19);
+  EXPECT_NEAR(parting.energy, 0, 1e-19);
+}
+
 TEST(SelfCheck, PassesHereAndNoticesOtherRounding) {
   const volatile double one = 1;
   EXPECT_EQ(repro::first_arithmetic_fault(one), 0);

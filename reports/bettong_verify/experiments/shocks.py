@@ -64,7 +64,7 @@ def _pressure_between(speed: float, pressure: float) -> float:
 
 
 def moving(lab: Lab, rows: list[list[float]]) -> Outcome:
-    """Each row is the speed of the frame, the pressure of two streams that collide at 10 each, the cells and the time."""
+    """Each row is the frame's speed, the pressure of two streams that collide at 10 each, the cells and the time."""
     headings = ["frame", "pressure", "axis", "shocked cells", "their pressure over exact", "energy lost"]
     table = Table("Colliding streams in a moving frame.", headings, [])
     values = {"pressure": 0.0, "energy": 0.0}
