@@ -34,6 +34,7 @@ struct PoissonResult {
   int cycles = 0;
   double residual = 0;  // relative to the source
   bool converged = false;
+  double wall_density = 0;  // at the densest plain reflecting wall, over the mean of the domain
 };
 
 BETTONG_INLINE double rate_of(double speed, double dx) { return speed < never ? speed / dx : never; }

@@ -5,8 +5,10 @@
 
 namespace bettong {
 
-// A diode is an outflow face that lets nothing in.
-enum class Boundary { periodic, reflecting, outflow, diode };
+// A diode is an outflow face that lets nothing in. A plane of symmetry is a reflecting face that mirrors gravity too.
+enum class Boundary { periodic, reflecting, outflow, diode, symmetry };
+
+BETTONG_INLINE bool reflects(Boundary face) { return face == Boundary::reflecting || face == Boundary::symmetry; }
 
 struct Geometry {
   Int3 cells;                       // on level 0
@@ -22,12 +24,28 @@ struct Geometry {
     return has_own ? upper_boundary[axis] : boundary[axis];
   }
 
+  bool has_face(Boundary kind) const {
+    for (int axis = 0; axis < 3; ++axis)
+      if (face(axis, -1) == kind || face(axis, 1) == kind) return true;
+    return false;
+  }
+
   BETTONG_INLINE double spacing(int level) const { return dx / (1 << level); }
   BETTONG_INLINE double volume(int level) const { return spacing(level) * spacing(level) * spacing(level); }
   BETTONG_INLINE double total_volume() const { return static_cast<double>(box(0).count()) * volume(0); }
   BETTONG_INLINE Box box(int level) const { return {{}, (1 << level) * cells}; }
   BETTONG_INLINE bool is_periodic(int axis) const { return boundary[axis] == Boundary::periodic; }
   BETTONG_INLINE Real3 middle() const { return 0.5 * (lower + upper); }
+
+  // Of the domain together with its mirror images.
+  Real3 middle_with_images() const {
+    Real3 point = middle();
+    for (int axis = 0; axis < 3; ++axis) {
+      const bool below = face(axis, -1) == Boundary::symmetry, above = face(axis, 1) == Boundary::symmetry;
+      if (below != above) point[axis] = below ? lower[axis] : upper[axis];
+    }
+    return point;
+  }
 
   // Measured from the middle, so that mirror images of a cell have exactly opposite offsets.
   BETTONG_INLINE Real3 offset_from_middle(int level, const Int3& cell) const {

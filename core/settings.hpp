@@ -44,25 +44,27 @@ struct RefinementSettings {
 };
 
 enum class GravitySources { none, particles, all };
-enum class ExternalShape { none, uniform, plummer, nfw, logarithmic };
+enum class ExternalShape { none, uniform, plummer, nfw, logarithmic, disc };
 
 struct ExternalPotential {
   ExternalShape shape = ExternalShape::none;
   Real3 centre;
   Real3 acceleration;
   double mass = 0;
-  double radius = 0;
+  double radius = 0;  // of a disc, its scale height
   double velocity = 0;
+  double surface_density = 0;
+  double halo_density = 0;
+  int axis = 2;  // across the disc
 };
 
 constexpr int max_multipole_order = 8;
 
-// The domain is periodic along all axes, or isolated.
 struct GravitySettings {
   GravitySources sources = GravitySources::none;
   double tolerance = 1e-6;
   int max_cycles = 50;
-  int multipole_order = 6;
+  int multipole_order = 6;  // of edition 1; has no effect
   ExternalPotential external;
 
   BETTONG_INLINE bool has_sources() const { return sources != GravitySources::none; }

@@ -31,6 +31,7 @@ bettong_library(bettong_kernels SOURCES
   gravity/clouds.cpp
   gravity/gravity.cpp
   gravity/multigrid.cpp
+  gravity/open_faces.cpp
   mesh/flags.cpp
   mesh/transfer.cpp
   particles/drift.cpp

@@ -4,6 +4,7 @@ bettong_library(bettong_reference SOURCES
   exact_sum.cpp
   gas.cpp
   gravity.cpp
+  open_faces.cpp
   levels.cpp
   mesh.cpp
   particles.cpp

@@ -11,7 +11,7 @@ void fill_beyond_faces(Array& array, const Geometry& geometry, int level) {
     for_each_cell(array.box(), [&](const Int3& cell) {
       const int i = cell[axis];
       if (i >= 0 && i <= last) return;
-      const bool mirrors = geometry.face(axis, i < 0 ? -1 : 1) == Boundary::reflecting;
+      const bool mirrors = reflects(geometry.face(axis, i < 0 ? -1 : 1));
       Int3 source = cell;
       source[axis] = i < 0 ? (mirrors ? -1 - i : 0) : (mirrors ? 2 * last + 1 - i : last);
       for (int n = 0; n < array.fields(); ++n)

@@ -128,7 +128,8 @@ void Simulation::warn(const Warnings& warnings) {
   for (const Warning& warning : warnings) {
     const auto is_same = [&](const Warning& given) { return given.name == warning.name; };
     if (std::any_of(progress.warnings.begin(), progress.warnings.end(), is_same)) continue;
-    progress.warnings.push_back({warning.name, fmt::format("step {}: {}", progress.step, warning.text)});
+    progress.warnings.push_back(
+        {warning.name, fmt::format("step {}: {}", std::max<std::int64_t>(progress.step, 0), warning.text)});
     if (on_warning) on_warning(progress.warnings.back());
   }
 }
@@ -173,6 +174,7 @@ void Simulation::solve_poisson() {
     const PoissonResult result = engine_->solve_poisson();
     ++poisson_solves;
     poisson_cycles += result.cycles;
+    warn(warnings_of_gravity(result));
     if (!result.converged)
       throw RunError(
           fmt::format("the Poisson solve did not converge: after {} cycles its residual is {:.1e} of the source. "
@@ -285,6 +287,8 @@ Survey Simulation::survey() {
   progress.ledger.current = sum_over_ranks(result.sums, engine_->ranks());
   for (const repro::ExactTotal& total : progress.ledger.current) total.rounded();  // throws if it is not finite
   warn(warnings_of_ledger(progress.ledger));
+  warn(warnings_of_momentum(progress.ledger, settings()));
+  warn(warnings_of_kernels(progress.ledger, settings().mesh.geometry));
   timers["survey"] += watch.seconds();
   return result;
 }

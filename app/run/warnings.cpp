@@ -55,6 +55,45 @@ Warnings warnings_of_speeds(const Speeds& speeds, const Settings& settings) {
                    : "Refine with refinement.jeans_cells, or set sink.create or star_formation.enabled.")}};
 }
 
+Warnings warnings_of_gravity(const PoissonResult& result) {
+  if (!(result.wall_density > 0.5)) return {};
+  return {{"mass_at_wall",
+           "self-gravitating mass lies against a reflecting wall, beyond which gravity sees nothing. If the wall "
+           "stands for a mirror image, make it \"symmetry\" in mesh.boundary."}};
+}
+
+// The kicks add up to nothing, unless a fixed potential or a mirror image pulls.
+Warnings warnings_of_momentum(const Ledger& ledger, const Settings& settings) {
+  const GravitySettings& gravity = settings.gravity;
+  const auto gas = [&](int which) { return ledger.current[survey_slot::gas + which].rounded(); };
+  const double particle_mass = ledger.current[survey_slot::particles + column::mass].rounded();
+  const bool gas_only_follows = gravity.sources == GravitySources::particles && !settings.gas.is_frozen;
+  if (!gravity.has_sources() || gas_only_follows ||
+      (settings.gas.is_frozen && gravity.sources == GravitySources::all) ||
+      gravity.external.shape != ExternalShape::none || settings.mesh.geometry.has_face(Boundary::symmetry))
+    return {};
+  double push = 0;
+  for (int axis = 0; axis < 3; ++axis) push += square(ledger.entry(Entry::gravity, column::momentum + axis));
+  const double gas_mass = settings.gas.is_frozen ? 0 : gas(column::mass);
+  const double energy = ledger.current_total(column::energy) - (settings.gas.is_frozen ? gas(column::energy) : 0) +
+                        gas_mass * square(settings.gas.sound_speed);
+  if (!(push > square(0.02) * 2 * (gas_mass + particle_mass) * energy)) return {};
+  return {
+      {"self_force",
+       "the mass has pushed itself to over 2% of its speed of sound or motion. That happens where it lies on the edge "
+       "of a level or at a face. Cover it with one level, as refinement.particles and refinement.jeans_cells do."}};
+}
+
+Warnings warnings_of_kernels(const Ledger& ledger, const Geometry& geometry) {
+  const bool has_sinks = ledger.current[survey_slot::particle_count + static_cast<int>(Kind::sink)].rounded() > 0;
+  if (!geometry.has_face(Boundary::symmetry) ||
+      (!has_sinks && ledger.entry(Entry::supernova_energy, column::events) == 0))
+    return {};
+  return {{"kernel_at_symmetry",
+           "the kernels of sinks and supernovae are cut at a plane of symmetry, not mirrored, so one that reaches it "
+           "acts wrongly. Keep them a kernel's radius away, or run the whole box."}};
+}
+
 Warnings warnings_of_ledger(const Ledger& ledger) {
   constexpr double notable_share = 0.01;
   const double mass = ledger.initial[survey_slot::gas + column::mass].rounded();

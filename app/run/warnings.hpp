@@ -20,5 +20,8 @@ using Warnings = std::vector<Warning>;
 Warnings warnings_of_case(const Settings& settings);
 Warnings warnings_of_speeds(const Speeds& speeds, const Settings& settings);
 Warnings warnings_of_ledger(const Ledger& ledger);
+Warnings warnings_of_gravity(const PoissonResult& result);
+Warnings warnings_of_momentum(const Ledger& ledger, const Settings& settings);
+Warnings warnings_of_kernels(const Ledger& ledger, const Geometry& geometry);
 
 }  // namespace bettong::app

@@ -99,6 +99,7 @@ class BlockClouds {
 
 [[gnu::flatten]] void kick_block(const State& state, int slot, double dt, std::int64_t* entry) {
   const ParticleView particles = state.particles.view();
+  const physics::WallWeights walls = physics::wall_weights(state.settings.mesh.geometry);
   const double* accelerations = state.clouds.view().values;
   BlockClouds clouds(state, slot);
   clouds.for_each_batch(particles, [&] {
@@ -108,7 +109,7 @@ class BlockClouds {
         g += weight * ConstCellValues{accelerations + 3 * copy}.vector(0);
       };
       if (!clouds.for_each_cell_of(i, add))
-        g = physics::ParticleKick::acceleration(clouds.stencil(particles.load(clouds.batch.first + i)));
+        g = physics::ParticleKick::acceleration(clouds.stencil(particles.load(clouds.batch.first + i)), walls);
       for (int axis = 0; axis < 3; ++axis) clouds.batch.acceleration[axis][i] = g[axis];
     }
     simd::kick_clouds(clouds.batch, particles, dt, entry);
@@ -151,7 +152,8 @@ void deposit_mass(State& state) {
 void kick_particles(State& state, double dt) {
   if (!state.particles.exist()) return;
   if (!state.mesh().is_vectorised())
-    return five_steps::run(state, state.clouds, state.particles.view(), physics::ParticleKick(dt));
+    return five_steps::run(state, state.clouds, state.particles.view(),
+                           physics::ParticleKick(dt, physics::wall_weights(state.settings.mesh.geometry)));
   state.clouds.fetch(state.grid->acceleration());
   for_each_on_host("kick particles", state.mesh().leaves(), [&](int slot, int worker) {
     kick_block(state, slot, dt, state.books.view().replica(worker) + slot_of(Entry::gravity, 0) * repro::total_bins);

@@ -1,17 +1,21 @@
 // The Poisson solve and the kicks. See core/engine.hpp.
 #include "physics/gravity/gravity.hpp"
 
+#include "gpu/gravity/open_faces.hpp"
 #include "gpu/gravity/vector_kernels.hpp"
 #include "gpu/mesh/mesh_loops.hpp"
 #include "gpu/operators.hpp"
+#include "physics/gravity/isolated_faces.hpp"
+#include "physics/gravity/multipole.hpp"
 
 namespace bettong::gpu {
 namespace {
 
-// Sums of value x^a y^b z^c times the volume, over the leaves of all ranks.
-std::vector<double> moments_of(const Mesh& mesh, const BlockField& values, int order) {
+// Over the tiles of all ranks.
+template <class Sum>
+std::vector<double> sums_of(const Mesh& mesh, const BlockField& values, const Sum& sum) {
   const LeafView view = mesh.leaf_view();
-  TallyArray totals(physics::term_count(order), mesh.loops());
+  TallyArray totals(sum.slots(), mesh.loops());
   const TallyView sums = totals.view();
   for_lanes(
       "moments", shape_for(mesh.loops()), mesh.leaves(), all_axes(view.size / physics::tile_size),
@@ -22,18 +26,17 @@ std::vector<double> moments_of(const Mesh& mesh, const BlockField& values, int o
           const Int3 corner = int{physics::tile_size} * tile;  // a copy: a device cannot refer to the constant
           const Region cells = block_region(lane.item, view.size, 1).from(corner);
           const double* first = values.data + cells.origin;
-          physics::add_tile_moments(
-              [&](const Int3& i) { return first[i.x + i.y * cells.stride.y + i.z * cells.stride.z]; }, view.geometry,
-              block.level, block.first_cell + corner, view.volume(lane.item), order, tally);
+          sum([&](const Int3& i) { return first[i.x + i.y * cells.stride.y + i.z * cells.stride.z]; }, view.geometry,
+              block.level, block.first_cell + corner, tally);
         });
       });
-  std::vector<double> moments;
-  for (const repro::ExactTotal& total : sum_over_ranks(totals.take(), mesh.ranks())) moments.push_back(total.rounded());
-  return moments;
+  std::vector<double> rounded;
+  for (const repro::ExactTotal& total : sum_over_ranks(totals.take(), mesh.ranks())) rounded.push_back(total.rounded());
+  return rounded;
 }
 
 double mean_of(const Mesh& mesh, const BlockField& values) {
-  return moments_of(mesh, values, 0)[0] / mesh.tree().geometry().total_volume();
+  return sums_of(mesh, values, physics::Moments{0})[0] / mesh.tree().geometry().total_volume();
 }
 
 // Leaves the density that gravitates in the scratch field.
@@ -60,23 +63,42 @@ PoissonResult solve_poisson(State& state) {
   Multigrid& solver = grid.self_gravity->solver;
   gather_density(state);
 
-  const bool is_periodic = geometry.is_periodic(0);
-  const double mean_density = is_periodic ? mean_of(mesh, grid.scratch()) : 0;
-  if (!is_periodic)
-    solver.load_walls({moments_of(mesh, grid.scratch(), settings.multipole_order), settings.multipole_order, geometry});
-  const double largest_source = solver.load_source(grid.scratch(), mean_density);
+  const int open_axes = physics::wall_weights(geometry).open_axes();
+  const double mean_density = mean_of(mesh, grid.scratch()), background = open_axes == 0 ? mean_density : 0;
+  if (open_axes > 1) {
+    const physics::MassTree tree = mass_tree(mesh, grid.scratch(), mean_density);
+    solver.load_walls(
+        [&](const physics::WallPatch& patch, double* values) { physics::isolated_wall_values(tree, patch, values); });
+  }
+  const double largest_source = solver.load_source(grid.scratch(), background);
   if (largest_source == 0) grid.self_gravity->array.assign_zeros(grid.self_gravity->array.size());
   solver.load_potential(grid.potential(), physics::Walls::fixed);
 
+  std::optional<physics::TallFaces> tall;
+  const int tall_level = open_axes == 1 ? coarsest_level(mesh) : 0;
+  const auto load_tall_walls = [&] {
+    solver.load_walls([&](const physics::WallPatch& patch, double* values) { tall->wall_values(patch, values); });
+    solver.synchronise();
+  };
+  if (open_axes == 1) {
+    tall.emplace(geometry, tall_level, sums_of(mesh, grid.scratch(), physics::Moments{1}));
+    tall->start(solver.wall_cells(tall_level));
+  }
+
   PoissonResult result;
   while (!result.converged && result.cycles < settings.max_cycles) {
+    if (tall) load_tall_walls();
     const auto [residual, size] = solver.cycle();
-    const physics::SolveNorms norms{residual, largest_source,
-                                    maximum(physics::four_pi_G * square(geometry.dx) * mean_density, size)};
+    const physics::SolveNorms norms{tall ? maximum(residual, tall->improve(solver.wall_cells(tall_level))) : residual,
+                                    largest_source,
+                                    maximum(physics::four_pi_G * square(geometry.dx) * background, size)};
     result = {result.cycles + 1, norms.relative_residual(), norms.is_converged(settings.tolerance)};
   }
+  if (mean_density > 0 && geometry.has_face(Boundary::reflecting))
+    result.wall_density =
+        physics::densest_wall(sums_of(mesh, grid.scratch(), physics::WallDensities{}), geometry) / mean_density;
   solver.store_potential(grid.potential(), 0);
-  if (is_periodic && result.converged) solver.store_potential(grid.potential(), mean_of(mesh, grid.potential()));
+  if (open_axes == 0 && result.converged) solver.store_potential(grid.potential(), mean_of(mesh, grid.potential()));
   find_accelerations(state);
   return result;
 }

@@ -31,12 +31,14 @@ Multigrid::Level::Level(const Mesh& mesh, const LevelPlan& plan)
   };
   view = {plan.level,
           plan.level >= 0 ? geometry.box(plan.level).end : coarsen(geometry.cells, -plan.level),
-          !geometry.is_periodic(0),
+          physics::wall_weights(geometry),
           blocks.data(),
           field(potential),
           field(source),
           field(work),
           given.data()};
+  for (const EdgeFace& edge : plan.edges)
+    if (edge.is_wall && view.walls.is_open(axis_of(edge.face), outward_of(edge.face))) open_faces.push_back(edge);
 }
 
 Multigrid::Multigrid(const Mesh& mesh) : mesh_(mesh) {
@@ -163,10 +165,36 @@ double Multigrid::load_source(const BlockField& density, double mean) {
   return maxima.over(mesh_.ranks())[0];
 }
 
-void Multigrid::load_walls(const physics::Multipoles& far) {
-  for (const Level& level : levels_)
-    if (level.view.level >= 0)
-      multigrid::give_wall_values(launch_on(mesh_, level), level.edges, mesh_.tree().geometry(), far);
+// Covered cells keep zero: a value that stays the same drops out of their equations.
+void Multigrid::load_walls(const physics::WallValues& values) {
+  for (Level& level : levels_) {
+    std::vector<std::pair<physics::WallPatch, Region>> patches;
+    const int size = level.view.potential.size;
+    for (const EdgeFace& edge : level.open_faces) {
+      const LevelBlock& block = level.blocks_on_host[edge.slot];
+      if (block.leaf_slot == no_slot) continue;
+      for_each_cell({{}, {size / physics::tile_size, size / physics::tile_size, 1}}, [&](const Int3& tile) {
+        const Int3 cell = cell_at_face(physics::tile_size * tile, edge.face, size);
+        patches.push_back({{level.view.level, block.first_cell + cell, axis_of(edge.face), outward_of(edge.face)},
+                           edge.given.from(cell + step_of(edge.face))});
+      });
+    }
+    if (patches.empty()) continue;
+    std::vector<double> given(level.given.size());
+    for_each_on_host("wall values", static_cast<int>(patches.size()), [&](int item, int /*worker*/) {
+      const auto& [patch, region] = patches[item];
+      double on_patch[physics::WallPatch::cells];
+      values(patch, on_patch);
+      for (int n = 0; n < physics::WallPatch::cells; ++n)
+        given[region.offset(patch.cell(n) - patch.first)] = on_patch[n];
+    });
+    level.given.write(0, given);
+  }
+}
+
+std::vector<physics::WallCell> Multigrid::wall_cells(int tree_level) const {
+  const Level& level = levels_[mesh_.tree().finest_level() - tree_level];
+  return mesh_.ranks().gather(multigrid::cells_at_faces(launch_on(mesh_, level), level.open_faces));
 }
 
 void Multigrid::add_acceleration(const BlockField& acceleration) const {

@@ -5,8 +5,8 @@
 
 #include "gpu/gravity/multigrid_plan.hpp"
 #include "gpu/mesh/mesh.hpp"
-#include "physics/gravity/multipole.hpp"
 #include "physics/gravity/poisson.hpp"
+#include "physics/gravity/tall_faces.hpp"
 
 namespace bettong::gpu {
 
@@ -21,8 +21,14 @@ class Multigrid {
   // Takes 4 pi G dx^2 (density - mean). Returns the largest size of that on any rank.
   double load_source(const BlockField& density, double mean);
 
-  // The potential on the walls; call before load_potential.
-  void load_walls(const physics::Multipoles& far);
+  // The potential on the open faces of the leaves. Call before load_potential or synchronise.
+  void load_walls(const physics::WallValues& values);
+
+  // Makes covered cells and ghosts agree with the leaves and the walls.
+  void synchronise() const;
+
+  // The cells of one level at open faces, of all ranks.
+  std::vector<physics::WallCell> wall_cells(int tree_level) const;
 
   // One V-cycle. Returns the largest residual and potential of any leaf after it.
   std::pair<double, double> cycle();
@@ -35,6 +41,7 @@ class Multigrid {
     Level(const Mesh& mesh, const LevelPlan& plan);
 
     std::vector<LevelBlock> blocks_on_host;
+    std::vector<EdgeFace> open_faces;
     DeviceArray<LevelBlock> blocks;
     DeviceArray<Region> beyond;
     DeviceArray<EdgeFace> edges;
@@ -47,7 +54,6 @@ class Multigrid {
 
   void fill_ghosts(const Level& level) const;
   void smooth(const Level& level) const;
-  void synchronise() const;
   void cycle_from(std::size_t index) const;
   void correct_from_coarse_grid(const Level& level) const;
 

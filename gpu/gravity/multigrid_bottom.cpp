@@ -19,7 +19,7 @@ std::vector<double> correction_of_whole_grid(const LevelView& level, const std::
       sources.push_back({coarsen(blocks[slot].first_cell) + cell, physics::restricted(residual)});
     });
   }
-  physics::CoarseGrid grid(level.cells / 2, !level.has_walls);
+  physics::CoarseGrid grid(level.cells / 2, level.walls);
   for (const SourceTerm& source : ranks.gather(sources)) grid.source(source.cell) = source.value;
   grid.solve();
   return grid.padded_potential();

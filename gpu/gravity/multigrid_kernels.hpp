@@ -76,13 +76,14 @@ inline void relax(const Launch& launch, int colour) {
             if (begin >= lane.cells.end.x) continue;
             const Row row(level.potential, lane.item, y, z);
             const double* source = level.source(lane.item, {0, y, z}).first;
-            const int walls = level.has_walls ? physics::walls_of({1, first.y + y, first.z + z}, level.cells) : 0;
+            const int walls = physics::walls_of({1, first.y + y, first.z + z}, level.cells, level.walls);
             const double inside = physics::relaxation_factor(walls),
-                         at_wall = physics::relaxation_factor(walls + (level.has_walls ? 1 : 0));
+                         at_lower = physics::relaxation_factor(walls + level.walls.lower.x),
+                         at_upper = physics::relaxation_factor(walls + level.walls.upper.x);
             for (int x = begin; x < lane.cells.end.x; x += 2) {
-              const bool touches_wall = first.x + x == 0 || first.x + x == level.cells.x - 1;
-              row.centre[x] =
-                  physics::relaxed(row.centre[x], row.neighbours(x), source[x], touches_wall ? at_wall : inside);
+              const double factor =
+                  first.x + x == 0 ? at_lower : (first.x + x == level.cells.x - 1 ? at_upper : inside);
+              row.centre[x] = physics::relaxed(row.centre[x], row.neighbours(x), source[x], factor);
             }
           }
       });
@@ -152,35 +153,33 @@ inline void fill_edge_ghosts(const Launch& launch, const DeviceArray<EdgeFace>& 
         const Region ghosts = across_face(level.potential.beyond[faces * edge.slot + edge.face], first_ghost, axis);
         const int outward = dot(block.stride, step_of(edge.face));
         double* potential = level.potential.data;
+        const physics::Walls kind = level.walls.mirrors(axis, outward_of(edge.face)) ? physics::Walls::mirrored : walls;
         lane.for_each([&](const Int3& place) {
           const auto inward = [&](int n) { return potential[cells.offset(place) - n * outward]; };
           const double value = level.given[given.offset(place)];
-          potential[ghosts.offset(place)] = edge.is_wall ? physics::ghost_at_wall(walls, value, inward)
+          potential[ghosts.offset(place)] = edge.is_wall ? physics::ghost_at_wall(kind, value, inward)
                                                          : physics::ghost_at_coarser_level(value, inward);
         });
       });
 }
 
-inline void give_wall_values(const Launch& launch, const DeviceArray<EdgeFace>& list, const Geometry& geometry,
-                             const physics::Multipoles& far) {
+inline std::vector<physics::WallCell> cells_at_faces(const Launch& launch, const std::vector<EdgeFace>& chosen) {
   const LevelView level = launch.level;
+  const Box square{{}, {level.potential.size, level.potential.size, 1}};
+  const DeviceArray<EdgeFace> list(chosen);
+  const DeviceArray<physics::WallCell> cells(chosen.size() * square.count());
   const EdgeFace* edges = list.data();
-  const int size = level.potential.size;
-  const auto of_face = [&](int n) {
-    if (edges[n].is_wall) simd::give_wall_values(level, edges[n], geometry, far);
-  };
-  if (Launch{launch.shape, list.size(), level}.vectorised("wall values", of_face)) return;
+  physics::WallCell* to = cells.data();
   for_lanes(
-      "wall values", launch.shape, list.size(), Int3{size, size, 1}, KOKKOS_LAMBDA(const Lane& lane) {
+      "wall cells", launch.shape, list.size(), square.end, KOKKOS_LAMBDA(const Lane& lane) {
         const EdgeFace edge = edges[lane.item];
-        if (!edge.is_wall) return;
         lane.for_each([&](const Int3& place) {
-          const Int3 cell = cell_at_face(place, edge.face, size);
-          level.given[edge.given.offset(cell + step_of(edge.face))] =
-              far.on_face(geometry, level.level, level.blocks[edge.slot].first_cell + cell, axis_of(edge.face),
-                          outward_of(edge.face));
+          const Int3 cell = cell_at_face(place, edge.face, level.potential.size);
+          to[lane.item * square.count() + square.offset(place)] = {level.blocks[edge.slot].first_cell + cell,
+                                                                   level.potential(edge.slot, cell)[0]};
         });
       });
+  return cells.read();
 }
 
 // Calls visit(slot on the level, slot of the leaf, cell).

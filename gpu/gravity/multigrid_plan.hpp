@@ -5,6 +5,7 @@
 #pragma once
 
 #include "gpu/mesh/transfer.hpp"
+#include "physics/gravity/gravity_faces.hpp"
 
 namespace bettong::gpu {
 
@@ -25,7 +26,7 @@ struct EdgeFace {
 struct LevelView {
   int level;
   Int3 cells;  // of the domain
-  bool has_walls;
+  physics::WallWeights walls;
   const LevelBlock* blocks;
   BlockField potential, source, work;
   double* given;

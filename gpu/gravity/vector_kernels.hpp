@@ -1,8 +1,8 @@
 // Gravity on a CPU, with explicit vectors, one block per call.
 #pragma once
 
+#include "core/settings.hpp"
 #include "gpu/gravity/multigrid_plan.hpp"
-#include "physics/gravity/multipole.hpp"
 
 namespace bettong::gpu::simd {
 
@@ -14,8 +14,6 @@ void kick_block(const BlockField& gas, const BlockField& acceleration, int slot,
 void relax_block(const LevelView& level, int slot, int colour);
 void residual_block(const LevelView& level, int slot);
 std::pair<double, double> norms_of_block(const LevelView& level, int slot);
-void give_wall_values(const LevelView& level, const EdgeFace& edge, const Geometry& geometry,
-                      const physics::Multipoles& far);
 void add_acceleration_of_block(const LevelView& level, int slot, double dx, const BlockField& acceleration);
 
 }  // namespace bettong::gpu::simd

@@ -59,21 +59,24 @@ void relax_block(const LevelView& level, int slot, int colour) {
   const Pack lane = Pack::lane_numbers();
   const Mask even = magnitude(lane - 2 * repro::nearest_whole(0.5 * lane)) < 0.5;
   const Mask of_colour[2] = {even, !even};
-  double factors[4];
-  for (int walls = 0; walls < 4; ++walls) factors[walls] = physics::relaxation_factor(level.has_walls ? walls : 0);
+  double table[7];
+  for (int walls = -3; walls <= 3; ++walls) table[3 + walls] = physics::relaxation_factor(walls);
+  const double* factors = table + 3;
+  const Int3 lower = level.walls.lower, upper = level.walls.upper;
   const Int3 last = level.cells - all_axes(1) - first;
   double* potential = level.potential.data;
   const double* source = level.source.data;
-  for_each_stencil(
-      level.potential, slot, [&](const Int3& cell, std::int64_t at, const Stencil& s) BETTONG_INLINE_LAMBDA {
-        const int walls =
-            (cell.y == -first.y || cell.y == last.y ? 1 : 0) + (cell.z == -first.z || cell.z == last.z ? 1 : 0);
-        Pack factor(factors[walls]);
-        if (cell.x == -first.x) factor = select(lane < 0.5, Pack(factors[walls + 1]), factor);
-        if (cell.x + width > last.x) factor = select(lane > width - 1.5, Pack(factors[walls + 1]), factor);
-        const Pack relaxed = physics::relaxed(s.centre, s.neighbours(), Pack::load(source + at), factor);
-        select(of_colour[physics::colour_of(cell) ^ colour], relaxed, s.centre).store(potential + at);
-      });
+  for_each_stencil(level.potential, slot,
+                   [&](const Int3& cell, std::int64_t at, const Stencil& s) BETTONG_INLINE_LAMBDA {
+                     const int walls = (cell.y == -first.y ? lower.y : (cell.y == last.y ? upper.y : 0)) +
+                                       (cell.z == -first.z ? lower.z : (cell.z == last.z ? upper.z : 0));
+                     Pack factor(factors[walls]);
+                     if (cell.x == -first.x) factor = select(lane < 0.5, Pack(factors[walls + lower.x]), factor);
+                     if (cell.x + width > last.x)
+                       factor = select(lane > width - 1.5, Pack(factors[walls + upper.x]), factor);
+                     const Pack relaxed = physics::relaxed(s.centre, s.neighbours(), Pack::load(source + at), factor);
+                     select(of_colour[physics::colour_of(cell) ^ colour], relaxed, s.centre).store(potential + at);
+                   });
 }
 
 void residual_block(const LevelView& level, int slot) {
@@ -89,28 +92,6 @@ std::pair<double, double> norms_of_block(const LevelView& level, int slot) {
     size = maximum(size, magnitude(s.centre));
   });
   return {residual.largest(), size.largest()};
-}
-
-void give_wall_values(const LevelView& level, const EdgeFace& edge, const Geometry& geometry,
-                      const physics::Multipoles& far) {
-  const int size = level.potential.size, axis = axis_of(edge.face), row_axis = axis == 0 ? 1 : 0;
-  const auto offset_at = [&](const Int3& cell) {
-    return physics::offset_of_face(geometry, level.level, level.blocks[edge.slot].first_cell + cell, axis,
-                                   outward_of(edge.face));
-  };
-  for (int a = 0; a < size; a += width) {
-    const Pack along_row = Pack::of_lanes([&](int lane) {
-      return offset_at(cell_at_face({a + lane, 0, 0}, edge.face, size))[row_axis];
-    });
-    for (int b = 0; b < size; ++b) {
-      const Int3 cell = cell_at_face({a, b, 0}, edge.face, size);
-      const Real3 first = offset_at(cell);
-      Vec3<Pack> offset{first.x, first.y, first.z};
-      offset[row_axis] = along_row;
-      // A slab one cell deep holds the face's rows whole.
-      far.at(geometry, offset).store(level.given + edge.given.offset(cell + step_of(edge.face)));
-    }
-  }
 }
 
 void add_acceleration_of_block(const LevelView& level, int slot, double dx, const BlockField& acceleration) {

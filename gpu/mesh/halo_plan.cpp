@@ -8,7 +8,7 @@ namespace {
 Source beyond_domain(Boundary boundary, const Region& block, int face, int size) {
   const int axis = axis_of(face);
   const bool lower = outward_of(face) < 0;
-  const bool mirrors = boundary == Boundary::reflecting;
+  const bool mirrors = reflects(boundary);
   const int first = lower ? (mirrors ? physics::hydro_reach - 1 : 0) : size - 1;
   Source source{mirrors ? Operation::mirror : Operation::copy, block.from(along(axis, first)), axis};
   source.region.stride[axis] *= mirrors ? -1 : 0;

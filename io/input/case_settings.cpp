@@ -10,6 +10,7 @@
 #include "io/input/grackle_table.hpp"
 #include "io/input/particle_file.hpp"
 #include "io/input/stellar_tables.hpp"
+#include "physics/gravity/gravity_faces.hpp"
 
 namespace bettong::io {
 namespace {
@@ -42,9 +43,10 @@ MeshSettings read_mesh(const Section& in) {
   mesh.block = small_integer(
       in, "block", mesh.block, {8, 64},
       "Cells along each side of a block: 8, 16, 32 or 64. The default halves until it divides the cells.");
-  const auto boundary = in.choices_by_face("boundary", {"periodic", "reflecting", "outflow", "diode"},
-                                           "The faces of the box, or a list with one per axis, or with a pair [lower, "
-                                           "upper] for an axis. A diode lets gas out only.");
+  const auto boundary =
+      in.choices_by_face("boundary", {"periodic", "reflecting", "outflow", "diode", "symmetry"},
+                         "The faces of the box, or a list with one per axis, or with a pair [lower, "
+                         "upper] for an axis. A diode lets gas out only; symmetry reflects, and mirrors gravity too.");
   g.dx = (g.upper.x - g.lower.x) / g.cells.x;
   for (int axis = 0; axis < 3; ++axis) {
     const auto lower = static_cast<Boundary>(boundary[axis].first),
@@ -116,7 +118,7 @@ ExternalPotential read_external(const Section& in, const Geometry& geometry) {
   using Shape = ExternalShape;
   ExternalPotential external;
   external.shape = static_cast<Shape>(
-      in.choice("shape", {"none", "uniform", "plummer", "nfw", "logarithmic"}, "A fixed potential."));
+      in.choice("shape", {"none", "uniform", "plummer", "nfw", "logarithmic", "disc"}, "A fixed potential."));
   const auto is = [&](Shape a, Shape b) { return in.is_blank() || external.shape == a || external.shape == b; };
   if (is(Shape::uniform, Shape::uniform))
     external.acceleration = in.vector("acceleration", d::acceleration, required, "For uniform.");
@@ -125,11 +127,22 @@ ExternalPotential read_external(const Section& in, const Geometry& geometry) {
   if (is(Shape::logarithmic, Shape::logarithmic))
     external.velocity =
         in.number("velocity", d::velocity, required, positive, "For logarithmic: the circular speed far out.");
-  if (is(Shape::plummer, Shape::nfw) || external.shape == Shape::logarithmic) {
-    external.radius = in.number("radius", d::length, required, positive, "For the last three: the scale radius.");
-    external.centre = in.optional_vector("centre", d::length, "Their centre. By default the middle of the box.")
-                          .value_or(geometry.middle());
+  const bool is_round = is(Shape::plummer, Shape::nfw) || external.shape == Shape::logarithmic;
+  if (is_round)
+    external.radius = in.number("radius", d::length, required, positive, "For those three: the scale radius.");
+  if (is(Shape::disc, Shape::disc)) {
+    external.surface_density =
+        in.number("surface_density", d::surface_density, required, not_negative,
+                  "For disc: Sigma of its stars, in g = -2 pi G Sigma z / sqrt(z^2 + h^2) - 4 pi G rho z.");
+    external.radius = in.number("scale_height", d::length, required, positive, "For disc: h.");
+    external.halo_density = in.number("halo_density", d::density, 0.0, not_negative, "For disc: rho of the dark halo.");
+    external.axis = (2 + in.choice("axis", {"z", "x", "y"}, "For disc: the axis across it.")) % 3;
   }
+  if (is_round || external.shape == Shape::disc)
+    external.centre =
+        in.optional_vector("centre", d::length,
+                           "For all but uniform. By default the middle of the box, or its planes of symmetry.")
+            .value_or(geometry.middle_with_images());
   return external;
 }
 
@@ -142,11 +155,11 @@ GravitySettings read_gravity(const Section& in, const Geometry& geometry) {
   gravity.max_cycles =
       small_integer(in, "max_cycles", gravity.max_cycles, {1, 1000}, "A solve that needs more V-cycles stops the run.");
   gravity.multipole_order = small_integer(in, "multipole_order", gravity.multipole_order, {0, max_multipole_order},
-                                          "Of the potential on the faces of a box that is not periodic.");
+                                          "Accepted for older cases, and has no effect.");
   gravity.external = read_external(in.section("external"), geometry);
-  in.check(!gravity.has_sources() || (geometry.is_periodic(0) == geometry.is_periodic(1) &&
-                                      geometry.is_periodic(0) == geometry.is_periodic(2)),
-           "sources", "gravity is periodic along all axes or none. Change mesh.boundary.");
+  in.check(!gravity.has_sources() || physics::wall_weights(geometry).open_axes() != 2, "sources",
+           "mass may repeat, through periodic faces or between two planes of symmetry, along all axes, two or none, "
+           "but not along one. Change mesh.boundary.");
   return gravity;
 }
 

@@ -22,6 +22,7 @@ constexpr Dimension temperature{"a temperature", "K", "K", {0, 0, 0, 1}};
 constexpr Dimension velocity{"a velocity", "cm/s", "km/s", {1, 0, -1, 0}};
 constexpr Dimension acceleration{"an acceleration", "cm/s^2", "km/s/Myr", {1, 0, -2, 0}};
 constexpr Dimension density{"a mass density", "g/cm^3", "Msun/pc^3", {-3, 1, 0, 0}};
+constexpr Dimension surface_density{"a mass per area", "g/cm^2", "Msun/pc^2", {-2, 1, 0, 0}};
 constexpr Dimension number_density{"a number density", "cm^-3", "m^-3", {-3, 0, 0, 0}};
 constexpr Dimension energy{"an energy", "erg", "J", {2, 1, -2, 0}};
 constexpr Dimension pressure{"a pressure", "erg/cm^3", "Pa", {-1, 1, -2, 0}};

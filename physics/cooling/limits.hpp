@@ -72,8 +72,7 @@ class Limits {
     for (int axis = 0; axis < 3; ++axis) {
       const int behind = old.momentum[axis] > 0 ? -1 : 1;
       const Boundary face = geometry_.face(axis, behind);
-      if ((face == Boundary::reflecting || face == Boundary::diode) &&
-          !geometry_.box(level).contains(index + along(axis, behind)))
+      if ((reflects(face) || face == Boundary::diode) && !geometry_.box(level).contains(index + along(axis, behind)))
         cell[field::momentum + axis] = old.momentum[axis];
     }
     const Real3 momentum = cell.vector(field::momentum);

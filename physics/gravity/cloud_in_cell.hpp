@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/pmp/interaction.hpp"
+#include "physics/gravity/gravity_faces.hpp"
 
 namespace bettong::physics {
 
@@ -66,25 +67,33 @@ struct ParticleKick : CloudInCell {
   static constexpr pmp::Reads reads = pmp::Reads::acceleration;
   static constexpr pmp::Updates updates = pmp::Updates::velocity;
 
-  explicit ParticleKick(double duration) : dt(duration) {}
+  explicit ParticleKick(double duration, const WallWeights& faces = {}) : dt(duration), walls(faces) {}
 
   BETTONG_INLINE int components() const { return 0; }
 
+  // The part of a cloud beyond a plane of symmetry feels the mirror image of the acceleration.
   template <class Stencil>
-  BETTONG_INLINE static Real3 acceleration(const Stencil& stencil) {
-    Real3 g;
+  BETTONG_INLINE static Real3 acceleration(const Stencil& stencil, const WallWeights& walls = {}) {
+    Real3 g, offset;
     stencil.for_each([&](const pmp::Piece& piece) {
       g += (cloud_in_cell(stencil, piece) * piece.stencil_share) * piece.values.vector(0);
+      offset = piece.offset;
     });
-    return g;
+    const Box cells = stencil.cells();
+    const auto mirrored = [&](int axis) {
+      const bool is_cut = cells.extent()[axis] == 1 && walls.mirrors(axis, cells.begin[axis] == 0 ? -1 : 1);
+      return is_cut ? g[axis] * (2 * cloud_share(offset[axis]) - 1) : g[axis];
+    };
+    return {mirrored(0), mirrored(1), mirrored(2)};
   }
 
   template <class Stencil, class Tally>
   BETTONG_INLINE void update(Particle& particle, const Stencil& stencil, Tally& books) const {
-    kick_particle(particle.velocity, particle.mass, acceleration(stencil), dt, books);
+    kick_particle(particle.velocity, particle.mass, acceleration(stencil, walls), dt, books);
   }
 
   double dt;
+  WallWeights walls;
 };
 
 }  // namespace bettong::physics

@@ -1,4 +1,4 @@
-// The bottom of the V-cycle: a small grid that covers the domain, held whole, with zero on any wall.
+// The bottom of the V-cycle: a small grid that covers the domain, held whole, with zero on any open face.
 // It continues the cycle with the formulas of physics/gravity/poisson.hpp, so an engine may hand over at any level.
 #pragma once
 
@@ -12,12 +12,10 @@ namespace bettong::physics {
 
 class CoarseGrid {
  public:
+  CoarseGrid(const Int3& cells, const WallWeights& walls)
+      : box_{{}, cells}, padded_(box_.grown(1)), walls_(walls), potential_(padded_.count()), source_(padded_.count()) {}
   CoarseGrid(const Int3& cells, bool is_periodic)
-      : box_{{}, cells},
-        padded_(box_.grown(1)),
-        is_periodic_(is_periodic),
-        potential_(padded_.count()),
-        source_(padded_.count()) {}
+      : CoarseGrid(cells, WallWeights{all_axes(is_periodic ? 0 : 1), all_axes(is_periodic ? 0 : 1)}) {}
 
   const Box& box() const { return box_; }
   double& source(const Int3& cell) { return source_[padded_.offset(cell)]; }
@@ -31,7 +29,7 @@ class CoarseGrid {
     const Int3 n = box_.end;
     if (((n.x | n.y | n.z) & 1) != 0 || n.x == 2 || n.y == 2 || n.z == 2) return conjugate_gradients();
     smooth();
-    CoarseGrid coarser(n / 2, is_periodic_);
+    CoarseGrid coarser(n / 2, walls_);
     for_each_cell(coarser.box_, [&](const Int3& cell) {
       coarser.source(cell) = 4 * restricted([&](int octant) {
                                const Int3 child = 2 * cell + octant_offset(octant);
@@ -65,8 +63,12 @@ class CoarseGrid {
       for_each_cell(face, [&](const Int3& first) {
         const auto at = [&](int i) -> double& { return values[padded_.offset(first + along(axis, i))]; };
         const int last = box_.end[axis] - 1;
-        at(-1) = is_periodic_ ? at(last) : ghost_at_wall(Walls::fixed, 0, [&](int) { return at(0); });
-        at(last + 1) = is_periodic_ ? at(0) : ghost_at_wall(Walls::fixed, 0, [&](int) { return at(last); });
+        const auto ghost = [&](int weight, double own, double opposite) {
+          if (weight == 0) return opposite;
+          return ghost_at_wall(weight < 0 ? Walls::mirrored : Walls::fixed, 0, [&](int) { return own; });
+        };
+        at(-1) = ghost(walls_.lower[axis], at(0), at(last));
+        at(last + 1) = ghost(walls_.upper[axis], at(last), at(0));
       });
     }
   }
@@ -77,7 +79,7 @@ class CoarseGrid {
         if (colour_of(cell) != half_sweep % 2) return;
         double& value = potential_[padded_.offset(cell)];
         value = relaxed(value, neighbours(potential_, cell), source(cell),
-                        relaxation_factor(is_periodic_ ? 0 : walls_of(cell, box_.end)));
+                        relaxation_factor(walls_of(cell, box_.end, walls_)));
       });
       fill_ghosts(potential_);
     }
@@ -90,7 +92,7 @@ class CoarseGrid {
     Values residual = source_, applied(source_.size());
     const auto centred_norm = [&] {
       double mean = 0, norm = 0;
-      if (is_periodic_)
+      if (walls_.open_axes() == 0)
         each([&](const Int3&, std::int64_t n) { mean += residual[n] / static_cast<double>(box_.count()); });
       each([&](const Int3&, std::int64_t n) { norm += square(residual[n] -= mean); });
       return norm;
@@ -116,7 +118,7 @@ class CoarseGrid {
   }
 
   Box box_, padded_;
-  bool is_periodic_;
+  WallWeights walls_;
   Values potential_, source_;
 };
 

@@ -20,6 +20,13 @@ BETTONG_FUNCTION Real3 external_acceleration(const ExternalPotential& external, 
   if (external.shape == ExternalShape::uniform) return external.acceleration;
   const Real3 x = position - external.centre;
   const double r2 = dot(x, x), a = external.radius;
+  if (external.shape == ExternalShape::disc) {
+    const double z = x[external.axis];
+    Real3 g;
+    g[external.axis] =
+        -four_pi_G * z * (0.5 * external.surface_density / square_root(z * z + a * a) + external.halo_density);
+    return g;
+  }
   if (r2 == 0) return {};
   if (external.shape == ExternalShape::logarithmic) return (-square(external.velocity) / (r2 + a * a)) * x;
   if (external.shape == ExternalShape::plummer)

@@ -1,5 +1,5 @@
-// The potential on the faces of an isolated domain, from the multipoles of the mass about its centre of mass.
-// Lengths are in units of the domain's width along x, from its middle.
+// The moments of the mass, and its multipole expansion. Lengths are in units of the domain's width along x, from its
+// middle. The engines use the moments only; the expansion is for programs that link the library.
 #pragma once
 
 #include <vector>
@@ -7,11 +7,9 @@
 #include "core/geometry.hpp"
 #include "core/repro/real.hpp"
 #include "core/settings.hpp"
+#include "physics/gravity/gravity_faces.hpp"
 
 namespace bettong::physics {
-
-// Moments are summed in a fixed order over tiles, which every block size holds whole, and exactly from there on.
-constexpr int tile_size = 8;
 
 // Terms x^a y^b z^c up to an order, with a fastest and c slowest.
 BETTONG_HOST_DEVICE constexpr int term_count(int order) { return (order + 1) * (order + 2) * (order + 3) / 6; }
@@ -58,6 +56,19 @@ BETTONG_FUNCTION void add_tile_moments(Value value, const Geometry& geometry, in
       }
     }
 }
+
+// For sums over the tiles of a mesh: value x^a y^b z^c times the volume.
+struct Moments {
+  int order;
+
+  BETTONG_INLINE int slots() const { return term_count(order); }
+
+  template <class Value, class Tally>
+  BETTONG_FUNCTION void operator()(Value value, const Geometry& geometry, int level, const Int3& first,
+                                   Tally& sums) const {
+    add_tile_moments(value, geometry, level, first, geometry.volume(level), order, sums);
+  }
+};
 
 // The expansion is -G Q(x / r^2) / r, where Q is a polynomial: the sum over l of m (r' / r)^l P_l(cos angle).
 class Multipoles {

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "core/repro/real.hpp"
-#include "core/vec3.hpp"
+#include "physics/gravity/gravity_faces.hpp"
 
 namespace bettong::physics {
 
@@ -43,20 +43,22 @@ BETTONG_INLINE Real relaxed(const Real& centre, const Real& neighbours, const Re
 
 BETTONG_INLINE int colour_of(const Int3& cell) { return (cell.x + cell.y + cell.z) & 1; }
 
-// The number of faces of the domain that a cell touches.
-BETTONG_INLINE int walls_of(const Int3& cell, const Int3& cells) {
+// The sum of the weights of the faces of the domain that a cell touches.
+BETTONG_INLINE int walls_of(const Int3& cell, const Int3& cells, const WallWeights& weights = {{1, 1, 1}, {1, 1, 1}}) {
   int walls = 0;
-  for (int axis = 0; axis < 3; ++axis) walls += (cell[axis] == 0 ? 1 : 0) + (cell[axis] == cells[axis] - 1 ? 1 : 0);
+  for (int axis = 0; axis < 3; ++axis)
+    walls += (cell[axis] == 0 ? weights.lower[axis] : 0) + (cell[axis] == cells[axis] - 1 ? weights.upper[axis] : 0);
   return walls;
 }
 
-// How ghosts beyond an isolated domain are found: from the potential on its faces while it is solved for, and from the
-// solution alone when it is differentiated.
-enum class Walls { fixed, extrapolated };
+// How ghosts beyond an open face are found: from the potential on it while that is solved for, and from the solution
+// alone when it is differentiated. Those beyond a plane of symmetry are always mirrored.
+enum class Walls { fixed, extrapolated, mirrored };
 
 // inward(0) is the cell at the face, inward(1) the next.
 template <class Inward>
 BETTONG_INLINE double ghost_at_wall(Walls walls, double on_face, Inward inward) {
+  if (walls == Walls::mirrored) return inward(0);
   return walls == Walls::fixed ? 2 * on_face - inward(0) : 3 * (inward(0) - inward(1)) + inward(2);
 }
 
@@ -99,7 +101,7 @@ BETTONG_INLINE Real acceleration_between(const Real& below, const Real& above, d
 // The sizes that decide when to stop, over the leaves.
 struct SolveNorms {
   double residual = 0;
-  double source = 0;     // less its mean in a periodic domain
+  double source = 0;     // less its mean in a closed box
   double magnitude = 0;  // of the potential and of the whole source, which sets the round-off
 
   double relative_residual() const { return source > 0 ? residual / source : 0; }

@@ -39,7 +39,7 @@ BETTONG_FUNCTION bool drift(Particle& p, double dt, const Geometry& geometry, Ta
     const Boundary face = geometry.face(axis, x < lower ? -1 : 1);
     if (face == Boundary::periodic) {
       x = x < lower ? upper - (lower - x) : lower + (x - upper);
-    } else if (face == Boundary::reflecting) {
+    } else if (reflects(face)) {
       x = x < lower ? lower + (lower - x) : upper - (x - upper);
       p.velocity[axis] = -p.velocity[axis];
       books.add(slot_of(Entry::boundary, column::momentum + axis), 2 * p.mass * p.velocity[axis]);

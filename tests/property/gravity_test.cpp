@@ -26,14 +26,20 @@ BlockTree nested(const Settings& settings, int levels) {
 }
 
 TEST(GravityOnAnyRanks, AllFormsGiveTheSameBitsAndCloseTheLedger) {
-  for_all(8, [] {
+  for_all(12, [] {
     Dice dice;
     Settings settings = gravitating(8 * (2 + dice.below(2)), static_cast<Boundary>(dice.below(3)),
                                     static_cast<GravitySources>(1 + dice.below(2)));
     settings.gravity.tolerance = 1e-2;
-    settings.gravity.multipole_order = dice.below(9);
+    Geometry& box = settings.mesh.geometry;
+    do {
+      for (int axis = 0; axis < 3; ++axis) {
+        box.boundary[axis] = dice.below(2) == 0 ? Boundary::periodic : static_cast<Boundary>(1 + dice.below(4));
+        box.upper_boundary[axis] = static_cast<Boundary>(1 + dice.below(4));
+      }
+    } while (physics::wall_weights(box).open_axes() == 2);
     settings.gravity.external = {
-        static_cast<ExternalShape>(dice.below(5)), dice.vector(0.3), dice.vector(G), 1, 0.1, 1e-4};
+        static_cast<ExternalShape>(dice.below(6)), dice.vector(0.3), dice.vector(G), 1, 0.1, 1e-4, 1, 1, dice.below(3)};
     const BlockTree tree = random_tree(dice, settings, 1 + dice.below(2));
     const GasMap gas = rough_gas(dice, {1, {}, 1e-7}, 100, 1e-4);
     std::vector<Particle> particles;
@@ -48,6 +54,7 @@ TEST(GravityOnAnyRanks, AllFormsGiveTheSameBitsAndCloseTheLedger) {
       world->kick(100);
       RC_ASSERT(world.worst_residual() < 1e-14);
       digests.push_back(world.digest() + std::to_string(to_bits(result.residual)) +
+                        std::to_string(to_bits(result.wall_density)) +
                         std::to_string(to_bits(world->speeds().acceleration_rate)));
       RC_ASSERT(digests.back() == digests[0]);
     }
@@ -58,7 +65,7 @@ TEST(GravityOnAnyRanks, AllFormsGiveTheSameBitsAndCloseTheLedger) {
 TEST(GravityOnAnyRanks, CrowdsOnALargeGridGiveTheSameBitsAsTheyMove) {
   for_all(3, [] {
     Dice dice;
-    Settings settings = gravitating(40, static_cast<Boundary>(dice.below(3)), GravitySources::particles);
+    Settings settings = gravitating(40, static_cast<Boundary>(dice.below(5)), GravitySources::particles);
     settings.gravity.tolerance = 1e-2;
     const BlockTree tree(settings.mesh.geometry, 8, {{0, {}}, {0, {2, 2, 2}}});
     std::vector<Particle> particles;

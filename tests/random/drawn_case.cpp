@@ -4,6 +4,7 @@
 
 #include "gpu/engine.hpp"
 #include "physics/gas/jeans.hpp"
+#include "physics/gravity/gravity_faces.hpp"
 #include "reference_cpu/engine.hpp"
 
 namespace bettong::test {
@@ -30,16 +31,17 @@ void draw_box(Dice& dice, const Wanted& wanted, double dx, Settings& settings) {
     for (int axis = 0; axis < 3; ++axis) box.cells[axis] = 8 * (1 + dice.below(4));
   } while (box.box(0).count() > 8 * 512);
   box.dx = dx;
-  const auto closed_or_open = [&] { return static_cast<Boundary>(1 + dice.below(3)); };
+  const auto closed_or_open = [&] { return static_cast<Boundary>(1 + dice.below(4)); };
   const int longest = box.cells.x >= std::max(box.cells.y, box.cells.z) ? 0 : (box.cells.y >= box.cells.z ? 1 : 2);
-  const bool is_periodic = wanted.periodic_axis || one_in(dice, 3);
-  for (int axis = 0; axis < 3; ++axis) {
-    box.lower[axis] = dx * dice.uniform(-30, 10);
-    box.upper[axis] = box.lower[axis] + dx * box.cells[axis];
-    if (settings.gravity.has_sources() || axis == longest ? is_periodic : one_in(dice, 3)) continue;
-    box.boundary[axis] = closed_or_open();
-    box.upper_boundary[axis] = closed_or_open();
-  }
+  do {
+    for (int axis = 0; axis < 3; ++axis) {
+      box.lower[axis] = dx * dice.uniform(-30, 10);
+      box.upper[axis] = box.lower[axis] + dx * box.cells[axis];
+      const bool is_periodic = (wanted.periodic_axis && axis == longest) || dice.below(5) < 2;
+      box.boundary[axis] = is_periodic ? Boundary::periodic : closed_or_open();
+      box.upper_boundary[axis] = is_periodic ? Boundary::periodic : closed_or_open();
+    }
+  } while (settings.gravity.has_sources() && physics::wall_weights(box).open_axes() == 2);
   for (int n = wanted.static_mesh ? 0 : dice.below(3); n > 0; --n) {
     const Real3 place = place_in(dice, box), speck{1e-3 * dx, 1e-3 * dx, 1e-3 * dx};
     settings.mesh.regions.push_back({one_in(dice, 5) ? 2 : 1, place, place + speck});
@@ -163,12 +165,15 @@ DrawnCase draw_case(Dice& dice, const Wanted& wanted) {
   draw_box(dice, wanted, dx, settings);
   if (!wanted.periodic_axis && one_in(dice, 4)) {
     const double speed = sound * dice.log_uniform(0.3, 10), radius = dx * dice.uniform(1, 10);
-    settings.gravity.external = {static_cast<ExternalShape>(1 + dice.below(4)),
+    settings.gravity.external = {static_cast<ExternalShape>(1 + dice.below(5)),
                                  place_in(dice, settings.mesh.geometry),
                                  dice.vector(square(speed) / radius),
                                  square(speed) * radius / constants::G,
                                  radius,
-                                 speed};
+                                 speed,
+                                 square(speed) / (10 * constants::G * radius),
+                                 square(speed / radius) / (100 * constants::G),
+                                 dice.below(3)};
   }
   draw_gas(dice, density, sound, drawn);
   draw_particles(dice, wanted, density * dx * dx * dx, 3 * sound, drawn);
@@ -204,7 +209,7 @@ std::string describe(const DrawnCase& drawn) {
   const Settings& s = drawn.settings;
   const Geometry& box = s.mesh.geometry;
   std::string faces, kinds;
-  for (int face = 0; face < 6; ++face) faces += "prod"[static_cast<int>(box.face(face / 2, 2 * (face % 2) - 1))];
+  for (int face = 0; face < 6; ++face) faces += "prods"[static_cast<int>(box.face(face / 2, 2 * (face % 2) - 1))];
   for (const Particle& p : drawn.particles) kinds += "d*sr"[static_cast<int>(p.kind)];
   return fmt::format(
       "{}x{}x{} cells, faces {}, finest level {}{}, {} steps; gamma {:.2f}, reconstruction {}, scalars {}, cooling {}, "

@@ -175,14 +175,9 @@ void expect_conservation(const DrawnCase& drawn, const Outcome& outcome) {
   const Ledger& ledger = outcome.progress.ledger;
   const Geometry& box = drawn.settings.mesh.geometry;
   for (int n = 0; n < column::conserved; ++n) RC_ASSERT(ledger.relative_residual(n) < 1e-12);
-  const auto has_face = [&](Boundary kind) {
-    bool found = false;
-    for (int face = 0; face < 6; ++face) found = found || box.face(face / 2, 2 * (face % 2) - 1) == kind;
-    return found;
-  };
-  if (has_face(Boundary::outflow)) return;
+  if (box.has_face(Boundary::outflow)) return;
   RC_ASSERT(ledger.gauge(Gauge::inflow_mass) == 0);
-  if (has_face(Boundary::diode)) return;
+  if (box.has_face(Boundary::diode)) return;
   RC_ASSERT(ledger.entry(Entry::boundary, column::mass) == 0);
   if (drawn.settings.gas.scalars == 0 || !outcome.particles.empty() || ledger.entry(Entry::floors, column::mass) != 0)
     return;

@@ -67,7 +67,10 @@ DrawnCase Symmetry::of(const DrawnCase& drawn) const {
            (speed / time) * direction(field.acceleration),
            field.mass * length * square(speed),
            field.radius * length,
-           field.velocity * speed};
+           field.velocity * speed,
+           field.surface_density * density * length,
+           field.halo_density * density,
+           axis_from.x == field.axis ? 0 : (axis_from.y == field.axis ? 1 : 2)};
   for (Particle& p : image.particles) p = particle(box, p);
   image.gas = [*this, box, speed, density, original = drawn.gas](const Real3& in_image) {
     Real3 from;
