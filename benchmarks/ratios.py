@@ -6,6 +6,7 @@ import statistics
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +76,16 @@ def gravity(repeats: int) -> None:
             over_hydro(repeats, trial, "gravity", "kick"),
             "at most 1.5",
         )
+
+
+def faces(repeats: int) -> None:
+    def solve_time(boundary: str, cells: int) -> float:
+        return seconds(run(GRAVITY, f"mesh.boundary={boundary}", cube(cells), "time.max_steps=8"), "gravity")
+
+    kinds = {"Isolated": ("diode", "at most 1.5"), "Tall": ('["periodic","periodic","diode"]', "")}
+    for (name, (boundary, target)), cells in product(kinds.items(), (64, 128)):
+        value = ratio(repeats, partial(solve_time, boundary, cells), partial(solve_time, "periodic", cells))
+        show(f"{name} over periodic Poisson solve on {cells}^3", value, target)
 
 
 def levels(repeats: int) -> None:
@@ -165,7 +176,8 @@ def edition(repeats: int) -> None:
 
 
 BENCHMARKS = {
-    f.__name__: f for f in (scaling, size, cooling, gravity, levels, one_particle, deposit, galaxy, memory, edition)
+    f.__name__: f
+    for f in (scaling, size, cooling, gravity, faces, levels, one_particle, deposit, galaxy, memory, edition)
 }
 
 if __name__ == "__main__":

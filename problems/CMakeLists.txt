@@ -10,6 +10,7 @@ bettong_library(bettong_problems SOURCES
   registry.cpp
   sedov.cpp
   shu.cpp
+  slab.cpp
   sod.cpp
   swarm.cpp
   uniform.cpp

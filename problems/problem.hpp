@@ -32,6 +32,7 @@ using ProblemList = std::vector<std::pair<std::string, ProblemReader>>;
 ProblemList& registry();
 
 Problem uniform(const io::Section& initial, const Settings& settings);
+Problem slab(const io::Section& initial, const Settings& settings);
 Problem sod(const io::Section& initial, const Settings& settings);
 Problem sedov(const io::Section& initial, const Settings& settings);
 Problem noh(const io::Section& initial, const Settings& settings);

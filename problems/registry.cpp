@@ -7,7 +7,7 @@ ProblemList& registry() {
                              {"wave", wave},       {"jeans", jeans},   {"polytrope", polytrope},
                              {"shu", shu},         {"bondi", bondi},   {"bondi_hoyle", bondi_hoyle},
                              {"cloud", cloud},     {"galaxy", galaxy}, {"swarm", swarm},
-                             {"noh", noh}};
+                             {"noh", noh},         {"slab", slab}};
   return list;
 }
 

@@ -87,38 +87,40 @@ TallFaces::Plane TallFaces::values_of(Plane modes) {
   return values;
 }
 
-void TallFaces::set_faces() {
-  if (is_mirrored()) {  // nothing else would damp a difference between the face and its image
-    const Plane own = modes_;
-    for (std::size_t mode = 1; mode < own.size(); ++mode) modes_[mode] = 0.5 * (own[mode] + of_other_face(own, mode));
-  }
-  faces_ = values_of(modes_);
+void TallFaces::set_faces(const Plane& modes) {
+  faces_ = values_of(modes);
   for (Complex& value : faces_) value = value + mean_;
 }
 
 void TallFaces::start(const std::vector<WallCell>& inside) {
-  modes_ = modes_of(inside);
-  for (std::size_t mode = 1; mode < modes_.size(); ++mode) modes_[mode] = 0.5 * (1 + falls_[mode]) * modes_[mode];
-  set_faces();
+  Plane modes = modes_of(inside);
+  for (std::size_t mode = 1; mode < modes.size(); ++mode) modes[mode] = 0.5 * (1 + falls_[mode]) * modes[mode];
+  set_faces(modes);
 }
 
 // Where a ghost is not lambda times the cell inside, the rest is a mode that comes in from beyond, as if mass lay
 // there. That mode is taken out of both faces.
 double TallFaces::improve(const std::vector<WallCell>& inside) {
-  Plane excess = modes_of(inside);
-  for (std::size_t mode = 1; mode < modes_.size(); ++mode)
-    excess[mode] = 2 * modes_[mode] + -(1 + falls_[mode]) * excess[mode];
+  // Only the real faces count: the solve would not damp an error in their images.
+  std::vector<WallCell> on_faces = inside;
+  for (WallCell& cell : on_faces) {
+    const Complex& both = faces_[place(cell.index[plane_axes_.x], cell.index[plane_axes_.y])];
+    cell.potential = cell.index[axis_] == 0 ? both.re : both.im;
+  }
+  Plane modes = modes_of(on_faces), excess = modes_of(inside);
+  for (std::size_t mode = 1; mode < modes.size(); ++mode)
+    excess[mode] = 2 * modes[mode] + -(1 + falls_[mode]) * excess[mode];
   double largest = 0;
   for (const Complex& value : values_of(excess))
     largest = maximum(largest, maximum(magnitude(value.re), magnitude(value.im)));
   if (++cycles_ % cycles_per_correction_ != 0) return largest;
 
-  for (std::size_t mode = 1; mode < modes_.size(); ++mode) {
+  for (std::size_t mode = 1; mode < modes.size(); ++mode) {
     const double lambda = falls_[mode], per_excess = -0.5 / (1 / lambda - lambda);
     const double across = (1 + lambda) * power(lambda, (is_mirrored() ? 2 : 1) * cells_[axis_] - 1);
-    modes_[mode] = modes_[mode] + per_excess * ((1 + 1 / lambda) * excess[mode] + across * of_other_face(excess, mode));
+    modes[mode] = modes[mode] + per_excess * ((1 + 1 / lambda) * excess[mode] + across * of_other_face(excess, mode));
   }
-  set_faces();
+  set_faces(modes);
   return largest;
 }
 

@@ -40,7 +40,7 @@ class TallFaces {
   Plane modes_of(const std::vector<WallCell>& inside);
   void transform(Plane& plane);
   Plane values_of(Plane modes);  // less their mean
-  void set_faces();
+  void set_faces(const Plane& modes);
   std::size_t place(int a, int b) const;
   std::size_t opposite(std::size_t mode) const;
 
@@ -52,7 +52,7 @@ class TallFaces {
   repro::Fourier rows_, columns_;
   repro::Complex mean_;
   std::vector<double> falls_;  // lambda of each mode
-  Plane modes_, faces_;
+  Plane faces_;
   int cycles_ = 0, cycles_per_correction_ = 1;
 };
 

@@ -50,6 +50,18 @@ def polytrope(lab: Lab) -> Outcome:
     return Outcome(values, [Figure("polytrope", "A polytrope of index 1; its free-fall time is 2100 s.", [plot])])
 
 
+def slab(lab: Lab) -> Outcome:
+    run = lab.run("examples/slab.toml")
+    before, after = (run.snapshot(n).root("density")[:, 0, 0] for n in (0, -1))
+    values = {
+        "change": float(np.abs(after - before).sum() / before.sum()),
+        "speed": abs(run.summary["ledger"]["entries"]["gravity"]["momentum_z"]) / run.table()["gas_mass"][0] / 7e5,
+    }
+    height = 30.0 * np.arange(len(before)) - 1185
+    plot = Plot("z [pc]", "density [g/cm³]", [Curve("start", height, before), Curve("end", height, after)])
+    return Outcome(values, [Figure("slab", "An isothermal slab after 105 Myr.", [plot])])
+
+
 def binary(lab: Lab) -> Outcome:
     sinks = lab.run("examples/binary.toml", {"output.history_steps": 2}).table("sinks")
     x, y, z = (sinks[axis][1::2] - sinks[axis][::2] for axis in "xyz")
