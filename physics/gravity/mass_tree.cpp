@@ -25,13 +25,14 @@ int size_of_top_nodes(Int3 cells) {
 MassTree::MassTree(const Geometry& geometry, double mean_density, int coarsest_level)
     : geometry_(geometry),
       walls_(wall_weights(geometry)),
-      tolerance_(mean_density / square(1.0 * (1 << coarsest_level))),
-      light_mass_(1.97 * tolerance_ / (1 << coarsest_level)) {}
+      coarsest_cell_(1.0 / (1 << coarsest_level)),
+      tolerance_(mean_density * square(coarsest_cell_)) {}
 
 // The first term left out is under trace * size / r^4, and mostly far less. Returns whether an open face is within
 // reach.
 bool MassTree::set_reach(MassNode& node) const {
-  if (!(node.mass > light_mass_)) return false;
+  // A point stands in for a small, light node at any distance, and errs by about a tenth of mass / size.
+  if (!(node.mass > 1.97 * tolerance_ * minimum(node.size, 4 * coarsest_cell_))) return false;
   constexpr double least_sizes = 0.97;  // not 1, where round-off would decide for uniform gas
   const Real3 shift = node.centre - node.middle;
   node.reach = maximum(square(least_sizes * node.size + square_root(dot(shift, shift))),
@@ -91,7 +92,7 @@ void MassTree::grow(Branch& nodes, const double* densities, int level, const Int
 
 Branch MassTree::branch_of(const double* densities, int level, const Int3& first) const {
   Branch nodes;
-  nodes.reserve(256);
+
   grow<tile_size>(nodes, densities, level, first);
   return nodes;
 }

@@ -40,8 +40,8 @@ class MassTree {
 
   Geometry geometry_;
   WallWeights walls_;
-  double tolerance_;   // of mass over distance
-  double light_mass_;  // about two mean cells: a point stands in for less at any distance
+  double coarsest_cell_;
+  double tolerance_;  // of mass over distance
   Branch nodes_;
 };
 

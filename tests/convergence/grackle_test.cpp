@@ -12,6 +12,7 @@
 #include "core/error.hpp"
 #include "io/input/grackle_table.hpp"
 #include "physics/cooling/thermal.hpp"
+#include "tests/support/message.hpp"
 
 namespace bettong::test {
 namespace {
@@ -92,16 +93,6 @@ Layout with_redshifts(const std::vector<double>& redshifts) {
   Layout layout;
   layout.redshifts = redshifts;
   return layout;
-}
-
-template <class Read>
-std::string message_of(Read read) {
-  try {
-    read();
-  } catch (const InputError& error) {
-    return error.what();
-  }
-  return "accepted";
 }
 
 // The net heating as documented. `table` gives the rates per n_H^2 at Grackle's n_H.

@@ -5,22 +5,13 @@
 #include "app/run/case.hpp"
 #include "core/error.hpp"
 #include "io/input/particle_file.hpp"
+#include "tests/support/message.hpp"
 
 namespace bettong::test {
 namespace {
 
 namespace d = io::dimension;
 using testing::HasSubstr;
-
-template <class Read>
-std::string message_of(Read read) {
-  try {
-    read();
-  } catch (const InputError& error) {
-    return error.what();
-  }
-  return "accepted";
-}
 
 TEST(Units, ConvertToCgs) {
   EXPECT_EQ(io::parse_quantity("2 pc", d::length), 2 * constants::pc);
