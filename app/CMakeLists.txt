@@ -25,6 +25,7 @@ bettong_library(bettong_app SOURCES
   commands/vectors.cpp
   run/case.cpp
   run/checkpoint.cpp
+  run/energy_drift.cpp
   run/engines.cpp
   run/failure.cpp
   run/folder.cpp

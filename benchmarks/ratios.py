@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import random
 import statistics
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -86,6 +87,25 @@ def faces(repeats: int) -> None:
     for (name, (boundary, target)), cells in product(kinds.items(), (64, 128)):
         value = ratio(repeats, partial(solve_time, boundary, cells), partial(solve_time, "periodic", cells))
         show(f"{name} over periodic Poisson solve on {cells}^3", value, target)
+
+
+def sinks(repeats: int) -> None:
+    """A tenth of the cloud's mass, in its middle."""
+    dice = random.Random(1)
+
+    def vector(size: float) -> list[float]:
+        return [dice.gauss(0, size) for _ in range(3)]
+
+    rows = ",".join(f"{{kind='sink',mass=1e4,position={vector(0.08)},velocity={vector(0.7)}}}" for _ in range(100))
+
+    stages = ("gravity", "kick", "drift", "time_step")
+    for boundary in ("periodic", "diode"):
+        trial = partial(run, GRAVITY, f"mesh.boundary={boundary}")
+        pairs = [(trial(), trial(f"particle=[{rows}]")) for _ in range(repeats)]
+        extra = [(seconds(more, *stages) - seconds(bare, *stages)) / seconds(bare, "gravity") for bare, more in pairs]
+        show(
+            f"What 100 sinks add to gravity, over one Poisson solve, {boundary}", statistics.median(extra), "at most 1"
+        )
 
 
 def levels(repeats: int) -> None:
@@ -177,7 +197,7 @@ def edition(repeats: int) -> None:
 
 BENCHMARKS = {
     f.__name__: f
-    for f in (scaling, size, cooling, gravity, faces, levels, one_particle, deposit, galaxy, memory, edition)
+    for f in (scaling, size, cooling, gravity, faces, sinks, levels, one_particle, deposit, galaxy, memory, edition)
 }
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ enum class Entry {
   boundary,           // gas fluxes through the domain's faces, and particles that bounce off a wall
   escaped_particles,  // through an outflow or diode face
   cooling,
-  gravity,  // every kick, so the energy is the work done
+  gravity,  // the energy is the work done
   supernova_energy,
   sink_energy,         // the heat and the relative motion of gas that sinks take; its events are their births
   star_formation,      // stars minus their gas, which match only on average
@@ -58,9 +58,12 @@ enum class Gauge {
   inflow_mass,          // g, that came in by outflow faces
   floor_heat,           // erg, that the temperature floor added
   cells_outside_table,  // each time that one cools
+  potential_given,      // erg: the potential energy at the start, and that of mass which came, went or became a sink
+  sinks_merged,         // into another
 };
 
-constexpr const char* gauge_names[] = {"inflow_mass", "floor_heat", "cells_outside_table"};
+constexpr const char* gauge_names[] = {"inflow_mass", "floor_heat", "cells_outside_table", "potential_given",
+                                       "sinks_merged"};
 constexpr int gauge_count = sizeof(gauge_names) / sizeof(gauge_names[0]);
 
 constexpr int book_slots = entry_count * column::count + gauge_count;

@@ -1,8 +1,15 @@
 #include "core/engine.hpp"
 
+#include <algorithm>
 #include <map>
 
 namespace bettong {
+
+std::vector<Particle> gather_by_id(const std::vector<Particle>& mine, const Communicator& ranks) {
+  std::vector<Particle> all = ranks.gather(mine);
+  std::sort(all.begin(), all.end(), [](const Particle& a, const Particle& b) { return a.id < b.id; });
+  return all;
+}
 
 std::vector<Particle> Engine::particles_of(Kind kind) const {
   std::vector<Particle> chosen;

@@ -45,6 +45,15 @@ struct Survey {
   double max_temperature = 0;
 };
 
+// How the potential energy counts mass that is both a source and feels the field.
+enum class PairCount {
+  once,   // the energy itself
+  twice,  // in the potential as it was solved for, so that a change is that of the energy when mass is added or taken
+};
+
+// The particles of all ranks, in order of id.
+std::vector<Particle> gather_by_id(const std::vector<Particle>& mine, const Communicator& ranks);
+
 class Engine {
  public:
   virtual ~Engine() = default;
@@ -58,6 +67,13 @@ class Engine {
 
   // Any rank may bring any particle in the domain.
   virtual void add_particles(std::vector<Particle> particles) = 0;
+
+  // Gives every sink the values that the list, in order of id, has for it, and drops those that it lacks.
+  virtual void replace_sinks(const std::vector<Particle>& /*sinks*/) {}
+
+  // After a solve with sinks the cells hold one more value, last: the sinks' part of the potential.
+  virtual bool holds_sink_potential() const { return false; }
+  virtual void load_sink_potential(const CellSource& /*source*/) {}  // of that value alone
 
   // Visits this rank's nodes in rising order. A split node holds the averages of its children.
   virtual void visit_blocks(Nodes which, const BlockVisitor& visit) = 0;
@@ -75,9 +91,17 @@ class Engine {
   virtual PoissonResult solve_poisson() = 0;
 
   // Gas and particles, with the acceleration of the potential that the cells hold and of the external one.
+  // Sinks feel all but the sinks' part.
   virtual void kick(double dt) = 0;
 
+  // Sinks also pull each other on the way.
   virtual void drift(double dt) = 0;
+
+  // Around the kicks and the hydro of a step. The second replaces the kicks' work on the gas by that on the mass which
+  // crossed the faces, in the mean of the potentials at the two calls.
+  virtual void open_work() {}
+  virtual void settle_work() {}
+
   virtual void cool(double dt) = 0;
 
   // One RK2 step. Returns false, with the gas unchanged, if a cell stays invalid with first-order fluxes,
@@ -105,6 +129,8 @@ class Engine {
   virtual void regrid(const BlockTree& tree) = 0;
 
   virtual Survey survey() = 0;
+  // erg. Not between an accretion and the creation of sinks.
+  virtual double potential_energy(PairCount /*pairs*/) { return 0; }
 
   // This rank's share of what was booked since the last call, by slot_of. Not collective.
   virtual Tallies take_books() = 0;

@@ -4,6 +4,7 @@
 #include "core/books.hpp"
 #include "core/communicator.hpp"
 #include "core/repro/exact_total.hpp"
+#include "core/state.hpp"
 
 namespace bettong {
 
@@ -14,6 +15,13 @@ Totals sum_over_ranks(Totals totals, const Communicator& ranks);
 Totals sum_over_ranks(const Tallies& tallies, const Communicator& ranks);
 Tallies to_tallies(const Totals& totals);
 
+// A tally on the host.
+struct HostBooks {
+  void add(int slot, double term) { totals[slot].add(term); }
+
+  Totals& totals;
+};
+
 struct Ledger {
   Totals initial = Totals(survey_slot::count);
   Totals current = Totals(survey_slot::count);
@@ -23,6 +31,8 @@ struct Ledger {
 
   double entry(Entry entry, int column) const { return entries[slot_of(entry, column)].rounded(); }
   double gauge(Gauge gauge) const { return entries[slot_of(gauge)].rounded(); }
+  bool has_sinks() const { return current[survey_slot::particle_count + static_cast<int>(Kind::sink)].rounded() > 0; }
+
   double initial_total(int column) const;
   double current_total(int column) const;
 

@@ -123,6 +123,9 @@ struct SinkSettings {
   bool create = false;
   int kernel_radius = 3;  // cells: 2, 3 or 4
   AmbientDensity ambient_density = AmbientDensity::bondi;
+  double softening = 0.5;  // cells of the finest level
+  bool merge = false;
+  bool only_bound = false;  // they form only in converging, bound gas
 };
 
 struct StarFormationSettings {
@@ -196,6 +199,9 @@ struct Settings {
 
   // The values that an engine holds per cell: the gas, then the potential if anything gravitates.
   int cell_values() const { return gas.fields() + (gravity.has_sources() ? 1 : 0); }
+
+  // Whether gravity works on gas that keeps an energy.
+  bool has_gravity_work() const { return gravity.acts() && !gas.is_frozen && !gas.is_isothermal(); }
 
   // The finest level that the mesh can reach.
   int finest_level() const {

@@ -26,6 +26,7 @@ struct Strided {
 
   BETTONG_INLINE T& operator[](int n) const { return first[n * stride]; }
   BETTONG_INLINE Real3 vector(int n) const { return {(*this)[n], (*this)[n + 1], (*this)[n + 2]}; }
+  BETTONG_INLINE void store(int n, double value) const { (*this)[n] = value; }
   BETTONG_INLINE void set_vector(int n, const Real3& v) const {
     (*this)[n] = v.x;
     (*this)[n + 1] = v.y;
@@ -55,6 +56,7 @@ struct Particle {
   double birth_time = 0;       // s
   double explodes_at = never;  // s
   double accretion_rate = 0;   // g/s, over the last step
+  Real3 spin{};                // g cm^2/s; only sinks have any
 };
 
 // A cell of the finest level that forms stars, and the gas that it gave up.
@@ -64,7 +66,9 @@ struct Cradle {
   Real3 velocity;
 };
 
-// The real numbers of a particle, in the order that arrays, snapshots and the digest use.
+BETTONG_INLINE bool has_spin(const Particle& p) { return p.spin != Real3{}; }
+
+// The real numbers of a particle but its spin, in the order that arrays, snapshots and the digest use.
 constexpr int particle_reals = 11;
 
 template <class SomeParticle>

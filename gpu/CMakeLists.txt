@@ -32,6 +32,9 @@ bettong_library(bettong_kernels SOURCES
   gravity/gravity.cpp
   gravity/multigrid.cpp
   gravity/open_faces.cpp
+  gravity/poisson.cpp
+  gravity/potential_energy.cpp
+  gravity/work.cpp
   mesh/flags.cpp
   mesh/transfer.cpp
   particles/drift.cpp

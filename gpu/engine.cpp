@@ -32,22 +32,21 @@ class KokkosEngine final : public Engine {
     state_.grid.reset();
     ranks_.together([&] {
       state_.grid = std::make_unique<Grid>(std::move(partition), settings_, ranks_);
-      std::vector<double> values = block_buffer();
-      for (int slot = 0; slot < state_.mesh().leaves(); ++slot) {
-        const int node = state_.mesh().partition().nodes()[slot];
-        source(this->tree()[node].level, this->tree().box(node), values.data());
-        double* next = values.data();
-        for (const BlockField& stored : stored_fields()) {
-          write_block(stored, slot, next);
-          next += stored.fields * tree.box(0).count();
-        }
-      }
+      load_fields(stored_fields(), source);
     });
     state_.particles = Particles(settings_.layout.shuffle_particles);
     state_.particles.settle(state_.mesh());
     open_clouds(state_);
     find_accelerations(state_);
   }
+
+  bool holds_sink_potential() const override { return state_.grid && state_.grid->holds_sink_potential(); }
+  void load_sink_potential(const CellSource& source) override {
+    ranks_.together([&] { load_fields({state_.grid->held_sink_potential()}, source); });
+    find_accelerations(state_);
+  }
+
+  void replace_sinks(const std::vector<Particle>& sinks) override { gpu::replace_sinks(state_, sinks); }
 
   void add_particles(std::vector<Particle> particles) override {
     const bool covered = clouds_cover(state_, particles);
@@ -92,6 +91,14 @@ class KokkosEngine final : public Engine {
   PoissonResult solve_poisson() override { return gpu::solve_poisson(state_); }
   void kick(double dt) override { gpu::kick(state_, dt); }
   void drift(double dt) override { drift_particles(state_, dt); }
+  void open_work() override {
+    if (Grid& grid = *state_.grid; grid.work) grid.work->open(grid.solver(), grid.hydro);
+  }
+  void settle_work() override {
+    if (Grid& grid = *state_.grid; grid.work)
+      grid.work->settle(grid.solver(), grid.hydro, grid.gas(), state_.books.view());
+  }
+  double potential_energy(PairCount pairs) override { return gpu::potential_energy(state_, pairs); }
   void cool(double dt) override { cool_gas(state_, thermal_, dt); }
 
   bool advance_gas(double dt, bool allow_floors) override {
@@ -109,18 +116,37 @@ class KokkosEngine final : public Engine {
   std::vector<LeafFlags> flag_own_leaves() override { return gpu::flag_own_leaves(state_); }
   void regrid(const BlockTree& tree) override { gpu::regrid(state_, tree); }
   Survey survey() override { return take_survey(state_, thermal_); }
-  Tallies take_books() override { return state_.books.take(); }
+  Tallies take_books() override {
+    Tallies books = state_.books.take();
+    for (int slot = 0; slot < book_slots; ++slot)
+      for (const double term : std::exchange(state_.host_books[slot], {}).terms()) books[slot].push_back(term);
+    return books;
+  }
   void finish_work() override { fence(); }
 
   State& state() { return state_; }
 
  private:
   std::vector<double> block_buffer() const {
-    return std::vector<double>(tree().box(0).count() * settings_.cell_values());
+    return std::vector<double>(tree().box(0).count() * (settings_.cell_values() + 1));
+  }
+
+  void load_fields(const std::vector<BlockField>& fields, const CellSource& source) {
+    std::vector<double> values = block_buffer();
+    for (int slot = 0; slot < state_.mesh().leaves(); ++slot) {
+      const int node = state_.mesh().partition().nodes()[slot];
+      source(tree()[node].level, tree().box(node), values.data());
+      double* next = values.data();
+      for (const BlockField& stored : fields) {
+        write_block(stored, slot, next);
+        next += stored.fields * tree().box(0).count();
+      }
+    }
   }
 
   // In the order of Settings::cell_values.
   std::vector<BlockField> stored_fields() const {
+    if (holds_sink_potential()) return {state_.grid->gas(), state_.grid->potential(), state_.grid->sink_potential()};
     if (state_.grid->self_gravity) return {state_.grid->gas(), state_.grid->potential()};
     return {state_.grid->gas()};
   }

@@ -4,6 +4,7 @@
 #include "core/engine.hpp"
 #include "gpu/state.hpp"
 #include "physics/cooling/limits.hpp"
+#include "physics/gravity/cloud_in_cell.hpp"
 
 namespace bettong::gpu {
 
@@ -11,6 +12,8 @@ Speeds find_speeds(const State& state);
 Survey take_survey(const State& state, const physics::Thermal& thermal);
 void cool_gas(State& state, const physics::Thermal& thermal, double dt);
 void apply_limits(State& state, const physics::Limits& limits);
+std::vector<Particle> all_sinks(const State& state);  // in order of id
+void replace_sinks(State& state, const std::vector<Particle>& sinks);
 void drift_particles(State& state, double dt);
 void explode_stars(State& state, double time);
 
@@ -21,12 +24,13 @@ std::vector<Cradle> take_star_forming_gas(State& state, std::int64_t step, doubl
 // After any particle has moved, come or gone, or the mesh has changed. The mass deposit and both kicks share its plan.
 void open_clouds(State& state);
 bool clouds_cover(const State& state, const std::vector<Particle>& particles);  // those of all ranks
-void deposit_mass(State& state);                                                // into the scratch field
+void deposit_mass(State& state, physics::Clouds chosen);                        // into the scratch field
 void kick_particles(State& state, double dt);
 
 PoissonResult solve_poisson(State& state);
 void find_accelerations(State& state);  // from the potential of the leaves and the external one
 void kick(State& state, double dt);
+double potential_energy(State& state, PairCount pairs);
 
 std::vector<LeafFlags> flag_own_leaves(const State& state);
 std::vector<LeafFlags> flag_leaves(const State& state);  // of all ranks

@@ -5,6 +5,7 @@
 
 #include "gpu/gas/hydro.hpp"
 #include "gpu/gravity/multigrid.hpp"
+#include "gpu/gravity/work.hpp"
 #include "gpu/particles/particles.hpp"
 #include "gpu/particles/windows.hpp"
 
@@ -17,6 +18,7 @@ struct SelfGravity {
   Halos halos;
   DeviceArray<double> array;
   Multigrid solver;
+  std::optional<DeviceArray<double>> of_sinks;  // their part of the array, after a solve with sinks
 };
 
 // What is built anew when the tree or the partition changes.
@@ -28,12 +30,27 @@ struct Grid {
         hydro(mesh, halos, settings.gas),
         acceleration_array(settings.gravity.acts() ? 3 * leaf_cells() : 0) {
     if (settings.gravity.has_sources()) self_gravity.emplace(mesh);
+    if (settings.has_gravity_work()) work.emplace(mesh, settings);
   }
 
   std::size_t leaf_cells() const { return block_region(mesh.leaves(), mesh.block_size(), 1).origin; }
 
   BlockField gas() const { return halos.view(gas_array); }
-  BlockField potential() const { return self_gravity->halos.view(self_gravity->array); }
+  // With no data unless anything gravitates.
+  BlockField potential() const { return self_gravity ? self_gravity->halos.view(self_gravity->array) : BlockField{}; }
+  const Multigrid* solver() const { return self_gravity ? &self_gravity->solver : nullptr; }
+
+  bool holds_sink_potential() const { return self_gravity && self_gravity->of_sinks; }
+  // With no data unless it is held.
+  BlockField sink_potential() const {
+    return holds_sink_potential() ? self_gravity->halos.view(*self_gravity->of_sinks) : BlockField{};
+  }
+  BlockField held_sink_potential() {
+    if (!holds_sink_potential()) self_gravity->of_sinks.emplace().assign_zeros(self_gravity->array.size());
+    return sink_potential();
+  }
+
+  BlockField acceleration_of_sinks() const { return {sink_acceleration_array.data(), mesh.block_size(), 3}; }
   BlockField acceleration() const { return {acceleration_array.data(), mesh.block_size(), 3}; }
 
   // See pmp::Cell. It has no memory until it is first cleared.
@@ -47,8 +64,9 @@ struct Grid {
   Halos halos;
   DeviceArray<double> gas_array;
   Hydro hydro;
-  DeviceArray<double> acceleration_array, scratch_array;
+  DeviceArray<double> acceleration_array, sink_acceleration_array, scratch_array;
   std::optional<SelfGravity> self_gravity;
+  std::optional<GasWork> work;
 };
 
 struct State {
@@ -69,6 +87,7 @@ struct State {
   Windows clouds;                // of the cloud-in-cell stencils; see open_clouds
   std::vector<Box> cloud_cells;  // by slot, what those windows are open on
   TallyArray books;
+  Totals host_books = Totals(book_slots);
   DeviceArray<CurvePoint> ejecta_table;
 };
 

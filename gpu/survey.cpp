@@ -8,6 +8,7 @@
 #include "gpu/vector_survey.hpp"
 #include "physics/gas/jeans.hpp"
 #include "physics/gravity/gravity.hpp"
+#include "physics/sinks/orbits.hpp"
 
 namespace bettong::gpu {
 
@@ -17,7 +18,8 @@ Speeds find_speeds(const State& state) {
   const BlockField gas = state.grid->gas();
   const GasSettings settings = state.settings.gas;
   const ParticleView particles = state.particles.view();
-  const Maxima maxima(4);
+  const GravitySettings gravity = state.settings.gravity;
+  const Maxima maxima(5);  // those of Speeds, and whether any sink orbits
   double* rates = maxima.data();
   if (mesh.is_vectorised()) {
     for_each_on_host("signal speeds", mesh.leaves(), [&](int slot, int /*worker*/) {
@@ -36,10 +38,12 @@ Speeds find_speeds(const State& state) {
       "particle speeds", mesh, particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
         double speed = 0;
         for (std::int64_t n = lane.begin; n < lane.end; ++n)
-          speed = maximum(speed, physics::axial_speed(particles.load(n)));
+          if (particles.kinds[n] == Kind::sink && gravity.has_sources())
+            raise_to(rates + 4, 1.0);
+          else
+            speed = maximum(speed, physics::axial_speed(particles.load(n)));
         raise_to(rates + 1, rate_of(speed, view.dx(lane.slot)));
       });
-  const GravitySettings gravity = state.settings.gravity;
   const BlockField acceleration = state.grid->acceleration();
   const int unrelieved = physics::unrelieved_levels(state.settings);
   if (gravity.acts() && mesh.is_vectorised())
@@ -65,7 +69,8 @@ Speeds find_speeds(const State& state) {
             raise_to(rates + 3, physics::jeans_number(measure, dx));
         });
   const std::vector<double> result = maxima.over(mesh.ranks());
-  return {result[0], result[1], result[2], result[3]};
+  const double of_sinks = result[4] > 0 ? physics::sink_rate(all_sinks(state), mesh.tree(), state.settings) : 0;
+  return {result[0], maximum(of_sinks, result[1]), result[2], result[3]};
 }
 
 Survey take_survey(const State& state, const physics::Thermal& thermal) {

@@ -2,6 +2,7 @@ bettong_library(bettong_problems SOURCES
   bondi.cpp
   bondi_hoyle.cpp
   cloud.cpp
+  evrard.cpp
   galaxy.cpp
   galaxy_model.cpp
   jeans.cpp

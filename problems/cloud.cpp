@@ -37,6 +37,8 @@ Problem cloud(const io::Section& in, const Settings& settings) {
   const double turbulence =
       in.number("turbulence", d::velocity, 0, io::not_negative, "The rms speed of its random motions.");
   const double rotation = in.number("rotation", d::velocity, 0, io::any_value, "The speed of its equator, about z.");
+  const double bar =
+      in.number("bar", d::none, 0, {-0.99, 0.99}, "A, in a density that goes as 1 + A cos 2 phi about z.");
   const double density = mass / (4 * constants::pi / 3 * radius * radius * radius);
   double pressure = 0;
   if (!settings.gas.is_isothermal()) {
@@ -50,7 +52,8 @@ Problem cloud(const io::Section& in, const Settings& settings) {
     if (dot(x, x) > radius * radius) return GasPoint{density / contrast, {}, pressure};
     Real3 velocity = (rotation / radius) * Real3{-x.y, x.x, 0};
     for (const Mode& mode : modes) velocity += repro::sin(dot(mode.wavevector, x) + mode.phase) * mode.velocity;
-    return GasPoint{density, velocity, pressure, 1};
+    const double across = x.x * x.x + x.y * x.y, excess = across > 0 ? bar * (x.x * x.x - x.y * x.y) / across : 0;
+    return GasPoint{density * (1 + excess), velocity, pressure * (1 + excess), 1};
   }};
 }
 

@@ -1,6 +1,6 @@
 // A star of polytropic index 1 in equilibrium, with rho proportional to sin(x) / x, in a thin atmosphere.
 #include "core/repro/portable_trig.hpp"
-#include "problems/problem.hpp"
+#include "problems/sphere.hpp"
 
 namespace bettong::problems {
 
@@ -14,15 +14,15 @@ Problem polytrope(const io::Section& in, const Settings& settings) {
                            .value_or(settings.mesh.geometry.middle());
   const double support = in.number("support", d::none, 1, io::positive, "Its pressure over that of equilibrium.");
   const double K = support * 2 * constants::G * radius * radius / constants::pi;  // P = K rho^2
-  return {[=](const Real3& centre, double /*dx*/) {
-    const double x = constants::pi * square_root(dot(centre - origin, centre - origin)) / radius;
-    const double density = central * (x == 0 ? 1 : (x < constants::pi ? repro::sin(x) / x : 0));
+  return sphere_at_rest(origin, [=](double r) {
+    const double x = constants::pi * r / radius;
+    const double density = central * (x < constants::pi ? repro::sin(x) / x : 0);
     // The atmosphere is warm enough to stay up for a while.
     return GasPoint{density + atmosphere * central,
                     {},
                     K * (density * density + atmosphere * central * central),
                     density / central};
-  }};
+  });
 }
 
 }  // namespace bettong::problems

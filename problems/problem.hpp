@@ -39,6 +39,7 @@ Problem noh(const io::Section& initial, const Settings& settings);
 Problem wave(const io::Section& initial, const Settings& settings);
 Problem jeans(const io::Section& initial, const Settings& settings);
 Problem polytrope(const io::Section& initial, const Settings& settings);
+Problem evrard(const io::Section& initial, const Settings& settings);
 Problem shu(const io::Section& initial, const Settings& settings);
 Problem bondi(const io::Section& initial, const Settings& settings);
 Problem bondi_hoyle(const io::Section& initial, const Settings& settings);

@@ -7,7 +7,7 @@ ProblemList& registry() {
                              {"wave", wave},       {"jeans", jeans},   {"polytrope", polytrope},
                              {"shu", shu},         {"bondi", bondi},   {"bondi_hoyle", bondi_hoyle},
                              {"cloud", cloud},     {"galaxy", galaxy}, {"swarm", swarm},
-                             {"noh", noh},         {"slab", slab}};
+                             {"noh", noh},         {"slab", slab},     {"evrard", evrard}};
   return list;
 }
 

@@ -8,6 +8,8 @@ bettong_library(bettong_reference SOURCES
   levels.cpp
   mesh.cpp
   particles.cpp
+  poisson.cpp
   sinks.cpp
   stars.cpp
+  work.cpp
   PUBLIC bettong_physics Boost::headers)

@@ -5,6 +5,7 @@
 
 #include "physics/gas/jeans.hpp"
 #include "physics/gravity/gravity.hpp"
+#include "physics/sinks/orbits.hpp"
 #include "physics/survey.hpp"
 #include "reference_cpu/cooling.hpp"
 #include "reference_cpu/gas.hpp"
@@ -13,6 +14,7 @@
 #include "reference_cpu/particles.hpp"
 #include "reference_cpu/sinks.hpp"
 #include "reference_cpu/stars.hpp"
+#include "reference_cpu/work.hpp"
 
 namespace bettong::reference {
 namespace {
@@ -28,14 +30,16 @@ class ReferenceEngine final : public Engine {
   void load(const BlockTree& tree, const CellSource& source) override {
     tree_ = tree;
     state_.emplace(settings_, tree);
-    std::vector<double> values(tree.box(0).count() * fields());
-    for (int node = 0; node < tree.size(); ++node) {
-      if (!tree[node].is_leaf()) continue;
-      one_rank_.together([&] { source(tree[node].level, tree.box(node), values.data()); });
-      pair_with_buffer(node, values, [](double& in_mesh, double& in_buffer) { in_mesh = in_buffer; });
-    }
-    find_accelerations(*state_);
+    load_fields(0, source);
   }
+
+  bool holds_sink_potential() const override { return state_ && !state_->sink_potential.empty(); }
+  void load_sink_potential(const CellSource& source) override {
+    state_->sink_potential = state_->levels.new_field(1);
+    load_fields(settings_.cell_values(), source);
+  }
+
+  void replace_sinks(const std::vector<Particle>& sinks) override { reference::replace_sinks(*state_, sinks); }
 
   void add_particles(std::vector<Particle> particles) override {
     state_->particles.insert(state_->particles.end(), particles.begin(), particles.end());
@@ -44,11 +48,12 @@ class ReferenceEngine final : public Engine {
   void visit_blocks(Nodes which, const BlockVisitor& visit) override {
     state_->levels.restrict_all(state_->gas);
     state_->levels.restrict_all(state_->potential);
+    if (holds_sink_potential()) state_->levels.restrict_all(state_->sink_potential);
     std::vector<double> values(tree().box(0).count() * fields());
     one_rank_.together([&] {
       for (int node = 0; node < tree().size(); ++node) {
         if (which == Nodes::leaves && !tree()[node].is_leaf()) continue;
-        pair_with_buffer(node, values, [](double& in_mesh, double& in_buffer) { in_buffer = in_mesh; });
+        pair_with_buffer(node, 0, values, [](double& in_mesh, double& in_buffer) { in_buffer = in_mesh; });
         visit(node, values.data());
       }
     });
@@ -74,7 +79,10 @@ class ReferenceEngine final : public Engine {
       const double speed = physics::signal_speed(physics::load_conserved(cell), settings_.gas);
       result.signal_rate = maximum(result.signal_rate, rate_of(speed, geometry().spacing(level)));
     });
+    const bool sinks_orbit = settings_.gravity.has_sources();
+    if (sinks_orbit) result.particle_rate = physics::sink_rate(state_->sinks(), tree(), settings_);
     for (const Particle& particle : state_->particles) {
+      if (sinks_orbit && particle.kind == Kind::sink) continue;
       const double dx = geometry().spacing(state_->levels.level_at(particle.position));
       result.particle_rate = maximum(result.particle_rate, rate_of(physics::axial_speed(particle), dx));
     }
@@ -85,6 +93,9 @@ class ReferenceEngine final : public Engine {
   void kick(double dt) override { reference::kick(*state_, dt); }
 
   void drift(double dt) override { reference::drift(*state_, dt); }
+  void open_work() override { reference::open_work(*state_); }
+  void settle_work() override { reference::settle_work(*state_); }
+  double potential_energy(PairCount pairs) override { return reference::potential_energy(*state_, pairs); }
   void cool(double dt) override { reference::cool(*state_, thermal_, dt); }
   bool advance_gas(double dt, bool allow_floors) override { return reference::advance_gas(*state_, dt, allow_floors); }
   void apply_limits() override { reference::apply_limits(*state_, limits_); }
@@ -123,7 +134,18 @@ class ReferenceEngine final : public Engine {
 
  private:
   const Geometry& geometry() const { return settings_.mesh.geometry; }
-  int fields() const { return settings_.cell_values(); }
+  int fields() const { return settings_.cell_values() + (holds_sink_potential() ? 1 : 0); }
+
+  // From `first` on.
+  void load_fields(int first, const CellSource& source) {
+    std::vector<double> values(tree().box(0).count() * (fields() - first));
+    for (int node = 0; node < tree().size(); ++node) {
+      if (!tree()[node].is_leaf()) continue;
+      one_rank_.together([&] { source(tree()[node].level, tree().box(node), values.data()); });
+      pair_with_buffer(node, first, values, [](double& in_mesh, double& in_buffer) { in_mesh = in_buffer; });
+    }
+    find_accelerations(*state_);
+  }
 
   template <class Visit>
   void for_each_leaf(Visit&& visit) {
@@ -131,13 +153,15 @@ class ReferenceEngine final : public Engine {
   }
 
   template <class Pair>
-  void pair_with_buffer(int node, std::vector<double>& values, Pair pair) {
+  void pair_with_buffer(int node, int first, std::vector<double>& values, Pair pair) {
     const Box box = tree().box(node);
     const int level = tree()[node].level;
     for_each_cell(box, [&](const Int3& cell) {
-      for (int n = 0; n < fields(); ++n)
-        pair(n < settings_.gas.fields() ? state_->gas[level](cell)[n] : state_->potential[level](cell)[0],
-             values[n * box.count() + box.offset(cell)]);
+      for (int n = first; n < fields(); ++n) {
+        Field& potential = n < settings_.cell_values() ? state_->potential : state_->sink_potential;
+        pair(n < settings_.gas.fields() ? state_->gas[level](cell)[n] : potential[level](cell)[0],
+             values[(n - first) * box.count() + box.offset(cell)]);
+      }
     });
   }
 

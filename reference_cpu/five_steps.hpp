@@ -81,7 +81,10 @@ TouchedCells interact(State& state, std::vector<Particle>& particles, const Inte
     if (interaction.is_active(particle)) active.push_back(&particle);
   if (active.empty()) return {};
 
-  const Field before = Interaction::reads == pmp::Reads::acceleration ? state.acceleration : state.gas;
+  const Field before =
+      Interaction::reads == pmp::Reads::acceleration
+          ? state.acceleration
+          : (Interaction::reads == pmp::Reads::acceleration_of_sinks ? state.acceleration_of_sinks : state.gas);
   TouchedCells touched;
   const auto stencil = [&](const Particle* particle) {
     return Stencil(state.levels, before, touched, particle->position, interaction.radius());

@@ -5,6 +5,7 @@
 
 #include "physics/gas/marks.hpp"
 #include "physics/gas/repair.hpp"
+#include "physics/gravity/work.hpp"
 #include "physics/mesh/domain_faces.hpp"
 
 namespace bettong::reference {
@@ -85,15 +86,6 @@ Field apply_fluxes(const State& state, const Field& input, const Field& marks, c
   return result;
 }
 
-// Calls visit(axis, outward, neighbour, face) for the six faces of a cell. `face` indexes the fluxes.
-template <class Visit>
-void for_each_face(const Int3& cell, Visit&& visit) {
-  for (int axis = 0; axis < 3; ++axis) {
-    visit(axis, -1, cell - along(axis, 1), cell);
-    visit(axis, 1, cell + along(axis, 1), cell + along(axis, 1));
-  }
-}
-
 // Where a leaf meets finer cells, their fluxes replace its own. So does that of a closed diode.
 void correct_fluxes(const State& state, const Field& input, const Field& marks, const Stage& stage,
                     StageResult& result) {
@@ -104,16 +96,15 @@ void correct_fluxes(const State& state, const Field& input, const Field& marks, 
         physics::close_diode(result.gas[level](cell), input[level](cell), result.fluxes[axis][level](face), axis,
                              outward, dx, stage, state.settings.gas);
       if (state.levels.status(level, neighbour) != Status::covered) return;
-      const Int3 first_fine = 2 * state.geometry().wrapped(level, neighbour) + along(axis, outward < 0 ? 2 : 0);
-      const auto excess = [&](int slot) {
-        const auto fine = [&](int a, int b) {
-          return result.fluxes[axis][level + 1](first_fine + along(axis == 0 ? 1 : 0, a) +
-                                                along(axis == 2 ? 1 : 2, b))[slot];
-        };
-        return result.fluxes[axis][level](face)[slot] - physics::restricted_flux(fine);
+      const CellValues own = result.fluxes[axis][level](face);
+      const auto fine = [&](int slot) {
+        return mean_of_fine_faces(state.geometry(), level, neighbour, axis, outward,
+                                  [&](const Int3& at) { return result.fluxes[axis][level + 1](at)[slot]; });
       };
+      const auto excess = [&](int slot) { return own[slot] - fine(slot); };
       physics::correct_flux(result.gas[level](cell), input[level](cell), excess, outward, dx, stage,
                             state.settings.gas);
+      own[flux_slot::mass] = fine(flux_slot::mass);
     });
     if (state.settings.gas.is_isothermal()) return;
     physics::Conserved<double> u = physics::load_conserved(result.gas[level](cell));
@@ -131,6 +122,15 @@ void book_boundaries(State& state, const Fluxes& fluxes, double dt) {
       physics::book_inflow(fluxes[axis][level](face), outward, geometry.spacing(level), dt, state.books);
     });
   });
+}
+
+void note_flow(const Fluxes& first, const Fluxes& second, double dt, Work& work) {
+  for (int axis = 0; axis < 3; ++axis)
+    for (std::size_t level = 0; level < first[axis].size(); ++level)
+      for_each_cell(first[axis][level].box(), [&](const Int3& face) {
+        work.moved[axis][level](face)[0] += physics::mass_moved(first[axis][level](face)[flux_slot::mass],
+                                                                second[axis][level](face)[flux_slot::mass], dt);
+      });
 }
 
 std::optional<StageResult> run_stage(State& state, const Field& input, const Field& marks, const Stage& stage,
@@ -172,6 +172,10 @@ bool advance_gas(State& state, double dt, bool allow_floors) {
   if (!second) return false;
   book_boundaries(state, first->fluxes, dt);
   book_boundaries(state, second->fluxes, dt);
+  if (state.work) {
+    note_flow(first->fluxes, second->fluxes, dt, *state.work);
+    state.work->marks = marks;
+  }
   state.gas = second->gas;
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
     physics::reconcile_energies(state.gas[level](cell), state.geometry().volume(level), state.settings.gas, state.books,

@@ -12,5 +12,6 @@ PoissonResult solve_poisson(State& state);
 void find_accelerations(State& state);
 
 void kick(State& state, double dt);
+double potential_energy(State& state, PairCount pairs);
 
 }  // namespace bettong::reference

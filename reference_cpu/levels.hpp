@@ -30,6 +30,24 @@ using Field = std::vector<Array>;  // by level
 // A cell from the level below it. An array with the fields of gas is taken for gas.
 void prolong(const Array& coarse, const Int3& cell, physics::Children kind, CellValues child);
 
+// Calls visit(axis, outward, neighbour, face) for the six faces of a cell. `face` indexes the fluxes.
+template <class Visit>
+void for_each_face(const Int3& cell, Visit&& visit) {
+  for (int axis = 0; axis < 3; ++axis) {
+    visit(axis, -1, cell - along(axis, 1), cell);
+    visit(axis, 1, cell + along(axis, 1), cell + along(axis, 1));
+  }
+}
+
+// The mean of value(face) over the four faces of the next level that a cell's face has, where its neighbour is covered.
+template <class Value>
+double mean_of_fine_faces(const Geometry& geometry, int level, const Int3& neighbour, int axis, int outward,
+                          Value value) {
+  const Int3 first = 2 * geometry.wrapped(level, neighbour) + along(axis, outward < 0 ? 2 : 0);
+  return physics::restricted_flux(
+      [&](int a, int b) { return value(first + along(axis == 0 ? 1 : 0, a) + along(axis == 2 ? 1 : 2, b)); });
+}
+
 enum class Status : char { absent, leaf, covered };
 
 // Which cells exist on which level.

@@ -42,6 +42,7 @@ void regrid(State& state, const BlockTree& tree) {
   const Levels old = std::exchange(state.levels, Levels(tree));
   state.gas = carried_over(state.gas, old, state.levels);
   state.potential = carried_over(state.potential, old, state.levels);
+  if (!state.sink_potential.empty()) state.sink_potential = carried_over(state.sink_potential, old, state.levels);
   state.scratch = state.levels.new_field(1);
 }
 

@@ -6,5 +6,6 @@
 namespace bettong::reference {
 
 void drift(State& state, double dt);
+void replace_sinks(State& state, const std::vector<Particle>& sinks);
 
 }  // namespace bettong::reference

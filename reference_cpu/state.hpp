@@ -1,11 +1,24 @@
 // All that the reference engine holds.
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <optional>
+
+#include "core/engine.hpp"
 #include "core/settings.hpp"
 #include "reference_cpu/exact_sum.hpp"
 #include "reference_cpu/levels.hpp"
 
 namespace bettong::reference {
+
+// What a step gathers for physics/gravity/work.hpp.
+struct Work {
+  Field potential;             // of each leaf's six neighbours, lower x first, and of the leaf
+  Field excess;                // over the kicks' work
+  std::array<Field, 3> moved;  // by axis, through the lower face of each cell
+  Field marks;
+};
 
 struct State {
   State(const Settings& case_settings, const BlockTree& tree)
@@ -17,6 +30,18 @@ struct State {
 
   const Geometry& geometry() const { return levels.geometry(); }
 
+  double of_sinks(int level, const Int3& cell) const {
+    return sink_potential.empty() ? 0 : sink_potential[level](cell)[0];
+  }
+
+  // In order of id.
+  std::vector<Particle> sinks() const {
+    std::vector<Particle> chosen;
+    std::copy_if(particles.begin(), particles.end(), std::back_inserter(chosen),
+                 [](const Particle& p) { return p.kind == Kind::sink; });
+    return gather_by_id(chosen, Communicator());
+  }
+
   const Settings& settings;
   Levels levels;
   Field gas;  // only leaf cells are kept current
@@ -25,6 +50,8 @@ struct State {
   Field scratch;       // see pmp::Cell
   std::vector<Particle> particles;
   Tally books{book_slots};
+  Field sink_potential, acceleration_of_sinks;  // only after a solve with sinks
+  std::optional<Work> work;
 };
 
 }  // namespace bettong::reference

@@ -34,7 +34,7 @@ FAULTS = [
     Fault("a dropped spill", "gpu/particles/windows.cpp", "totals[spill.sum].add(spill.value);", "totals[spill.sum].add(0);", "test_engines:*SpillsSurvive*"),
     Fault("no flux correction", "gpu/mesh/halo_plan.cpp", "if (!across.empty() || recorded.is_diode) corr", "if (recorded.is_diode) corr", "test_engines:HydroOnAnyRanks*"),
     Fault("a restart that forgets the time step", "app/run/checkpoint.cpp", 'progress.dt = manifest.at("dt");', 'progress.dt = 0.5 * manifest.at("dt").get<double>();', "bitwise_supernovae"),
-    Fault("a full first kick", "app/run/simulation.cpp", "engine_->kick(0.5 * dt)", "engine_->kick(0.55 * dt)", "jeans"),
+    Fault("a full first kick", "app/run/simulation.cpp", "open_work();\n      engine_->kick(0.5 * dt)", "open_work();\n      engine_->kick(0.55 * dt)", "jeans"),
     Fault("a wrong slope of the IMF", "physics/stars/population.cpp", "random.power_law(Imf::slope,", "random.power_law(-2.2,", "test_engines:Population*"),
     Fault("a tie rounded away from even", "reference_cpu/exact_sum.cpp", "bit_test(kept, 0)", "!bit_test(kept, 0)", "test_engines:*TiesRound*"),
 ]  # fmt: skip

@@ -17,7 +17,7 @@ namespace {
 CellSource finer_cells(const io::Plotfile& snapshot, const Simulation& simulation) {
   return [&](int level, const Box& box, double* values) {
     const Box around = box.coarsened().grown(1);
-    const std::vector<std::string> names = simulation.field_names();
+    const std::vector<std::string> names = simulation.lasting_field_names();
     const int gas_fields = simulation.settings().gas.fields();
     std::vector<double> coarse(names.size() * around.count(), NAN);
     for (std::size_t n = 0; n < names.size(); ++n)
@@ -100,6 +100,7 @@ int resample_command(const std::filesystem::path& from, const std::filesystem::p
   simulation.engine().add_particles(split(stored.particles, tree, stored.progress.next_id));
   simulation.engine().apply_limits();
   simulation.solve_poisson();
+  simulation.rebase_energy();
   simulation.survey();
   save_snapshot(to, simulation);
   if (const std::string notice = edition_notice(from); ranks.is_root() && !notice.empty()) fmt::print("{}\n", notice);

@@ -23,7 +23,7 @@ constexpr const char* manifest_name = "bettong.json";
 constexpr std::uintmax_t max_manifest_bytes = 1 << 30;
 
 // Entries are stored by name, so that a later release can add its own.
-Json manifest_of(Simulation& simulation) {
+Json manifest_of(Simulation& simulation, bool has_sinks) {
   const Progress& progress = simulation.progress;
   const Tallies entries = to_tallies(progress.ledger.entries);
   const Tallies initial = to_tallies(progress.ledger.initial);
@@ -34,7 +34,7 @@ Json manifest_of(Simulation& simulation) {
   for (int n = 0; n < gauge_count; ++n) gauges[gauge_names[n]] = entries[slot_of(static_cast<Gauge>(n))];
   Json warnings = Json::object();
   for (const Warning& warning : progress.warnings) warnings[warning.name] = warning.text;
-  return {{"format", snapshot_format},
+  return {{"format", has_sinks ? snapshot_format : 1},
           {"edition", edition},
           {"first_edition", progress.first_edition},
           {"written_by", build_info::version},
@@ -47,6 +47,7 @@ Json manifest_of(Simulation& simulation) {
           {"halved_steps", progress.halved_steps},
           {"peak_radial_momentum", progress.peak_radial_momentum},
           {"peak_temperature", progress.peak_temperature},
+          {"potential_energy", simulation.engine().potential_energy(PairCount::once)},
           {"initial_totals", Tallies(initial.begin(), initial.begin() + survey_slot::internal_energy)},
           {"ledger", ledger},
           {"gauges", gauges},
@@ -84,6 +85,10 @@ Progress progress_of(const Json& manifest) {
   for (int n = 0; n < gauge_count; ++n)
     for (const double term : manifest.value("gauges", Json::object()).value(gauge_names[n], std::vector<double>()))
       progress.ledger.entries[slot_of(static_cast<Gauge>(n))].add(term);
+  progress.potential_energy = manifest.value("potential_energy", 0.0);
+  if (!manifest.contains("potential_energy"))  // the drift counts from here
+    for (const Entry entry : {Entry::gravity, Entry::dual_energy})
+      progress.ledger.entries[slot_of(Gauge::potential_given)].add(progress.ledger.entry(entry, column::energy));
   progress.first_edition = manifest.value("first_edition", 1);
   const Json warnings = manifest.value("warnings", Json::object());
   for (const auto& warning : warnings.items()) progress.warnings.push_back({warning.key(), warning.value()});
@@ -96,8 +101,8 @@ InputError misfit(const fs::path& path, const std::string& cause) {
 }
 
 // Tables travel with the snapshot, under the name of their key.
-std::map<std::string, std::string> attachments_of(Simulation& simulation) {
-  std::map<std::string, std::string> files = {{manifest_name, manifest_of(simulation).dump(1) + "\n"},
+std::map<std::string, std::string> attachments_of(Simulation& simulation, bool has_sinks) {
+  std::map<std::string, std::string> files = {{manifest_name, manifest_of(simulation, has_sinks).dump(1) + "\n"},
                                               {"case.toml", simulation.the_case().resolved}};
   files.insert(simulation.the_case().table_bytes.begin(), simulation.the_case().table_bytes.end());
   return files;
@@ -115,9 +120,13 @@ bool stored_case_says(const fs::path& path, const char* section, const char* key
 
 void save_snapshot(const fs::path& path, Simulation& simulation) {
   simulation.collect_books();
-  io::write_snapshot(path, simulation.engine(),
-                     {simulation.progress.step, simulation.progress.time, simulation.settings().gas.gamma,
-                      simulation.field_names(), simulation.temperature(), attachments_of(simulation)});
+  Engine& engine = simulation.engine();
+  const bool has_sinks = engine.holds_sink_potential() ||
+                         engine.ranks().sum_of(static_cast<std::int64_t>(engine.particles_of(Kind::sink).size())) > 0;
+  io::write_snapshot(
+      path, engine,
+      {simulation.progress.step, simulation.progress.time, simulation.settings().gas.gamma, simulation.field_names(),
+       simulation.temperature(), attachments_of(simulation, has_sinks), has_sinks});
 }
 
 StoredRun open_stored_run(const fs::path& path, const Communicator& ranks) {
@@ -191,7 +200,7 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   const Settings& settings = simulation.settings();
   StoredRun stored = open_stored_run(path, engine.ranks());
   const io::Plotfile& snapshot = stored.cells;
-  const std::vector<std::string> names = simulation.field_names();
+  const std::vector<std::string> names = simulation.lasting_field_names();
   if (stored.is_isothermal != settings.gas.is_isothermal())
     throw misfit(path, "one of the case and the snapshot is isothermal and the other is not");
   if (!snapshot.find_field(io::gas_field_names(settings.gas.scalars).back()) ||
@@ -210,12 +219,24 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
       if (const std::optional<int> field = snapshot.find_field(names[n]))
         snapshot.read(level, box, *field, values + n * box.count());
   });
+  const std::optional<int> of_sinks = snapshot.find_field(io::sink_potential_name);
+  if (of_sinks && settings.gravity.has_sources())
+    engine.load_sink_potential(
+        [&](int level, const Box& box, double* values) { snapshot.read(level, box, *of_sinks, values); });
+  // Edition 1 left its sinks in the one potential. Those born in the last step are in none yet.
+  const auto is_in_potential = [&](const Particle& p) {
+    return p.kind == Kind::sink && (p.birth_time < stored.progress.time || stored.progress.step == 0);
+  };
+  const bool hides_sinks = !of_sinks && stored.progress.first_edition == 1 &&
+                           std::any_of(stored.particles.begin(), stored.particles.end(), is_in_potential);
+  simulation.potential_is_outdated = engine.ranks().sum_of(hides_sinks ? 1 : 0) > 0;
   engine.add_particles(std::move(stored.particles));
   engine.regrid(tree);
   const char* other_sources = settings.gravity.sources == GravitySources::all ? "particles" : "all";
   if (!snapshot.find_field("potential") || stored_case_says(path, "gravity", "sources", other_sources))
     simulation.solve_poisson();
   simulation.progress = stored.progress;
+  simulation.rebase_energy();
   simulation.limits_may_be_new = true;
   simulation.progress.ledger.current = sum_over_ranks(engine.survey().sums, engine.ranks());
 }

@@ -6,7 +6,8 @@
 
 namespace bettong::app {
 
-constexpr int snapshot_format = 1;
+// The newest. Only a snapshot with sinks needs it.
+constexpr int snapshot_format = 2;
 
 void save_snapshot(const std::filesystem::path& path, Simulation& simulation);
 

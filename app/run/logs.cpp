@@ -9,13 +9,11 @@
 namespace bettong::app {
 namespace {
 
-constexpr const char* sinks_header = "step,time,id,mass,accretion_rate,x,y,z,vx,vy,vz";
+constexpr const char* sinks_header = "step,time,id,mass,accretion_rate,x,y,z,vx,vy,vz,spin_x,spin_y,spin_z";
 
 std::vector<Particle> all_sinks(Simulation& simulation) {
   if (!simulation.has_sinks()) return {};
-  std::vector<Particle> sinks = simulation.engine().ranks().gather(simulation.engine().particles_of(Kind::sink));
-  std::sort(sinks.begin(), sinks.end(), [](const Particle& a, const Particle& b) { return a.id < b.id; });
-  return sinks;
+  return gather_by_id(simulation.engine().particles_of(Kind::sink), simulation.engine().ranks());
 }
 
 }  // namespace
@@ -30,7 +28,7 @@ RunLogs::RunLogs(const RunFolder& folder, Simulation& simulation)
       sinks_.emplace(folder.sinks(), sinks_header, step);
     if (logs_digests)
       digests_.emplace(folder.digests(),
-                       fmt::format("step,stage,{},particles", fmt::join(simulation.field_names(), ",")), step);
+                       fmt::format("step,stage,{},particles", fmt::join(simulation.lasting_field_names(), ",")), step);
   });
   if (logs_digests) simulation.after_stage = [this](const std::string& stage) { note_digests(stage); };
 }
@@ -53,8 +51,9 @@ void RunLogs::write_step(const std::optional<Survey>& survey) {
     if (survey) history_->append(progress.step, history_row(simulation_, *survey));
     for (const Particle& p : sinks)
       sinks_->append(progress.step,
-                     fmt::format("{},{},{},{},{},{},{},{},{},{}", progress.time, p.id, p.mass, p.accretion_rate,
-                                 p.position.x, p.position.y, p.position.z, p.velocity.x, p.velocity.y, p.velocity.z));
+                     fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{}", progress.time, p.id, p.mass,
+                                 p.accretion_rate, p.position.x, p.position.y, p.position.z, p.velocity.x, p.velocity.y,
+                                 p.velocity.z, p.spin.x, p.spin.y, p.spin.z));
   });
   digest_rows_.clear();
 }

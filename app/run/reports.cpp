@@ -44,6 +44,10 @@ Json ledger_json(const Ledger& ledger) {
           {"relative_residual", by_column(column::conserved, [&](int c) { return ledger.relative_residual(c); })}};
 }
 
+std::optional<EnergyDrift> drift_of(const Simulation& simulation) {
+  return energy_drift(simulation.progress.ledger, simulation.progress.potential_energy, simulation.settings());
+}
+
 double mean_initial_n_H(const Simulation& simulation) {
   const double volume = simulation.settings().mesh.geometry.total_volume();
   return simulation.progress.ledger.initial[survey_slot::gas + column::mass].rounded() /
@@ -66,7 +70,8 @@ std::string time_text(double seconds) {
 
 std::string history_header() {
   return "step,time,dt,leaf_cells,particles,gas_mass,particle_mass,momentum_x,momentum_y,momentum_z,gas_energy,"
-         "internal_energy,particle_energy,radial_momentum,max_density,max_temperature,supernovae,ledger_residual";
+         "internal_energy,particle_energy,radial_momentum,max_density,max_temperature,supernovae,ledger_residual,"
+         "potential_energy,energy_drift";
 }
 
 std::string history_row(Simulation& simulation, const Survey& survey) {
@@ -92,7 +97,9 @@ std::string history_row(Simulation& simulation, const Survey& survey) {
                                       survey.max_density,
                                       survey.max_temperature,
                                       ledger.entry(Entry::supernova_energy, column::events),
-                                      worst_residual(ledger)};
+                                      worst_residual(ledger),
+                                      progress.potential_energy,
+                                      drift_of(simulation).value_or(EnergyDrift()).amount};
   return fmt::format("{}", fmt::join(values, ","));
 }
 
@@ -106,6 +113,7 @@ std::string summary_json(Simulation& simulation, const RunFacts& facts) {
   timers["total"] = facts.wall_seconds;
   Json warnings = Json::array();
   for (const Warning& warning : progress.warnings) warnings.push_back(warning.text);
+  const std::optional<EnergyDrift> drift = drift_of(simulation);
   const Json summary = {
       {"digest", facts.digest},
       {"edition", edition},
@@ -127,6 +135,9 @@ std::string summary_json(Simulation& simulation, const RunFacts& facts) {
       {"poisson_cycles", simulation.poisson_cycles},
       {"peak_radial_momentum", progress.peak_radial_momentum},
       {"peak_temperature", progress.peak_temperature},
+      {"potential_energy", progress.potential_energy},
+      {"energy_drift", drift ? Json(drift->amount) : Json()},
+      {"relative_energy_drift", drift ? Json(drift->share) : Json()},
       {"ledger", ledger_json(progress.ledger)},
       {"engine", facts.engine},
       {"ranks", facts.ranks},

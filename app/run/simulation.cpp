@@ -5,10 +5,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "app/run/energy_drift.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "app/run/newborn.hpp"
 #include "app/run/stopwatch.hpp"
 #include "core/error.hpp"
+#include "physics/cooling/limits.hpp"
+#include "physics/sinks/merging.hpp"
 
 namespace bettong::app {
 namespace {
@@ -74,10 +77,10 @@ void Simulation::start() {
   progress = {};
   progress.step = -1;  // so that a fault here is said to be in step 0
   progress.next_id = 1 + engine_->ranks().sum_of(static_cast<std::int64_t>(last_id));
-  survey();
-  progress.ledger.initial = progress.ledger.current;
+  progress.ledger.initial = progress.ledger.current = sum_over_ranks(engine_->survey().sums, engine_->ranks());
   apply_limits(any_limit);
   solve_poisson();
+  rebase_energy();
   progress.step = 0;
   survey();
 }
@@ -90,7 +93,8 @@ bool Simulation::is_finished() const {
 void Simulation::apply_limits(Breaks broken) {
   const GasSettings& gas = settings().gas;
   const int set = (gas.density_floor != GasSettings().density_floor ? density_floor : 0) |
-                  (gas.temperature_ceiling < never ? ceiling : 0);
+                  (gas.temperature_ceiling < never ? ceiling : 0) |
+                  (physics::temperature_floor(settings()) > 0 ? temperature_floor : 0);
   if (broken != any_limit && (broken & set) == 0) return;
   const Stopwatch watch;
   engine_->apply_limits();
@@ -134,9 +138,7 @@ void Simulation::warn(const Warnings& warnings) {
   }
 }
 
-bool Simulation::has_sinks() const {
-  return progress.ledger.current[survey_slot::particle_count + static_cast<int>(Kind::sink)].rounded() > 0;
-}
+bool Simulation::has_sinks() const { return progress.ledger.has_sinks(); }
 
 double Simulation::choose_dt() {
   const Stopwatch watch;
@@ -222,26 +224,25 @@ void Simulation::create_particles(double dt) {
         density_floor);
 }
 
-std::optional<Survey> Simulation::step() {
-  if (std::exchange(limits_may_be_new, false)) apply_limits(any_limit);
-  if (progress.step == 0) {
-    explode_due_stars();
-    raise_peaks(survey());  // the hottest moment of a supernova at the start
-  }
-  progress.dt = choose_dt();
-  const bool is_last = progress.time + progress.dt >= settings().time.stop;
-  const double dt = is_last ? settings().time.stop - progress.time : progress.dt;
+void Simulation::merge_sinks() {
+  std::vector<Particle> sinks = gather_by_id(engine_->particles_of(Kind::sink), engine_->ranks());
+  const std::size_t before = sinks.size();
+  Totals unused(book_slots);
+  physics::merge_sinks(sinks, engine_->tree(), settings(), {engine_->ranks().is_root() ? own_books : unused});
+  if (sinks.size() < before) engine_->replace_sinks(sinks);
+}
+
+void Simulation::move(double dt) {
   const auto cool_half = [&] {
     if (settings().cooling.model != CoolingModel::none)
       run_stage(
           "cooling", [&] { engine_->cool(0.5 * dt); }, ceiling);
   };
-
-  const auto kick_half = [&] {
-    if (settings().gravity.acts()) run_stage("kick", [&] { engine_->kick(0.5 * dt); });
-  };
-
-  kick_half();
+  if (settings().gravity.acts())
+    run_stage("kick", [&] {
+      engine_->open_work();
+      engine_->kick(0.5 * dt);
+    });
   run_stage("drift", [&] { engine_->drift(dt); });
   cool_half();
   if (!settings().gas.is_frozen)
@@ -249,16 +250,54 @@ std::optional<Survey> Simulation::step() {
         "hydro", [&] { advance_gas(dt, 0); }, any_limit);
   cool_half();
   solve_poisson();
-  kick_half();
-  cell_updates += engine_->tree().leaf_cells();
-  progress.time = is_last ? settings().time.stop : progress.time + dt;
-  if (settings().sink.create || has_sinks() || !case_.actions.empty())
-    run_stage("accretion", [&] { engine_->accrete(dt); });
+  if (settings().gravity.acts())
+    run_stage(
+        "kick",
+        [&] {
+          engine_->kick(0.5 * dt);
+          engine_->settle_work();
+        },
+        settings().has_gravity_work() ? heat : no_limit);
+}
+
+// What sinks and a user's actions do to the potential energy is no drift. Stars hardly move mass as they form or
+// explode.
+void Simulation::exchange_mass(double dt) {
+  const bool may_have_sinks = settings().sink.create || has_sinks() || !case_.actions.empty();
+  const auto book_potential = [&](double sign) {
+    if (!may_have_sinks || !keeps_energy(settings())) return;
+    const Stopwatch watch;
+    progress.ledger.entries[slot_of(Gauge::potential_given)].add(sign * engine_->potential_energy(PairCount::twice));
+    timers["survey"] += watch.seconds();
+  };
+  book_potential(-1);
+  if (may_have_sinks) run_stage("accretion", [&] { engine_->accrete(dt); });
   explode_due_stars();
   for (const auto& named : case_.actions)
     run_stage(
         named.first, [&] { named.second(*engine_, progress.time, dt); }, any_limit);
   create_particles(dt);
+  if (may_have_sinks && settings().sink.merge) run_stage("merging", [&] { merge_sinks(); });
+  book_potential(1);
+}
+
+std::optional<Survey> Simulation::step() {
+  if (std::exchange(limits_may_be_new, false)) apply_limits(any_limit);
+  if (std::exchange(potential_is_outdated, false)) {
+    solve_poisson();
+    rebase_energy();
+  }
+  if (progress.step == 0) {
+    explode_due_stars();
+    raise_peaks(survey());  // the hottest moment of a supernova at the start
+  }
+  progress.dt = choose_dt();
+  const bool is_last = progress.time + progress.dt >= settings().time.stop;
+  const double dt = is_last ? settings().time.stop - progress.time : progress.dt;
+  move(dt);
+  cell_updates += engine_->tree().leaf_cells();
+  progress.time = is_last ? settings().time.stop : progress.time + dt;
+  exchange_mass(dt);
   regrid(progress.step + 1);
   if (++progress.step % settings().output.history_steps != 0) {
     if (progress.step % steps_between_books == 0 && settings().output.history_steps > steps_between_books) survey();
@@ -280,13 +319,22 @@ void Simulation::discard_books() {
   own_books = Totals(book_slots);
 }
 
+void Simulation::rebase_energy() {
+  const double before = std::exchange(progress.potential_energy, engine_->potential_energy(PairCount::once));
+  for (const double term : {progress.potential_energy, -before})
+    progress.ledger.entries[slot_of(Gauge::potential_given)].add(term);
+}
+
 Survey Simulation::survey() {
   const Stopwatch watch;
   collect_books();
   Survey result = engine_->survey();
   progress.ledger.current = sum_over_ranks(result.sums, engine_->ranks());
   for (const repro::ExactTotal& total : progress.ledger.current) total.rounded();  // throws if it is not finite
+  progress.potential_energy = engine_->potential_energy(PairCount::once);
   warn(warnings_of_ledger(progress.ledger));
+  if (settings().gravity.acts())
+    warn(warnings_of_energy(energy_drift(progress.ledger, progress.potential_energy, settings())));
   warn(warnings_of_momentum(progress.ledger, settings()));
   warn(warnings_of_kernels(progress.ledger, settings().mesh.geometry));
   timers["survey"] += watch.seconds();

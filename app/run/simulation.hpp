@@ -25,6 +25,7 @@ struct Progress {
   Ledger ledger;
   Warnings warnings;
   int first_edition = edition;  // of the numerics that the run began under
+  double potential_energy = 0;  // erg, as of the last survey
 };
 
 class Simulation {
@@ -44,6 +45,9 @@ class Simulation {
 
   // Throws RunError if the solve does not converge.
   void solve_poisson();
+
+  // After a change of the potential energy that is no drift: a start, or another case or mesh for a snapshot.
+  void rebase_energy();
 
   // Brings the ledger up to date.
   Survey survey();
@@ -67,6 +71,7 @@ class Simulation {
 
   // The names of the values that the engine holds per cell.
   std::vector<std::string> field_names() const;
+  std::vector<std::string> lasting_field_names() const;  // those that it holds throughout a run
   std::function<double(ConstCellValues)> temperature() const;
 
   const Case& the_case() const { return case_; }
@@ -80,12 +85,13 @@ class Simulation {
   std::int64_t poisson_solves = 0, poisson_cycles = 0;  // likewise
   double available_memory = never;                      // bytes, over all ranks
   bool limits_may_be_new = false;                       // after a restart; the next step applies them first
+  bool potential_is_outdated = false;                   // likewise; the next step solves first
   std::function<void(const std::string& stage)> after_stage;
   std::function<void(const Warning& warning)> on_warning;
 
  private:
   // Which limits of the gas a stage can break.
-  enum Breaks { no_limit = 0, density_floor = 1, ceiling = 2, any_limit = 7 };
+  enum Breaks { no_limit = 0, density_floor = 1, ceiling = 2, temperature_floor = 4, heat = 6, any_limit = 15 };
 
   void run_stage(const std::string& name, const std::function<void()>& work, Breaks breaks = no_limit);
   void apply_limits(Breaks broken);
@@ -93,6 +99,9 @@ class Simulation {
   BlockTree adapted_tree();
   void build_initial_mesh(std::vector<Particle> particles);
   void regrid(std::int64_t steps_done);
+  void move(double dt);
+  void exchange_mass(double dt);
+  void merge_sinks();
   void create_particles(double dt);
   void advance_gas(double dt, int halvings);
 

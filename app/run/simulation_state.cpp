@@ -33,7 +33,7 @@ std::string Simulation::digest() {
 }
 
 std::vector<std::string> Simulation::digests_by_field() {
-  std::vector<repro::Digest> digests(field_names().size() + 1);
+  std::vector<repro::Digest> digests(lasting_field_names().size() + 1);
   const BlockTree& tree = engine_->tree();
   engine_->visit_blocks(Nodes::leaves, [&](int node, const double* values) {
     for (std::size_t n = 0; n + 1 < digests.size(); ++n)
@@ -79,6 +79,12 @@ std::string Simulation::find_invalid_value() {
 }
 
 std::vector<std::string> Simulation::field_names() const {
+  std::vector<std::string> names = lasting_field_names();
+  if (engine_->holds_sink_potential()) names.emplace_back(io::sink_potential_name);
+  return names;
+}
+
+std::vector<std::string> Simulation::lasting_field_names() const {
   std::vector<std::string> names = io::gas_field_names(settings().gas.scalars);
   if (settings().gravity.has_sources()) names.emplace_back("potential");
   return names;

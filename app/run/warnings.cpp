@@ -8,7 +8,7 @@ namespace bettong::app {
 
 namespace {
 
-// Of the gas, about its mean velocity, with what it has radiated or lost through the faces.
+// Of the gas, about its mean velocity, with what it has radiated, lost through the faces or got from gravity.
 double energy_in_own_frame(const Ledger& ledger) {
   const auto gas = [&](int which) { return ledger.current[survey_slot::gas + which].rounded(); };
   const Real3 velocity =
@@ -16,7 +16,8 @@ double energy_in_own_frame(const Ledger& ledger) {
   const double round_off = 1e-10 * gas(column::energy);
   return maximum(gas(column::energy) - 0.5 * gas(column::mass) * dot(velocity, velocity), round_off) +
          magnitude(ledger.entry(Entry::cooling, column::energy)) +
-         magnitude(ledger.entry(Entry::boundary, column::energy));
+         magnitude(ledger.entry(Entry::boundary, column::energy)) +
+         magnitude(ledger.entry(Entry::gravity, column::energy));
 }
 
 }  // namespace
@@ -62,6 +63,13 @@ Warnings warnings_of_gravity(const PoissonResult& result) {
            "stands for a mirror image, make it \"symmetry\" in mesh.boundary."}};
 }
 
+Warnings warnings_of_energy(const std::optional<EnergyDrift>& drift) {
+  if (!drift || !(magnitude(drift->share) > 0.05)) return {};
+  return {{"energy_drift",
+           "the total energy, with the potential energy, has drifted by over 5%, because the mesh does not resolve the "
+           "mass or its orbits. Use finer cells; energy_drift in history.csv shows when it happens."}};
+}
+
 // The kicks add up to nothing, unless a fixed potential or a mirror image pulls.
 Warnings warnings_of_momentum(const Ledger& ledger, const Settings& settings) {
   const GravitySettings& gravity = settings.gravity;
@@ -85,9 +93,8 @@ Warnings warnings_of_momentum(const Ledger& ledger, const Settings& settings) {
 }
 
 Warnings warnings_of_kernels(const Ledger& ledger, const Geometry& geometry) {
-  const bool has_sinks = ledger.current[survey_slot::particle_count + static_cast<int>(Kind::sink)].rounded() > 0;
   if (!geometry.has_face(Boundary::symmetry) ||
-      (!has_sinks && ledger.entry(Entry::supernova_energy, column::events) == 0))
+      (!ledger.has_sinks() && ledger.entry(Entry::supernova_energy, column::events) == 0))
     return {};
   return {{"kernel_at_symmetry",
            "the kernels of sinks and supernovae are cut at a plane of symmetry, not mirrored, so one that reaches it "
@@ -126,8 +133,7 @@ Warnings warnings_of_ledger(const Ledger& ledger) {
     found.push_back(
         {"outside_table",
          "gas has left the densities or temperatures of cooling.table, so its rates are extrapolated. Use a wider "
-         "table, "
-         "or hold the gas inside with gas.density_floor, gas.temperature_floor and gas.temperature_ceiling."});
+         "table, or hold the gas inside with gas.density_floor, gas.temperature_floor and gas.temperature_ceiling."});
   return found;
 }
 

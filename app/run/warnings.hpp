@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "app/run/energy_drift.hpp"
 #include "core/engine.hpp"
 #include "core/ledger.hpp"
 #include "core/settings.hpp"
@@ -20,6 +21,7 @@ using Warnings = std::vector<Warning>;
 Warnings warnings_of_case(const Settings& settings);
 Warnings warnings_of_speeds(const Speeds& speeds, const Settings& settings);
 Warnings warnings_of_ledger(const Ledger& ledger);
+Warnings warnings_of_energy(const std::optional<EnergyDrift>& drift);
 Warnings warnings_of_gravity(const PoissonResult& result);
 Warnings warnings_of_momentum(const Ledger& ledger, const Settings& settings);
 Warnings warnings_of_kernels(const Ledger& ledger, const Geometry& geometry);

@@ -17,8 +17,8 @@ namespace bettong::pmp {
 
 constexpr int max_radius = 4;  // cells
 
-// What Piece::values holds.
-enum class Reads { nothing, gas, acceleration };
+// What Piece::values holds. The acceleration of sinks leaves out their own part of the potential.
+enum class Reads { nothing, gas, acceleration, acceleration_of_sinks };
 
 // What step 4 changes in a particle. It never moves one.
 enum class Updates { nothing, velocity, anything };

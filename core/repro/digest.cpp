@@ -24,6 +24,7 @@ void Digest::add_cell(int level, const Int3& cell, ConstCellValues values, int f
 void Digest::add_particle(const Particle& particle) {
   record_ = {particle.id, static_cast<std::uint64_t>(particle.kind)};
   for (int n = 0; n < particle_reals; ++n) record_.push_back(to_bits(real_of(particle, n)));
+  for (int axis = 0; axis < 3 && has_spin(particle); ++axis) record_.push_back(to_bits(particle.spin[axis]));
   add_record(particle_seed);
 }
 

@@ -51,6 +51,8 @@ BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, do
       add_difference(divergence[flux], flux, lower_flux[flux], value);
     });
 
+    sweep.note_flow(slot, axis, cell, &lower.flux().mass, 1);
+    if (cell[axis] == size - 1) sweep.note_flow(slot, axis, cell + along(axis, 1), &upper.flux().mass, 1);
     // Scalars may be many, so their divergence gathers in the output.
     for (int n = 0; n < gas.scalars; ++n)
       add_difference(output[field::first_scalar + n], flux_slot::first_scalar + n, lower.flux_of_scalar(n, dt_over_dx),

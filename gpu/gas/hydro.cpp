@@ -5,7 +5,7 @@
 
 #include "gpu/gas/cell_sweep.hpp"
 #include "gpu/gas/vector_kernels.hpp"
-#include "gpu/runtime/loops.hpp"
+#include "gpu/mesh/mesh_loops.hpp"
 #include "physics/gas/repair.hpp"
 #include "physics/mesh/domain_faces.hpp"
 
@@ -47,18 +47,6 @@ void sweep_cells(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& c
       });
 }
 
-// Calls visit(face, place on it, the lane's worker) for each cell of each face.
-template <class Visit>
-void for_face_cells(const char* label, const Mesh& mesh, const DeviceArray<RecordedFace>& list, const Visit& visit) {
-  const RecordedFace* recorded = list.data();
-  for_lanes(
-      label, shape_for(mesh.loops()), list.size(), Int3{mesh.block_size(), mesh.block_size(), 1},
-      KOKKOS_LAMBDA(const Lane& lane) {
-        const RecordedFace face = recorded[lane.item];
-        lane.for_each([&](const Int3& place) { visit(face, place, lane.worker); });
-      });
-}
-
 BETTONG_INLINE CellValues recorded_flux(const Sweep& sweep, std::int64_t origin, const Int3& place) {
   return face_region(origin, sweep.input.size, physics::flux_count(sweep.gas)).at(sweep.recorded_fluxes, place);
 }
@@ -78,6 +66,8 @@ void apply_corrections(const Mesh& mesh, const Sweep& sweep, const DeviceArray<R
           physics::correct_flux(
               result, input, [&](int slot) { return own[slot] - fine[slot]; }, outward, view.dx(face.slot), sweep.stage,
               sweep.gas);
+        sweep.note_flow(face.slot, axis_of(face.face), face_of(cell, face.face),
+                        face.is_diode ? &own[physics::flux_slot::mass] : &fine[physics::flux_slot::mass], 1);
       });
 }
 
@@ -140,6 +130,13 @@ void reconcile_flagged(const Mesh& mesh, const Sweep& sweep, const int* flags, c
                                       sweep.trusts_total(lane.item, cell));
         });
       });
+}
+
+void add_flow(const DeviceArray<double>& earlier, const DeviceArray<double>& later) {
+  const double* from = earlier.data();
+  double* to = later.data();
+  for_indices(
+      "add flow", later.size(), KOKKOS_LAMBDA(std::int64_t n, const Worker&) { to[n] = from[n] + to[n]; });
 }
 
 }  // namespace
@@ -220,6 +217,11 @@ bool Hydro::mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& b
 // The second stage does not wait for the verdict on the first, unless that failed in the last step.
 bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books) {
   marks_.resize(mark_halos_.array_size());
+  DeviceArray<double> later;  // if the step is taken in parts
+  DeviceArray<double>& moved = flow_ == Flow::kept ? later : moved_;
+  if (flow_ != Flow::unwanted)
+    for (DeviceArray<double>* array : {&first_flux_, &moved})
+      array->resize(FaceField::array_size(mesh_.leaves(), mesh_.block_size()));
   Sweep sweeps[2];
   for (int stage = 0; stage < 2; ++stage) {
     results_[stage].resize(gas.size());
@@ -230,7 +232,9 @@ bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, cons
                      {dt, stage == 1},
                      recorded_fluxes_[stage].data(),
                      flux_offsets_.data(),
-                     mark_halos_.view(marks_)};
+                     marks(),
+                     {first_flux_.data(), mesh_.block_size()},
+                     {flow_ != Flow::unwanted ? moved.data() : nullptr, mesh_.block_size()}};
   }
   const bool waits = first_stage_failed_;
   run_stage(sweeps[0]);
@@ -246,6 +250,11 @@ bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, cons
   for (const Sweep& sweep : sweeps) book_boundaries(mesh_, sweep, boundaries_, books);
   reconcile_flagged(mesh_, sweeps[1], flags_of(sweeps[1]), books);
   gas.swap(results_[1]);
+  if (flow_ == Flow::kept) {
+    add_flow(moved_, later);
+    moved_.swap(later);
+  }
+  if (flow_ == Flow::wanted) flow_ = Flow::kept;
   return true;
 }
 

@@ -18,9 +18,19 @@ class Hydro {
   // See Engine::advance_gas.
   bool advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books);
 
+  // Sums physics::mass_moved over the steps between these two. Nothing if there was none.
+  void keep_flow() { flow_ = Flow::wanted; }
+  std::optional<FaceField> take_flow() {
+    if (std::exchange(flow_, Flow::unwanted) != Flow::kept) return std::nullopt;
+    return FaceField{moved_.data(), mesh_.block_size()};
+  }
+
+  BlockField marks() const { return mark_halos_.view(marks_); }  // of the last step
+
   // Until the next step.
   void release_memory() {
-    for (DeviceArray<double>& result : results_) DeviceArray<double>().swap(result);
+    for (DeviceArray<double>* array : {results_, results_ + 1, &first_flux_, &moved_})
+      DeviceArray<double>().swap(*array);
   }
 
  private:
@@ -45,6 +55,8 @@ class Hydro {
   DeviceArray<int> all_slots_on_device_, corrected_slots_on_device_;
   DeviceArray<int> flags_;  // block_flag bits by stage and slot
   bool first_stage_failed_ = false;
+  enum class Flow { unwanted, wanted, kept } flow_ = Flow::unwanted;
+  DeviceArray<double> first_flux_, moved_;  // see Sweep
 
   Halos mark_halos_;
   DeviceArray<double> marks_;     // of U0; see physics/gas/marks.hpp

@@ -2,9 +2,11 @@
 // gpu/gas/hydro.cpp.
 #pragma once
 
+#include "gpu/mesh/face_field.hpp"
 #include "gpu/mesh/halo_plan.hpp"
 #include "physics/gas/hydro_stage.hpp"
 #include "physics/gas/marks.hpp"
+#include "physics/gravity/work.hpp"
 
 namespace bettong::gpu {
 
@@ -17,6 +19,20 @@ struct Sweep {
   double* recorded_fluxes = nullptr;
   const std::int64_t* flux_offsets = nullptr;  // FluxPlan::offsets
   BlockField marks{};                          // see physics/gas/marks.hpp; with their halos filled
+
+  FaceField first_flux{}, moved{};  // of mass, if they are wanted: the first stage's, and physics::mass_moved
+
+  // The mass fluxes through a row of faces.
+  BETTONG_INLINE void note_flow(int slot, int axis, const Int3& first, const double* flux, int count) const {
+    if (moved.data == nullptr) return;
+    const std::int64_t at = moved.offset(slot, axis, first);
+    double* __restrict earlier = first_flux.data + at, * __restrict both = moved.data + at;
+    const double dt = stage.dt;
+    if (stage.is_second)
+      for (int i = 0; i < count; ++i) both[i] = physics::mass_moved(earlier[i], flux[i], dt);
+    else
+      for (int i = 0; i < count; ++i) earlier[i] = flux[i];
+  }
 
   BETTONG_INLINE bool trusts_total(int slot, const Int3& cell) const {
     return physics::trusts_total_energy(marks(slot, cell)[0]);

@@ -175,6 +175,7 @@ class BlockSweep {
     row_fluxes_.template solve<0, N + 1>(cells, left, right + 1, marks, {marks.values + 1, marks.has_shock},
                                          [&](int slot, int i, const auto& value)
                                              BETTONG_INLINE_LAMBDA { value.store(flux + slot * padded + i); });
+    sweep_.note_flow(slot_, 0, {0, y, z}, flux + flux_slot::mass * padded, N + 1);
     for (int side = 0; side < 2; ++side)
       if (double* to = recorded(side, {0, y, z}))
         for (int slot = 0; slot < fluxes_; ++slot) to[slot * N] = flux[slot * padded + side * N];
@@ -217,6 +218,7 @@ class BlockSweep {
           (so_far + (value - load_like(value, last_flux + slot * N + i))).store(divergence + at);
           value.store(last_flux + slot * N + i);
         });
+    sweep_.note_flow(slot_, Axis, {0, y, z}, last_flux + flux_slot::mass * N, N);
     const int place = Axis == 1 ? y : z;
     if (place == 0 || place == N)
       if (double* to = recorded(2 * Axis + (place == 0 ? 0 : 1), {0, y, z})) std::copy_n(last_flux, fluxes_ * N, to);

@@ -79,27 +79,29 @@ class BlockClouds {
   const std::int64_t* table_ = nullptr;  // twice the copy, plus one in a coarser leaf
 };
 
-[[gnu::flatten]] void deposit_block(const State& state, int slot, const DepositView sums, const Worker worker) {
+[[gnu::flatten]] void deposit_block(const State& state, int slot, const physics::MassDeposit interaction,
+                                    const DepositView sums, const Worker worker) {
   const ParticleView particles = state.particles.view();
   const double dx = state.mesh().leaf_view().dx(slot);
   BlockClouds clouds(state, slot);
   clouds.for_each_batch(particles, [&] {
     for (int i = 0; i < clouds.batch.count; ++i) {
       const std::int64_t n = clouds.batch.first + i;
+      if (!interaction.is_active(particles.load(n))) continue;
       const double density = physics::cloud_density(particles.load(n).mass, dx);
       const auto add = [&](std::int64_t copy, double leaf_share, double weight) {
         add_term(sums, copy, leaf_share * (density * weight), worker);
       };
       if (clouds.for_each_cell_of(i, add)) continue;
       Particle particle = particles.load(n);
-      five_steps::Deposit<physics::MassDeposit>{{}, sums}(n, particle, clouds.stencil(particle), worker);
+      five_steps::Deposit<physics::MassDeposit>{interaction, sums}(n, particle, clouds.stencil(particle), worker);
     }
   });
 }
 
-[[gnu::flatten]] void kick_block(const State& state, int slot, double dt, std::int64_t* entry) {
+[[gnu::flatten]] void kick_block(const State& state, int slot, const physics::ParticleKick interaction,
+                                 std::int64_t* entry) {
   const ParticleView particles = state.particles.view();
-  const physics::WallWeights walls = physics::wall_weights(state.settings.mesh.geometry);
   const double* accelerations = state.clouds.view().values;
   BlockClouds clouds(state, slot);
   clouds.for_each_batch(particles, [&] {
@@ -108,11 +110,12 @@ class BlockClouds {
       const auto add = [&](std::int64_t copy, double /*leaf_share*/, double weight) {
         g += weight * ConstCellValues{accelerations + 3 * copy}.vector(0);
       };
-      if (!clouds.for_each_cell_of(i, add))
-        g = physics::ParticleKick::acceleration(clouds.stencil(particles.load(clouds.batch.first + i)), walls);
+      const std::int64_t n = clouds.batch.first + i;
+      if (interaction.is_active(particles.load(n)) && !clouds.for_each_cell_of(i, add))
+        g = physics::ParticleKick::acceleration(clouds.stencil(particles.load(n)), interaction.walls);
       for (int axis = 0; axis < 3; ++axis) clouds.batch.acceleration[axis][i] = g[axis];
     }
-    simd::kick_clouds(clouds.batch, particles, dt, entry);
+    simd::kick_clouds(clouds.batch, particles, interaction.dt, entry);
   });
 }
 
@@ -137,13 +140,14 @@ bool clouds_cover(const State& state, const std::vector<Particle>& particles) {
   return state.mesh().ranks().sum_of(std::all_of(particles.begin(), particles.end(), is_covered) ? 0 : 1) == 0;
 }
 
-void deposit_mass(State& state) {
+void deposit_mass(State& state, physics::Clouds chosen) {
+  state.grid->cleared_scratch();
   if (!state.particles.exist()) return;
-  const physics::MassDeposit interaction;
+  const physics::MassDeposit interaction(chosen);
   if (!state.mesh().is_vectorised()) return five_steps::run(state, state.clouds, state.particles.view(), interaction);
   const DepositView totals = state.clouds.sum(1, [&](const DepositView& sums) {
     for_each_on_host("deposit", state.mesh().leaves(), [&](int slot, int worker) {
-      deposit_block(state, slot, sums, {Shape::host, worker});
+      deposit_block(state, slot, interaction, sums, {Shape::host, worker});
     });
   });
   five_steps::limit_and_apply(state, state.clouds, interaction, totals);
@@ -151,13 +155,19 @@ void deposit_mass(State& state) {
 
 void kick_particles(State& state, double dt) {
   if (!state.particles.exist()) return;
-  if (!state.mesh().is_vectorised())
-    return five_steps::run(state, state.clouds, state.particles.view(),
-                           physics::ParticleKick(dt, physics::wall_weights(state.settings.mesh.geometry)));
-  state.clouds.fetch(state.grid->acceleration());
-  for_each_on_host("kick particles", state.mesh().leaves(), [&](int slot, int worker) {
-    kick_block(state, slot, dt, state.books.view().replica(worker) + slot_of(Entry::gravity, 0) * repro::total_bins);
-  });
+  const physics::WallWeights walls = physics::wall_weights(state.settings.mesh.geometry);
+  const bool sinks_apart = state.grid->holds_sink_potential();
+  const physics::ParticleKick interaction(dt, walls, sinks_apart ? physics::Clouds::others : physics::Clouds::all);
+  if (state.mesh().is_vectorised()) {
+    state.clouds.fetch(state.grid->acceleration());
+    for_each_on_host("kick particles", state.mesh().leaves(), [&](int slot, int worker) {
+      kick_block(state, slot, interaction,
+                 state.books.view().replica(worker) + slot_of(Entry::gravity, 0) * repro::total_bins);
+    });
+  } else {
+    five_steps::run(state, state.clouds, state.particles.view(), interaction);
+  }
+  if (sinks_apart) five_steps::run(state, state.clouds, state.particles.view(), physics::SinkKick(dt, walls));
 }
 
 }  // namespace bettong::gpu

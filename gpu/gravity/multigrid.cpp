@@ -1,5 +1,6 @@
 #include "gpu/gravity/multigrid.hpp"
 
+#include "gpu/gravity/leaf_kernels.hpp"
 #include "gpu/gravity/multigrid_bottom.hpp"
 #include "gpu/gravity/multigrid_kernels.hpp"
 #include "gpu/runtime/maxima.hpp"
@@ -161,6 +162,7 @@ double Multigrid::load_source(const BlockField& density, double mean) {
         "load source", launch_on(mesh_, level), KOKKOS_LAMBDA(int slot, int leaf, const Int3& cell) {
           raise_to(largest, magnitude(source(slot, cell)[0] = scale * (density(leaf, cell)[0] - mean)));
         });
+    if (mesh_.tree().finest_level() > 0) multigrid::shift_sources_at_edges(launch_on(mesh_, level));
   }
   return maxima.over(mesh_.ranks())[0];
 }
@@ -206,14 +208,21 @@ void Multigrid::add_acceleration(const BlockField& acceleration) const {
       if (level.view.blocks[slot].leaf_slot != no_slot)
         simd::add_acceleration_of_block(level.view, slot, dx, acceleration);
     };
-    if (launch_on(mesh_, level).vectorised("acceleration", of_block)) continue;
-    multigrid::for_leaf_cells(
-        "acceleration", launch_on(mesh_, level), KOKKOS_LAMBDA(int slot, int leaf, const Int3& cell) {
-          const Real3 g =
-              physics::acceleration_of([&](const Int3& step) { return potential.near(slot, cell + step)[0]; }, dx);
-          acceleration(leaf, cell).set_vector(0, acceleration(leaf, cell).vector(0) + g);
-        });
+    if (!launch_on(mesh_, level).vectorised("acceleration", of_block))
+      multigrid::for_leaf_cells(
+          "acceleration", launch_on(mesh_, level), KOKKOS_LAMBDA(int slot, int leaf, const Int3& cell) {
+            const Real3 g =
+                physics::acceleration_of([&](const Int3& step) { return potential.near(slot, cell + step)[0]; }, dx);
+            acceleration(leaf, cell).set_vector(0, acceleration(leaf, cell).vector(0) + g);
+          });
+    if (mesh_.tree().finest_level() > 0)
+      multigrid::add_acceleration_at_edges(launch_on(mesh_, level), dx, acceleration);
   }
+}
+
+void Multigrid::add_half_of_potential(const PaddedField& base, const PaddedField& sum) const {
+  for (const Level& level : levels_)
+    if (level.view.level >= 0) multigrid::add_half_of_potential(launch_on(mesh_, level), base, sum);
 }
 
 }  // namespace bettong::gpu

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "gpu/gravity/multigrid_plan.hpp"
+#include "gpu/mesh/face_field.hpp"
 #include "gpu/mesh/mesh.hpp"
 #include "physics/gravity/poisson.hpp"
 #include "physics/gravity/tall_faces.hpp"
@@ -35,6 +36,9 @@ class Multigrid {
 
   // Adds the acceleration of the potential to that of the leaves.
   void add_acceleration(const BlockField& acceleration) const;
+
+  // For the leaves and the cells across their faces. A `base` with no data is zero.
+  void add_half_of_potential(const PaddedField& base, const PaddedField& sum) const;
 
  private:
   struct Level {

@@ -182,17 +182,6 @@ inline std::vector<physics::WallCell> cells_at_faces(const Launch& launch, const
   return cells.read();
 }
 
-// Calls visit(slot on the level, slot of the leaf, cell).
-template <class Visit>
-void for_leaf_cells(const char* label, const Launch& launch, const Visit& visit) {
-  const LevelBlock* blocks = launch.level.blocks;
-  launch(
-      label, KOKKOS_LAMBDA(const Lane& lane) {
-        const int leaf = blocks[lane.item].leaf_slot;
-        if (leaf != no_slot) lane.for_each([&](const Int3& cell) { visit(lane.item, leaf, cell); });
-      });
-}
-
 // Adds a correction from a padded array over the whole of the next level down.
 inline void add_whole_correction(const Launch& launch, const double* padded) {
   const LevelView level = launch.level;

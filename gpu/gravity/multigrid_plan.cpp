@@ -31,8 +31,12 @@ LevelPlan::LevelPlan(const Partition& partition, int tree_level, const std::vect
       if (partition.is_mine(node)) {
         const bool in_place = other != no_node && partition.is_mine(other);
         beyond.push_back(in_place ? block(other).from(-1 * shift) : next_slab(array_size));
-        if (other == no_node)
+        if (other == no_node) {
           edges.push_back({slot_of(node), face, partition.leaves_across(node, face).empty(), next_slab(given_size)});
+          if (!edges.back().is_wall) blocks[edges.back().slot].coarser_faces |= 1 << face;
+        } else if (level >= 0 && tree[node].is_leaf() && !tree[other].is_leaf()) {
+          blocks[slot_of(node)].finer_faces |= 1 << face;
+        }
       }
       if (other != no_node && partition.owner(other) != partition.owner(node))
         neighbours.add(partition.owner(other), partition.owner(node), slab.extent(),

@@ -12,6 +12,8 @@ namespace bettong::gpu {
 struct LevelBlock {
   Int3 first_cell;
   int leaf_slot = no_slot;  // in the mesh's own arrays
+  int coarser_faces = 0;    // a bit for each that meets a coarser level
+  int finer_faces = 0;
 };
 
 // A face with no neighbour on its level. Its ghosts follow from the block and from one given value each.

@@ -3,12 +3,22 @@
 
 #include "core/settings.hpp"
 #include "gpu/gravity/multigrid_plan.hpp"
+#include "gpu/mesh/face_field.hpp"
 
 namespace bettong::gpu::simd {
 
-// Adds what the gas gains to the bins of a ledger entry.
-void kick_block(const BlockField& gas, const BlockField& acceleration, int slot, const GasSettings& settings,
-                double volume, double dt, std::int64_t* entry);
+// Adds what the gas gains to the bins of a ledger entry, and takes the work from `excess` if that has data.
+void kick_block(const BlockField& gas, const BlockField& acceleration, const BlockField& excess, int slot,
+                const GasSettings& settings, double volume, double dt, std::int64_t* entry);
+
+struct WorkFields {
+  BlockField gas, excess, marks;
+  FaceField moved;
+  PaddedField potential;
+};
+
+// physics::settle_cell, with the bins of all the books.
+void settle_block(const WorkFields& fields, int slot, double dx, const GasSettings& gas, std::int64_t* books);
 
 // As their namesakes in gpu/gravity/multigrid_kernels.hpp, for blocks of at least 8 cells a side.
 void relax_block(const LevelView& level, int slot, int colour);

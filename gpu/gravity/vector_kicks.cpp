@@ -2,11 +2,12 @@
 #include "gpu/mesh/cell_packs.hpp"
 #include "gpu/runtime/pack_tally.hpp"
 #include "physics/gravity/gravity.hpp"
+#include "physics/gravity/work.hpp"
 
 namespace bettong::gpu::simd {
 
-void kick_block(const BlockField& gas, const BlockField& acceleration, int slot, const GasSettings& settings,
-                double volume, double dt, std::int64_t* entry) {
+void kick_block(const BlockField& gas, const BlockField& acceleration, const BlockField& excess, int slot,
+                const GasSettings& settings, double volume, double dt, std::int64_t* entry) {
   PackTally<column::conserved> tally(entry);
   for_each_pack(gas, slot, [&](const Cells& u, const Int3& index) {
     const physics::Kick<Pack> kick(u[field::density], u.vector(field::momentum),
@@ -17,6 +18,29 @@ void kick_block(const BlockField& gas, const BlockField& acceleration, int slot,
     };
     for (int axis = 0; axis < 3; ++axis) gain(field::momentum + axis, kick.momentum[axis]);
     gain(field::energy, kick.energy);
+    if (excess.data == nullptr) return;
+    const Cells owed = cells_at(excess, slot, index);
+    owed.store(0, owed[0] - kick.energy);
+  });
+}
+
+void settle_block(const WorkFields& fields, int slot, double dx, const GasSettings& gas, std::int64_t* books) {
+  static constexpr int work = static_cast<int>(Entry::gravity) * column::count + column::energy;
+  const int resets = slot_of(Entry::dual_energy, column::energy);
+  struct {
+    PackTally<1> of_work, of_resets;
+    BETTONG_INLINE void add(int which, const Pack& term) { (which == work ? of_work : of_resets).add(0, term); }
+  } tally{PackTally<1>(books + work * repro::total_bins), PackTally<1>(books + resets * repro::total_bins)};
+  const WorkFields own = fields;  // a local copy cannot alias the gas
+  const Int3 stride = own.potential.stride();
+  for_each_pack(own.gas, slot, [&](const Cells& u, const Int3& index) BETTONG_INLINE_LAMBDA {
+    const double* potential = &own.potential(slot, index);
+    physics::settle_cell(
+        u, cells_at(own.excess, slot, index)[0], cells_at(own.marks, slot, index)[0],
+        [&](int axis, int side)
+            BETTONG_INLINE_LAMBDA { return Pack::load(&own.moved(slot, axis, index + along(axis, side))); },
+        [&](const Int3& step) BETTONG_INLINE_LAMBDA { return Pack::load(potential + dot(stride, step)); }, dx, gas,
+        tally);
   });
 }
 

@@ -44,6 +44,10 @@ struct BlockField {
     return block_region(slot, size, fields).at(data, cell);
   }
 
+  BETTONG_INLINE double value_or_zero(int slot, const Int3& cell) const {
+    return data != nullptr ? (*this)(slot, cell)[0] : 0;
+  }
+
   // The cell may lie outside the block along one axis, within the hydro's reach.
   BETTONG_INLINE ConstCellValues near(int slot, const Int3& cell) const {
     if (((cell.x | cell.y | cell.z) & -size) == 0) return (*this)(slot, cell);  // the size is a power of two

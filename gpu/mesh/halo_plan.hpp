@@ -33,6 +33,7 @@ struct RecordedFace {
   std::int64_t own = 0;   // where the block's fluxes lie
   std::int64_t fine = 0;  // where the mean of its finer neighbours' fluxes lie
   bool is_diode = false;
+  bool ends_potential = false;  // see physics::ends_potential
 };
 
 // Fluxes through a face lie as [b][flux slot][a], with a the lower of the face's two axes.

@@ -14,6 +14,18 @@ void for_leaves(const char* label, const Mesh& mesh, const Body& body) {
   for_lanes(label, shape_for(mesh.loops()), mesh.leaves(), all_axes(mesh.block_size()), body);
 }
 
+// Calls visit(face, place on it, the lane's worker) for each cell of each face.
+template <class Visit>
+void for_face_cells(const char* label, const Mesh& mesh, const DeviceArray<RecordedFace>& list, const Visit& visit) {
+  const RecordedFace* recorded = list.data();
+  for_lanes(
+      label, shape_for(mesh.loops()), list.size(), Int3{mesh.block_size(), mesh.block_size(), 1},
+      KOKKOS_LAMBDA(const Lane& lane) {
+        const RecordedFace face = recorded[lane.item];
+        lane.for_each([&](const Int3& place) { visit(face, place, lane.worker); });
+      });
+}
+
 // One box per slot, each the hull of what kernels include in it.
 class GrowingBoxes {
  public:

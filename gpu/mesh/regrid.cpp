@@ -93,6 +93,10 @@ void regrid(State& state, const BlockTree& tree) {
     old->self_gravity->halos.fill(old->self_gravity->array);
     carry_over(old->mesh.partition(), old->potential(), state.mesh(), state.grid->potential().data);
   }
+  if (old->holds_sink_potential()) {
+    old->self_gravity->halos.fill(old->sink_potential());
+    carry_over(old->mesh.partition(), old->sink_potential(), state.mesh(), state.grid->held_sink_potential().data);
+  }
   state.particles.settle(state.mesh());
   open_clouds(state);
   find_accelerations(state);

@@ -138,6 +138,7 @@ template <class I>
 void run(State& state, Windows& windows, const ParticleView& particles, const I& interaction) {
   if constexpr (I::reads == pmp::Reads::gas) windows.fetch(state.grid->gas());
   if constexpr (I::reads == pmp::Reads::acceleration) windows.fetch(state.grid->acceleration());
+  if constexpr (I::reads == pmp::Reads::acceleration_of_sinks) windows.fetch(state.grid->acceleration_of_sinks());
   if constexpr (I::needs_crowding)
     windows.share_crowding(windows.sum(1, [&](const DepositView& sums) {
       for_active("deposit crowding", state, windows.view(), particles, interaction,

@@ -113,7 +113,7 @@ void reorder(DeviceArray<T>& column, const DeviceArray<std::int64_t>& order) {
 }  // namespace
 
 ParticleView Particles::view() const {
-  ParticleView view{ids_.data(), kinds_.data(), slots_.data(), {}, first_.data(), count()};
+  ParticleView view{ids_.data(), kinds_.data(), slots_.data(), {}, first_.data(), count(), spins_.data()};
   for (int real = 0; real < particle_reals; ++real) view.reals[real] = reals_[real].data();
   return view;
 }
@@ -150,7 +150,9 @@ std::vector<Particle> Particles::read_kind(Kind kind) const {
 void Particles::append(std::vector<Particle> particles) {
   const std::int64_t old_count = count();
   const auto added = static_cast<std::int64_t>(particles.size());
+  if (std::any_of(particles.begin(), particles.end(), has_spin)) carry_spin();
   ids_.extend(old_count + added);
+  if (carries_spin_) spins_.extend(count());
   kinds_.extend(count());
   slots_.extend(count());
   for (DeviceArray<double>& column : reals_) column.extend(count());
@@ -178,6 +180,7 @@ void Particles::sort_by_slot(const Mesh& mesh) {
   reorder(ids_, order);
   reorder(kinds_, order);
   reorder(slots_, order);
+  if (carries_spin_) reorder(spins_, order);
   DeviceArray<double> spare;
   for (DeviceArray<double>& column : reals_) reorder(column, order, spare);
 }

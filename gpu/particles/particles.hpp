@@ -20,16 +20,27 @@ struct ParticleView {
   double* reals[particle_reals];
   const std::int64_t* first;  // by slot, and one more; then the same for those added since the last sort
   std::int64_t count;
+  Real3* spins = nullptr;  // see Particles::carry_spin
 
   BETTONG_INLINE Particle load(std::int64_t n) const {
     const auto at = [&](int real) { return reals[real][n]; };
-    return {ids[n], kinds[n], {at(0), at(1), at(2)}, {at(3), at(4), at(5)}, at(6), at(7), at(8), at(9), at(10)};
+    return {ids[n],
+            kinds[n],
+            {at(0), at(1), at(2)},
+            {at(3), at(4), at(5)},
+            at(6),
+            at(7),
+            at(8),
+            at(9),
+            at(10),
+            spins != nullptr ? spins[n] : Real3{}};
   }
 
   BETTONG_INLINE void store(std::int64_t n, const Particle& p) const {
     ids[n] = p.id;
     kinds[n] = p.kind;
     store_reals<0>(n, p);
+    if (spins != nullptr) spins[n] = p.spin;
   }
 
   // Stores the reals from First up to End.
@@ -61,6 +72,11 @@ class Particles {
   // Collective: the same for particles that have not moved. A few in this rank's leaves need no sort of the rest.
   void add(const Mesh& mesh, std::vector<Particle> added);
 
+  // Spins take no memory before this, or before a particle arrives that has one.
+  void carry_spin() {
+    if (!std::exchange(carries_spin_, true)) spins_.assign_zeros(count());
+  }
+
   // Whether any rank has a particle, as of the last settle().
   bool exist() const { return exist_; }
 
@@ -76,6 +92,8 @@ class Particles {
   std::array<DeviceArray<double>, particle_reals> reals_;
   DeviceArray<std::int64_t> first_;
   std::vector<std::int64_t> first_on_host_;
+  DeviceArray<Real3> spins_;
+  bool carries_spin_ = false;
   bool exist_ = false;
   bool shuffles_;
   std::mt19937_64 random_;

@@ -8,6 +8,7 @@ namespace bettong::gpu {
 
 void accrete(State& state, double dt) {
   if (state.settings.sink.create) state.grid->cleared_scratch();
+  state.particles.carry_spin();
   interact(state, physics::Accretion(state.settings, dt));
 }
 

@@ -281,7 +281,11 @@ SinkSettings read_sink(const Section& in) {
       small_integer(in, "kernel_radius", SinkSettings().kernel_radius, {2, 4}, "r_K, in cells."),
       ambient_densities.at(in.choice(
           "ambient_density", {"bondi", "mean"},
-          "rho_inf: the mean over the kernel divided by the compression of Bondi's flow there, or the plain mean."))};
+          "rho_inf: the mean over the kernel divided by the compression of Bondi's flow there, or the plain mean.")),
+      in.number("softening", d::none, SinkSettings().softening, {0, 1e6},
+                "Beyond this many of the finest cells, sinks pull each other by Newton's law."),
+      in.flag("merge", false, "Whether sinks merge that are within r_K of each other, bound and approaching."),
+      in.flag("only_bound", false, "Whether sinks form only where the gas within r_K converges and is bound.")};
 }
 
 StarFormationSettings read_star_formation(const Section& in, const GasSettings& gas) {

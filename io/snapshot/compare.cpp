@@ -10,6 +10,7 @@
 #include "core/repro/real.hpp"
 #include "io/input/text.hpp"
 #include "io/snapshot/field_names.hpp"
+#include "io/snapshot/snapshot_particles.hpp"
 
 namespace bettong::io {
 namespace {
@@ -182,12 +183,24 @@ std::pair<ParticleRows, std::vector<std::size_t>> read_share(const Plotfile& fil
   return {std::move(kept), std::move(order)};
 }
 
+// Format 1 has no columns for the spins, which are zero there.
+std::vector<std::string> columns_beside(const ParticleSet& set, const ParticleSet& other) {
+  std::vector<std::string> names = set.columns;
+  for (const std::string& name : particle_spin_names)
+    if (!set.find_column(name) && other.find_column(name)) names.push_back(name);
+  return names;
+}
+
+double value_of(const ParticleSet& set, const double* row, std::size_t column) {
+  return column < set.columns.size() ? row[column] : 0;
+}
+
 void compare_particles(const Plotfile& a, const ParticleSet& set_a, const Plotfile& b, const ParticleSet& set_b,
                        const CompareOptions& options, Comparison& result) {
-  const Pairs pairs = pair_names(set_a.columns, set_b.columns, options, "particle column", result);
+  const std::vector<std::string> names_a = columns_beside(set_a, set_b), names_b = columns_beside(set_b, set_a);
+  const Pairs pairs = pair_names(names_a, names_b, options, "particle column", result);
   std::vector<Accumulator> sums;
-  for (const auto& pair : pairs)
-    sums.emplace_back(set_a.name + "/" + set_a.columns[pair.first], true, options.tolerance);
+  for (const auto& pair : pairs) sums.emplace_back(set_a.name + "/" + names_a[pair.first], true, options.tolerance);
   const bool single = set_a.format.bytes == 4 || set_b.format.bytes == 4;
   std::int64_t unpaired[2] = {0, 0};
   std::uint64_t least_unpaired[2] = {UINT64_MAX, UINT64_MAX};
@@ -211,7 +224,7 @@ void compare_particles(const Plotfile& a, const ParticleSet& set_a, const Plotfi
       const double *in_a = &rows_a.values[i * set_a.columns.size()],
                    *in_b = &rows_b.values[*j++ * set_b.columns.size()];
       for (std::size_t n = 0; n < pairs.size(); ++n)
-        sums[n].add(in_a[pairs[n].first], in_b[pairs[n].second], 1, single, [&] {
+        sums[n].add(value_of(set_a, in_a, pairs[n].first), value_of(set_b, in_b, pairs[n].second), 1, single, [&] {
           return Mismatch{0, {}, id, {in_a[0], in_a[1], in_a[2]}};
         });
     }

@@ -14,6 +14,8 @@ inline std::vector<std::string> gas_field_names(int scalars) {
   return names;
 }
 
+constexpr const char* sink_potential_name = "sink_potential";
+
 // Bettong's name for a field of Quokka, Castro or Nyx, or the name itself.
 inline std::string common_name(const std::string& name) {
   static const std::map<std::string, std::string> names = {

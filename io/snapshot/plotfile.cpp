@@ -42,6 +42,11 @@ double decode(const char* bytes, const NumberFormat& format) {
   return format.bytes == 4 ? decode_as<float>(bytes, format.big_endian) : decode_as<double>(bytes, format.big_endian);
 }
 
+std::optional<int> place_of(const std::string& name, const std::vector<std::string>& names) {
+  const auto found = std::find(names.begin(), names.end(), name);
+  return found == names.end() ? std::nullopt : std::optional<int>(found - names.begin());
+}
+
 Int3 bin_of(const Int3& cell, const Int3& size) {
   Int3 bin;
   for (int axis = 0; axis < 3; ++axis) bin[axis] = static_cast<int>(std::floor(1.0 * cell[axis] / size[axis]));
@@ -194,10 +199,9 @@ Plotfile::Plotfile(fs::path path) : path_(std::move(path)) {
   std::sort(particle_sets.begin(), particle_sets.end(), [](const auto& a, const auto& b) { return a.name < b.name; });
 }
 
-std::optional<int> Plotfile::find_field(const std::string& name) const {
-  const auto found = std::find(fields.begin(), fields.end(), name);
-  return found == fields.end() ? std::nullopt : std::optional<int>(found - fields.begin());
-}
+std::optional<int> Plotfile::find_field(const std::string& name) const { return place_of(name, fields); }
+
+std::optional<int> ParticleSet::find_column(const std::string& column) const { return place_of(column, columns); }
 
 Real3 Plotfile::centre(int level, const Int3& cell) const {
   Real3 position;

@@ -52,6 +52,8 @@ struct ParticleSet {
   NumberFormat format;
   std::int64_t count = 0;
   std::vector<ParticleBox> boxes;  // that are not empty
+
+  std::optional<int> find_column(const std::string& column) const;
 };
 
 struct ParticleRows {

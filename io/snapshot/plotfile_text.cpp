@@ -34,16 +34,18 @@ void assign_places(const std::vector<int>& nodes, Bytes bytes, std::vector<Place
 }  // namespace
 
 PlotfileLayout::PlotfileLayout(const BlockTree& tree, std::vector<std::string> fields,
-                               std::vector<std::int64_t> particle_counts)
+                               std::vector<std::int64_t> particle_counts, bool with_spins)
     : tree_(tree),
       fields_(std::move(fields)),
+      particle_reals_(particle_real_names),
       particle_counts_(std::move(particle_counts)),
       nodes_by_level_(tree.finest_level() + 1),
       cells_(tree.size()),
       particles_(tree.size()) {
   for (int node = 0; node < tree.size(); ++node) nodes_by_level_[tree.key(node).level].push_back(node);
+  if (with_spins) particle_reals_.insert(particle_reals_.end(), particle_spin_names.begin(), particle_spin_names.end());
   const std::uint64_t block_bytes = tree.box(0).count() * fields_.size() * sizeof(double);
-  const std::uint64_t particle_bytes = 3 * sizeof(std::int32_t) + particle_real_names.size() * sizeof(double);
+  const std::uint64_t particle_bytes = 3 * sizeof(std::int32_t) + particle_reals_.size() * sizeof(double);
   for (const std::vector<int>& nodes : nodes_by_level_) {
     assign_places(
         nodes, [&](int node) { return fab_line(node).size() + block_bytes; }, cells_);
@@ -115,9 +117,9 @@ std::string PlotfileLayout::level_header(int level, const std::vector<double>& e
 std::string PlotfileLayout::particle_header() const {
   const std::int64_t count = std::accumulate(particle_counts_.begin(), particle_counts_.end(), std::int64_t{0});
   std::string text =
-      fmt::format("Version_Two_Dot_Zero_double\n3\n{}\n{}\n1\n{}\n1\n{}\n{}\n{}\n", particle_real_names.size() - 3,
-                  fmt::join(particle_real_names.begin() + 3, particle_real_names.end(), "\n"), particle_kind_name,
-                  count, count + 1, tree_.finest_level());
+      fmt::format("Version_Two_Dot_Zero_double\n3\n{}\n{}\n1\n{}\n1\n{}\n{}\n{}\n", particle_reals_.size() - 3,
+                  fmt::join(particle_reals_.begin() + 3, particle_reals_.end(), "\n"), particle_kind_name, count,
+                  count + 1, tree_.finest_level());
   for (const std::vector<int>& nodes : nodes_by_level_) text += fmt::format("{}\n", nodes.size());
   for (const std::vector<int>& nodes : nodes_by_level_)
     for (const int node : nodes)

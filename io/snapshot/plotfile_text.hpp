@@ -16,7 +16,8 @@ struct Place {
 class PlotfileLayout {
  public:
   // `particle_counts` is by node.
-  PlotfileLayout(const BlockTree& tree, std::vector<std::string> fields, std::vector<std::int64_t> particle_counts);
+  PlotfileLayout(const BlockTree& tree, std::vector<std::string> fields, std::vector<std::int64_t> particle_counts,
+                 bool with_spins = false);
 
   std::string cell_file(int node) const;
   std::uint64_t cell_offset(int node) const { return cells_[node].offset; }
@@ -40,7 +41,7 @@ class PlotfileLayout {
   Box box_of(int node) const;
 
   const BlockTree& tree_;
-  std::vector<std::string> fields_;
+  std::vector<std::string> fields_, particle_reals_;
   std::vector<std::int64_t> particle_counts_;
   std::vector<std::vector<int>> nodes_by_level_;
   std::vector<Place> cells_, particles_;  // by node

@@ -21,10 +21,12 @@ std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const Pa
     particles[n].id = rows.ids[n];
     particles[n].kind = static_cast<Kind>(rows.values[n * set.columns.size() + kind]);
   }
-  for (int real = 0; real < particle_reals; ++real) {
-    const auto place = column(particle_real_names[real]);
+  const bool has_spins = std::count(set.columns.begin(), set.columns.end(), particle_spin_names[0]) > 0;
+  for (int real = 0; real < particle_reals + (has_spins ? 3 : 0); ++real) {
+    const int axis = real - particle_reals;
+    const auto place = column(axis < 0 ? particle_real_names[real] : particle_spin_names[axis]);
     for (std::size_t n = 0; n < particles.size(); ++n)
-      real_of(particles[n], real) = rows.values[n * set.columns.size() + place];
+      (axis < 0 ? real_of(particles[n], real) : particles[n].spin[axis]) = rows.values[n * set.columns.size() + place];
   }
   return particles;
 }

@@ -23,6 +23,8 @@ inline const std::vector<std::string> particle_real_names = {"x",
                                                              "momentum_x",
                                                              "momentum_y",
                                                              "momentum_z"};
+// They follow in a snapshot that has sinks.
+inline const std::vector<std::string> particle_spin_names = {"spin_x", "spin_y", "spin_z"};
 constexpr const char* particle_kind_name = "kind";
 
 // Reads the particles of one of a snapshot's boxes.

@@ -47,7 +47,7 @@ class FolderWriter {
 };
 
 // In order of id: all integer records, then all real ones.
-std::string particle_bytes(const std::vector<Particle>& in_leaf) {
+std::string particle_bytes(const std::vector<Particle>& in_leaf, bool with_spins) {
   std::vector<const Particle*> particles(in_leaf.size());
   std::iota(particles.begin(), particles.end(), in_leaf.data());
   std::sort(particles.begin(), particles.end(), [](const Particle* a, const Particle* b) { return a->id < b->id; });
@@ -60,6 +60,7 @@ std::string particle_bytes(const std::vector<Particle>& in_leaf) {
     for (int n = 0; n < particle_reals; ++n) append_bytes(bytes, &real_of(*p, n), 1);
     const Real3 momentum = p->mass * p->velocity;
     append_bytes(bytes, &momentum, 1);
+    if (with_spins) append_bytes(bytes, &p->spin, 1);
   }
   return bytes;
 }
@@ -77,7 +78,7 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
 
   std::vector<std::string> fields = contents.fields;
   fields.emplace_back("temperature");
-  const PlotfileLayout layout(tree, fields, counts);
+  const PlotfileLayout layout(tree, fields, counts, contents.with_spins);
   const std::int64_t cells = tree.box(0).count();
   FolderWriter writer(folder);
 
@@ -101,7 +102,8 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
 
   ranks.together([&] {
     engine.visit_particles([&](int node, const std::vector<Particle>& in_leaf) {
-      writer.write(layout.particle_file(node), layout.particle_offset(node), particle_bytes(in_leaf));
+      writer.write(layout.particle_file(node), layout.particle_offset(node),
+                   particle_bytes(in_leaf, contents.with_spins));
     });
     if (ranks.is_root()) {
       std::vector<double> extremes(extreme_bytes.size() / sizeof(double));

@@ -15,6 +15,7 @@ struct SnapshotContents {
   std::vector<std::string> fields;  // those of Engine::visit_blocks; the temperature is written after them
   std::function<double(ConstCellValues)> temperature;
   std::map<std::string, std::string> attachments;  // further files, by name; only the root's count
+  bool with_spins = false;
 };
 
 // Collective. The folder appears under its name only once it is whole and on the disk. Its bytes do not depend on the

@@ -13,6 +13,7 @@ namespace bettong::physics {
 namespace flux_slot {
 constexpr int velocity = 0;
 constexpr int first_field = 1;
+constexpr int mass = first_field + field::density;
 constexpr int first_scalar = first_field + field::first_scalar;
 }  // namespace flux_slot
 
@@ -23,7 +24,7 @@ template <class Real, class Store>
 BETTONG_INLINE void unpack_flux(const Flux<Real>& flux, int axis, Store store) {
   constexpr int momentum = flux_slot::first_field + field::momentum;
   store(flux_slot::velocity, flux.velocity);
-  store(flux_slot::first_field + field::density, flux.mass);
+  store(flux_slot::mass, flux.mass);
   store(momentum + axis, flux.normal);
   store(momentum + (axis + 1) % 3, flux.first);
   store(momentum + (axis + 2) % 3, flux.second);

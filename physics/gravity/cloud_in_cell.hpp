@@ -36,17 +36,25 @@ BETTONG_INLINE double cloud_in_cell(const Stencil& stencil, const pmp::Piece& pi
   return share(0) * share(1) * share(2);
 }
 
+enum class Clouds { all, sinks, others };
+
 struct CloudInCell : pmp::Interaction {
   static constexpr bool is_two_cells_wide = true;
 
   BETTONG_INLINE double radius() const { return 0.5; }
-  BETTONG_INLINE bool is_active(const Particle& /*particle*/) const { return true; }
+  BETTONG_INLINE bool is_active(const Particle& particle) const {
+    return chosen == Clouds::all || (particle.kind == Kind::sink) == (chosen == Clouds::sinks);
+  }
+
+  Clouds chosen = Clouds::all;
 };
 
-// Leaves the density of all particles in the cells' scratch value: steps 1, 2 and 5.
+// Leaves the density of the particles in the cells' scratch value: steps 1, 2 and 5.
 struct MassDeposit : CloudInCell {
   static constexpr pmp::Reads reads = pmp::Reads::nothing;
   static constexpr pmp::Updates updates = pmp::Updates::nothing;
+
+  explicit MassDeposit(Clouds which = Clouds::all) { chosen = which; }
 
   BETTONG_INLINE int components() const { return 1; }
 
@@ -67,7 +75,10 @@ struct ParticleKick : CloudInCell {
   static constexpr pmp::Reads reads = pmp::Reads::acceleration;
   static constexpr pmp::Updates updates = pmp::Updates::velocity;
 
-  explicit ParticleKick(double duration, const WallWeights& faces = {}) : dt(duration), walls(faces) {}
+  explicit ParticleKick(double duration, const WallWeights& faces = {}, Clouds which = Clouds::all)
+      : dt(duration), walls(faces) {
+    chosen = which;
+  }
 
   BETTONG_INLINE int components() const { return 0; }
 
@@ -94,6 +105,12 @@ struct ParticleKick : CloudInCell {
 
   double dt;
   WallWeights walls;
+};
+
+struct SinkKick : ParticleKick {
+  static constexpr pmp::Reads reads = pmp::Reads::acceleration_of_sinks;
+
+  SinkKick(double duration, const WallWeights& faces) : ParticleKick(duration, faces, Clouds::sinks) {}
 };
 
 }  // namespace bettong::physics

@@ -1,39 +1,16 @@
 // What gravity does to a cell.
 #pragma once
 
-#include "core/repro/portable_math.hpp"
 #include "physics/gas/gas.hpp"
 #include "physics/gravity/cloud_in_cell.hpp"
+#include "physics/gravity/external.hpp"
 #include "physics/gravity/poisson.hpp"
 
 namespace bettong::physics {
 
-constexpr double four_pi_G = 4 * constants::pi * constants::G;
-
 // The density that gravitates.
 BETTONG_INLINE double gravitating_density(double gas_density, double particle_density, const GravitySettings& gravity) {
   return gravity.sources == GravitySources::all ? gas_density + particle_density : particle_density;
-}
-
-BETTONG_FUNCTION Real3 external_acceleration(const ExternalPotential& external, const Real3& position) {
-  if (external.shape == ExternalShape::none) return {};
-  if (external.shape == ExternalShape::uniform) return external.acceleration;
-  const Real3 x = position - external.centre;
-  const double r2 = dot(x, x), a = external.radius;
-  if (external.shape == ExternalShape::disc) {
-    const double z = x[external.axis];
-    Real3 g;
-    g[external.axis] =
-        -four_pi_G * z * (0.5 * external.surface_density / square_root(z * z + a * a) + external.halo_density);
-    return g;
-  }
-  if (r2 == 0) return {};
-  if (external.shape == ExternalShape::logarithmic) return (-square(external.velocity) / (r2 + a * a)) * x;
-  if (external.shape == ExternalShape::plummer)
-    return (-constants::G * external.mass / ((r2 + a * a) * square_root(r2 + a * a))) * x;
-  const double r = square_root(r2), s = r / a;
-  const double enclosed = s < 1e-3 ? s * s * (0.5 - s * (2.0 / 3 - 0.75 * s)) : repro::log(1 + s) - s / (1 + s);
-  return (-constants::G * external.mass * enclosed / (r2 * r)) * x;
 }
 
 // potential(step) is that of the cell or a neighbour.
@@ -66,13 +43,15 @@ struct Kick {
   Real energy;
 };
 
+// Returns the work per volume.
 template <class Tally>
-BETTONG_INLINE void kick_cell(CellValues cell, const Real3& g, double volume, double dt, const GasSettings& gas,
-                              Tally& books) {
+BETTONG_INLINE double kick_cell(CellValues cell, const Real3& g, double volume, double dt, const GasSettings& gas,
+                                Tally& books) {
   const Kick<double> kick(cell[field::density], cell.vector(field::momentum), g, dt, gas);
   cell.set_vector(field::momentum, cell.vector(field::momentum) + kick.momentum);
   cell[field::energy] += kick.energy;
   book_gravity(books, volume * kick.momentum, volume * kick.energy);
+  return kick.energy;
 }
 
 }  // namespace bettong::physics

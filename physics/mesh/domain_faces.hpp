@@ -17,7 +17,7 @@ BETTONG_INLINE void book_boundary_flux(ConstCellValues flux, int outward, double
 
 template <class Tally>
 BETTONG_INLINE void book_inflow(ConstCellValues flux, int outward, double dx, double dt, Tally& books) {
-  const double gain = -outward * 0.5 * dt * (dx * dx) * flux[flux_slot::first_field + field::density];
+  const double gain = -outward * 0.5 * dt * (dx * dx) * flux[flux_slot::mass];
   if (gain > 0) books.add(slot_of(Gauge::inflow_mass), gain);
 }
 
@@ -35,7 +35,7 @@ BETTONG_FUNCTION double pressure_behind(ConstCellValues cell, int axis, const Ga
 // acts. Changes the flux, and the result of the cell inside.
 BETTONG_FUNCTION void close_diode(CellValues result, ConstCellValues input, CellValues flux, int axis, int outward,
                                   double dx, const Stage& stage, const GasSettings& gas) {
-  if (!(outward * flux[flux_slot::first_field + field::density] < 0)) return;
+  if (!(outward * flux[flux_slot::mass] < 0)) return;
   const double on_wall = pressure_behind(input, axis, gas);
   const auto closed = [&](int slot) { return slot == flux_slot::first_field + field::momentum + axis ? on_wall : 0; };
   correct_flux(

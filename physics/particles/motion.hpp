@@ -10,6 +10,10 @@ namespace bettong::physics {
 
 BETTONG_INLINE double kinetic_energy(const Particle& p) { return 0.5 * p.mass * dot(p.velocity, p.velocity); }
 
+BETTONG_INLINE Real3 cross(const Real3& a, const Real3& b) {
+  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
 // The largest speed along an axis.
 BETTONG_INLINE double axial_speed(const Particle& p) {
   const Real3& v = p.velocity;

@@ -46,6 +46,13 @@ BETTONG_INLINE bool is_in_kernel(const pmp::Piece& piece, double radius) {
   return dot(piece.offset, piece.offset) <= radius * radius + 1e-6;
 }
 
+template <class Stencil, class Visit>
+BETTONG_INLINE void for_each_in_kernel(const Stencil& stencil, double radius, Visit visit) {
+  stencil.for_each([&](const pmp::Piece& piece) {
+    if (is_in_kernel(piece, radius)) visit(piece);
+  });
+}
+
 // Deposits the density that sinks ask for, and 1 for each sink that touches the cell. A cell's scratch value becomes 1
 // if any does.
 class Accretion : public pmp::Interaction {
@@ -77,17 +84,20 @@ class Accretion : public pmp::Interaction {
   template <class Stencil, class Tally>
   BETTONG_FUNCTION void update(Particle& sink, const Stencil& stencil, Tally& books) const {
     double mass = 0, gas_energy = 0;
-    Real3 push;  // the momentum taken, in the sink's frame
+    Real3 push, twist;  // the momentum and the angular momentum taken, in the sink's frame
     for_each_request(sink, stencil, [&](const pmp::Piece& piece, double density) {
       const Conserved<double> u = load_conserved(piece.values);
       const double taken = piece.eta * density * piece.volume;
       mass += taken;
-      push += taken * (u.momentum / u.density - sink.velocity);
+      const Real3 momentum = taken * (u.momentum / u.density - sink.velocity);
+      push += momentum;
+      twist += cross(piece.offset, momentum);
       gas_energy += taken * (u.energy / u.density);
     });
     const double energy_before = kinetic_energy(sink);
     sink.mass += mass;
     sink.velocity += push / sink.mass;
+    sink.spin += stencil.dx() * twist;
     sink.accretion_rate = mass / dt_;
     books.add(slot_of(Entry::sink_energy, column::energy), (kinetic_energy(sink) - energy_before) - gas_energy);
   }
@@ -113,19 +123,12 @@ class Accretion : public pmp::Interaction {
     return truelove_density(cell, dx, sink_jeans_number, gas_);
   }
 
-  template <class Stencil, class Visit>
-  BETTONG_INLINE void for_each_in_kernel(const Stencil& stencil, Visit visit) const {
-    stencil.for_each([&](const pmp::Piece& piece) {
-      if (is_in_kernel(piece, radius_)) visit(piece);
-    });
-  }
-
   // Calls visit(piece, density) with what this sink asks of each piece.
   template <class Stencil, class Visit>
   BETTONG_FUNCTION void for_each_request(const Particle& sink, const Stencil& stencil, Visit visit) const {
     double volume = 0, mass = 0, sound = 0;
     Real3 momentum;
-    for_each_in_kernel(stencil, [&](const pmp::Piece& piece) {
+    for_each_in_kernel(stencil, radius_, [&](const pmp::Piece& piece) {
       const double density = piece.values[field::density];
       volume += piece.volume;
       mass += piece.volume * density;
@@ -146,8 +149,9 @@ class Accretion : public pmp::Interaction {
       return repro::exp(-dot(piece.offset, piece.offset) / square(r_acc));
     };
     double weighted_volume = 0;
-    for_each_in_kernel(stencil, [&](const pmp::Piece& piece) { weighted_volume += weight(piece) * piece.volume; });
-    for_each_in_kernel(stencil, [&](const pmp::Piece& piece) {
+    for_each_in_kernel(stencil, radius_,
+                       [&](const pmp::Piece& piece) { weighted_volume += weight(piece) * piece.volume; });
+    for_each_in_kernel(stencil, radius_, [&](const pmp::Piece& piece) {
       const double excess = piece.values[field::density] - truelove(piece.values, piece.leaf_dx);  // mdot_Tr dt / V
       visit(piece, maximum(mdot * dt_ * (weight(piece) / weighted_volume), excess));
     });

@@ -20,7 +20,11 @@ BETTONG_INLINE Particle probe_at(const Real3& position) {
 class SinkCreation : public pmp::Interaction {
  public:
   SinkCreation(const Settings& settings, double time)
-      : geometry_(settings.mesh.geometry), gas_(settings.gas), radius_(settings.sink.kernel_radius), time_(time) {}
+      : geometry_(settings.mesh.geometry),
+        gas_(settings.gas),
+        radius_(settings.sink.kernel_radius),
+        time_(time),
+        only_bound_(settings.sink.only_bound) {}
 
   BETTONG_INLINE double radius() const { return radius_; }
   BETTONG_INLINE int components() const { return 1; }
@@ -29,13 +33,13 @@ class SinkCreation : public pmp::Interaction {
   template <class Stencil, class Add>
   BETTONG_FUNCTION void deposit(const Particle& /*probe*/, const Stencil& stencil, Add add) const {
     const pmp::Piece host = host_of(stencil);
-    if (is_maximum(host, stencil)) add(host, 0, 1);
+    if (forms_sink(host, stencil)) add(host, 0, 1);
   }
 
   template <class Stencil, class Tally>
   BETTONG_FUNCTION void update(Particle& probe, const Stencil& stencil, Tally& books) const {
     const pmp::Piece host = host_of(stencil);
-    if (!is_maximum(host, stencil)) return;
+    if (!forms_sink(host, stencil)) return;
     const Conserved<double> u = load_conserved(host.values);
     probe.kind = Kind::sink;
     probe.mass = probe.birth_mass =
@@ -61,6 +65,35 @@ class SinkCreation : public pmp::Interaction {
     return host;
   }
 
+  template <class Stencil>
+  BETTONG_INLINE bool forms_sink(const pmp::Piece& host, const Stencil& stencil) const {
+    return is_maximum(host, stencil) && (!only_bound_ || collapses(stencil));
+  }
+
+  // Whether the kernel's gas converges on its centre of mass, and is bound by its own gravity (Federrath et al. 2010).
+  template <class Stencil>
+  BETTONG_FUNCTION bool collapses(const Stencil& stencil) const {
+    constexpr double mean_inverse_distance = 1.8823126;  // between two points of a unit cube
+    const auto mass_of = [](const pmp::Piece& piece) { return piece.volume * piece.values[field::density]; };
+    double mass = 0;
+    Real3 momentum;
+    for_each_in_kernel(stencil, radius_, [&](const pmp::Piece& piece) {
+      mass += mass_of(piece);
+      momentum += piece.volume * piece.values.vector(field::momentum);
+    });
+    double expansion = 0, support = 0, binding = 0;
+    for_each_in_kernel(stencil, radius_, [&](const pmp::Piece& piece) {
+      const Real3 velocity = piece.values.vector(field::momentum) / piece.values[field::density] - momentum / mass;
+      expansion += mass_of(piece) * dot(piece.offset, velocity);
+      support += mass_of(piece) * (0.5 * dot(velocity, velocity) + 1.5 * sound_speed_squared(piece.values, gas_));
+      for_each_in_kernel(stencil, radius_, [&](const pmp::Piece& other) {
+        const double r2 = dot(other.offset - piece.offset, other.offset - piece.offset);
+        binding += mass_of(piece) * mass_of(other) * (r2 > 0.5 ? 1 / square_root(r2) : mean_inverse_distance);
+      });
+    });
+    return expansion < 0 && support < 0.5 * constants::G * binding / stencil.dx();
+  }
+
   // Of equal cells, the one with the lowest global (z, y, x) index is the maximum.
   template <class Stencil>
   BETTONG_FUNCTION bool is_maximum(const pmp::Piece& host, const Stencil& stencil) const {
@@ -78,6 +111,7 @@ class SinkCreation : public pmp::Interaction {
   GasSettings gas_;
   double radius_;
   double time_;
+  bool only_bound_;
 };
 
 }  // namespace bettong::physics

@@ -157,7 +157,8 @@ def test_mass_against_a_plain_wall_and_a_sink_at_a_plane_of_symmetry_get_warning
 
 
 def test_a_star_that_pushes_itself_at_a_level_edge_gets_a_warning(run_keys):
-    keys = box([24] * 3, P, [-9, -11, -12]) | STAR | {"initial.radius": 5.3, "initial.support": 0.3, "mesh.block": 8}
+    keys = box([24] * 3, P, [-9, -11, -12]) | STAR | {"initial.radius": 2, "initial.support": 0.3, "mesh.block": 8}
+    keys["initial.centre"] = [-1.25, 1, 0]
     region = {"mesh.refine": [{"lower": [-1, -3, -4], "upper": [7, 5, 4]}]}
     for more, expected in (({}, False), (region, True)):
         warnings = run_keys(keys | {"gravity.tolerance": 1e-6, "gas.gamma": 5 / 3, "time.stop": 3500} | more).summary[

@@ -97,6 +97,8 @@ TEST(Sinks, ABoostChangesNothing) {
     for (const auto& [id, a] : resting.particles()) {
       const Particle b = moving.particles().at(id);
       const Real3 slip = b.velocity - a.velocity - boost;
+      const Real3 twist = (b.spin - a.spin) / (a.accretion_rate * scene.dt);
+      RC_ASSERT(std::sqrt(dot(twist, twist)) < 1e-9);
       RC_ASSERT(std::abs(b.accretion_rate / a.accretion_rate - 1) < 1e-10 && std::sqrt(dot(slip, slip)) < 1e-10);
     }
   });
@@ -173,6 +175,27 @@ TEST(SinkCreationOnAnyRanks, OnePeakMakesOneSink) {
     EXPECT_EQ(created_from({{-7.5, 0.5, 0.5}, {6.5, 0.5, 0.5}}, flavour).size(), 1U) << "across a periodic face";
     EXPECT_EQ(created_from({{-1.5, 0.5, 0.5}, {2.5, 0.5, 0.5}}, flavour).size(), 2U);
     EXPECT_EQ(created_from(symmetric, flavour, {sink(1, {1, 0, 0}, 1e-9)}).size(), 0U);
+  }
+}
+
+TEST(SinkCreationOnAnyRanks, CanAskForGasThatConvergesAndIsBound) {
+  const auto sinks_in = [](double peak, double inflow, double swirl, Flavour flavour) {
+    Settings settings = cube(16, 1);
+    settings.sink.create = settings.sink.only_bound = true;
+    const GasMap gas = [&](const Real3& centre) {
+      const Real3 x = centre - Real3{0.5, 0.5, -0.5};
+      const double density = root_truelove * peak / (1 + dot(x, x));
+      return Gas{density, Real3{50, 0, -20} + swirl * Real3{0, -x.z, x.y} - inflow * x, density};
+    };
+    World world(settings, static_tree(settings.mesh), gas, {}, flavour);
+    world->accrete(1e-9);
+    return world->ranks().gather(world->create_sinks(0)).size();
+  };
+  for (const Flavour flavour : {Flavour::reference, Flavour::kokkos, Flavour::device_loops}) {
+    EXPECT_EQ(sinks_in(5, 0.01, 0, flavour), 1U);
+    EXPECT_EQ(sinks_in(5, -0.01, 0, flavour), 0U) << "expanding";
+    EXPECT_EQ(sinks_in(5, 0.01, 2, flavour), 0U) << "held up by its spin";
+    EXPECT_EQ(sinks_in(1.05, 0.01, 0, flavour), 0U) << "held up by its heat";
   }
 }
 

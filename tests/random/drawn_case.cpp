@@ -126,10 +126,15 @@ void draw_particles(Dice& dice, const Wanted& wanted, double cell_mass, double s
       p.mass = p.birth_mass = cell_mass * dice.log_uniform(0.1, 100);
       p.explodes_at = never;
     }
+    if (!drawn.particles.empty() && one_in(dice, 3))  // a close pair
+      p.position += (1 - dice.log_uniform(0.01, 0.3)) * (drawn.particles.back().position - p.position);
     drawn.particles.push_back(p);
   }
   settings.sink = {settings.gravity.has_sources() && one_in(dice, 2), 2 + dice.below(3),
                    static_cast<AmbientDensity>(dice.below(2))};
+  settings.sink.softening = dice.log_uniform(0.05, 2);
+  settings.sink.merge = one_in(dice, 2);
+  settings.sink.only_bound = one_in(dice, 3);
   settings.supernova.kernel_radius = 2 + dice.below(3);
   settings.supernova.smooth_velocity = !one_in(dice, 3);
   if (wanted.random_stars && can_explode && one_in(dice, 4)) {

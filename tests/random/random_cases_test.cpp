@@ -203,6 +203,28 @@ TEST(RandomCases, ConservationAndBoundsHold) {
   });
 }
 
+TEST(RandomCases, GravitysWorkIsTheLossOfPotentialEnergy) {
+  for_cases(20, [](Dice& dice) {
+    Wanted wanted;
+    wanted.scale_free = true;
+    DrawnCase drawn;
+    do {
+      drawn = draw_case(dice, wanted);
+    } while (drawn.settings.gravity.external.shape == ExternalShape::none || drawn.settings.gas.is_isothermal());
+    drawn.particles.clear();
+    drawn.settings.gravity.sources = GravitySources::none;
+    drawn.settings.sink.create = false;
+    drawn.settings.refinement = {};
+    drawn.settings.gas.density_floor = GasSettings().density_floor;
+    RC_LOG() << describe(drawn);
+    const app::Progress end = run(drawn).progress;
+    const double work = end.ledger.entry(Entry::gravity, column::energy);
+    const double lost = end.ledger.gauge(Gauge::potential_given) - end.potential_energy;
+    RC_ASSERT(std::abs(work - lost) <
+              1e-12 * (std::abs(end.potential_energy) + end.ledger.current_total(column::energy)));
+  });
+}
+
 TEST(RandomCases, BothEnginesGiveTheSameBits) {
   for_cases(12, [](Dice& dice) {
     Wanted wanted;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "physics/particles/motion.hpp"
+
 namespace bettong::test {
 
 Real3 Symmetry::direction(Real3 vector) const {
@@ -39,6 +41,8 @@ Geometry Symmetry::geometry(const Geometry& box) const {
 Particle Symmetry::particle(const Geometry& box, Particle p) const {
   p.position = position(box, p.position);
   p.velocity = (length / time) * direction(p.velocity);
+  const double handedness = dot(direction({1, 0, 0}), physics::cross(direction({0, 1, 0}), direction({0, 0, 1})));
+  p.spin = (handedness * length * square(length / time) * length * (length / time)) * direction(p.spin);
   for (double* mass : {&p.mass, &p.birth_mass}) *mass *= length * square(length / time);
   return p;
 }
@@ -124,9 +128,12 @@ std::pair<double, std::string> Symmetry::mismatch(const DrawnCase& drawn, const 
     const Particle expected = particle(box, p);
     double nearest = never;
     for (const auto& [other_id, other] : image.particles)
-      nearest = std::min(nearest, size(other.position - expected.position) / (length * box.dx) +
-                                      std::abs(other.mass / expected.mass - 1) +
-                                      size(other.velocity - expected.velocity) / size(expected.velocity));
+      nearest =
+          std::min(nearest, size(other.position - expected.position) / (length * box.dx) +
+                                std::abs(other.mass / expected.mass - 1) +
+                                size(other.velocity - expected.velocity) / size(expected.velocity) +
+                                size(other.spin - expected.spin) /
+                                    (size(expected.spin) + expected.mass * size(expected.velocity) * length * box.dx));
     note(nearest, [id = id] { return fmt::format("particle {}", id); });
   }
   return worst;

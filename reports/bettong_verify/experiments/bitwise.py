@@ -71,6 +71,7 @@ def matrix(lab: Lab, case: str, restart_step: int, blocks: list[int]) -> Outcome
     entries = runs["1 rank"].summary["ledger"]["entries"]
     values |= {f"{name}_events": entry["events"] for name, entry in entries.items()}
     values |= {"levels": runs["1 rank"].summary["levels"], **runs["1 rank"].summary["particles"]}
+    values |= runs["1 rank"].summary["ledger"]["gauges"]
     values |= _what_happened(runs["1 rank"])
     row = {**digests, **builds, "golden": golden or "none", "atomic": atomic[0], "atomic, shuffled": atomic[1]}
     return Outcome(

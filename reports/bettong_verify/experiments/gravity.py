@@ -1,4 +1,4 @@
-"""Self-gravity against linear theory, an equilibrium and Kepler's orbit."""
+"""Self-gravity against linear theory and two equilibria."""
 
 import math
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from ..lab import Lab
 from ..outcome import Curve, Figure, Outcome, Plot
-from ..snapshot import Snapshot
-from ..units import AU, YR, G
+from ..units import G
+from .energy import energies
 
 
 def jeans(lab: Lab) -> Outcome:
@@ -26,21 +26,14 @@ def jeans(lab: Lab) -> Outcome:
     return Outcome({"frequency": measured_phase / phase, "growth": math.log(amplitude(2, 3 / growth)) / 3})
 
 
-def _energies(snapshot: Snapshot) -> tuple[float, float]:
-    """Of the gas, and of its gravity."""
-    cells = snapshot.leaves
-    volume = cells["dx"] ** 3
-    return float(np.sum(cells["eden"] * volume)), float(np.sum(0.5 * cells["density"] * cells["potential"] * volume))
-
-
 def polytrope(lab: Lab) -> Outcome:
     run = lab.run("examples/polytrope.toml")
     history = run.table()
-    (gas_before, gravity_before), (gas_after, gravity_after) = _energies(run.snapshot(0)), _energies(run.snapshot())
+    (gas_before, gravity_before), (gas_after, gravity_after) = energies(run.snapshot(0)), energies(run.snapshot())
 
     # With too little pressure the star shrinks, and gravity does work that the gas must gain.
     shrinking = lab.run("examples/polytrope.toml", {"initial.support": 0.7, "time.stop": 1500})
-    before, after = _energies(shrinking.snapshot(0)), _energies(shrinking.snapshot())
+    before, after = energies(shrinking.snapshot(0)), energies(shrinking.snapshot())
     values = {
         "central_density": float(np.abs(history["max_density"] / history["max_density"][0] - 1).max()),
         "energy": abs((gas_after + gravity_after - gas_before - gravity_before) / gravity_before),
@@ -60,15 +53,3 @@ def slab(lab: Lab) -> Outcome:
     height = 30.0 * np.arange(len(before)) - 1185
     plot = Plot("z [pc]", "density [g/cm³]", [Curve("start", height, before), Curve("end", height, after)])
     return Outcome(values, [Figure("slab", "An isothermal slab after 105 Myr.", [plot])])
-
-
-def binary(lab: Lab) -> Outcome:
-    sinks = lab.run("examples/binary.toml", {"output.history_steps": 2}).table("sinks")
-    x, y, z = (sinks[axis][1::2] - sinks[axis][::2] for axis in "xyz")
-    separation = np.sqrt(x**2 + y**2 + z**2) / AU
-    values = {
-        "separation": float(np.abs(separation / 16 - 1).max()),
-        "orbits": np.unwrap(np.arctan2(y, x))[-1] / (2 * math.pi),
-    }
-    plot = Plot("time [yr]", "separation [cells]", [Curve("Bettong", sinks["time"][::2] / YR, separation)])
-    return Outcome(values, [Figure("binary", "Two equal masses on a circular orbit.", [plot])])

@@ -1,0 +1,73 @@
+// Gravity's work on the mass that crosses the faces of a cell (Mullen, Hanawa & Gammie 2021). In the mean of the old
+// and the new potential it sums to the loss of potential energy. The kicks' work does not, and gives way to it.
+#pragma once
+
+#include "core/books.hpp"
+#include "core/geometry.hpp"
+#include "physics/gas/marks.hpp"
+
+namespace bettong::physics {
+
+// Per area, from the mass fluxes of the two stages.
+BETTONG_INLINE double mass_moved(double first, double second, double dt) { return (0.5 * dt) * (first + second); }
+
+// Per volume. moved(axis, side) crossed the lower or upper face, and potential(step) is of the cell or a neighbour.
+template <class Real, class Moved, class Potential>
+BETTONG_INLINE Real work_of_flow(Moved moved, Potential potential, double dx) {
+  const Real own = potential(Int3{});
+  const auto climb = [&](int axis) BETTONG_INLINE_LAMBDA {
+    return moved(axis, 0) * (own - potential(along(axis, -1))) + moved(axis, 1) * (potential(along(axis, 1)) - own);
+  };
+  return (-0.5 / dx) * (climb(0) + climb(1) + climb(2));
+}
+
+// The potential energy per area that the mass takes across a face.
+BETTONG_INLINE double energy_moved(double mass, double inside, double beyond) {
+  return mass * (0.5 * (inside + beyond));
+}
+
+// What a coarse cell gains per volume when the mean energy_moved of the fine faces replaces its own.
+BETTONG_INLINE double work_at_finer_level(double own, double fine, int outward, double dx) {
+  return outward * (own - fine) / dx;
+}
+
+// Whether mass takes its potential energy out of the account at a face of the domain. A fixed potential is not
+// periodic.
+BETTONG_INLINE bool ends_potential(const Geometry& geometry, int axis, const GravitySettings& gravity) {
+  return !geometry.is_periodic(axis) || gravity.external.shape != ExternalShape::none;
+}
+
+template <class Tally>
+BETTONG_INLINE void book_energy_moved(double energy, int outward, double dx, Tally& books) {
+  books.add(slot_of(Gauge::potential_given), -outward * (dx * dx) * energy);
+}
+
+// How much of the excess of that work over the kicks' becomes heat; the rest is a reset of the dual energy. In gas that
+// falls freely the excess is truncation error: where the flow is cold, or the scale height a small part of a cell.
+template <class Real, class Potential>
+BETTONG_INLINE Real heat_of_work(const Real& excess, const Real& density, const Real& heat, const Real& cell_mark,
+                                 Potential potential, const GasSettings& gas) {
+  const auto drop = [&](int axis) BETTONG_INLINE_LAMBDA {
+    return magnitude(potential(along(axis, 1)) - potential(along(axis, -1)));
+  };
+  const Real weight = 0.5 * density * maximum(drop(0), maximum(drop(1), drop(2))), support = (gas.gamma - 1) * heat;
+  const Real scale_height = support / maximum(weight, support);  // in cells, up to one
+  const Real share = select(trusts_total_energy(cell_mark), ramp(scale_height, 0.05, 0.1), Real(0));
+  return maximum(share * excess, -0.5 * heat);
+}
+
+// For a cell or a pack of cells. `so_far` is the excess without work_of_flow.
+template <class Real, class Cell, class Moved, class Potential, class Tally>
+BETTONG_INLINE void settle_cell(const Cell& cell, const Real& so_far, const Real& cell_mark, Moved moved,
+                                Potential potential, double dx, const GasSettings& gas, Tally& books) {
+  const Real excess = so_far + work_of_flow<Real>(moved, potential, dx);
+  const Real heat =
+      heat_of_work<Real>(excess, cell[field::density], cell[field::internal_energy], cell_mark, potential, gas);
+  cell.store(field::energy, cell[field::energy] + heat);
+  cell.store(field::internal_energy, cell[field::internal_energy] + heat);
+  books.add(slot_of(Entry::gravity, column::energy), (dx * dx * dx) * excess);
+  if (any(magnitude(heat - excess) > 0))
+    books.add(slot_of(Entry::dual_energy, column::energy), (dx * dx * dx) * (heat - excess));
+}
+
+}  // namespace bettong::physics

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+#include "core/block_tree.hpp"
+#include "core/ledger.hpp"
+#include "core/settings.hpp"
+
+namespace bettong::physics {
+
+// Joins sinks that are within r_K of each other, bound and not parting. A chain of such pairs becomes one sink at once,
+// by exact sums, so no order matters. The heaviest keeps its id, and of equals the first. `sinks` is in order of id.
+void merge_sinks(std::vector<Particle>& sinks, const BlockTree& tree, const Settings& settings, HostBooks books);
+
+}  // namespace bettong::physics
