@@ -25,6 +25,7 @@ bettong_library(bettong_app SOURCES
   commands/vectors.cpp
   run/case.cpp
   run/checkpoint.cpp
+  run/driving.cpp
   run/energy_drift.cpp
   run/engines.cpp
   run/failure.cpp
@@ -34,6 +35,7 @@ bettong_library(bettong_app SOURCES
   run/newborn.cpp
   run/reports.cpp
   run/simulation.cpp
+  run/simulation_start.cpp
   run/simulation_state.cpp
   run/step_log.cpp
   run/stop_requests.cpp

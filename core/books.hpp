@@ -25,6 +25,7 @@ enum class Entry {
   first_order,         // conservative; only its events are counted
   ceiling,             // of the temperature
   unresolved_cooling,  // the heat of supernovae that get their terminal momentum at once
+  driving,             // of turbulence
 };
 constexpr const char* entry_names[] = {"boundary",
                                        "escaped_particles",
@@ -40,7 +41,8 @@ constexpr const char* entry_names[] = {"boundary",
                                        "rounding",
                                        "first_order",
                                        "ceiling",
-                                       "unresolved_cooling"};
+                                       "unresolved_cooling",
+                                       "driving"};
 constexpr int entry_count = sizeof(entry_names) / sizeof(entry_names[0]);
 
 // The columns of an entry. The first five follow the fields of a cell.
@@ -60,10 +62,11 @@ enum class Gauge {
   cells_outside_table,  // each time that one cools
   potential_given,      // erg: the potential energy at the start, and that of mass which came, went or became a sink
   sinks_merged,         // into another
+  mass_to_stars,        // g, of stars and sinks at birth, and what sinks have accreted
 };
 
-constexpr const char* gauge_names[] = {"inflow_mass", "floor_heat", "cells_outside_table", "potential_given",
-                                       "sinks_merged"};
+constexpr const char* gauge_names[] = {"inflow_mass",     "floor_heat",   "cells_outside_table",
+                                       "potential_given", "sinks_merged", "mass_to_stars"};
 constexpr int gauge_count = sizeof(gauge_names) / sizeof(gauge_names[0]);
 
 constexpr int book_slots = entry_count * column::count + gauge_count;
@@ -87,8 +90,9 @@ constexpr int particles = 5;    // likewise
 constexpr int magnitudes = 10;  // likewise: the sum of the sizes of all those terms
 constexpr int internal_energy = 15;
 constexpr int radial_momentum = 16;  // of the gas, about the middle of the domain
-constexpr int particle_count = 17;   // one per Kind
-constexpr int count = 21;
+constexpr int kinetic_energy = 17;   // of the gas, also if it is isothermal
+constexpr int particle_count = 18;   // one per Kind
+constexpr int count = 22;
 }  // namespace survey_slot
 
 // For each slot, doubles whose exact sum is this rank's share of it.

@@ -104,6 +104,11 @@ class Engine {
 
   virtual void cool(double dt) = 0;
 
+  // This rank's share of each physics::driving_slot, for one update of the random pattern.
+  virtual Tallies survey_driving(std::int64_t /*update*/) { return {}; }
+  // Adds `gain` times that pattern, less `mean`, to the velocity of the gas.
+  virtual void drive(const Real3& /*mean*/, double /*gain*/) {}
+
   // One RK2 step. Returns false, with the gas unchanged, if a cell stays invalid with first-order fluxes,
   // unless floors are allowed to mend it.
   virtual bool advance_gas(double dt, bool allow_floors) = 0;

@@ -70,8 +70,10 @@ BlockTree next_tree(const BlockTree& tree, const std::vector<LeafFlags>& own_fla
                     const Communicator& ranks) {
   std::vector<BlockKey> split = ranks.gather(flagged_splits(tree, own_flags, settings.refinement));
   for (const BlockKey& key : static_splits(settings.mesh)) add_covering_block(tree, key.level, key.index, split);
-  for (const BlockKey& key : tree.split_blocks())
+  for (const BlockKey& key : tree.split_blocks()) {
+    if (key.level < settings.mesh.kept_levels) split.push_back(key);
     if (key.level > 0) split.push_back({key.level - 1, coarsen(key.index)});
+  }
   return {tree.geometry(), tree.block_size(), split};
 }
 

@@ -22,6 +22,7 @@ struct MeshSettings {
   Geometry geometry;
   int block = 32;
   std::vector<RefinedRegion> regions;
+  int kept_levels = 0;  // what the mesh has on this many levels above the root stays
 };
 
 constexpr int max_followed_ids = 32;
@@ -85,8 +86,13 @@ struct GasSettings {
   double pressure_floor = 1e-40;         // erg/cm^3, the last resort for a cell that stays invalid
   double temperature_floor = 0;          // K; zero takes that of cooling, if the gas cools
   double temperature_ceiling = never;    // K
+  double critical_density = 0;           // g/cm^3; above zero for isothermal gas that stiffens to gamma there
 
-  BETTONG_INLINE bool is_isothermal() const { return sound_speed > 0; }
+  BETTONG_INLINE bool is_isothermal() const {
+    return sound_speed > 0;
+  }  // at least where it is thin: it has no energies
+  BETTONG_INLINE bool is_barotropic() const { return critical_density > 0; }
+  BETTONG_INLINE bool has_one_sound_speed() const { return is_isothermal() && !is_barotropic(); }
   BETTONG_INLINE int fields() const { return field::first_scalar + scalars; }
 };
 
@@ -140,6 +146,19 @@ struct StellarTables {
   Curve log_lifetime;  // ln(t / s) against ln m
   Curve fate;          // a star explodes where it is 1/2 or more
   Curve ejecta;
+};
+
+// The gas is driven if it has a Mach number or a speed to reach.
+struct DrivingSettings {
+  double mach = 0;
+  double speed = 0;             // cm/s
+  double least_wavenumber = 1;  // waves across the shortest side of the box
+  double most_wavenumber = 3;
+  double solenoidal_share = 2.0 / 3;  // of the power
+  double time = 0;                    // s, of correlation; zero takes the peak's wavelength over the speed
+  double until = never;               // s
+
+  bool acts() const { return mach > 0 || speed > 0; }
 };
 
 enum class SumMode { exact, rounded, atomic };
@@ -196,6 +215,7 @@ struct Settings {
   TimeSettings time;
   OutputSettings output;
   LayoutSettings layout;
+  DrivingSettings driving{};
 
   // The values that an engine holds per cell: the gas, then the potential if anything gravitates.
   int cell_values() const { return gas.fields() + (gravity.has_sources() ? 1 : 0); }
@@ -205,7 +225,7 @@ struct Settings {
 
   // The finest level that the mesh can reach.
   int finest_level() const {
-    int level = refinement.max_level;
+    int level = refinement.max_level > mesh.kept_levels ? refinement.max_level : mesh.kept_levels;
     for (const RefinedRegion& region : mesh.regions) level = region.level > level ? region.level : level;
     return level;
   }

@@ -100,6 +100,8 @@ class KokkosEngine final : public Engine {
   }
   double potential_energy(PairCount pairs) override { return gpu::potential_energy(state_, pairs); }
   void cool(double dt) override { cool_gas(state_, thermal_, dt); }
+  Tallies survey_driving(std::int64_t update) override { return gpu::survey_driving(state_, update); }
+  void drive(const Real3& mean, double gain) override { drive_gas(state_, mean, gain); }
 
   bool advance_gas(double dt, bool allow_floors) override {
     return state_.grid->hydro.advance(state_.grid->gas_array, dt, allow_floors, state_.books.view());

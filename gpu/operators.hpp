@@ -11,6 +11,8 @@ namespace bettong::gpu {
 Speeds find_speeds(const State& state);
 Survey take_survey(const State& state, const physics::Thermal& thermal);
 void cool_gas(State& state, const physics::Thermal& thermal, double dt);
+Tallies survey_driving(State& state, std::int64_t update);
+void drive_gas(State& state, const Real3& mean, double gain);
 void apply_limits(State& state, const physics::Limits& limits);
 std::vector<Particle> all_sinks(const State& state);  // in order of id
 void replace_sinks(State& state, const std::vector<Particle>& sinks);

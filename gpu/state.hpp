@@ -53,6 +53,8 @@ struct Grid {
   BlockField acceleration_of_sinks() const { return {sink_acceleration_array.data(), mesh.block_size(), 3}; }
   BlockField acceleration() const { return {acceleration_array.data(), mesh.block_size(), 3}; }
 
+  BlockField driving() const { return {driving_array.data(), mesh.block_size(), 3}; }
+
   // See pmp::Cell. It has no memory until it is first cleared.
   BlockField scratch() const { return {scratch_array.data(), mesh.block_size(), 1}; }
   BlockField cleared_scratch() {
@@ -67,6 +69,8 @@ struct Grid {
   DeviceArray<double> acceleration_array, sink_acceleration_array, scratch_array;
   std::optional<SelfGravity> self_gravity;
   std::optional<GasWork> work;
+  DeviceArray<double> driving_array;
+  std::optional<std::int64_t> driving_update;  // whose pattern that array holds
 };
 
 struct State {

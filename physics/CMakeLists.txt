@@ -1,4 +1,5 @@
 bettong_library(bettong_physics
-  SOURCES gravity/isolated_faces.cpp gravity/mass_tree.cpp gravity/multipole.cpp gravity/tall_faces.cpp
+  SOURCES driving/pattern.cpp
+          gravity/isolated_faces.cpp gravity/mass_tree.cpp gravity/multipole.cpp gravity/tall_faces.cpp
           sinks/images.cpp sinks/merging.cpp sinks/orbits.cpp sinks/substeps.cpp stars/population.cpp
   PUBLIC bettong_core)

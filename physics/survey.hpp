@@ -1,6 +1,7 @@
 // What one cell or particle adds to the totals of a survey.
 #pragma once
 
+#include "physics/gas/gas.hpp"
 #include "physics/particles/motion.hpp"
 
 namespace bettong::physics {
@@ -16,6 +17,7 @@ template <class Values, class Real, class Tally>
 BETTONG_INLINE void survey_cell(const Values& cell, const Vec3<Real>& offset, double volume, Tally& sums) {
   for (int n = 0; n < column::conserved; ++n) survey_amount(survey_slot::gas, n, cell[n] * volume, sums);
   sums.add(survey_slot::internal_energy, cell[field::internal_energy] * volume);
+  sums.add(survey_slot::kinetic_energy, kinetic_energy(cell[field::density], cell.vector(field::momentum)) * volume);
   const Real outward = dot(cell.vector(field::momentum), offset);
   sums.add(survey_slot::radial_momentum, outward / square_root(dot(offset, offset)) * volume);
 }

@@ -2,6 +2,7 @@ bettong_library(bettong_problems SOURCES
   bondi.cpp
   bondi_hoyle.cpp
   cloud.cpp
+  disc.cpp
   evrard.cpp
   galaxy.cpp
   galaxy_model.cpp
@@ -12,8 +13,9 @@ bettong_library(bettong_problems SOURCES
   sedov.cpp
   shu.cpp
   slab.cpp
+  snapshot.cpp
   sod.cpp
   swarm.cpp
   uniform.cpp
   wave.cpp
-  PUBLIC bettong_input bettong_analytic)
+  PUBLIC bettong_snapshot bettong_analytic)

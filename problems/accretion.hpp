@@ -7,7 +7,8 @@
 namespace bettong::problems {
 
 inline double isothermal_sound_speed(const io::Section& in, const Settings& settings) {
-  in.check(settings.gas.is_isothermal(), "problem", "this problem is isothermal. Give gas.sound_speed.");
+  in.check(settings.gas.has_one_sound_speed(), "problem",
+           "this problem is isothermal. Give gas.sound_speed, and no gas.critical_density.");
   return settings.gas.sound_speed;
 }
 

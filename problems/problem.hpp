@@ -6,6 +6,7 @@
 
 #include "core/settings.hpp"
 #include "io/input/case_file.hpp"
+#include "io/snapshot/start_file.hpp"
 
 namespace bettong::problems {
 
@@ -21,6 +22,9 @@ struct Problem {
 
   // Optional. Ids of zero are replaced by free ones.
   std::function<std::vector<Particle>()> particles{};
+
+  // In place of `gas`. The file is read only when a run starts from the beginning.
+  std::optional<io::StartFile> file{};
 };
 
 // Reads the problem's keys from [initial]. It also runs on a blank case, to declare them, so it does no more than that.
@@ -28,11 +32,16 @@ using ProblemReader = Problem (*)(const io::Section& initial, const Settings& se
 
 using ProblemList = std::vector<std::pair<std::string, ProblemReader>>;
 
+// Gives a case that starts from a plotfile the keys that it leaves to that file.
+void supply_from_snapshot(const io::CaseFile& file);
+
 // The built-in problems, the default first. A program may add its own before it reads a case.
 ProblemList& registry();
 
 Problem uniform(const io::Section& initial, const Settings& settings);
 Problem slab(const io::Section& initial, const Settings& settings);
+Problem disc(const io::Section& initial, const Settings& settings);
+Problem snapshot(const io::Section& initial, const Settings& settings);
 Problem sod(const io::Section& initial, const Settings& settings);
 Problem sedov(const io::Section& initial, const Settings& settings);
 Problem noh(const io::Section& initial, const Settings& settings);

@@ -1,5 +1,6 @@
 // A plane sound wave that fits a periodic box.
 #include "analytic/linear_wave.hpp"
+#include "physics/gas/gas.hpp"
 #include "problems/problem.hpp"
 
 namespace bettong::problems {
@@ -14,6 +15,9 @@ Problem wave(const io::Section& in, const Settings& settings) {
   solution.sound_speed = gas.is_isothermal()
                              ? gas.sound_speed
                              : in.number("sound_speed", d::velocity, 1, io::positive, "For an ideal gas.");
+  if (gas.is_barotropic())
+    solution.sound_speed =
+        physics::barotropic_sound_speed(physics::pressure(solution.density, 0.0, gas) / solution.density, gas);
   solution.amplitude = in.number("amplitude", d::none, 1e-6, {0, 0.3}, "The relative swing of the density.");
   const Int3 periods =
       in.integers("periods", Int3{1, 0, 0}, {-1000, 1000}, "Wavelengths across the box along each axis.");

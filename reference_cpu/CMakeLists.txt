@@ -1,5 +1,6 @@
 bettong_library(bettong_reference SOURCES
   cooling.cpp
+  driving.cpp
   engine.cpp
   exact_sum.cpp
   gas.cpp

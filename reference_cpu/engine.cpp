@@ -8,6 +8,7 @@
 #include "physics/sinks/orbits.hpp"
 #include "physics/survey.hpp"
 #include "reference_cpu/cooling.hpp"
+#include "reference_cpu/driving.hpp"
 #include "reference_cpu/gas.hpp"
 #include "reference_cpu/gravity.hpp"
 #include "reference_cpu/mesh.hpp"
@@ -97,6 +98,8 @@ class ReferenceEngine final : public Engine {
   void settle_work() override { reference::settle_work(*state_); }
   double potential_energy(PairCount pairs) override { return reference::potential_energy(*state_, pairs); }
   void cool(double dt) override { reference::cool(*state_, thermal_, dt); }
+  Tallies survey_driving(std::int64_t update) override { return reference::survey_driving(*state_, update); }
+  void drive(const Real3& mean, double gain) override { reference::drive(*state_, mean, gain); }
   bool advance_gas(double dt, bool allow_floors) override { return reference::advance_gas(*state_, dt, allow_floors); }
   void apply_limits() override { reference::apply_limits(*state_, limits_); }
   void accrete(double dt) override { reference::accrete(*state_, dt); }

@@ -56,7 +56,7 @@ class Stencil {
     pmp::Piece result;
     result.offset = footprint_.offset_of(cell);
     result.index = cell;
-    pmp::set_sizes(result, dx(), leaf_level - level_);
+    pmp::set_sizes(result, dx(), leaf_level - level_, octant_of(leaf));
     result.values = values_[leaf_level](leaf);
     result.handle = levels_.box(leaf_level).offset(leaf) * levels_.count() + leaf_level;
     TouchedCell& touched = touched_[result.handle];

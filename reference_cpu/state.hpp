@@ -52,6 +52,7 @@ struct State {
   Tally books{book_slots};
   Field sink_potential, acceleration_of_sinks;  // only after a solve with sinks
   std::optional<Work> work;
+  Field driving;  // the pattern that was last surveyed
 };
 
 }  // namespace bettong::reference

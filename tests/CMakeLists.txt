@@ -52,7 +52,8 @@ bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
   support/world.cpp
   unit/extensions_test.cpp
   unit/input_test.cpp
-  unit/launches_test.cpp)
+  unit/launches_test.cpp
+  unit/tables_test.cpp)
 
 bettong_test(test_random_cases LINK bettong_app SOURCES
   random/drawn_case.cpp

@@ -75,7 +75,7 @@ void add_diff(CLI::App& app, DiffOptions& options, int& status) {
       *app.add_subcommand("diff", "Compare two snapshots or runs. Exit 0: the same; 1: different; 2: trouble.");
   diff.add_option("A", options.a, "A plotfile, or the folder of a run")->required();
   diff.add_option("B", options.b, "Likewise")->required();
-  diff.add_option("--fields", options.compare.fields, "Only these fields, and no particles: a,b")
+  diff.add_option("--fields", options.compare.fields, "Only these fields and particle sets: a,b")
       ->delimiter(',')
       ->allow_extra_args(false);
   diff.add_option_function<std::vector<std::string>>(
@@ -165,6 +165,7 @@ int run_command_line(int argc, char** argv) {
   add_diff(app, diff, status);
   const std::string python_commands[] = {
       app.add_subcommand("verify", "Run the convergence and bitwise suites, and write a report.")->get_name(),
+      app.add_subcommand("convert", "Turn the output of a code that yt reads into a plotfile.")->get_name(),
       app.add_subcommand("plot", "Draw a slice, a projection, a profile or a history.")->get_name()};
   std::filesystem::path vectors_folder = "vectors";
   app.add_subcommand("vectors", "Write test vectors for the five steps and for exact sums.")

@@ -1,4 +1,4 @@
-// `bettong verify` and `bettong plot` are written in Python, in reports/.
+// `bettong verify`, `plot` and `convert` are written in Python, in reports/.
 #include <unistd.h>
 
 #include <cstdlib>
@@ -13,14 +13,14 @@ namespace {
 namespace fs = std::filesystem;
 
 // The python3 on the PATH may lack the packages that the system's has, and the reverse.
-std::string find_python() {
+std::string find_python(const std::string& needed) {
   if (const char* chosen = std::getenv("BETTONG_PYTHON")) return chosen;
+  const std::string probe =
+      " -c 'import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, sys.argv[1:])))' tomllib ";
   for (std::string python : {"python3", "/usr/bin/python3"})
-    if (std::system((python + " -c 'import tomllib, numpy, matplotlib, jinja2' 2>/dev/null").c_str()) == 0)
-      return python;
-  throw InputError(
-      "this command needs Python 3.11 with NumPy, Matplotlib and Jinja2. Install them, or name such a Python in "
-      "BETTONG_PYTHON.");
+    if (std::system((python + probe + needed + " 2>/dev/null").c_str()) == 0) return python;
+  throw InputError("this command needs Python 3.11 with these packages: " + needed +
+                   ". Install them, or name such a Python in BETTONG_PYTHON.");
 }
 
 }  // namespace
@@ -35,7 +35,7 @@ int python_command(const std::string& module, const std::vector<std::string>& ar
   setenv("PYTHONDONTWRITEBYTECODE", "1", 1);
 
   std::vector<std::string> words = {
-      find_python(), "-c",
+      find_python(module == "convert" ? "numpy yt" : "numpy matplotlib jinja2"), "-c",
       "import runpy, sys; sys.path[0] = sys.argv.pop(1); runpy.run_module(sys.argv.pop(1), run_name='__main__')",
       reports.string(), "bettong_verify." + module};
   words.insert(words.end(), arguments.begin(), arguments.end());

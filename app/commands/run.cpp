@@ -15,6 +15,7 @@
 #include "core/error.hpp"
 #include "io/snapshot/checksums.hpp"
 #include "io/snapshot/slice_image.hpp"
+#include "io/snapshot/stored_start.hpp"
 
 namespace bettong::app {
 namespace {
@@ -138,6 +139,8 @@ class Run {
                               (source_.empty() ? options_.case_path : source_).string(), ranks_.size(), options_.engine,
                               simulation_.engine().tree().leaf_cells(), folder_.path().string()));
     if (const std::string notice = edition_notice(source_); !source_.empty() && !notice.empty()) console_.line(notice);
+    console_.notices(case_.notices);
+    console_.notices(simulation_.notices);
     if (source_.empty())
       for (const Warning& warning : progress().warnings) console_.warning(warning.text);
     simulation_.on_warning = [this](const Warning& warning) { console_.warning(warning.text); };
@@ -200,7 +203,9 @@ class Run {
     if (output().slice)
       console_.line(
           fmt::format("{} ({})", folder_.slice().string(),
-                      io::write_slice_image(folder_.slice(), simulation_.engine(), simulation_.temperature())));
+                      io::write_slice_image(folder_.slice(), simulation_.engine(), simulation_.temperature(),
+                                            fmt::format("step {}, {}", progress().step, time_text(progress().time)),
+                                            simulation_.settings().gas.has_one_sound_speed())));
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     const RunFacts facts{options_.engine,
@@ -231,10 +236,17 @@ class Run {
 };
 
 int dry_run(const Case& the_case, const gpu::MpiRanks& ranks) {
-  const Settings& settings = the_case.settings;
+  Settings settings = the_case.settings;
   const double available = available_memory(ranks);
   ranks.on_root([&] {
-    const auto particles = static_cast<double>(initial_particles(the_case).size());
+    io::Notices notices = the_case.notices;
+    auto particles = static_cast<double>(initial_particles(the_case, &notices).size());
+    if (the_case.problem.file) {
+      const io::StoredStart stored(*the_case.problem.file, the_case.settings, the_case.concentrations, notices);
+      for (const RefinedRegion& region : stored.regions()) settings.mesh.regions.push_back(region);
+      for (const io::ParticleSet& set : stored.file().particle_sets) particles += static_cast<double>(set.count);
+    }
+    Console(ranks).notices(notices);
     double cells = static_leaf_cells(settings.mesh);
     if (cells < 1e6 * settings.mesh.block * settings.mesh.block * settings.mesh.block)
       cells = static_cast<double>(static_tree(settings.mesh).leaf_cells());

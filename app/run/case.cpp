@@ -61,23 +61,30 @@ std::vector<io::Declaration> all_declarations() {
 
 Case read_case(const io::CaseFile& file) {
   file.refuse_unknown_keys(all_declarations());
+  problems::supply_from_snapshot(file);
   Case result;
   const problems::ProblemReader reader = read_common(file.root(), result);
   CoolingSettings& cooling = result.settings.cooling;
   if (cooling.metal_scalar >= 0)  // for the problem, which turns temperatures into pressures
     cooling.metallicity = maximum(result.concentrations[cooling.metal_scalar], 0) / physics::grackle::solar_metals;
   result.problem = reader(file.root().section("initial"), result.settings);
+  if (result.problem.file && result.settings.refinement.max_level == 0)
+    result.settings.mesh.kept_levels = result.problem.file->levels;
   file.refuse_unread_keys();
+  result.notices = file.root().notices();
   std::vector<std::string> carried;
   for (const auto& [key, bytes] : result.table_bytes) carried.push_back(key);
   result.resolved = file.resolved(carried);
   return result;
 }
 
-std::vector<Particle> initial_particles(const Case& the_case) {
+std::vector<Particle> initial_particles(const Case& the_case, io::Notices* notices, std::uint64_t last_id) {
   const Settings& settings = the_case.settings;
   std::vector<Particle> particles;
-  if (the_case.particles.file) particles = io::read_particle_file(*the_case.particles.file, settings.mesh.geometry);
+  if (the_case.particles.file)
+    particles =
+        io::read_particle_file(*the_case.particles.file, settings.mesh.geometry, {the_case.particles.columns, notices});
+  for (Particle& particle : particles) particle.id += last_id > 0 ? last_id + 1 : 0;
   const std::size_t from_file = particles.size();
   particles.insert(particles.end(), the_case.particles.listed.begin(), the_case.particles.listed.end());
   if (the_case.problem.particles) {
@@ -90,21 +97,29 @@ std::vector<Particle> initial_particles(const Case& the_case) {
     particles = std::move(made);
   }
 
-  std::uint64_t last_id = 0;
+  for (const Particle& particle : the_case.particles.listed)
+    if (particle.id != 0 && particle.id <= last_id)
+      throw InputError(
+          fmt::format("particle.id: the ids up to {} belong to initial.file. Give a larger one, or none.", last_id));
   for (const Particle& particle : particles) last_id = std::max(last_id, particle.id);
+  for (std::size_t n = from_file; n < particles.size(); ++n)
+    if (particles[n].id == 0) particles[n].id = ++last_id;
+  admit_particles(particles, settings);
+  return particles;
+}
+
+void admit_particles(std::vector<Particle>& particles, const Settings& settings) {
   std::vector<std::uint64_t> ids;
-  for (std::size_t n = 0; n < particles.size(); ++n) {
-    if (n >= from_file && particles[n].id == 0) particles[n].id = ++last_id;
-    ids.push_back(particles[n].id);
-    particles[n].position = physics::below_upper_faces(particles[n].position, settings.mesh.geometry);
-    if (settings.gas.is_isothermal() && particles[n].kind == Kind::star && particles[n].explodes_at != never)
+  for (Particle& particle : particles) {
+    ids.push_back(particle.id);
+    particle.position = physics::below_upper_faces(particle.position, settings.mesh.geometry);
+    if (settings.gas.is_isothermal() && particle.kind == Kind::star && particle.explodes_at != never)
       throw InputError(fmt::format(
           "particle {}: a star cannot explode in isothermal gas. Remove gas.sound_speed or explodes_at.", ids.back()));
   }
   std::sort(ids.begin(), ids.end());
   if (const auto twice = std::adjacent_find(ids.begin(), ids.end()); twice != ids.end())
     throw InputError(fmt::format("particle.id: {} is used twice. Give each particle its own id.", *twice));
-  return particles;
 }
 
 }  // namespace bettong::app

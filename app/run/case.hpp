@@ -15,6 +15,7 @@ struct Case {
   std::vector<std::pair<std::string, Action>> actions;
   std::map<std::string, std::string> table_bytes;  // by the names that the resolved case gives them
   std::string resolved;                            // see CaseFile::resolved
+  io::Notices notices{};
 };
 
 Case read_case(const io::CaseFile& file);
@@ -22,7 +23,11 @@ Case read_case(const io::CaseFile& file);
 // Every key that a case may hold. A problem's keys have its name before their meaning.
 std::vector<io::Declaration> all_declarations();
 
-// Those of the file, the listed ones and the problem's, with all ids filled in.
-std::vector<Particle> initial_particles(const Case& the_case);
+// Those of the file, the listed ones and the problem's, with all ids filled in. Free ids lie above `last_id`.
+std::vector<Particle> initial_particles(const Case& the_case, io::Notices* notices = nullptr,
+                                        std::uint64_t last_id = 0);
+
+// Moves particles off the upper faces. Throws InputError if two share an id, or one cannot be in this gas.
+void admit_particles(std::vector<Particle>& particles, const Settings& settings);
 
 }  // namespace bettong::app

@@ -48,6 +48,8 @@ Json manifest_of(Simulation& simulation, bool has_sinks) {
           {"peak_radial_momentum", progress.peak_radial_momentum},
           {"peak_temperature", progress.peak_temperature},
           {"potential_energy", simulation.engine().potential_energy(PairCount::once)},
+          {"driving_phase", progress.driving_phase},
+          {"last_row", {progress.last_row.time, progress.last_row.mass_to_stars, progress.last_row.outflow}},
           {"initial_totals", Tallies(initial.begin(), initial.begin() + survey_slot::internal_energy)},
           {"ledger", ledger},
           {"gauges", gauges},
@@ -89,6 +91,10 @@ Progress progress_of(const Json& manifest) {
   if (!manifest.contains("potential_energy"))  // the drift counts from here
     for (const Entry entry : {Entry::gravity, Entry::dual_energy})
       progress.ledger.entries[slot_of(Gauge::potential_given)].add(progress.ledger.entry(entry, column::energy));
+  progress.driving_phase = manifest.value("driving_phase", 0.0);
+  progress.last_row = progress.milestone();
+  if (const auto row = manifest.find("last_row"); row != manifest.end())
+    progress.last_row = {row->at(0), row->at(1), row->at(2)};
   progress.first_edition = manifest.value("first_edition", 1);
   const Json warnings = manifest.value("warnings", Json::object());
   for (const auto& warning : warnings.items()) progress.warnings.push_back({warning.key(), warning.value()});

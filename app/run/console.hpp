@@ -22,6 +22,10 @@ class Console {
     if (speaks_) std::cout << text << std::endl;
   }
 
+  void notices(const std::vector<std::string>& texts) {
+    for (const std::string& text : texts) line("notice: " + text);
+  }
+
   void warning(const std::string& text) {
     end_progress();
     if (speaks_) std::cerr << "warning: " + text + "\n";

@@ -30,6 +30,7 @@ std::vector<Particle> draw_stars(const std::vector<Cradle>& cradles, const Setti
   repro::ExactTotal* entry = &books[slot_of(Entry::star_formation, 0)];
   for (const Particle& star : stars) {
     entry[column::mass].add(star.mass);
+    books[slot_of(Gauge::mass_to_stars)].add(star.mass);
     for (int axis = 0; axis < 3; ++axis) entry[column::momentum + axis].add(star.mass * star.velocity[axis]);
     entry[column::energy].add(physics::kinetic_energy(star));
   }

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "app/build_info.hpp"
+#include "app/run/driving.hpp"
 #include "io/input/particle_file.hpp"
 #include "physics/stars/supernova.hpp"
 
@@ -60,18 +61,18 @@ std::string duration_text(double seconds) {
   return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
 }
 
+}  // namespace
+
 std::string time_text(double seconds) {
   const double years = seconds / constants::yr;
   if (years < 1) return fmt::format("{:.4g} s", seconds);
   return years < 1e5 ? fmt::format("{:.4g} kyr", years / 1e3) : fmt::format("{:.4g} Myr", years / 1e6);
 }
 
-}  // namespace
-
 std::string history_header() {
   return "step,time,dt,leaf_cells,particles,gas_mass,particle_mass,momentum_x,momentum_y,momentum_z,gas_energy,"
          "internal_energy,particle_energy,radial_momentum,max_density,max_temperature,supernovae,ledger_residual,"
-         "potential_energy,energy_drift";
+         "potential_energy,energy_drift,velocity_dispersion,mach_number,star_formation_rate,outflow_rate";
 }
 
 std::string history_row(Simulation& simulation, const Survey& survey) {
@@ -81,25 +82,36 @@ std::string history_row(Simulation& simulation, const Survey& survey) {
   double particles = 0;
   for (std::size_t kind = 0; kind < io::kind_names.size(); ++kind)
     particles += total(survey_slot::particle_count + kind);
-  const std::vector<double> values = {progress.time,
-                                      progress.dt,
-                                      static_cast<double>(simulation.engine().tree().leaf_cells()),
-                                      particles,
-                                      total(survey_slot::gas + column::mass),
-                                      total(survey_slot::particles + column::mass),
-                                      ledger.current_total(column::momentum),
-                                      ledger.current_total(column::momentum + 1),
-                                      ledger.current_total(column::momentum + 2),
-                                      total(survey_slot::gas + column::energy),
-                                      total(survey_slot::internal_energy),
-                                      total(survey_slot::particles + column::energy),
-                                      total(survey_slot::radial_momentum),
-                                      survey.max_density,
-                                      survey.max_temperature,
-                                      ledger.entry(Entry::supernova_energy, column::events),
-                                      worst_residual(ledger),
-                                      progress.potential_energy,
-                                      drift_of(simulation).value_or(EnergyDrift()).amount};
+  const double mass = total(survey_slot::gas + column::mass);
+  double variance = 2 * total(survey_slot::kinetic_energy) / mass;
+  for (int axis = 0; axis < 3; ++axis) variance -= square(total(survey_slot::gas + column::momentum + axis) / mass);
+  const double dispersion = square_root(maximum(variance, 0));
+  const Milestone now = progress.milestone(), before = progress.last_row;
+  const auto rate = [&](double change) { return now.time > before.time ? change / (now.time - before.time) : 0; };
+  const std::vector<double> values = {
+      progress.time,
+      progress.dt,
+      static_cast<double>(simulation.engine().tree().leaf_cells()),
+      particles,
+      mass,
+      total(survey_slot::particles + column::mass),
+      ledger.current_total(column::momentum),
+      ledger.current_total(column::momentum + 1),
+      ledger.current_total(column::momentum + 2),
+      total(survey_slot::gas + column::energy),
+      total(survey_slot::internal_energy),
+      total(survey_slot::particles + column::energy),
+      total(survey_slot::radial_momentum),
+      survey.max_density,
+      survey.max_temperature,
+      ledger.entry(Entry::supernova_energy, column::events),
+      worst_residual(ledger),
+      progress.potential_energy,
+      drift_of(simulation).value_or(EnergyDrift()).amount,
+      dispersion,
+      dispersion / mean_sound_speed(total(survey_slot::internal_energy) / mass, simulation.settings().gas),
+      rate(now.mass_to_stars - before.mass_to_stars),
+      rate(now.outflow - before.outflow)};
   return fmt::format("{}", fmt::join(values, ","));
 }
 

@@ -6,6 +6,9 @@
 namespace bettong::app {
 
 // The columns of history.csv, and a row's values after its step.
+// In s, kyr or Myr.
+std::string time_text(double seconds);
+
 std::string history_header();
 std::string history_row(Simulation& simulation, const Survey& survey);
 

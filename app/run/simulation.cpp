@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "app/run/driving.hpp"
 #include "app/run/energy_drift.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "app/run/newborn.hpp"
@@ -22,67 +23,13 @@ constexpr int max_halvings = 4;
 constexpr int steps_between_balancing = 32;  // of a mesh that does not adapt
 constexpr int steps_between_books = 32;      // at most; keeps warnings prompt and the engine's bins from overflow
 
-CellSource initial_gas(const Case& the_case) {
-  return [&the_case](int level, const Box& box, double* values) {
-    const Geometry& geometry = the_case.settings.mesh.geometry;
-    const GasSettings& gas = the_case.settings.gas;
-    for_each_cell(box, [&](const Int3& index) {
-      const problems::GasPoint point = the_case.problem.gas(geometry.centre(level, index), geometry.spacing(level));
-      const CellValues cell{values + box.offset(index), box.count()};
-      physics::store_conserved(physics::conserved_from(point.density, point.velocity, point.pressure, gas), cell);
-      for (int n = 0; n < gas.scalars; ++n)
-        cell[field::first_scalar + n] = point.density * (the_case.concentrations[n] + (n == 0 ? point.dye : 0));
-      if (the_case.settings.gravity.has_sources()) cell[gas.fields()] = 0;
-    });
-  };
-}
-
 }  // namespace
 
 Simulation::Simulation(const Case& the_case, std::unique_ptr<Engine> engine)
     : case_(the_case), engine_(std::move(engine)), thermal_(the_case.settings) {}
 
-BlockTree Simulation::adapted_tree() {
-  return next_tree(engine_->tree(), engine_->flag_own_leaves(), settings(), engine_->ranks());
-}
-
-// Each pass evaluates the initial conditions anew, on one more level.
-void Simulation::build_initial_mesh(std::vector<Particle> particles) {
-  const auto refuse_if_too_large = [&](double leaf_cells) {
-    const std::string shortage = memory_shortage(settings(), leaf_cells, available_memory);
-    if (!shortage.empty()) throw InputError("mesh: " + shortage);
-  };
-  refuse_if_too_large(static_leaf_cells(settings().mesh));
-  BlockTree tree = static_tree(settings().mesh);
-  for (int pass = 0;; ++pass) {
-    refuse_if_too_large(static_cast<double>(tree.leaf_cells()));
-    engine_->load(tree, initial_gas(case_));
-    engine_->add_particles(std::exchange(particles, {}));
-    if (settings().refinement.max_level == 0 || pass > settings().refinement.max_level) break;
-    tree = adapted_tree();
-    if (tree == engine_->tree()) break;
-    particles = engine_->particles();
-  }
-  engine_->regrid(tree);
-}
-
-void Simulation::start() {
-  std::vector<Particle> particles;
-  engine_->ranks().on_root([&] { particles = initial_particles(case_); });
-  std::uint64_t last_id = 0;
-  for (const Particle& particle : particles) last_id = std::max(last_id, particle.id);
-  build_initial_mesh(std::move(particles));
-  if (engine_->speeds().signal_rate == never)
-    throw InputError(fmt::format("initial: {} Check the values and their units.", find_invalid_value()));
-  progress = {};
-  progress.step = -1;  // so that a fault here is said to be in step 0
-  progress.next_id = 1 + engine_->ranks().sum_of(static_cast<std::int64_t>(last_id));
-  progress.ledger.initial = progress.ledger.current = sum_over_ranks(engine_->survey().sums, engine_->ranks());
-  apply_limits(any_limit);
-  solve_poisson();
-  rebase_energy();
-  progress.step = 0;
-  survey();
+BlockTree Simulation::adapted_tree(const Settings& wanted) {
+  return next_tree(engine_->tree(), engine_->flag_own_leaves(), wanted, engine_->ranks());
 }
 
 bool Simulation::is_finished() const {
@@ -188,12 +135,14 @@ void Simulation::solve_poisson() {
 // The potential that a new mesh inherits is too rough to differentiate, so it is solved for again.
 void Simulation::regrid(std::int64_t steps_done) {
   if (!static_tree_) static_tree_ = static_tree(settings().mesh);
+  if (settings().mesh.kept_levels > 0 && !(engine_->tree() == *static_tree_))
+    static_tree_ = next_tree(engine_->tree(), {}, settings());
   const bool adapts = settings().refinement.max_level > 0 || !(engine_->tree() == *static_tree_);
   if (!adapts) static_tree_ = engine_->tree();  // a copy compares equal at no cost
   if (steps_done % (adapts ? settings().refinement.every : steps_between_balancing) != 0) return;
   bool changed = false;
   run_stage("regrid", [&] {
-    const BlockTree tree = adapts ? adapted_tree() : engine_->tree();
+    const BlockTree tree = adapts ? adapted_tree(settings()) : engine_->tree();
     const std::string shortage = memory_shortage(settings(), static_cast<double>(tree.leaf_cells()), available_memory);
     if (!shortage.empty()) throw RunError("the mesh has outgrown the memory: " + shortage);
     changed = !(tree == engine_->tree());
@@ -230,6 +179,14 @@ void Simulation::merge_sinks() {
   Totals unused(book_slots);
   physics::merge_sinks(sinks, engine_->tree(), settings(), {engine_->ranks().is_root() ? own_books : unused});
   if (sinks.size() < before) engine_->replace_sinks(sinks);
+}
+
+void Simulation::drive(double dt) {
+  if (!settings().driving.acts() || progress.time >= settings().driving.until) return;
+  run_stage("driving", [&] {
+    const double reached = drive_gas(*engine_, settings(), dt, progress.driving_phase);
+    warn(warnings_of_driving(reached, progress.driving_phase, progress.step));
+  });
 }
 
 void Simulation::move(double dt) {
@@ -291,10 +248,12 @@ std::optional<Survey> Simulation::step() {
     explode_due_stars();
     raise_peaks(survey());  // the hottest moment of a supernova at the start
   }
+  if (progress.step % settings().output.history_steps == 0) progress.last_row = progress.milestone();
   progress.dt = choose_dt();
   const bool is_last = progress.time + progress.dt >= settings().time.stop;
   const double dt = is_last ? settings().time.stop - progress.time : progress.dt;
   move(dt);
+  drive(dt);
   cell_updates += engine_->tree().leaf_cells();
   progress.time = is_last ? settings().time.stop : progress.time + dt;
   exchange_mass(dt);

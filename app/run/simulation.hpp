@@ -13,6 +13,12 @@
 
 namespace bettong::app {
 
+// The totals at the last row of the history, for its rates.
+struct Milestone {
+  double time = 0;
+  double mass_to_stars = 0, outflow = 0;  // g
+};
+
 // What a restart needs besides cells and particles.
 struct Progress {
   std::int64_t step = 0;
@@ -26,6 +32,12 @@ struct Progress {
   Warnings warnings;
   int first_edition = edition;  // of the numerics that the run began under
   double potential_energy = 0;  // erg, as of the last survey
+  double driving_phase = 0;     // correlation times
+  Milestone last_row{};
+
+  Milestone milestone() const {
+    return {time, ledger.gauge(Gauge::mass_to_stars), -ledger.entry(Entry::boundary, column::mass)};
+  }
 };
 
 class Simulation {
@@ -86,6 +98,7 @@ class Simulation {
   double available_memory = never;                      // bytes, over all ranks
   bool limits_may_be_new = false;                       // after a restart; the next step applies them first
   bool potential_is_outdated = false;                   // likewise; the next step solves first
+  io::Notices notices;                                  // of the files that the start has read; the root has them all
   std::function<void(const std::string& stage)> after_stage;
   std::function<void(const Warning& warning)> on_warning;
 
@@ -96,8 +109,9 @@ class Simulation {
   void run_stage(const std::string& name, const std::function<void()>& work, Breaks breaks = no_limit);
   void apply_limits(Breaks broken);
   double choose_dt();
-  BlockTree adapted_tree();
-  void build_initial_mesh(std::vector<Particle> particles);
+  BlockTree adapted_tree(const Settings& wanted);
+  void build_initial_mesh(const Settings& wanted, const CellSource& gas, std::vector<Particle> particles);
+  void drive(double dt);
   void regrid(std::int64_t steps_done);
   void move(double dt);
   void exchange_mass(double dt);

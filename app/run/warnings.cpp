@@ -35,6 +35,10 @@ Warnings warnings_of_case(const Settings& settings) {
          fmt::format("with gas.dual_energy_threshold = {}, a shock leaves gas cold that moves "
                      "over {:.0f} times as fast as the jump. Remove the key.",
                      settings.gas.dual_energy_threshold, 1 / std::sqrt(settings.gas.dual_energy_threshold))});
+  if (settings.driving.mach >= 1 && !settings.gas.is_isothermal() && settings.cooling.model == CoolingModel::none)
+    found.push_back({"driving_heats",
+                     "gas that does not cool heats up without bound at a supersonic driving.mach. Give "
+                     "gas.sound_speed, a cooling model, or driving.speed in its place."});
   if (settings.cooling_table.is_shielded)
     found.push_back({"shielded_table",
                      "cooling.table is one of Grackle's shielded tables, which need its self-shielding, and so gives "
@@ -68,6 +72,14 @@ Warnings warnings_of_energy(const std::optional<EnergyDrift>& drift) {
   return {{"energy_drift",
            "the total energy, with the potential energy, has drifted by over 5%, because the mesh does not resolve the "
            "mass or its orbits. Use finer cells; energy_drift in history.csv shows when it happens."}};
+}
+
+// A kick is at most 3% of the speed, so the start takes some steps.
+Warnings warnings_of_driving(double share_reached, double phase, std::int64_t step) {
+  if (phase < 3 || step < 300 || share_reached > 0.9) return {};
+  return {{"driving",
+           "the driven gas is over 10% slower than the case asks, because the mesh damps the driven waves. Use finer "
+           "cells, lower wave numbers or a longer driving.time."}};
 }
 
 // The kicks add up to nothing, unless a fixed potential or a mirror image pulls.

@@ -23,6 +23,7 @@ Warnings warnings_of_speeds(const Speeds& speeds, const Settings& settings);
 Warnings warnings_of_ledger(const Ledger& ledger);
 Warnings warnings_of_energy(const std::optional<EnergyDrift>& drift);
 Warnings warnings_of_gravity(const PoissonResult& result);
+Warnings warnings_of_driving(double share_reached, double phase, std::int64_t step);
 Warnings warnings_of_momentum(const Ledger& ledger, const Settings& settings);
 Warnings warnings_of_kernels(const Ledger& ledger, const Geometry& geometry);
 

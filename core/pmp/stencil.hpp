@@ -23,6 +23,7 @@ struct Piece {
   double crowding = 0;
   double eta = 1;
   std::int64_t handle = 0;  // the engine's name for the leaf cell
+  Real3 to_leaf{};          // from the centre of the stencil cell to that of the leaf cell, in stencil cells
 };
 
 // Where a particle sits on a level.
@@ -61,8 +62,13 @@ BETTONG_INLINE Footprint footprint(const Geometry& geometry, int level, const Re
   return result;
 }
 
-// Sets the sizes of a piece whose leaf is `finer` levels (-1, 0 or 1) finer than a stencil of spacing dx.
-BETTONG_INLINE void set_sizes(Piece& piece, double dx, int finer) {
+// Sets the sizes of a piece whose leaf is `finer` levels (-1, 0 or 1) finer than a stencil of spacing dx. `octant` says
+// which of the finer leaves it is.
+BETTONG_INLINE void set_sizes(Piece& piece, double dx, int finer, int octant = 0) {
+  if (finer != 0) {
+    const Int3 side = 2 * octant_offset(finer > 0 ? octant : octant_of(piece.index)) - all_axes(1);
+    piece.to_leaf = (finer > 0 ? 0.25 : -0.5) * Real3{1.0 * side.x, 1.0 * side.y, 1.0 * side.z};
+  }
   piece.stencil_share = finer > 0 ? 0.125 : 1;
   piece.volume = dx * dx * dx * piece.stencil_share;
   piece.leaf_dx = dx * (finer > 0 ? 0.5 : (finer < 0 ? 2 : 1));

@@ -26,7 +26,7 @@ BETTONG_INLINE PhiloxWords philox(PhiloxWords counter, std::uint64_t key) {
 }
 
 // Streams for different purposes are independent.
-enum class Purpose : std::uint32_t { star_formation, stellar_population, initial_conditions };
+enum class Purpose : std::uint32_t { star_formation, stellar_population, initial_conditions, driving };
 
 class RandomStream {
  public:

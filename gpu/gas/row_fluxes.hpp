@@ -98,7 +98,7 @@ class RowFluxes {
     for_twins<Count>([&](auto zero, int i) BETTONG_INLINE_LAMBDA {
       const auto l = state<Axis>(zero, left + i), r = state<Axis>(zero, right + i);
       const auto sound = load_like(zero, sound_ + i);
-      auto flux = gas_.is_isothermal() ? physics::hllc_isothermal(l, r, sound)
+      auto flux = gas_.is_isothermal() ? physics::hllc_isothermal(l, r, sound, gas_.is_barotropic())
                                        : physics::hllc_ideal(l, r, sound, per_gamma_minus_1_);
       if constexpr (AtShock)
         if (const auto shocked =
@@ -167,12 +167,12 @@ class RowFluxes {
   BETTONG_INLINE void for_each_variable(const CellRows& cells_around, double* left, double* right, const double* wanted,
                                         Visit visit) const {
     namespace primitive = physics::primitive;
-    const int after_density = gas_.is_isothermal() ? primitive::first_scalar : primitive::pressure;
+    const int after_density = gas_.has_one_sound_speed() ? primitive::first_scalar : primitive::pressure;
     for (int n = 0; n < primitive::first_scalar + gas_.scalars; n = n == primitive::density ? after_density : n + 1)
       for_twins<Count>([&](auto zero, int i) BETTONG_INLINE_LAMBDA { visit(n, zero, i); });
     for_twins<Count>([&](auto zero, int i) BETTONG_INLINE_LAMBDA {
       auto l = state<0>(zero, left + i), r = state<0>(zero, right + i);
-      if (!gas_.is_isothermal()) bound_pressures(cells_around, i, l, r, left, right);
+      if (!gas_.has_one_sound_speed()) bound_pressures(cells_around, i, l, r, left, right);
       physics::face_sound_speed(l.density, l.pressure, r.density, r.pressure, gas_).store(sound_ + i);
       for (int axis = 0; axis < 3; ++axis) {
         constexpr int cells = sizeof zero / sizeof(double), cache_line = 8;

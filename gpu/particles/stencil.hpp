@@ -48,7 +48,8 @@ class Stencil {
           const Patch& patch = patch_at(cell);
           const Int3 first_leaf = patch.finer > 0 ? 2 * cell : coarsen(cell, -patch.finer);
           for (int octant = 0; octant < (patch.finer > 0 ? 8 : 1); ++octant)
-            visit(piece(cell, patch.finer, patch.first + patch.cells.offset(first_leaf + octant_offset(octant))));
+            visit(
+                piece(cell, patch.finer, patch.first + patch.cells.offset(first_leaf + octant_offset(octant)), octant));
         }
   }
 
@@ -77,11 +78,11 @@ class Stencil {
     return finer == 0;
   }
 
-  BETTONG_INLINE pmp::Piece piece(const Int3& cell, int finer, std::int64_t copy) const {
+  BETTONG_INLINE pmp::Piece piece(const Int3& cell, int finer, std::int64_t copy, int octant = 0) const {
     pmp::Piece result;
     result.offset = footprint_.offset_of(cell);
     result.index = cell;
-    pmp::set_sizes(result, dx_, finer);
+    pmp::set_sizes(result, dx_, finer, octant);
     result.values = {windows_.values + copy * windows_.fields};
     if (windows_.crowding != nullptr) result.crowding = windows_.crowding[copy];
     if (windows_.eta != nullptr) result.eta = windows_.eta[copy];

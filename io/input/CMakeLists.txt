@@ -4,8 +4,11 @@ bettong_library(bettong_input SOURCES
   case_settings.cpp
   grackle_table.cpp
   particle_file.cpp
+  remarked_units.cpp
   stellar_tables.cpp
+  table_columns.cpp
+  table_units.cpp
   table_text.cpp
   text.cpp
   units.cpp
-  PUBLIC bettong_core fmt::fmt PRIVATE tomlplusplus::tomlplusplus hdf5::hdf5)
+  PUBLIC bettong_physics fmt::fmt PRIVATE tomlplusplus::tomlplusplus hdf5::hdf5)

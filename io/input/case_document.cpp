@@ -95,8 +95,23 @@ class Flattener {
   std::string where_;
 };
 
+}  // namespace
+
+CaseDocument::CaseDocument(std::string text, std::filesystem::path case_path, const std::vector<std::string>& overrides)
+    : is_blank(false), path(std::move(case_path)) {
+  text = decode_text(std::move(text), path.string());
+  respell_numbers(text, path.string());
+  try {
+    Flattener(*this, "").add("", toml::parse(text));
+  } catch (const toml::parse_error& error) {
+    throw InputError(fmt::format("{}:{}: not valid TOML: {}. Words, and numbers with units, need straight quotes.",
+                                 path.string(), error.source().begin.line, error.description()));
+  }
+  for (const std::string& assignment : overrides) assign(assignment, "--set");
+}
+
 // A value that is not TOML, such as 0.3 Myr after the shell has taken its quotes, is text.
-void apply_override(CaseDocument& document, const std::string& assignment) {
+void CaseDocument::assign(const std::string& assignment, const std::string& where) {
   const std::size_t equals = assignment.find('=');
   const std::string key(trimmed(std::string_view(assignment).substr(0, equals)));
   if (equals == nowhere || key.empty())
@@ -114,24 +129,9 @@ void apply_override(CaseDocument& document, const std::string& assignment) {
     for (auto item = map.lower_bound(prefix); item != map.end() && item->first.rfind(prefix, 0) == 0;)
       item = map.erase(item);
   };
-  erase_tables_of_key(document.values);
-  erase_tables_of_key(document.tables);
-  Flattener(document, "--set").add(key, *parsed.get("value"));
-}
-
-}  // namespace
-
-CaseDocument::CaseDocument(std::string text, std::filesystem::path case_path, const std::vector<std::string>& overrides)
-    : is_blank(false), path(std::move(case_path)) {
-  text = decode_text(std::move(text), path.string());
-  respell_numbers(text, path.string());
-  try {
-    Flattener(*this, "").add("", toml::parse(text));
-  } catch (const toml::parse_error& error) {
-    throw InputError(fmt::format("{}:{}: not valid TOML: {}. Words, and numbers with units, need straight quotes.",
-                                 path.string(), error.source().begin.line, error.description()));
-  }
-  for (const std::string& assignment : overrides) apply_override(*this, assignment);
+  erase_tables_of_key(values);
+  erase_tables_of_key(tables);
+  Flattener(*this, where).add(key, *parsed.get("value"));
 }
 
 std::size_t CaseDocument::table_count(const std::string& key) const {

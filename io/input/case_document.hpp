@@ -28,6 +28,9 @@ struct CaseDocument {
   // The number of [[key]] tables, for a key such as "mesh.refine".
   std::size_t table_count(const std::string& key) const;
 
+  // Of key=value, as after --set.
+  void assign(const std::string& assignment, const std::string& where);
+
   std::string resolved_text() const;
 
   bool is_blank = true;
@@ -36,6 +39,7 @@ struct CaseDocument {
   std::map<std::string, std::string> tables;  // where each table starts, likewise
   std::vector<Declaration> declarations;
   std::vector<CaseValue> resolved;
+  Notices notices;
 };
 
 // A value as TOML.

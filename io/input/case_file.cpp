@@ -52,6 +52,7 @@ class Section::Entry {
       if (!fallback) return std::vector<T>(count, T{1});
     }
     if (value_ == nullptr && !fallback) throw error(fmt::format("this key is missing. Add it: {}", meaning));
+    const bool was_read = value_ != nullptr && value_->was_read;
     if (value_ != nullptr) {
       value_->was_read = true;
       if (!value_->inner_sizes.empty() && !takes_inner_lists) throw error("give no lists inside its list.");
@@ -66,7 +67,7 @@ class Section::Entry {
     } catch (const InputError& cause) {
       throw error(cause.what());
     }
-    if (!values.empty()) document_.resolved.push_back(result);
+    if (!values.empty() && !was_read) document_.resolved.push_back(result);
     return values;
   }
 
@@ -261,6 +262,15 @@ std::vector<std::pair<int, int>> Section::choices_by_face(const std::string& key
   return axes;
 }
 
+std::vector<std::string> Section::texts(const std::string& key, const std::string& meaning) const {
+  return Entry(*this, key).read<std::string>(any_count, Items{}, "", meaning, [](const CaseScalar& item) {
+    if (!std::holds_alternative<std::string>(item)) throw InputError("give a list of texts in quotes.");
+    return std::get<std::string>(item);
+  });
+}
+
+Notices& Section::notices() const { return document_->notices; }
+
 std::optional<std::filesystem::path> Section::file(const std::string& key, const std::string& meaning) const {
   const Entry entry(*this, key);
   std::optional<std::filesystem::path> path;
@@ -285,6 +295,10 @@ CaseFile::CaseFile(const std::filesystem::path& path, const std::vector<std::str
 
 CaseFile::CaseFile(std::string text, const std::filesystem::path& path, const std::vector<std::string>& overrides)
     : document_(std::make_shared<CaseDocument>(std::move(text), path, overrides)) {}
+
+void CaseFile::supply(const std::string& key, const std::string& value, const std::string& where) const {
+  if (document_->values.count(key) == 0) document_->assign(key + "=" + value, where);
+}
 
 const std::vector<Declaration>& CaseFile::declarations() const { return document_->declarations; }
 

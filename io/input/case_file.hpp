@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/state.hpp"
+#include "io/input/text.hpp"
 #include "io/input/units.hpp"
 
 namespace bettong::io {
@@ -73,6 +74,8 @@ class Section {
   std::vector<std::pair<int, int>> choices_by_face(const std::string& key, const std::vector<std::string>& options,
                                                    const std::string& meaning) const;
 
+  std::vector<std::string> texts(const std::string& key, const std::string& meaning) const;  // a list of any length
+
   // A path relative to the case, or to the working folder if it was set on the command line.
   std::optional<std::filesystem::path> file(const std::string& key, const std::string& meaning) const;
 
@@ -80,6 +83,8 @@ class Section {
   void check(bool condition, const std::string& key, const std::string& message) const;
 
   bool is_blank() const;
+
+  Notices& notices() const;  // of the whole case
 
  private:
   friend class CaseFile;
@@ -100,6 +105,9 @@ class CaseFile {
   CaseFile(std::string text, const std::filesystem::path& path, const std::vector<std::string>& overrides);
 
   Section root() const { return {*document_, ""}; }
+
+  // Gives a key that the case lacks a value, as TOML. `where` names its source in errors.
+  void supply(const std::string& key, const std::string& value, const std::string& where) const;
 
   // Of the keys read so far.
   const std::vector<Declaration>& declarations() const;

@@ -10,6 +10,7 @@
 #include "io/input/grackle_table.hpp"
 #include "io/input/particle_file.hpp"
 #include "io/input/stellar_tables.hpp"
+#include "physics/driving/pattern.hpp"
 #include "physics/gravity/gravity_faces.hpp"
 
 namespace bettong::io {
@@ -166,9 +167,18 @@ GravitySettings read_gravity(const Section& in, const Geometry& geometry) {
 GasSettings read_gas(const Section& in) {
   GasSettings gas;
   gas.sound_speed = in.optional_number("sound_speed", d::velocity, positive, "Makes the gas isothermal.").value_or(0);
-  in.check(!gas.is_isothermal() || !in.has("gamma"), "gamma", "isothermal gas has none. Give gamma or sound_speed.");
-  if (!gas.is_isothermal())
-    gas.gamma = in.number("gamma", d::none, gas.gamma, {1, 3, true}, "The ratio of specific heats of an ideal gas.");
+  gas.critical_density =
+      in.optional_number(
+            "critical_density", d::density, positive,
+            "With sound_speed, rho_c of a barotropic gas: P = rho c^2 sqrt(1 + (rho / rho_c)^(2 gamma - 2)).")
+          .value_or(0);
+  in.check(!gas.is_barotropic() || gas.is_isothermal(), "critical_density",
+           "barotropic gas needs gas.sound_speed too.");
+  in.check(!gas.has_one_sound_speed() || !in.has("gamma"), "gamma",
+           "isothermal gas has none. Give gamma or sound_speed, or add critical_density for a barotropic gas.");
+  if (!gas.has_one_sound_speed())
+    gas.gamma = in.number("gamma", d::none, gas.gamma, {1, 3, true},
+                          "The ratio of specific heats of an ideal gas, or of a dense barotropic one.");
   constexpr std::array reconstructions = {Reconstruction::ppm5, Reconstruction::ppm, Reconstruction::plm};
   gas.reconstruction = reconstructions.at(
       in.choice("reconstruction", {"ppm5", "ppm", "plm"},
@@ -302,10 +312,41 @@ StarFormationSettings read_star_formation(const Section& in, const GasSettings& 
   return stars;
 }
 
+void read_driving(const Section& in, Settings& settings) {
+  DrivingSettings& driving = settings.driving;
+  driving.mach = in.optional_number("mach", d::none, {1e-6, 1e3},
+                                    "Drives turbulence to this dispersion of the velocity, in 3D and weighted by mass, "
+                                    "over the speed of sound.")
+                     .value_or(0);
+  driving.speed =
+      in.optional_number("speed", d::velocity, positive, "In place of mach: that dispersion itself.").value_or(0);
+  if (!driving.acts() && !in.is_blank()) return;
+  in.check(driving.mach == 0 || driving.speed == 0, "speed", "give only one of driving.mach and driving.speed.");
+  in.check(!settings.gas.is_frozen, "mach", "frozen gas cannot be driven. Remove gas.frozen.");
+  driving.least_wavenumber = in.number("least_wavenumber", d::none, driving.least_wavenumber, not_negative,
+                                       "In waves across the shortest side. The power is a parabola that starts here.");
+  driving.most_wavenumber =
+      in.number("most_wavenumber", d::none, driving.most_wavenumber, {0, 16, true}, "And ends here.");
+  driving.solenoidal_share = in.number("solenoidal_share", d::none, driving.solenoidal_share, {0, 1},
+                                       "Of the force's power; the rest is compressive.");
+  driving.time =
+      in.optional_number("time", d::time, positive,
+                         "The force's correlation time. By default the peak's wavelength over the dispersion.")
+          .value_or(0);
+  driving.until =
+      in.optional_number("until", d::time, any_value, "When the driving ends. By default never.").value_or(never);
+  in.check(in.is_blank() ||
+               (driving.least_wavenumber < driving.most_wavenumber && !physics::driving_wave_numbers(settings).empty()),
+           "most_wavenumber", "no mode lies strictly between the two wave numbers. Widen the band.");
+}
+
 StellarTables read_stellar_tables(const Section& in, TableFiles& tables) {
   const auto read = [&](const std::string& key, StellarQuantity quantity) {
     const auto path = in.file(key, "A table of " + key + " against birth mass, in place of the built-in one.");
-    return path ? read_stellar_table(tables["stellar_tables." + key] = *path, quantity) : Curve{};
+    if (!path && !in.is_blank()) return Curve{};
+    const TableOptions options{in.texts(key + "_columns", "The headings of that table, if it has none."),
+                               &in.notices()};
+    return path ? read_stellar_table(tables["stellar_tables." + key] = *path, quantity, options) : Curve{};
   };
   return {read("lifetimes", StellarQuantity::lifetime), read("fates", StellarQuantity::fate),
           read("ejecta", StellarQuantity::ejecta)};
@@ -381,6 +422,7 @@ Settings read_settings(const Section& root, TableFiles& tables) {
   settings.supernova = read_supernova(root.section("supernova"), settings.gas);
   settings.sink = read_sink(root.section("sink"));
   settings.star_formation = read_star_formation(root.section("star_formation"), settings.gas);
+  read_driving(root.section("driving"), settings);
   settings.stellar_tables = read_stellar_tables(root.section("stellar_tables"), tables);
   settings.sum = read_sum(root.section("sum"));
   settings.time = read_time(root.section("time"));
@@ -392,6 +434,11 @@ Settings read_settings(const Section& root, TableFiles& tables) {
 ParticleSources read_particle_sources(const Section& root, const Geometry& geometry) {
   ParticleSources sources;
   sources.file = root.section("particles").file("file", "A particle file.");
+  if (sources.file || root.is_blank())
+    sources.columns = root.section("particles")
+                          .texts("columns",
+                                 "The headings of that file, if it has none, such as \"x [pc]\". It may then start "
+                                 "with its number of rows.");
   for (const Section& in : root.sections("particle")) {
     Particle p;
     p.id = in.integer("id", 0, not_negative, "Its id. With 0 it takes the next free one.");

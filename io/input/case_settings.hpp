@@ -17,6 +17,7 @@ Settings read_settings(const Section& root, TableFiles& tables);
 struct ParticleSources {
   std::optional<std::filesystem::path> file;
   std::vector<Particle> listed;  // with ids of zero unless given
+  std::vector<std::string> columns{};
 };
 
 ParticleSources read_particle_sources(const Section& root, const Geometry& geometry);

@@ -6,73 +6,29 @@
 #include <charconv>
 
 #include "core/constants.hpp"
-#include "io/input/table_text.hpp"
-#include "io/input/text.hpp"
-#include "io/input/units.hpp"
 
 namespace bettong::io {
 namespace {
 
 constexpr std::uintmax_t max_file_bytes = std::uintmax_t{64} << 30;
-constexpr int id_column = -1, kind_column = -2, blank_column = -3;
+// The first seven are in the order of real_of.
+enum Place { mass_column = 6, birth_mass_column, explodes_column, id_column, kind_column };
 
-struct ColumnKind {
-  std::string name;
-  int real;  // see real_of, or one of the three above
-  const Dimension& dimension;
-  bool required;
-};
-
-const std::vector<ColumnKind> known_columns = {
-    {"id", id_column, dimension::none, false}, {"kind", kind_column, dimension::none, false},
-    {"x", 0, dimension::length, true},         {"y", 1, dimension::length, true},
-    {"z", 2, dimension::length, true},         {"vx", 3, dimension::velocity, false},
-    {"vy", 4, dimension::velocity, false},     {"vz", 5, dimension::velocity, false},
-    {"mass", 6, dimension::mass, true},        {"birth_mass", 7, dimension::mass, false},
-    {"explodes_at", 9, dimension::time, false}};
-
-struct Column {
-  std::string name;
-  int real = blank_column;
-  double unit = 1;
-  bool required = false;
-};
-
-const ColumnKind* find_column(std::string name) {
-  std::replace(name.begin(), name.end(), ' ', '_');
-  const auto found = std::find_if(known_columns.begin(), known_columns.end(), [&](auto& c) { return c.name == name; });
-  return found == known_columns.end() ? nullptr : &*found;
-}
-
-std::vector<Column> read_header(TableText& table) {
-  std::vector<std::string> names;
-  names.reserve(known_columns.size());
-  for (const ColumnKind& kind : known_columns) names.push_back(kind.name);
-  const auto headings = table.find_header([](const std::vector<ColumnHeading>& line) {
-    const std::size_t known = std::count_if(line.begin(), line.end(), [](auto& h) { return find_column(h.name); });
-    return known >= 3 || (known == 2 && line.size() <= 4);
-  });
-  if (!headings)
-    throw table.error_at(1, "found no header. Start with a line such as: x [pc],y [pc],z [pc],mass [Msun]");
-
-  std::vector<Column> columns;
-  const auto has = [&](const ColumnKind& kind) {
-    return std::any_of(columns.begin(), columns.end(), [&](const Column& c) { return c.real == kind.real; });
-  };
-  for (const ColumnHeading& heading : *headings) {
-    if (heading.name.empty()) {
-      columns.emplace_back();
-      continue;
-    }
-    const ColumnKind* kind = find_column(heading.name);
-    if (kind == nullptr)
-      throw table.error(fmt::format("unknown column '{}'.{} The columns are {}.", excerpt(heading.name),
-                                    suggestion(heading.name, names), fmt::join(names, ", ")));
-    if (has(*kind)) throw table.error(fmt::format("the column '{}' appears twice. Remove one.", kind->name));
-    columns.push_back({kind->name, kind->real, table.unit_of(heading, kind->dimension).value_or(1), kind->required});
-  }
-  for (const ColumnKind& kind : known_columns)
-    if (kind.required && !has(kind)) throw table.error(fmt::format("the column '{}' is missing. Add it.", kind.name));
+std::vector<WantedColumn> particle_columns() {
+  std::vector<WantedColumn> columns;
+  for (const std::string x : {"x", "y", "z"})
+    columns.push_back({{x, "pos_" + x, "pos" + x, "position_" + x, x + "_pos", x + "pos", "particle_position_" + x},
+                       dimension::length,
+                       true});
+  for (const std::string x : {"x", "y", "z"})
+    columns.push_back({{"v" + x, "v_" + x, "vel_" + x, "vel" + x, "velocity_" + x, x + "_vel", x + "vel",
+                        x + "_velocity", "particle_velocity_" + x},
+                       dimension::velocity});
+  columns.push_back({{"mass", "m", "particle_mass"}, dimension::mass, true});
+  columns.push_back({{"birth_mass"}, dimension::mass});
+  columns.push_back({{"explodes_at"}, dimension::time});
+  columns.push_back({{"id"}, dimension::none});
+  columns.push_back({{"kind"}, dimension::none});
   return columns;
 }
 
@@ -96,23 +52,24 @@ Kind read_kind(const TableText& table, std::size_t n) {
   return static_cast<Kind>(found - kind_names.begin());
 }
 
-Particle read_row(TableText& table, const std::vector<Column>& columns, std::uint64_t row) {
-  table.check_row_width(columns.size());
+Particle read_row(TableText& table, const TableColumns& columns, std::uint64_t row) {
+  check_row(table, columns);
   Particle particle;
   particle.id = row;
-  for (std::size_t n = 0; n < columns.size(); ++n) {
-    const Column& column = columns[n];
-    if (column.real == id_column)
-      particle.id = read_id(table, n);
-    else if (table.cell(n).empty() && !column.required)
+  for (int n = 0; n <= kind_column; ++n) {
+    if (!columns.found[n]) continue;
+    const FoundColumn& column = *columns.found[n];
+    const std::string_view cell = table.cell(column.place);
+    const bool is_optional = n >= 3 && n != mass_column && n != id_column;
+    if ((is_optional && cell.empty()) || (n == explodes_column && (lowercase(cell) == "never" || cell == "null")))
       continue;
-    else if (column.real == blank_column)
-      throw table.error(
-          fmt::format("'{}' is in a column without a name. Name it or remove it.", excerpt(table.cell(n))));
-    else if (column.real == kind_column)
-      particle.kind = read_kind(table, n);
-    else if (&real_of(particle, column.real) != &particle.explodes_at || lowercase(table.cell(n)) != "never")
-      real_of(particle, column.real) = table.number(n, column.name) * column.unit;
+    if (n == id_column)
+      particle.id = read_id(table, column.place);
+    else if (n == kind_column)
+      particle.kind = read_kind(table, column.place);
+    else
+      (n == explodes_column ? particle.explodes_at : real_of(particle, n)) =
+          table.number(column.place, column.name) * column.unit;
   }
   if (particle.birth_mass == 0) particle.birth_mass = particle.mass;
   return particle;
@@ -135,9 +92,12 @@ std::string particle_fault(const Particle& p, const Geometry& geometry) {
   return "";
 }
 
-std::vector<Particle> parse_particles(std::string text, const std::string& origin, const Geometry& geometry) {
+std::vector<Particle> parse_particles(std::string text, const std::string& origin, const Geometry& geometry,
+                                      const TableOptions& options) {
   TableText table(decode_text(std::move(text), origin), origin);
-  const std::vector<Column> columns = read_header(table);
+  const TableColumns columns = read_columns(
+      table, particle_columns(), options,
+      "Start with a line such as x [pc],y [pc],z [pc],mass [Msun], or name the columns in particles.columns.");
   std::vector<Particle> particles;
   std::vector<std::pair<std::uint64_t, std::int64_t>> ids_and_lines;
   while (table.next_row()) {
@@ -149,7 +109,7 @@ std::vector<Particle> parse_particles(std::string text, const std::string& origi
     }
     ids_and_lines.emplace_back(particles.back().id, table.line());
   }
-  table.finish();
+  check_end(table, columns, particles.size());
   std::sort(ids_and_lines.begin(), ids_and_lines.end());
   const auto twice = std::adjacent_find(ids_and_lines.begin(), ids_and_lines.end(),
                                         [](const auto& a, const auto& b) { return a.first == b.first; });
@@ -159,14 +119,16 @@ std::vector<Particle> parse_particles(std::string text, const std::string& origi
   return particles;
 }
 
-std::vector<Particle> read_particle_file(const std::filesystem::path& path, const Geometry& geometry) {
-  return parse_particles(read_bytes(path, "particle file", max_file_bytes), path.string(), geometry);
+std::vector<Particle> read_particle_file(const std::filesystem::path& path, const Geometry& geometry,
+                                         const TableOptions& options) {
+  return parse_particles(read_bytes(path, "particle file", max_file_bytes), path.string(), geometry, options);
 }
 
 std::vector<Particle> read_agora_file(const std::filesystem::path& path, Kind kind) {
   TableText table(decode_text(read_bytes(path, "AGORA particle file", max_file_bytes), path.string()), path.string());
   table.find_header([](const std::vector<ColumnHeading>&) { return false; });
   constexpr int columns = 7;
+  const std::vector<WantedColumn> names = particle_columns();
   std::vector<Particle> particles;
   while (table.next_row()) {
     if (table.cell_count() != columns)
@@ -175,7 +137,7 @@ std::vector<Particle> read_agora_file(const std::filesystem::path& path, Kind ki
     Particle& p = particles.emplace_back();
     p.kind = kind;
     for (int n = 0; n < columns; ++n)
-      real_of(p, n) = table.number(n, known_columns[2 + n].name) *
+      real_of(p, n) = table.number(n, names[n].names[0]) *
                       (n < 3 ? 1e3 * constants::pc : (n < 6 ? constants::km : 1e9 * constants::Msun));
     p.birth_mass = p.mass;
     if (p.mass <= 0) throw table.error("the particle needs a mass above zero.");

@@ -7,6 +7,7 @@
 
 #include "core/geometry.hpp"
 #include "core/state.hpp"
+#include "io/input/table_columns.hpp"
 
 namespace bettong::io {
 
@@ -18,8 +19,10 @@ constexpr std::uint64_t max_input_id = (std::uint64_t{1} << 62) - 1;
 // What is wrong with a particle and how to cure it, or nothing.
 std::string particle_fault(const Particle& particle, const Geometry& geometry);
 
-std::vector<Particle> parse_particles(std::string text, const std::string& origin, const Geometry& geometry);
-std::vector<Particle> read_particle_file(const std::filesystem::path& path, const Geometry& geometry);
+std::vector<Particle> parse_particles(std::string text, const std::string& origin, const Geometry& geometry,
+                                      const TableOptions& options = {});
+std::vector<Particle> read_particle_file(const std::filesystem::path& path, const Geometry& geometry,
+                                         const TableOptions& options = {});
 
 // Rows of x, y, z, vx, vy, vz and m, in kpc, km/s and 1e9 Msun, with no header.
 std::vector<Particle> read_agora_file(const std::filesystem::path& path, Kind kind);

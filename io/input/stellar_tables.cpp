@@ -6,77 +6,43 @@
 
 #include "core/constants.hpp"
 #include "core/repro/portable_math.hpp"
-#include "io/input/table_text.hpp"
-#include "io/input/text.hpp"
-#include "io/input/units.hpp"
 
 namespace bettong::io {
 namespace {
 
-using Names = std::vector<std::string>;
-using Headings = std::vector<ColumnHeading>;
-
-const Names mass_names = {"mass", "masses", "initial_mass", "birth_mass", "m_zams"};
-const Names value_names[] = {{"lifetime", "age", "ms_age"},
-                             {"explodes", "fate", "explosion_fractions"},
-                             {"ejecta", "ejecta_mass", "m_total_precollapse"}};
-const Names core_names = {"m_s=4"};  // stays behind, where the table gives the whole mass before collapse
-
-std::optional<std::size_t> place_of(const Headings& headings, const Names& names) {
-  for (std::size_t n = 0; n < headings.size(); ++n) {
-    std::string name = headings[n].name;
-    std::replace(name.begin(), name.end(), ' ', '_');
-    if (std::find(names.begin(), names.end(), name) != names.end()) return n;
-  }
-  return std::nullopt;
-}
-
-class Column {
- public:
-  // Values are returned in `usual` units, which also apply where the heading has none.
-  Column(TableText& table, const Headings& headings, std::size_t place, const Dimension& dimension, double usual)
-      : table_(table),
-        place_(place),
-        name_(headings[place].name),
-        scale_(table.unit_of(headings[place], dimension).value_or(usual) / usual) {}
-
-  double operator()() const { return scale_ * table_.number(place_, name_); }
-
- private:
-  TableText& table_;
-  std::size_t place_;
-  std::string name_;
-  double scale_;
-};
+const WantedColumn masses{
+    {"mass", "masses", "initial_mass", "birth_mass", "m_zams"}, dimension::mass, true, constants::Msun};
+const WantedColumn values[] = {
+    {{"lifetime", "age", "ms_age"}, dimension::time, true, constants::yr},
+    {{"explodes", "fate", "explosion_fractions"}, dimension::none, true},
+    {{"ejecta", "ejecta_mass", "m_total_precollapse"}, dimension::mass, true, constants::Msun}};
+// It stays behind, where the table gives the whole mass before collapse.
+const WantedColumn cores{{"m_s=4"}, dimension::mass, false, constants::Msun};
 
 }  // namespace
 
-Curve parse_stellar_table(std::string text, const std::string& origin, StellarQuantity quantity) {
+Curve parse_stellar_table(std::string text, const std::string& origin, StellarQuantity quantity,
+                          const TableOptions& options) {
   using Q = StellarQuantity;
   TableText table(decode_text(std::move(text), origin), origin);
-  const Names& wanted = value_names[static_cast<int>(quantity)];
-  const auto found =
-      table.find_header([&](const Headings& line) { return place_of(line, mass_names) && place_of(line, wanted); });
-  if (!found)
-    throw table.error_at(1, fmt::format("found no header with a column of masses ({}) and one of values ({}). Add one.",
-                                        fmt::join(mass_names, ", "), fmt::join(wanted, ", ")));
-  const Column mass(table, *found, *place_of(*found, mass_names), dimension::mass, constants::Msun);
-  const std::size_t place = *place_of(*found, wanted);
-  const Column value(
-      table, *found, place,
-      quantity == Q::lifetime ? dimension::time : (quantity == Q::fate ? dimension::none : dimension::mass),
-      quantity == Q::lifetime ? constants::yr : (quantity == Q::fate ? 1 : constants::Msun));
-  std::optional<Column> core;
-  if ((*found)[place].name == wanted.back() && quantity == Q::ejecta) {
-    if (!place_of(*found, core_names))
-      throw table.error("the mass before collapse needs the column M_s=4 too. Add it, or give ejecta.");
-    core.emplace(table, *found, *place_of(*found, core_names), dimension::mass, constants::Msun);
-  }
+  std::vector<WantedColumn> wanted = {masses, values[static_cast<int>(quantity)]};
+  if (quantity == Q::ejecta) wanted.push_back(cores);
+  const TableColumns columns = read_columns(
+      table, wanted, options,
+      fmt::format("Add one with a column of masses ({}) and one of values ({}), or name the columns in the case.",
+                  fmt::join(masses.names, ", "), fmt::join(wanted[1].names, ", ")));
+  const bool has_core = columns.found[1]->name == "m_total_precollapse";
+  if (has_core && !columns.found[2])
+    throw table.error("the mass before collapse needs the column M_s=4 too. Add it, or give ejecta.");
+  const auto value = [&](int n) {  // in its bare unit
+    return (columns.found[n]->unit / wanted[n].bare_unit) *
+           table.number(columns.found[n]->place, columns.found[n]->name);
+  };
 
   std::vector<std::pair<CurvePoint, std::int64_t>> rows;
   while (table.next_row()) {
-    table.check_row_width(found->size());
-    const double m = mass(), y = value() - (core ? (*core)() : 0);
+    table.check_row_width(columns.count);
+    const double m = value(0), y = value(1) - (has_core ? value(2) : 0);
     if (m <= 0 || m > 1e5)
       throw table.error(
           fmt::format("a star of {:g} Msun is out of range. Masses are in Msun unless the header gives a unit.", m));
@@ -87,7 +53,7 @@ Curve parse_stellar_table(std::string text, const std::string& origin, StellarQu
         quantity == Q::lifetime ? CurvePoint{repro::log(m), repro::log(y * constants::yr)} : CurvePoint{m, y},
         table.line());
   }
-  table.finish();
+  check_end(table, columns, rows.size());
   if (rows.size() < 2) throw table.error("the table needs at least two rows.");
   std::stable_sort(rows.begin(), rows.end(), [](const auto& a, const auto& b) { return a.first.x < b.first.x; });
   Curve curve;
@@ -99,8 +65,8 @@ Curve parse_stellar_table(std::string text, const std::string& origin, StellarQu
   return curve;
 }
 
-Curve read_stellar_table(const std::filesystem::path& path, StellarQuantity quantity) {
-  return parse_stellar_table(read_bytes(path, "stellar table", 64 << 20), path.string(), quantity);
+Curve read_stellar_table(const std::filesystem::path& path, StellarQuantity quantity, const TableOptions& options) {
+  return parse_stellar_table(read_bytes(path, "stellar table", 64 << 20), path.string(), quantity, options);
 }
 
 }  // namespace bettong::io

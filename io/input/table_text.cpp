@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "io/input/text.hpp"
 
@@ -10,7 +11,7 @@ namespace bettong::io {
 namespace {
 
 constexpr auto nowhere = std::string_view::npos;
-constexpr std::string_view comment_marks = "#%!";
+constexpr std::string_view comment_marks = "#%!\\";
 
 bool is_comment(std::string_view line) {
   line = line.substr(std::min(line.find_first_not_of(" \t\""), line.size()));
@@ -54,7 +55,10 @@ std::optional<std::string_view> TableText::next_line() {
 
 void TableText::split(std::string_view line) {
   cells_.clear();
-  const bool by_space = separator_ == ' ' || (separator_ == '\t' && line.find('\t') == nowhere);
+  row_ = line;
+  // IPAC's tables have bars only in their header.
+  by_space_ = separator_ == ' ' || ((separator_ == '\t' || separator_ == '|') && line.find(separator_) == nowhere);
+  if (separator_ == '|' && is_framed_ && trimmed(line).substr(0, 1) == "|") line = trimmed(line).substr(1);
   for (std::size_t at = 0; at < line.size(); ++at) {
     const std::size_t start = at;
     char closing = 0;
@@ -62,16 +66,17 @@ void TableText::split(std::string_view line) {
       const char c = line[at];
       if (closing != 0)
         closing = c == closing ? char{0} : closing;
-      else if (by_space ? c == ' ' || c == '\t' : c == separator_)
+      else if (by_space_ ? c == ' ' || c == '\t' : c == separator_)
         break;
       else
         closing = c == '"' ? '"' : (c == '[' ? ']' : (c == '(' ? ')' : char{0}));
     }
     std::string_view text = trimmed(line.substr(start, at - start));
-    if (by_space && text.empty()) continue;
+    if (by_space_ && text.empty()) continue;
     if (text.size() >= 2 && text.front() == '"' && text.back() == '"') text = trimmed(text.substr(1, text.size() - 2));
     cells_.push_back(text);
   }
+  written_cells_ = cells_.size();
   while (!cells_.empty() && cells_.back().empty()) cells_.pop_back();
 
   // Tabs in excess of the columns only align them.
@@ -79,15 +84,40 @@ void TableText::split(std::string_view line) {
     cells_.erase(std::remove(cells_.begin(), cells_.end(), std::string_view()), cells_.end());
 }
 
+ColumnHeading heading_of(std::string_view text) {
+  const std::size_t opening = text.find_first_of("[(<");
+  const std::string_view name = trimmed(text.substr(0, opening));
+  const std::string_view unit =
+      opening == nowhere ? "" : text.substr(opening + 1, text.find_last_of("])>") - opening - 1);
+  return {lowercase(name), std::string(unit), std::string(name)};
+}
+
 std::vector<ColumnHeading> TableText::headings() const {
   std::vector<ColumnHeading> result;
   for (const std::string_view text : cells_) {
-    const std::size_t opening = text.find_first_of("[(");
-    if (opening != 0 || result.empty() || separator_ != ' ')
-      result.push_back({lowercase(trimmed(text.substr(0, opening))), ""});
-    if (opening != nowhere) result.back().unit = text.substr(opening + 1, text.find_last_of("])") - opening - 1);
+    const ColumnHeading heading = heading_of(text);
+    if (heading.name.empty() && !result.empty() && separator_ == ' ')
+      result.back().unit = heading.unit;
+    else
+      result.push_back(heading);
   }
   return result;
+}
+
+std::vector<Remark> TableText::remarks() const {
+  std::vector<Remark> found;
+  std::int64_t number = 0;
+  for (std::size_t at = 0; at < text_.size();) {
+    std::string_view line = std::string_view(text_).substr(at, text_.find('\n', at) - at);
+    at += line.size() + 1;
+    if (++number == header_line_ && is_comment(line))
+      line.remove_prefix(std::min(line.find_first_not_of("#%! \t"), line.size()));
+    if (number == header_line_ || (number > last_title_line_ && !is_comment(line)))
+      line.remove_prefix(std::min(line.find('#'), line.size()));
+    if (const std::size_t start = line.find_first_not_of("#%!\\"); start != nowhere)
+      found.push_back({number, line.substr(start)});
+  }
+  return found;
 }
 
 std::optional<std::vector<ColumnHeading>> TableText::find_header(
@@ -103,6 +133,7 @@ std::optional<std::vector<ColumnHeading>> TableText::find_header(
     if (commented) *line = line->substr(std::min(line->find_first_not_of("#%! \t"), line->size()));
     *line = line->substr(0, line->find('#'));
     separator_ = separator_of(*line);
+    is_framed_ = trimmed(*line).substr(0, 1) == "|";
     split(*line);
     const auto numbers = std::count_if(cells_.begin(), cells_.end(), [](auto text) { return parse_number(text); });
     if (!commented && numbers >= 2 && 2 * numbers > static_cast<std::ptrdiff_t>(cells_.size())) {
@@ -118,6 +149,8 @@ std::optional<std::vector<ColumnHeading>> TableText::find_header(
     if (!commented) break;
   }
   separator_ = found_separator;
+  header_line_ = found_line;
+  last_title_line_ = found ? found_line : line_;
   if (found) {
     columns_ = found->size();
     line_ = found_line;
@@ -127,6 +160,7 @@ std::optional<std::vector<ColumnHeading>> TableText::find_header(
 }
 
 bool TableText::next_row() {
+  if (std::exchange(repeats_row_, false)) return true;
   while (std::optional<std::string_view> line = next_line()) {
     if (is_comment(*line) || trimmed(*line).empty()) continue;
     *line = line->substr(0, line->find('#'));
@@ -167,7 +201,7 @@ std::optional<double> TableText::unit_of(const ColumnHeading& heading, const Dim
 void TableText::check_row_width(std::size_t columns) const {
   if (cell_count() > columns)
     throw error(fmt::format("this row has {} values, and the header {} columns.", cell_count(), columns));
-  if (separates_by_space() && cell_count() < columns)
+  if (separates_by_space() && written_cells_ < columns)
     throw error(
         fmt::format("this row has {} values for {} columns. Where values may be empty, separate them with commas.",
                     cell_count(), columns));

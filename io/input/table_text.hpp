@@ -12,8 +12,17 @@
 namespace bettong::io {
 
 struct ColumnHeading {
-  std::string name;  // in lower case; empty for a column without one
-  std::string unit;  // from brackets after the name
+  std::string name;       // in lower case; empty for a column without one
+  std::string unit;       // from brackets after the name
+  std::string written{};  // the name in its own letter case
+};
+
+ColumnHeading heading_of(std::string_view text);
+
+// Text of a table that is neither its header nor a row: a title or a comment.
+struct Remark {
+  std::int64_t line;
+  std::string_view text;
 };
 
 class TableText {
@@ -29,6 +38,18 @@ class TableText {
   // Moves to the next line that is neither blank nor a comment.
   bool next_row();
 
+  // Makes the next call of next_row give this row again.
+  void repeat_row() { repeats_row_ = true; }
+
+  // For a table with no header.
+  void expect_columns(std::size_t count) { columns_ = count; }
+
+  // Of the whole text, without their comment marks. Call after find_header.
+  std::vector<Remark> remarks() const;
+
+  std::string_view row_text() const { return row_; }
+  const std::string& origin() const { return origin_; }
+
   // Without any empty cells at the end of the row.
   std::size_t cell_count() const { return cells_.size(); }
   std::string_view cell(std::size_t n) const { return n < cells_.size() ? cells_[n] : std::string_view(); }
@@ -40,7 +61,7 @@ class TableText {
   // Refuses a row with more values than the header has columns, or with fewer that could belong to any of them.
   void check_row_width(std::size_t columns) const;
 
-  bool separates_by_space() const { return separator_ == ' '; }
+  bool separates_by_space() const { return by_space_; }
   std::int64_t line() const { return line_; }
   InputError error(const std::string& message) const { return error_at(line_, message); }
   InputError error_at(std::int64_t line, const std::string& message) const;
@@ -60,6 +81,11 @@ class TableText {
   char separator_ = 0;       // zero until the first row shows it; a space stands for any white space
   std::size_t columns_ = 0;  // of the header
   std::vector<std::string_view> cells_;
+  std::string_view row_;
+  std::size_t written_cells_ = 0;  // with the empty ones at the end
+  bool by_space_ = false, repeats_row_ = false;
+  bool is_framed_ = false;  // the header starts with a bar
+  std::int64_t header_line_ = 0, last_title_line_ = 0;
   bool has_decimal_point_ = false;
   bool has_decimal_comma_ = false;
   std::optional<std::pair<std::int64_t, std::string>> ambiguous_;  // line and text of the first

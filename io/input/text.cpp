@@ -57,8 +57,10 @@ std::string from_latin1(std::string_view bytes) {
 
 void simplify(std::string& text) {
   constexpr std::pair<std::string_view, std::string_view> twins[] = {
-      {"\r\n", "\n"},       {"\r", "\n"},      {"\x1a", ""},          {"\xef\xbb\xbf", ""},
-      {"\xe2\x80\x8b", ""}, {"\xc2\xa0", " "}, {"\xe2\x80\xaf", " "}, {"\xe2\x88\x92", "-"}};
+      {"\r\n", "\n"},          {"\r", "\n"},          {"\x1a", ""},
+      {"\xef\xbb\xbf", ""},    {"\xe2\x80\x8b", ""},  {"\xc2\xa0", " "},
+      {"\xe2\x80\xaf", " "},   {"\xe2\x88\x92", "-"}, {"\xe2\x98\x89", "sun"},
+      {"\xe2\x8a\x99", "sun"}, {"\xe2\x81\xbb", "-"}, {"\xc2\xb9", "1"}};
   std::size_t kept = 0;
   for (std::size_t at = 0; at < text.size();) {
     const auto starts_here = [&](const auto& twin) { return text.compare(at, twin.first.size(), twin.first) == 0; };
@@ -72,22 +74,6 @@ void simplify(std::string& text) {
     }
   }
   text.resize(kept);
-}
-
-// Insertions, deletions, substitutions and swaps of neighbours.
-std::size_t edit_distance(const std::string& a, const std::string& b) {
-  std::vector<std::size_t> older, old, row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (std::size_t i = 1; i <= a.size(); ++i) {
-    older = old;
-    old = row;
-    row[0] = i;
-    for (std::size_t j = 1; j <= b.size(); ++j) {
-      row[j] = std::min({old[j] + 1, row[j - 1] + 1, old[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) row[j] = std::min(row[j], older[j - 2] + 1);
-    }
-  }
-  return row.back();
 }
 
 }  // namespace
@@ -156,6 +142,21 @@ bool comma_is_ambiguous(std::string_view number) {
   const std::size_t comma = number.find(',');
   return comma >= 1 && comma <= 3 && number[0] != '0' && number.size() == comma + 4 &&
          std::all_of(number.begin() + comma + 1, number.end(), is_digit);
+}
+
+std::size_t edit_distance(const std::string& a, const std::string& b) {
+  std::vector<std::size_t> older, old, row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    older = old;
+    old = row;
+    row[0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      row[j] = std::min({old[j] + 1, row[j - 1] + 1, old[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) row[j] = std::min(row[j], older[j - 2] + 1);
+    }
+  }
+  return row.back();
 }
 
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates) {

@@ -9,6 +9,9 @@
 
 namespace bettong::io {
 
+// What a reader has assumed or left out, for the user to see.
+using Notices = std::vector<std::string>;
+
 // The bytes of a file. Throws InputError if it is missing, unreadable or over the limit. `what` names its role.
 std::string read_bytes(const std::filesystem::path& path, std::string_view what, std::uintmax_t max_bytes);
 
@@ -27,6 +30,9 @@ std::optional<double> parse_number(std::string_view text);
 
 // Whether the one comma could as well separate thousands, as in 1,250.
 bool comma_is_ambiguous(std::string_view number);
+
+// Insertions, deletions, substitutions and swaps of neighbours.
+std::size_t edit_distance(const std::string& a, const std::string& b);
 
 // " Did you mean 'x'?" for the nearest candidate, or nothing if none is near.
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);

@@ -23,6 +23,8 @@ namespace d = dimension;
 const Unit units[] = {{"cm", 1, d::length},
                       {"m", 100, d::length},
                       {"km", c::km, d::length},
+                      {"Rsun", 6.957e10, d::length},
+                      {"ly", 9.4607304725808e17, d::length},
                       {"AU", 1.495978707e13, d::length},
                       {"pc", c::pc, d::length},
                       {"kpc", 1e3 * c::pc, d::length},
@@ -30,7 +32,6 @@ const Unit units[] = {{"cm", 1, d::length},
                       {"g", 1, d::mass},
                       {"kg", 1000, d::mass},
                       {"Msun", c::Msun, d::mass},
-                      {"M_sun", c::Msun, d::mass},
                       {"m_H", c::m_H, d::mass},
                       {"m_p", c::m_p, d::mass},
                       {"s", 1, d::time},
@@ -49,15 +50,53 @@ const Unit units[] = {{"cm", 1, d::length},
                       {"Pa", 10, d::pressure},
                       {"Ba", 1, d::pressure}};
 
+// As other programs and people write them, in lower case and without underscores.
+constexpr std::pair<std::string_view, std::string_view> other_spellings[] = {
+    {"solmass", "msun"},   {"msol", "msun"},      {"msolar", "msun"}, {"solarmass", "msun"}, {"solarmasses", "msun"},
+    {"modot", "msun"},     {"mo", "msun"},        {"solrad", "rsun"}, {"rsol", "rsun"},      {"parsec", "pc"},
+    {"kiloparsec", "kpc"}, {"megaparsec", "mpc"}, {"lyr", "ly"},      {"lightyear", "ly"},   {"centimetre", "cm"},
+    {"centimeter", "cm"},  {"metre", "m"},        {"meter", "m"},     {"kilometre", "km"},   {"kilometer", "km"},
+    {"gram", "g"},         {"kilogram", "kg"},    {"sec", "s"},       {"second", "s"},       {"year", "yr"},
+    {"yrs", "yr"},         {"myrs", "myr"},       {"gyrs", "gyr"},    {"days", "day"}};
+
+const Unit* unit_called(std::string_view name) {
+  const auto plain = [](std::string_view text) {
+    std::string result = lowercase(text);
+    result.erase(std::remove(result.begin(), result.end(), '_'), result.end());
+    return result;
+  };
+  std::string wanted = plain(name);
+  for (const auto& [other, own] : other_spellings)
+    if (wanted == other || (other.size() > 2 && wanted == std::string(other) + "s")) wanted = own;
+  const Unit* found =
+      std::find_if(std::begin(units), std::end(units), [&](const Unit& unit) { return plain(unit.name) == wanted; });
+  return found == std::end(units) ? nullptr : found;
+}
+
 const Unit& find_unit(std::string_view name) {
+  if (const Unit* unit = unit_called(name)) return *unit;
   std::vector<std::string> names;
-  for (const Unit& unit : units) {
-    if (lowercase(unit.name) == lowercase(name)) return unit;
-    names.emplace_back(unit.name);
-  }
+  for (const Unit& unit : units) names.emplace_back(unit.name);
   throw InputError(fmt::format("unknown unit '{}'.{} The units are {}.", excerpt(name), suggestion(name, names),
                                fmt::join(names, ", ")));
 }
+
+// Without LaTeX's marks, and with powers of ten and the usual names of speeds written out.
+std::string respelt(std::string_view unit) {
+  std::string text(trimmed(unit));
+  for (const std::string_view mark : {"\\mathrm", "\\rm", "\\,", "\\", "$", "{", "}"})
+    for (std::size_t at = 0; (at = text.find(mark, at)) != std::string::npos;)
+      text.replace(at, mark.size(), mark == "\\," ? " " : "");
+  for (const std::string_view ten : {"10^", "10**", "10+"})
+    if (text.rfind(ten, 0) == 0) text.replace(0, ten.size(), "1e");
+  const std::string lower = lowercase(text);
+  for (const std::string length : {"km", "cm"})
+    for (const char* per_second : {"s", "ps", "_s", "_per_s", "_s-1", "s-1", "s^-1", " per s", " per second"})
+      if (lower == length + per_second) return length + "/s";
+  return lower == "solar mass" || lower == "solar masses" ? "Msun" : text;
+}
+
+constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_";
 
 // Removes and returns the longest start of the text that consists of these characters.
 std::string_view take(std::string_view& text, std::string_view characters) {
@@ -85,15 +124,32 @@ double take_number(std::string_view& text) {
 
 }  // namespace
 
+bool starts_with_unit(std::string_view text) {
+  const std::string spelling = respelt(text);
+  const std::size_t first =
+      std::min(spelling.find_first_of(letters, spelling.rfind("1e", 0) == 0 ? 2 : 0), spelling.size());
+  text = std::string_view(spelling).substr(first);
+  return unit_called(take(text, letters)) != nullptr;
+}
+
+std::optional<double> size_of_unit(std::string_view text, const Dimension& expected) {
+  try {
+    return starts_with_unit(text) ? std::optional(parse_unit(text, expected)) : std::nullopt;
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
 double parse_unit(std::string_view text, const Dimension& expected) {
   const std::string shown = excerpt(trimmed(text));
   double above = 1, below = 1;
   std::array<int, 4> powers{};
-  text = trimmed(text);
+  const std::string spelling = respelt(text);
+  text = trimmed(spelling);
   if (!text.empty() && text[0] >= '0' && text[0] <= '9') above = take_number(text);
   for (bool divided = false; !text.empty();) {
-    const bool divides = take(text, " \t*/").find('/') != std::string_view::npos;
-    const std::string_view name = take(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_");
+    const bool divides = take(text, " \t*/.").find('/') != std::string_view::npos;
+    const std::string_view name = take(text, letters);
     if (name.empty() || (divided && !divides))
       throw InputError(fmt::format("cannot read the unit '{}'. Write it like km/s, g cm^-3 or erg/s/cm^3.", shown));
     divided = divides;

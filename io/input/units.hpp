@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string_view>
 
 namespace bettong::io {
@@ -29,6 +30,12 @@ constexpr Dimension pressure{"a pressure", "erg/cm^3", "Pa", {-1, 1, -2, 0}};
 constexpr Dimension power{"a power", "erg/s", "W", {2, 1, -3, 0}};
 constexpr Dimension mass_rate{"a mass per time", "g/s", "Msun/yr", {0, 1, -1, 0}};
 }  // namespace dimension
+
+// After any factor, and whatever follows.
+bool starts_with_unit(std::string_view text);
+
+// As parse_unit, or nothing if the text is no such unit.
+std::optional<double> size_of_unit(std::string_view text, const Dimension& expected);
 
 // These throw an InputError that says what is wrong but not where; the caller adds that.
 

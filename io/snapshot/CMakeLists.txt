@@ -2,10 +2,16 @@ bettong_library(bettong_snapshot SOURCES
   binary_file.cpp
   checksums.cpp
   compare.cpp
+  compare_particles.cpp
+  foreign_particles.cpp
   leaf_flow.cpp
+  picture.cpp
   plotfile.cpp
   plotfile_text.cpp
+  remap.cpp
   slice_image.cpp
   snapshot_particles.cpp
   snapshot_writer.cpp
-  PUBLIC bettong_input PRIVATE PkgConfig::xxhash PNG::PNG)
+  stored_gas.cpp
+  stored_start.cpp
+  PUBLIC bettong_input PRIVATE PkgConfig::xxhash PkgConfig::gd)

@@ -16,7 +16,7 @@ struct Tolerance {
 
 struct CompareOptions {
   Tolerance tolerance;
-  std::vector<std::string> fields;             // as named in either file; none: all, and the particles
+  std::vector<std::string> fields;             // or particle sets, as named in either file; none: all
   std::map<std::string, std::string> renames;  // from a name in A to its name in B
 };
 

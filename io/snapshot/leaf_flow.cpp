@@ -9,24 +9,6 @@
 namespace bettong::io {
 namespace {
 
-// Which cells of a piece lie under the next level, whatever its refinement ratio.
-std::vector<bool> covered_cells(const Plotfile& file, std::size_t level, const Box& piece) {
-  std::vector<bool> covered(piece.count());
-  if (level + 1 == file.levels.size()) return covered;
-  const Box &coarse = file.levels[level].domain, &fine = file.levels[level + 1].domain;
-  const auto rescaled = [](Box box, const Box& from, const Box& to) {
-    for (Int3* corner : {&box.begin, &box.end})
-      for (int axis = 0; axis < 3; ++axis)
-        (*corner)[axis] = to.begin[axis] + static_cast<int>(std::int64_t{(*corner)[axis] - from.begin[axis]} *
-                                                            to.extent()[axis] / from.extent()[axis]);
-    return box;
-  };
-  for (const StoredBox* above : file.levels[level + 1].boxes_in(rescaled(piece, coarse, fine)))
-    for_each_cell(intersection(piece, rescaled(above->box, fine, coarse)),
-                  [&](const Int3& cell) { covered[piece.offset(cell)] = true; });
-  return covered;
-}
-
 // `values` is by field, and empty for one that is missing.
 LeafFlow flow_at(const std::vector<std::vector<double>>& values, std::int64_t n) {
   LeafFlow flow;
@@ -45,11 +27,7 @@ LeafFlow flow_at(const std::vector<std::vector<double>>& values, std::int64_t n)
 
 void for_each_leaf_flow(const Plotfile& file, const std::function<void(const LeafFlow&)>& visit) {
   std::vector<int> places;
-  for (const std::string& name : gas_field_names(0)) {
-    places.push_back(-1);
-    for (std::size_t n = 0; n < file.fields.size(); ++n)
-      if (common_name(file.fields[n]) == name) places.back() = static_cast<int>(n);
-  }
+  for (const std::string& name : gas_field_names(0)) places.push_back(file.find_common_field(name).value_or(-1));
   if (places[field::density] < 0)
     throw InputError(fmt::format("{}: none of its fields is known as a density: {}.", file.path().string(),
                                  fmt::join(file.fields, ", ")));
@@ -63,7 +41,7 @@ void for_each_leaf_flow(const Plotfile& file, const std::function<void(const Lea
           values[n].resize(piece.count());
           file.read(level, piece, places[n], values[n].data());
         }
-        const std::vector<bool> covered = covered_cells(file, level, piece);
+        const std::vector<bool> covered = file.covered_cells(level, piece);
         const Real3 dx = file.levels[level].dx;
         for_each_cell(piece, [&](const Int3& cell) {
           if (covered[piece.offset(cell)]) return;

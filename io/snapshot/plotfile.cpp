@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "io/snapshot/field_names.hpp"
 #include "io/snapshot/header_cursor.hpp"
 
 namespace bettong::io {
@@ -78,7 +79,7 @@ void read_level_header(const fs::path& prefix, std::size_t fields, PlotLevel& le
 
   const int count = in.count("the number of boxes", 1);
   in.word("the boxes");
-  for (int n = 0; n < count; ++n) level.boxes.push_back({in.box(), {}});
+  for (int n = 0; n < count; ++n) level.boxes.push_back({in.box().shifted(-1 * level.first_index), {}});
   in.number("the number of boxes", count, count);
   std::map<fs::path, std::uint64_t> sizes;
   for (StoredBox& stored : level.boxes) {
@@ -112,7 +113,9 @@ ParticleSet read_particle_header(const fs::path& folder) {
       set.columns.push_back(in.line("a column's name"));
       set.reals += reals ? 1 : 0;
     }
-  if (in.number("the checkpoint flag", 0, 1) == 0) in.fail("its particles have no ids");
+  set.packs_ids = version.rfind("Version_Two_Dot_One", 0) == 0;
+  set.has_ids = in.number("the checkpoint flag", 0, 1) == 1;
+  if (!set.has_ids) set.columns.resize(set.reals);
   set.count = in.number<std::int64_t>("the number of particles", 0, largest_offset);
   in.word("the next id");
   std::vector<int> boxes(in.number("the finest level", 0, 64) + 1);
@@ -121,12 +124,19 @@ ParticleSet read_particle_header(const fs::path& folder) {
   for (std::size_t level = 0; level < boxes.size(); ++level)
     for (int n = 0; n < boxes[level]; ++n) {
       ParticleBox box{static_cast<int>(level), in.number("a file number", 0, 1 << 30)};
+      box.before = listed;
       listed += box.count = in.number<std::int64_t>("a box's number of particles", 0, INT32_MAX);
       box.offset = in.number<std::int64_t>("an offset", 0, largest_offset);
       if (box.count > 0) set.boxes.push_back(box);
     }
   if (listed != set.count) in.fail("its boxes do not add up to its number of particles");
   return set;
+}
+
+// The two integers are the high and the low half of a word: a sign, 39 bits of the id and 24 of the rank.
+std::uint64_t unpacked_id(std::uint64_t stored) {
+  const std::uint64_t word = (stored << 32) | (stored >> 32), id = (word << 1) >> 25, rank = word & 0xffffff;
+  return (id & 0xffffffff) | (rank << 32) | ((id >> 32) << 56);
 }
 
 // Where a box's values lie in its file.
@@ -143,7 +153,7 @@ Fab locate_fab(const PlotLevel& level, const StoredBox& stored, const BinaryFile
   HeaderCursor in(text.substr(0, text.find('\n')), file.path().string());
   if (in.word("FAB") != "FAB") in.fail(fmt::format("no box starts at byte {}", stored.offset));
   const NumberFormat format = read_number_format(in);
-  const Box box = in.box();
+  const Box box = in.box().shifted(-1 * level.first_index);
   if (box.begin != grown.begin || box.end != grown.end) in.fail("a box differs from the one in its level's header");
   in.number("a box's number of fields", fields, fields);
   return {box, format, stored.offset + text.find('\n') + 1};
@@ -180,7 +190,11 @@ Plotfile::Plotfile(fs::path path) : path_(std::move(path)) {
   for (Real3* corner : {&lower, &upper})
     for (int axis = 0; axis < 3; ++axis) (*corner)[axis] = in.real("a corner of the domain");
   in.line("the refinement ratios");
-  for (PlotLevel& level : levels) level.domain = in.box();
+  for (PlotLevel& level : levels) {
+    const Box domain = in.box();
+    level.first_index = domain.begin;
+    level.domain = {{}, domain.extent()};
+  }
   in.line("the step counts");
   for (PlotLevel& level : levels)
     for (int axis = 0; axis < 3; ++axis) level.dx[axis] = in.real("a cell size");
@@ -201,12 +215,17 @@ Plotfile::Plotfile(fs::path path) : path_(std::move(path)) {
 
 std::optional<int> Plotfile::find_field(const std::string& name) const { return place_of(name, fields); }
 
+std::optional<int> Plotfile::find_common_field(const std::string& name) const {
+  std::vector<std::string> names(fields.size());
+  std::transform(fields.begin(), fields.end(), names.begin(), common_name);
+  return find_field(name) ? find_field(name) : place_of(name, names);
+}
+
 std::optional<int> ParticleSet::find_column(const std::string& column) const { return place_of(column, columns); }
 
 Real3 Plotfile::centre(int level, const Int3& cell) const {
   Real3 position;
-  for (int axis = 0; axis < 3; ++axis)
-    position[axis] = lower[axis] + (cell[axis] - levels[level].domain.begin[axis] + 0.5) * levels[level].dx[axis];
+  for (int axis = 0; axis < 3; ++axis) position[axis] = lower[axis] + (cell[axis] + 0.5) * levels[level].dx[axis];
   return position;
 }
 
@@ -231,6 +250,22 @@ std::int64_t Plotfile::read(int level, const Box& region, int field, double* val
   return found;
 }
 
+std::vector<bool> Plotfile::covered_cells(int level, const Box& region) const {
+  std::vector<bool> covered(region.count());
+  if (level + 1 == static_cast<int>(levels.size())) return covered;
+  const Box &coarse = levels[level].domain, &fine = levels[level + 1].domain;
+  const auto rescaled = [](Box box, const Box& from, const Box& to) {
+    for (Int3* corner : {&box.begin, &box.end})
+      for (int axis = 0; axis < 3; ++axis)
+        (*corner)[axis] = static_cast<int>(std::int64_t{(*corner)[axis]} * to.end[axis] / from.end[axis]);
+    return box;
+  };
+  for (const StoredBox* above : levels[level + 1].boxes_in(rescaled(region, coarse, fine)))
+    for_each_cell(intersection(region, rescaled(above->box, fine, coarse)),
+                  [&](const Int3& cell) { covered[region.offset(cell)] = true; });
+  return covered;
+}
+
 bool Plotfile::is_single_precision(int level) const {
   const StoredBox& first = levels[level].boxes[0];
   const BinaryFile file(first.file, BinaryFile::Mode::read);
@@ -244,12 +279,15 @@ ParticleRows Plotfile::read_particles(const ParticleSet& set, const ParticleBox&
   const BinaryFile file(fs::exists(old_name) ? old_name : folder / fmt::format("DATA_{:05}", box.file),
                         BinaryFile::Mode::read);
   const std::size_t integers = set.columns.size() - set.reals;
-  const std::size_t integer_bytes = 4 * (2 + integers), real_bytes = std::size_t{1} * set.format.bytes * set.reals;
+  const std::size_t integer_bytes = set.has_ids ? 4 * (2 + integers) : 0,
+                    real_bytes = std::size_t{1} * set.format.bytes * set.reals;
   const std::string whole = file.read(box.offset + first * integer_bytes, count * integer_bytes);
   const std::string reals = file.read(box.offset + box.count * integer_bytes + first * real_bytes, count * real_bytes);
   ParticleRows rows{std::vector<std::uint64_t>(count), {}};
   for (std::int64_t n = 0; n < count; ++n) {
-    std::memcpy(&rows.ids[n], &whole[n * integer_bytes], 8);
+    rows.ids[n] = box.before + first + n + 1;
+    if (set.has_ids) std::memcpy(&rows.ids[n], &whole[n * integer_bytes], 8);
+    if (set.has_ids && set.packs_ids) rows.ids[n] = unpacked_id(rows.ids[n]);
     for (std::size_t at = 0; at < real_bytes; at += set.format.bytes)
       rows.values.push_back(decode(&reals[n * real_bytes + at], set.format));
     for (std::size_t at = 8; at < integer_bytes; at += 4) {

@@ -24,7 +24,7 @@ struct StoredBox {
 };
 
 struct PlotLevel {
-  Box domain;
+  Box domain;  // all indices count from its lower corner
   Real3 dx;
   std::vector<StoredBox> boxes;
 
@@ -36,6 +36,7 @@ struct PlotLevel {
   std::optional<NumberFormat> format;  // where boxes have no header line of their own
   Int3 bin_size{1, 1, 1};              // no box is larger
   std::map<std::tuple<int, int, int>, std::vector<std::size_t>> boxes_by_bin;
+  Int3 first_index{};  // what the file calls that corner
 };
 
 struct ParticleBox {
@@ -43,6 +44,7 @@ struct ParticleBox {
   int file = 0;
   std::int64_t count = 0;
   std::uint64_t offset = 0;
+  std::int64_t before = 0;  // particles in the earlier boxes
 };
 
 struct ParticleSet {
@@ -52,12 +54,14 @@ struct ParticleSet {
   NumberFormat format;
   std::int64_t count = 0;
   std::vector<ParticleBox> boxes;  // that are not empty
+  bool packs_ids = false;          // into one word with the rank, as Version_Two_Dot_One does
+  bool has_ids = true;
 
   std::optional<int> find_column(const std::string& column) const;
 };
 
 struct ParticleRows {
-  std::vector<std::uint64_t> ids;  // AMReX's cpu in the high half, its id in the low
+  std::vector<std::uint64_t> ids;  // AMReX's cpu in the high half, its id in the low; without ids, places from 1
   std::vector<double> values;      // [particle][column]
 };
 
@@ -67,10 +71,14 @@ class Plotfile {
 
   const std::filesystem::path& path() const { return path_; }
   std::optional<int> find_field(const std::string& name) const;
+  std::optional<int> find_common_field(const std::string& name) const;  // by its common_name
   Real3 centre(int level, const Int3& cell) const;
 
   // Fills values[region.offset(cell)] for the cells of the region that the level has. Returns how many those are.
   std::int64_t read(int level, const Box& region, int field, double* values) const;
+
+  // Which cells of a region lie under the next level, whatever its refinement ratio.
+  std::vector<bool> covered_cells(int level, const Box& region) const;
 
   // Whether the level's values were stored as floats.
   bool is_single_precision(int level) const;

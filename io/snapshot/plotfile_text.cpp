@@ -97,11 +97,15 @@ std::string PlotfileLayout::header(std::int64_t step, double time) const {
   return text;
 }
 
+std::string PlotfileLayout::box_list(int level) const {
+  std::string text = fmt::format("({} 0\n", nodes_by_level_[level].size());
+  for (const int node : nodes_by_level_[level]) text += box_text(box_of(node)) + "\n";
+  return text + ")\n";
+}
+
 std::string PlotfileLayout::level_header(int level, const std::vector<double>& extremes) const {
   const std::vector<int>& nodes = nodes_by_level_[level];
-  std::string text = fmt::format("1\n1\n{}\n0\n({} 0\n", fields_.size(), nodes.size());
-  for (const int node : nodes) text += box_text(box_of(node)) + "\n";
-  text += fmt::format(")\n{}\n", nodes.size());
+  std::string text = fmt::format("1\n1\n{}\n0\n{}{}\n", fields_.size(), box_list(level), nodes.size());
   for (const int node : nodes)
     text += fmt::format("FabOnDisk: Cell_D_{:05} {}\n", cells_[node].file, cells_[node].offset);
   for (std::size_t extreme = 0; extreme < 2; ++extreme) {

@@ -29,6 +29,8 @@ class PlotfileLayout {
 
   std::string header(std::int64_t step, double time) const;
 
+  std::string box_list(int level) const;
+
   // `extremes` is [node][minimum, maximum][field].
   std::string level_header(int level, const std::vector<double>& extremes) const;
 

@@ -1,4 +1,4 @@
-// A quick look at a run: density and temperature in the middle plane of z, side by side, on logarithmic scales.
+// A quick look at a run: density and temperature in the middle plane across the shortest side of the box.
 #pragma once
 
 #include <filesystem>
@@ -7,8 +7,9 @@
 
 namespace bettong::io {
 
-// Collective. Returns a caption with the ranges of the colours.
+// Collective. Returns a caption with the ranges of the colours. Gas with one temperature shows its speed instead.
 std::string write_slice_image(const std::filesystem::path& path, Engine& engine,
-                              const std::function<double(ConstCellValues)>& temperature);
+                              const std::function<double(ConstCellValues)>& temperature, const std::string& title = "",
+                              bool shows_speed = false);
 
 }  // namespace bettong::io

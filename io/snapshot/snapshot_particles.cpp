@@ -1,32 +1,57 @@
 #include "io/snapshot/snapshot_particles.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "core/error.hpp"
+#include "io/snapshot/foreign_particles.hpp"
 
 namespace bettong::io {
 
+namespace {
+
+// Quokka's stages of a star.
+constexpr double progenitor = 1, remnant = 2, removed = 4;
+
+}  // namespace
+
 std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const ParticleSet& set,
                                               const ParticleBox& box) {
-  const auto column = [&](const std::string& name) {
-    const auto found = std::find(set.columns.begin(), set.columns.end(), name);
-    if (found == set.columns.end())
-      throw InputError(snapshot.path().string() + ": its particles have no " + name + ".");
-    return found - set.columns.begin();
+  ParticleSet common;
+  common.columns = common_columns(set);
+  const auto fault = [&](const std::string& cause) {
+    return InputError(fmt::format("{}: the particles of '{}' {}", snapshot.path().string(), set.name, cause));
   };
-  const ParticleRows rows = snapshot.read_particles(set, box, 0, box.count);
-  std::vector<Particle> particles(rows.ids.size());
-  const auto kind = column(particle_kind_name);
-  for (std::size_t n = 0; n < particles.size(); ++n) {
-    particles[n].id = rows.ids[n];
-    particles[n].kind = static_cast<Kind>(rows.values[n * set.columns.size() + kind]);
+  std::vector<std::optional<int>> reals, spins;
+  for (int n = 0; n < particle_reals; ++n) {
+    reals.push_back(common.find_column(particle_real_names[n]));
+    if (n <= 6 && !reals[n])
+      throw fault(fmt::format("have no {}, only {}. To leave them out, name the set in initial.skip.",
+                              particle_real_names[n], fmt::join(set.columns, ", ")));
   }
-  const bool has_spins = std::count(set.columns.begin(), set.columns.end(), particle_spin_names[0]) > 0;
-  for (int real = 0; real < particle_reals + (has_spins ? 3 : 0); ++real) {
-    const int axis = real - particle_reals;
-    const auto place = column(axis < 0 ? particle_real_names[real] : particle_spin_names[axis]);
-    for (std::size_t n = 0; n < particles.size(); ++n)
-      (axis < 0 ? real_of(particles[n], real) : particles[n].spin[axis]) = rows.values[n * set.columns.size() + place];
+  for (const std::string& name : particle_spin_names) spins.push_back(common.find_column(name));
+  const std::optional<int> kind = common.find_column(particle_kind_name), stage = common.find_column("evolution_stage"),
+                           death = common.find_column("death_time");
+  const Kind usual_kind = kind_of_set(set);
+
+  const ParticleRows rows = snapshot.read_particles(set, box, 0, box.count);
+  std::vector<Particle> particles;
+  for (std::size_t row = 0; row < rows.ids.size(); ++row) {
+    const double* values = &rows.values[row * set.columns.size()];
+    if (stage && values[*stage] == removed) continue;
+    Particle& p = particles.emplace_back();
+    p.id = rows.ids[row];
+    if (kind && !(values[*kind] >= 0 && values[*kind] <= static_cast<int>(Kind::remnant)))
+      throw fault(fmt::format("have the kind {}. The kinds are 0 dark, 1 star, 2 sink and 3 remnant.", values[*kind]));
+    p.kind =
+        kind ? static_cast<Kind>(values[*kind]) : (stage && values[*stage] == remnant ? Kind::remnant : usual_kind);
+    for (int n = 0; n < particle_reals; ++n)
+      if (reals[n]) real_of(p, n) = values[*reals[n]];
+    for (int axis = 0; axis < 3; ++axis)
+      if (spins[axis]) p.spin[axis] = values[*spins[axis]];
+    if (p.birth_mass == 0) p.birth_mass = p.mass;
+    if (stage && death && values[*stage] == progenitor) p.explodes_at = values[*death];
   }
   return particles;
 }

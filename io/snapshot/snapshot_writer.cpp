@@ -111,8 +111,10 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
       writer.write("Header", 0, layout.header(contents.step, contents.time));
       writer.write("job_info", 0, layout.job_info(contents.gamma));
       writer.write(fmt::format("{}/Header", particle_set_name), 0, layout.particle_header());
-      for (int level = 0; level <= tree.finest_level(); ++level)
+      for (int level = 0; level <= tree.finest_level(); ++level) {
         writer.write(fmt::format("Level_{}/Cell_H", level), 0, layout.level_header(level, extremes));
+        writer.write(fmt::format("{}/Level_{}/Particle_H", particle_set_name, level), 0, layout.box_list(level));
+      }
       for (const auto& [name, bytes] : contents.attachments) writer.write(name, 0, bytes);
     }
     writer.sync();

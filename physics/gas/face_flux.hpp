@@ -66,7 +66,8 @@ class Face {
     if (is_near_shock(maximum(mark_below, mark_above)))
       flux_ = hll(l, r, sound, gas);
     else
-      flux_ = gas.is_isothermal() ? hllc_isothermal(l, r, sound) : hllc_ideal(l, r, sound, 1 / (gas.gamma - 1));
+      flux_ = gas.is_isothermal() ? hllc_isothermal(l, r, sound, gas.is_barotropic())
+                                  : hllc_ideal(l, r, sound, 1 / (gas.gamma - 1));
   }
 
   BETTONG_INLINE const Flux<double>& flux() const { return flux_; }

@@ -1,7 +1,7 @@
 // The equation of state and the dual-energy rule, for one cell or a SIMD pack of cells.
 #pragma once
 
-#include "core/repro/real.hpp"
+#include "core/repro/portable_math.hpp"
 #include "core/settings.hpp"
 
 namespace bettong::physics {
@@ -34,9 +34,27 @@ constexpr int pressure = 4;
 constexpr int first_scalar = 5;
 }  // namespace primitive
 
+// P = rho c^2 sqrt(1 + (rho / rho_c)^(2 gamma - 2)). Not inlined, so that it costs other gas nothing.
+template <class Real>
+BETTONG_HOST_DEVICE __attribute__((noinline)) Real barotropic_pressure(Real density, double sound_speed,
+                                                                       double critical_density, double gamma) {
+  const Real stiffening = repro::exp((2 * gamma - 2) * repro::log(density * (1 / critical_density)));
+  return square(sound_speed) * density * square_root(1 + stiffening);
+}
+
+// sqrt(dP / d rho), from P / rho.
+template <class Real>
+BETTONG_INLINE Real barotropic_sound_speed(const Real& pressure_per_density, const GasSettings& gas) {
+  const double thin = square(gas.sound_speed);
+  const Real own = maximum(pressure_per_density, Real(thin));
+  return square_root(gas.gamma * own - (gas.gamma - 1) * square(thin) / own);
+}
+
 template <class Real>
 BETTONG_INLINE Real pressure(const Real& density, const Real& internal_energy, const GasSettings& gas) {
-  return gas.is_isothermal() ? square(gas.sound_speed) * density : (gas.gamma - 1) * internal_energy;
+  if (!gas.is_isothermal()) return (gas.gamma - 1) * internal_energy;
+  return gas.is_barotropic() ? barotropic_pressure(density, gas.sound_speed, gas.critical_density, gas.gamma)
+                             : square(gas.sound_speed) * density;
 }
 
 template <class Real>
@@ -48,8 +66,11 @@ BETTONG_INLINE Real kinetic_energy(const Real& density, const Vec3<Real>& moment
 template <class Real>
 BETTONG_INLINE Real signal_speed(const Conserved<Real>& u, const GasSettings& gas) {
   const Real per_density = 1 / u.density;
-  const Real sound = gas.is_isothermal() ? Real(gas.sound_speed)
-                                         : square_root(gas.gamma * (gas.gamma - 1) * u.internal_energy * per_density);
+  Real sound(gas.sound_speed);
+  if (!gas.is_isothermal())
+    sound = square_root(gas.gamma * (gas.gamma - 1) * u.internal_energy * per_density);
+  else if (gas.is_barotropic())
+    sound = barotropic_sound_speed(pressure(u.density, u.internal_energy, gas) * per_density, gas);
   const Vec3<Real>& p = u.momentum;
   const Real speed = maximum(magnitude(p.x), maximum(magnitude(p.y), magnitude(p.z))) * per_density + sound;
   const auto is_sane = u.density > 0 && speed > 0 && speed + magnitude(p.x + p.y + p.z + u.energy) < never;

@@ -21,8 +21,10 @@ struct Flux {
 template <class Real>
 BETTONG_INLINE Real face_sound_speed(const Real& density_l, const Real& pressure_l, const Real& density_r,
                                      const Real& pressure_r, const GasSettings& gas) {
-  if (gas.is_isothermal()) return Real(gas.sound_speed);
-  return square_root(gas.gamma * maximum(pressure_l * density_r, pressure_r * density_l) / (density_l * density_r));
+  if (gas.has_one_sound_speed()) return Real(gas.sound_speed);
+  const Real larger = maximum(pressure_l * density_r, pressure_r * density_l);
+  if (gas.is_barotropic()) return barotropic_sound_speed(larger / (density_l * density_r), gas);
+  return square_root(gas.gamma * larger / (density_l * density_r));
 }
 
 template <class Real>
@@ -69,16 +71,18 @@ BETTONG_INLINE Flux<Real> hllc_ideal(const FaceState<Real>& l, const FaceState<R
 }
 
 // Isothermal gas has no entropy wave: HLL for mass and normal momentum, with the shear carried upwind (Mignone 2007).
+// Only the states of barotropic gas need a pressure.
 template <class Real>
-BETTONG_INLINE Flux<Real> hllc_isothermal(const FaceState<Real>& l, const FaceState<Real>& r, const Real& sound) {
+BETTONG_INLINE Flux<Real> hllc_isothermal(const FaceState<Real>& l, const FaceState<Real>& r, const Real& sound,
+                                          bool is_barotropic = false) {
   const Real wave_l = minimum(minimum(l.normal, r.normal) - sound, Real(0));
   const Real wave_r = maximum(maximum(l.normal, r.normal) + sound, Real(0));
   const Real per_width = 1 / (wave_r - wave_l);
   const Real both = wave_l * wave_r;
   const Real mass_l = l.density * l.normal;
   const Real mass_r = r.density * r.normal;
-  const Real push_l = mass_l * l.normal + sound * sound * l.density;
-  const Real push_r = mass_r * r.normal + sound * sound * r.density;
+  const Real push_l = mass_l * l.normal + (is_barotropic ? l.pressure : sound * sound * l.density);
+  const Real push_r = mass_r * r.normal + (is_barotropic ? r.pressure : sound * sound * r.density);
   const Real mass = ((wave_r * mass_l - wave_l * mass_r) + both * (r.density - l.density)) * per_width;
   const Real normal = ((wave_r * push_l - wave_l * push_r) + both * (mass_r - mass_l)) * per_width;
   const auto from_left = mass >= 0;
@@ -88,7 +92,7 @@ BETTONG_INLINE Flux<Real> hllc_isothermal(const FaceState<Real>& l, const FaceSt
 }
 
 // HLLC keeps contacts and shear sharp, so nothing damps the ripples that grow along a shock front (Quirk 1994). HLL
-// damps both. Isothermal gas has no energies, and its states need no pressure.
+// damps both.
 template <class Real>
 BETTONG_INLINE Flux<Real> hll(const FaceState<Real>& l, const FaceState<Real>& r, const Real& sound,
                               const GasSettings& gas) {
@@ -99,8 +103,8 @@ BETTONG_INLINE Flux<Real> hll(const FaceState<Real>& l, const FaceState<Real>& r
   // The speeds at which each side's contents cross the face.
   const Real from_l = share_l * (l.normal - wave_l), from_r = share_r * (r.normal - wave_r);
   const Real mass_l = from_l * l.density, mass_r = from_r * r.density;
-  const Real p_l = gas.is_isothermal() ? sound * sound * l.density : l.pressure;
-  const Real p_r = gas.is_isothermal() ? sound * sound * r.density : r.pressure;
+  const Real p_l = gas.has_one_sound_speed() ? sound * sound * l.density : l.pressure;
+  const Real p_r = gas.has_one_sound_speed() ? sound * sound * r.density : r.pressure;
   Flux<Real> flux{mass_l + mass_r,
                   (mass_l * l.normal + share_l * p_l) + (mass_r * r.normal + share_r * p_r),
                   mass_l * l.first + mass_r * r.first,

@@ -91,7 +91,7 @@ class Accretion : public pmp::Interaction {
       mass += taken;
       const Real3 momentum = taken * (u.momentum / u.density - sink.velocity);
       push += momentum;
-      twist += cross(piece.offset, momentum);
+      twist += cross(piece.offset + piece.to_leaf, momentum);
       gas_energy += taken * (u.energy / u.density);
     });
     const double energy_before = kinetic_energy(sink);
@@ -99,6 +99,7 @@ class Accretion : public pmp::Interaction {
     sink.velocity += push / sink.mass;
     sink.spin += stencil.dx() * twist;
     sink.accretion_rate = mass / dt_;
+    books.add(slot_of(Gauge::mass_to_stars), mass);
     books.add(slot_of(Entry::sink_energy, column::energy), (kinetic_energy(sink) - energy_before) - gas_energy);
   }
 

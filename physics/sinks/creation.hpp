@@ -46,6 +46,7 @@ class SinkCreation : public pmp::Interaction {
         (u.density - truelove_density(host.values, host.leaf_dx, sink_jeans_number, gas_)) * host.volume;
     probe.velocity = u.momentum / u.density;
     probe.birth_time = time_;
+    books.add(slot_of(Gauge::mass_to_stars), probe.mass);
     book(books, Entry::sink_energy, 0, {}, kinetic_energy(probe) - probe.mass * (u.energy / u.density));
   }
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from bettong_plotfile import read_snapshot
+
 from .drawing import draw
 from .lab import Run
 from .outcome import Curve, Figure, Picture, Plot
@@ -17,7 +19,7 @@ TIMES = {"Myr": MYR, "kyr": 1e3 * YR, "yr": YR, "s": 1.0}
 
 # By the end of a name, or else its start.
 UNITS = {
-    "accretion_rate": "g/s",
+    "_rate": "g/s",
     "density": "g/cm³",
     "scalar": "g/cm³",
     "mom": "g/cm²/s",
@@ -26,6 +28,7 @@ UNITS = {
     "potential": "erg/g",
     "temperature": "K",
     "velocity": "cm/s",
+    "pressure": "erg/cm³",
     "mass": "g",
     "momentum": "g cm/s",
     "energy": "erg",
@@ -51,13 +54,6 @@ def choose(name: str, names: list[str]) -> str:
     if name not in names:
         raise ValueError(f"there is no '{name}'. Choose from {', '.join(names)}.")
     return name
-
-
-def open_snapshot(path: Path) -> Snapshot:
-    path = (Run(path).snapshot_paths() or [path])[-1]
-    if not (path / "bettong.json").exists():
-        raise ValueError(f"{path} is neither a snapshot of Bettong nor the folder of a run.")
-    return Snapshot(path)
 
 
 def picture(snapshot: Snapshot, field: str, axis: int, zoom: float, project: bool) -> Picture:
@@ -136,7 +132,7 @@ def main() -> None:
             history(Run(arguments.path), name) for name in (arguments.fields or "gas_energy,radial_momentum").split(",")
         ]
     else:
-        snapshot = open_snapshot(arguments.path)
+        snapshot = read_snapshot(arguments.path)
         unit, size = fitting(TIMES, snapshot.time)
         for field in (arguments.fields or "density").split(","):
             if arguments.kind == "profile":

@@ -1,6 +1,7 @@
 """The packages, used from outside the checkout."""
 
 import json
+import re
 import subprocess
 import sys
 import tarfile
@@ -99,11 +100,28 @@ def test_the_header_only_target_needs_nothing_else(prefix, tmp_path):
     call("b/user", cwd=tmp_path)
 
 
-def test_the_python_package_installs_from_a_git_url(bettong, tmp_path):
+@pytest.fixture(scope="module")
+def venv(tmp_path_factory):
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
-    call(sys.executable, "-m", "venv", "--system-site-packages", "venv", cwd=tmp_path)
-    call("venv/bin/pip", "install", f"git+{ROOT.as_uri()}", cwd=tmp_path)
+    folder = tmp_path_factory.mktemp("venv")
+    call(sys.executable, "-m", "venv", "--system-site-packages", folder, cwd=folder)
+    call("bin/pip", "install", f"git+{ROOT.as_uri()}", cwd=folder)
+    return folder
+
+
+def test_the_tutorial_runs(venv, tmp_path):
+    page = (ROOT / "docs/tutorial.md").read_text()
+    for name, text in re.findall(r"Save this as `(\S+)`:\n\n```\w+\n(.*?)```", page, re.DOTALL):
+        (tmp_path / name).write_text(text)
+    commands = re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1]
+    printed = call("bash", "-ec", f'PATH="{venv}/bin:{PROGRAM.parent}:$PATH"\n{commands}', cwd=tmp_path)
+    assert 5 < float(re.search(r"has moved (\S+)", printed)[1]) < 30
+    assert (tmp_path / "cloud.png").exists()
+
+
+def test_the_python_package_installs_from_a_git_url(bettong, venv, tmp_path):
+    (tmp_path / "venv").symlink_to(venv)
     bettong("vectors")
     tests = Path(__file__).parents[1] / "python/package_checks.py"
     call("venv/bin/python", "-m", "pytest", "-q", "--noconftest", tests, cwd=tmp_path)

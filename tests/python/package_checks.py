@@ -75,3 +75,24 @@ def test_mistakes_raise_clear_exceptions():
     for kind, message, mistake in mistakes:
         with pytest.raises(kind, match=message):
             mistake()
+
+
+def test_a_start_holds_its_arrays_and_particles(tmp_path):
+    density, speed = np.random.default_rng(1).uniform(1, 2, (2, 40, 8, 16))
+    sinks = {"position": [[75, 1, 2], [-4, 16, 3]], "mass": [4, 5], "kind": "sink", "id": [2**40, 7]}
+    bettong.write_start(
+        tmp_path / "plt", density, dx=2, lower=[-4, 0, 0], velocity=[0, speed, 0], temperature=9, particles=sinks
+    )
+    read = bettong.read_snapshot(tmp_path / "plt")
+    assert np.array_equal(read.grid("ymom"), density * speed)
+    assert (list(read.upper), list(read.particles["id"]), list(read.particles["x"])) == (
+        [76, 16, 32],
+        [7, 2**40],
+        [-4, 75],
+    )
+    with pytest.raises(FileExistsError):
+        bettong.write_start(tmp_path / "plt", density, dx=2)
+    for wrong in ({"pressure": -density}, {"velocity": [0, speed.T, 0]}, {"particles": sinks | {"id": [1, 1]}}):
+        with pytest.raises(ValueError, match="must"):
+            bettong.write_start(tmp_path / "other", density, dx=20, lower=[-4, 0, 0], **wrong)
+    assert [path.name for path in tmp_path.iterdir()] == ["plt"]

@@ -183,6 +183,17 @@ DrawnCase draw_case(Dice& dice, const Wanted& wanted) {
   draw_gas(dice, density, sound, drawn);
   draw_particles(dice, wanted, density * dx * dx * dx, 3 * sound, drawn);
   settings.time.max_steps = 2 + dice.below(5);
+  if (gas.is_isothermal() && one_in(dice, 2)) {
+    gas.critical_density = density * dice.log_uniform(0.1, 10);
+    drawn.fastest += 10 * sound;
+  }
+  if (wanted.random_stars && one_in(dice, 4))
+    settings.driving = {0,
+                        sound * dice.log_uniform(0.1, 100),
+                        dice.uniform(0, 1),
+                        dice.uniform(1.5, 3),
+                        dice.uniform(),
+                        10 * dx / sound};
   return drawn;
 }
 
@@ -218,12 +229,13 @@ std::string describe(const DrawnCase& drawn) {
   for (const Particle& p : drawn.particles) kinds += "d*sr"[static_cast<int>(p.kind)];
   return fmt::format(
       "{}x{}x{} cells, faces {}, finest level {}{}, {} steps; gamma {:.2f}, reconstruction {}, scalars {}, cooling {}, "
-      "floors {:.1e} {:.1e}, ceiling {:.1e}; sources {}, external {}, particles [{}], sinks form {}, stars form {}\n",
+      "floors {:.1e} {:.1e}, ceiling {:.1e}; sources {}, external {}, particles [{}], sinks form {}, stars form {}, "
+      "barotropic {}, driven {}\n",
       box.cells.x, box.cells.y, box.cells.z, faces, s.finest_level(), s.refinement.max_level > 0 ? " (dynamic)" : "",
       s.time.max_steps, s.gas.is_isothermal() ? 1 : s.gas.gamma, static_cast<int>(s.gas.reconstruction), s.gas.scalars,
       static_cast<int>(s.cooling.model), s.gas.density_floor, s.gas.temperature_floor, s.gas.temperature_ceiling,
       static_cast<int>(s.gravity.sources), static_cast<int>(s.gravity.external.shape), kinds, s.sink.create,
-      s.star_formation.enabled);
+      s.star_formation.enabled, s.gas.is_barotropic(), s.driving.acts());
 }
 
 Outcome run(const DrawnCase& drawn, Flavour flavour) {

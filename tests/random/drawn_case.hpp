@@ -20,7 +20,7 @@ struct Wanted {
   bool periodic_axis = false;
   bool scale_free = false;    // no physics with a scale other than G
   bool static_mesh = false;   // one level
-  bool random_stars = false;  // allows star formation, whose draws follow the cells' indices
+  bool random_stars = false;  // allows star formation and driving, whose draws follow the indices
 };
 
 DrawnCase draw_case(Dice& dice, const Wanted& wanted);

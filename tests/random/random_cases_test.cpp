@@ -147,8 +147,8 @@ TEST(RandomCases, ABoostChangesTheResultOnlyByTruncation) {
 void expect_bounds(const DrawnCase& drawn, const Outcome& outcome) {
   const Settings& settings = drawn.settings;
   const physics::Thermal thermal(settings);
-  const bool pressure_alone =
-      !settings.gravity.acts() && drawn.particles.empty() && settings.cooling.model == CoolingModel::none;
+  const bool pressure_alone = !settings.gravity.acts() && !settings.driving.acts() && drawn.particles.empty() &&
+                              settings.cooling.model == CoolingModel::none;
   double overshoot = 0, speed = 0;
   for (const auto& [key, values] : outcome.last) {
     const ConstCellValues cell{values.data()};

@@ -62,6 +62,7 @@ DrawnCase Symmetry::of(const DrawnCase& drawn) const {
   GasSettings& gas = settings.gas;
   gas.sound_speed *= speed;
   gas.density_floor *= density;
+  gas.critical_density *= density;
   gas.pressure_floor *= density * square(speed);
   gas.temperature_floor *= square(speed);
   if (gas.temperature_ceiling < never) gas.temperature_ceiling *= square(speed);

@@ -11,11 +11,27 @@ FORMATS = {
 }
 
 
-def write_plotfile(path, fields, cuts=(0, 12), dtype="<f8", particles=None, time=0.5):
+def box_text(corners):
+    return "(({},{},{}) ({},{},{}) (0,0,0))".format(*corners[0], *(corners[1] - 1))
+
+
+def add_quokka_set(path, name, rows, stages=None, packed=False):
+    """`rows` maps (id, rank) to x, y, z and the reals, which have no names."""
+    (path / name / "Level_0").mkdir(parents=True)
+    reals = [f"real_comp{n}" for n in range(len(next(iter(rows.values()))) - 3)]
+    header = [f"Version_Two_Dot_{'One' if packed else 'Zero'}_double", 3, len(reals), *reals]
+    header += [*([1, "int_comp0"] if stages else [0]), 1, len(rows), 99, 0, 1, f"0 {len(rows)} 0"]
+    (path / name / "Header").write_text("".join(f"{line}\n" for line in header))
+    labels = [divmod(1 << 63 | number << 24 | rank, 1 << 32) if packed else (number, rank) for number, rank in rows]
+    integers = np.column_stack([labels, stages] if stages else [labels]).astype("<u4")
+    (path / name / "Level_0/DATA_00000").write_bytes(integers.tobytes() + np.array([*rows.values()], "<f8").tobytes())
+
+
+def write_plotfile(path, fields, cuts=(0, 12), dtype="<f8", particles=None, time=0.5, first=0):
     """`fields` are [z, y, x] over the unit cube, cut at `cuts` on each axis. `particles` maps ids to x, y, z, mass."""
     n = cuts[-1]
     boxes = list(itertools.product(itertools.pairwise(cuts), repeat=3))
-    texts = [f"(({x[0]},{y[0]},{z[0]}) ({x[1] - 1},{y[1] - 1},{z[1] - 1}) (0,0,0))" for z, y, x in boxes]
+    texts = [box_text(np.transpose(box[::-1]) + first) for box in boxes]
     (path / "Level_0").mkdir(parents=True)
     header = [
         "HyperCLaw-V1.1",
@@ -27,7 +43,7 @@ def write_plotfile(path, fields, cuts=(0, 12), dtype="<f8", particles=None, time
         "0 0 0 ",
         "1 1 1 ",
         "",
-        f"((0,0,0) ({n - 1},{n - 1},{n - 1}) (0,0,0)) ",
+        box_text(np.array([[0] * 3, [n] * 3]) + first) + " ",
     ]
     header += ["7 ", f"{1 / n} " * 3, 0, 0, f"0 {len(boxes)} {time}", 7]
     header += [f"{low / n} {high / n}" for box in boxes for low, high in box[::-1]] + ["Level_0/Cell"]

@@ -45,10 +45,7 @@ def evrard(lab: Lab, cells: int) -> Outcome:
     }
     parts = {name: 8 * G * values for name, values in parts.items()}
     exact = 0.05 - 2 / 3
-    values = {
-        "energy": float(np.abs(parts["total"] / exact - 1).max()),
-        "virial": float(-2 * (parts["heat"] + parts["kinetic"])[-1] / parts["potential"][-1]),
-    }
+    values = {"energy": float(np.abs(parts["total"] / exact - 1).max())}
     curves = [Curve(name, history["time"], part) for name, part in parts.items()]
     plot = Plot("time", "energy", [*curves, Curve("exact total", [0, 3], [exact] * 2, "--", True)])
     return Outcome(values, [Figure("evrard", "Evrard's collapse, in units with G = M = R = 1.", [plot])])

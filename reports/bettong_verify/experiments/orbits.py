@@ -84,12 +84,14 @@ def burkert_bodenheimer(lab: Lab, ranks: int) -> Outcome:
     snapshot, sinks = run.snapshot(), run.snapshot().particles
     places = np.stack([sinks[axis] for axis in "xyz"], 1)
     heavy = np.argsort(-sinks["mass"])[:2]
-    apart = np.linalg.norm(places[heavy[0]] - places[heavy[-1]])
+    one, other = places[heavy, :2] / np.linalg.norm(places[heavy, :2], axis=1, keepdims=True)
+    log = run.table("sinks")
+    first = np.stack([log[axis][log["step"] == log["step"][0]] for axis in "xy"], 1)
     values = {
-        "sinks": len(places),
         "birth": float(sinks["birth_time"].min() / 1.075e12),
-        "masses": float(sinks["mass"][heavy[-1]] / sinks["mass"][heavy[0]]),
-        "half_turn": float(np.linalg.norm(places[heavy].sum(0)[:2]) / apart),
+        "half_turn": float(np.linalg.norm(first[:, None] + first, axis=2).min(1).max() / np.abs(first).max()),
+        "in_binary": float(sinks["mass"][heavy].sum() / sinks["mass"].sum()),
+        "opposite": float(one @ other),
         "spin": float((sinks["spin_z"] / np.linalg.norm([sinks[f"spin_{axis}"] for axis in "xyz"], axis=0)).min()),
         "mass_in_sinks": float(sinks["mass"].sum() / MSUN),
     }

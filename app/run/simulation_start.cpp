@@ -1,0 +1,99 @@
+// How a Simulation sets up its initial conditions.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "app/run/memory_estimate.hpp"
+#include "app/run/simulation.hpp"
+#include "core/error.hpp"
+#include "io/snapshot/checksums.hpp"
+#include "io/snapshot/stored_start.hpp"
+
+namespace bettong::app {
+
+namespace {
+
+void fill_from_problem(const Case& the_case, int level, const Box& box, double* values) {
+  const Geometry& geometry = the_case.settings.mesh.geometry;
+  const GasSettings& gas = the_case.settings.gas;
+  for_each_cell(box, [&](const Int3& index) {
+    const problems::GasPoint point = the_case.problem.gas(geometry.centre(level, index), geometry.spacing(level));
+    const CellValues cell{values + box.offset(index), box.count()};
+    physics::store_conserved(physics::conserved_from(point.density, point.velocity, point.pressure, gas), cell);
+    for (int n = 0; n < gas.scalars; ++n)
+      cell[field::first_scalar + n] = point.density * (the_case.concentrations[n] + (n == 0 ? point.dye : 0));
+  });
+}
+
+std::uint64_t last_id_of(const std::vector<Particle>& particles, const Communicator& ranks) {
+  std::uint64_t last = 0;
+  for (const Particle& particle : particles) last = std::max(last, particle.id);
+  const std::vector<std::uint64_t> all = ranks.gather(std::vector{last});
+  return *std::max_element(all.begin(), all.end());
+}
+
+}  // namespace
+
+// Each pass evaluates the initial conditions anew, on one more level.
+void Simulation::build_initial_mesh(const Settings& wanted, const CellSource& gas, std::vector<Particle> particles) {
+  const auto refuse_if_too_large = [&](double leaf_cells) {
+    const std::string shortage = memory_shortage(wanted, leaf_cells, available_memory);
+    if (!shortage.empty()) throw InputError("mesh: " + shortage);
+  };
+  refuse_if_too_large(static_leaf_cells(wanted.mesh));
+  BlockTree tree = static_tree(wanted.mesh);
+  for (int pass = 0;; ++pass) {
+    refuse_if_too_large(static_cast<double>(tree.leaf_cells()));
+    engine_->load(tree, [&](int level, const Box& box, double* values) {
+      std::fill_n(values, wanted.cell_values() * box.count(), 0);
+      gas(level, box, values);
+    });
+    engine_->add_particles(std::exchange(particles, {}));
+    if (wanted.refinement.max_level == 0 || pass > wanted.refinement.max_level) break;
+    tree = adapted_tree(wanted);
+    if (tree == engine_->tree()) break;
+    particles = engine_->particles();
+  }
+  engine_->regrid(tree);
+}
+
+void Simulation::start() {
+  const Communicator& ranks = engine_->ranks();
+  Settings wanted = settings();
+  std::vector<Particle> particles;
+  std::optional<io::StoredStart> stored;
+  if (const std::optional<io::StartFile>& file = case_.problem.file) {
+    std::error_code ignored;
+    if (ranks.sum_of(ranks.is_root() && std::filesystem::exists(file->path / io::checksums_name, ignored) ? 1 : 0) > 0)
+      io::verify_checksums(file->path, ranks);
+    ranks.together([&] { stored.emplace(*file, settings(), case_.concentrations, notices); });
+    particles = stored->read_particles(ranks, notices);
+    ranks.together([&] { admit_particles(particles, settings()); });
+    for (const RefinedRegion& region : stored->regions()) wanted.mesh.regions.push_back(region);
+  }
+  const std::uint64_t last_stored = last_id_of(particles, ranks);
+  ranks.on_root([&] {
+    std::vector<Particle> own = initial_particles(case_, &notices, last_stored);
+    own.insert(own.end(), particles.begin(), particles.end());
+    particles = std::move(own);
+  });
+  progress = {};
+  progress.next_id = 1 + last_id_of(particles, ranks);
+  const auto gas = [&](int level, const Box& box, double* values) {
+    return stored ? stored->read_gas(level, box, values) : fill_from_problem(case_, level, box, values);
+  };
+  build_initial_mesh(wanted, gas, std::move(particles));
+  if (engine_->speeds().signal_rate == never)
+    throw InputError(fmt::format("initial: {} Check the values and their units.", find_invalid_value()));
+  progress.time = progress.last_row.time = stored ? stored->time() : 0;
+  progress.step = -1;  // so that a fault here is said to be in step 0
+  progress.ledger.initial = progress.ledger.current = sum_over_ranks(engine_->survey().sums, ranks);
+  apply_limits(any_limit);
+  solve_poisson();
+  rebase_energy();
+  progress.step = 0;
+  survey();
+}
+
+}  // namespace bettong::app

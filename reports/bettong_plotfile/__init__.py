@@ -1,0 +1,6 @@
+"""AMReX plotfiles as NumPy arrays, in pure Python, for the `bettong` package and for the program's own commands."""
+
+from .reading import Snapshot, read_snapshot
+from .writing import Grid, write_plotfile
+
+__all__ = ["Grid", "Snapshot", "read_snapshot", "write_plotfile"]
