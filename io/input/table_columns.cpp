@@ -76,7 +76,8 @@ class ColumnReader {
   TableColumns read(bool has_header) {
     match_headings();
     judge_the_rest();
-    read_units(table_, wanted_, headings_, has_header, notices_, columns_);
+    if (!has_header) columns_.row_count = table_.leading_count();
+    read_units(table_, wanted_, headings_, notices_, columns_);
     return columns_;
   }
 
@@ -157,6 +158,7 @@ class ColumnReader {
 
 TableColumns read_columns(TableText& table, const Wanted& wanted, const TableOptions& options,
                           const std::string& advice) {
+  table.expect_columns(options.headings.size());
   std::optional<Headings> headings = table.find_header([&](const Headings& line) { return is_header(line, wanted); });
   const bool has_header = headings.has_value();
   if (options.headings.empty() && !has_header) throw table.error_at(1, "found no header. " + advice);
@@ -170,7 +172,6 @@ TableColumns read_columns(TableText& table, const Wanted& wanted, const TableOpt
   };
   if (has_header && !std::equal(headings->begin(), headings->end(), given.begin(), given.end(), agree))
     throw table.error("this header differs from the columns that the case names. Remove one of the two.");
-  table.expect_columns(given.size());
   return ColumnReader(table, wanted, given, options.notices).read(has_header);
 }
 

@@ -13,9 +13,17 @@ namespace {
 constexpr auto nowhere = std::string_view::npos;
 constexpr std::string_view comment_marks = "#%!\\";
 
+// The error that a spreadsheet writes in place of a number is no comment.
+std::size_t comment_start(std::string_view line) {
+  std::size_t at = line.find('#');
+  for (const std::string_view error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"})
+    if (at != nowhere && line.substr(at, error.size()) == error) at = nowhere;
+  return at;
+}
+
 bool is_comment(std::string_view line) {
   line = line.substr(std::min(line.find_first_not_of(" \t\""), line.size()));
-  return !line.empty() && comment_marks.find(line[0]) != nowhere;
+  return !line.empty() && comment_marks.find(line[0]) != nowhere && (line[0] != '#' || comment_start(line) == 0);
 }
 
 // In "1,5 2,5" the commas are decimal marks; in "1, 5" and "1,5" they separate.
@@ -131,12 +139,14 @@ std::optional<std::vector<ColumnHeading>> TableText::find_header(
   for (std::size_t start = 0; std::optional<std::string_view> line = next_line(); start = position_) {
     const bool commented = is_comment(*line);
     if (commented) *line = line->substr(std::min(line->find_first_not_of("#%! \t"), line->size()));
-    *line = line->substr(0, line->find('#'));
+    *line = line->substr(0, comment_start(*line));
     separator_ = separator_of(*line);
     is_framed_ = trimmed(*line).substr(0, 1) == "|";
     split(*line);
     const auto numbers = std::count_if(cells_.begin(), cells_.end(), [](auto text) { return parse_number(text); });
-    if (!commented && numbers >= 2 && 2 * numbers > static_cast<std::ptrdiff_t>(cells_.size())) {
+    if (!commented && cells_.size() == 1 && numbers == 1) leading_count_ = parse_number(cells_[0]);
+    if (!commented && numbers >= 2 &&
+        (2 * numbers > static_cast<std::ptrdiff_t>(cells_.size()) || cells_.size() == columns_)) {
       position_ = start;
       --line_;
       break;
@@ -163,7 +173,7 @@ bool TableText::next_row() {
   if (std::exchange(repeats_row_, false)) return true;
   while (std::optional<std::string_view> line = next_line()) {
     if (is_comment(*line) || trimmed(*line).empty()) continue;
-    *line = line->substr(0, line->find('#'));
+    *line = line->substr(0, comment_start(*line));
     if (separator_ == 0) separator_ = separator_of(*line);
     split(*line);
     if (!cells_.empty()) return true;

@@ -41,11 +41,14 @@ class TableText {
   // Makes the next call of next_row give this row again.
   void repeat_row() { repeats_row_ = true; }
 
-  // For a table with no header.
+  // For a table with no header. Call before find_header.
   void expect_columns(std::size_t count) { columns_ = count; }
 
   // Of the whole text, without their comment marks. Call after find_header.
   std::vector<Remark> remarks() const;
+
+  // A number alone on a line above the header or the first row.
+  std::optional<double> leading_count() const { return leading_count_; }
 
   std::string_view row_text() const { return row_; }
   const std::string& origin() const { return origin_; }
@@ -82,6 +85,7 @@ class TableText {
   std::size_t columns_ = 0;  // of the header
   std::vector<std::string_view> cells_;
   std::string_view row_;
+  std::optional<double> leading_count_;
   std::size_t written_cells_ = 0;  // with the empty ones at the end
   bool by_space_ = false, repeats_row_ = false;
   bool is_framed_ = false;  // the header starts with a bar

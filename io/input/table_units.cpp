@@ -28,14 +28,14 @@ class UnitReader {
   UnitReader(TableText& table, const std::vector<WantedColumn>& wanted, Notices* notices, TableColumns& columns)
       : table_(table), wanted_(wanted), notices_(notices), columns_(columns), is_stated_(wanted.size()) {}
 
-  void read(const std::vector<ColumnHeading>& headings, bool has_header) {
+  void read(const std::vector<ColumnHeading>& headings) {
     std::vector<Remark> remarks = table_.remarks();
     for_each_found([&](std::size_t n, std::size_t place) {
       for (const std::string& unit :
            {columns_.found[n]->suffix, headings[place].unit, ecsv_unit(remarks, headings[place].written)})
         state(n, unit, std::max<std::int64_t>(table_.line(), 1));
     });
-    read_rows_above_data(has_header, remarks);
+    read_rows_above_data(remarks);
     for (const Remark& remark : remarks) read_commented_row(remark);
     read_free_text(remarks);
   }
@@ -74,19 +74,16 @@ class UnitReader {
            cell.rfind("int", 0) == 0 || is_one_of(cell, {"double", "real", "long", "null", "n", "d"});
   }
 
-  void read_rows_above_data(bool has_header, std::vector<Remark>& remarks) {
+  void read_rows_above_data(std::vector<Remark>& remarks) {
     while (table_.next_row()) {
-      if (!has_header && !columns_.row_count && table_.cell_count() == 1) {
-        columns_.row_count = table_.number(0, "count");
-        continue;
-      }
-      bool is_data = false, is_filler = true;
+      bool is_data = false, is_filler = true, is_blank = true;
       for_each_found([&](std::size_t n, std::size_t place) {
         if (!wanted_[n].has_dimension()) return;
         is_data = is_data || parse_number(table_.cell(place));
+        is_blank = is_blank && table_.cell(place).empty();
         is_filler = is_filler && says_nothing(place);
       });
-      if (is_data) return table_.repeat_row();
+      if (is_data || is_blank) return table_.repeat_row();
       if (is_filler) continue;
       if (table_.separates_by_space() && table_.cell_count() != columns_.count) {
         remarks.push_back({table_.line(), table_.row_text()});
@@ -135,7 +132,7 @@ class UnitReader {
         if (other.dimension.powers == wanted_[n].dimension.powers)
           names.insert(names.end(), other.names.begin(), other.names.end());
       const std::vector<RemarkedUnit> units = remarked_units(remarks, wanted_[n].dimension, names);
-      if (units.empty()) left_bare = column.name;
+      if (units.empty() && column.unit == 1) left_bare = column.name;
       const auto other =
           std::find_if(units.begin(), units.end(), [&](const auto& unit) { return unit.cgs != column.unit; });
       if (other == units.end()) return;
@@ -159,8 +156,8 @@ class UnitReader {
 }  // namespace
 
 void read_units(TableText& table, const std::vector<WantedColumn>& wanted, const std::vector<ColumnHeading>& headings,
-                bool has_header, Notices* notices, TableColumns& columns) {
-  UnitReader(table, wanted, notices, columns).read(headings, has_header);
+                Notices* notices, TableColumns& columns) {
+  UnitReader(table, wanted, notices, columns).read(headings);
 }
 
 }  // namespace bettong::io

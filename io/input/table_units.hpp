@@ -8,6 +8,6 @@ namespace bettong::io {
 
 // Starts at the header, and leaves the table before its first row.
 void read_units(TableText& table, const std::vector<WantedColumn>& wanted, const std::vector<ColumnHeading>& headings,
-                bool has_header, Notices* notices, TableColumns& columns);
+                Notices* notices, TableColumns& columns);
 
 }  // namespace bettong::io

@@ -2,6 +2,8 @@
 # Builds Kokkos from Debian's source package, because Debian's binary package is serial only.
 
 cache=${BETTONG_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/bettong}
+# shellcheck source=scripts/lib/sycl.sh
+source "$(dirname "${BASH_SOURCE[0]}")/sycl.sh"
 
 # A private source list leaves the machine's apt configuration alone and needs no root.
 fetch_kokkos_source() {
@@ -36,10 +38,12 @@ fetch_kokkos_source() {
   rm -rf "$work"
 }
 
-# Kokkos 3.4 predates CUDA 12 and 13.
+# Usage: adapt_kokkos_to_nvcc SOURCE NN. Kokkos 3.4 predates CUDA 12 and 13, and every card after Ampere. Its settings
+# for Ampere hold for the others too, with another flag.
 adapt_kokkos_to_nvcc() {
   local source=$1
-  sed -i 's/^default_arch="sm_35"/default_arch="sm_80"/' "$source/bin/nvcc_wrapper"
+  sed -i "s/^default_arch=.*/default_arch=sm_$2/" "$source/bin/nvcc_wrapper"
+  sed -i "s/\(CHECK_CUDA_ARCH(AMPERE80 *\)sm_80/\1sm_$2/" "$source/cmake/kokkos_arch.cmake"
   sed -i '0,/^#ifdef KOKKOS_ENABLE_CUDA/s//#if 0/' "$source/core/src/Cuda/Kokkos_Cuda_Half.hpp"
   if (($(nvcc --version | sed -n 's/.*release \([0-9]*\).*/\1/p') >= 13)); then
     sed -i 's/cudaMemPrefetchAsync(ptr, bytes, space.cuda_device(),/cudaMemPrefetchAsync(ptr, bytes, cudaMemLocation{cudaMemLocationTypeDevice, space.cuda_device()}, 0,/' \
@@ -47,12 +51,13 @@ adapt_kokkos_to_nvcc() {
   fi
 }
 
-# Usage: provide_kokkos openmp|cuda. Sets kokkos_prefix.
+# Usage: provide_kokkos openmp|sycl|cuda-NN, with NN as in sm_NN. Sets kokkos_prefix.
 provide_kokkos() {
   local backend=$1
   kokkos_prefix=$cache/kokkos-$backend
-  [[ -f $kokkos_prefix/.complete ]] && return
   mkdir -p "$cache"
+  if [[ $backend == sycl ]]; then provide_sycl "$cache"; fi
+  [[ -f $kokkos_prefix/.complete ]] && return
   fetch_kokkos_source
   echo "Building Kokkos ($backend) in $kokkos_prefix"
   local work=$cache/kokkos-$backend-build
@@ -61,9 +66,12 @@ provide_kokkos() {
   rm -rf "$work"
   mkdir -p "$work"
   cp -r "$cache/kokkos-source" "$work/source"
-  if [[ $backend == cuda ]]; then
-    adapt_kokkos_to_nvcc "$work/source"
+  if [[ $backend == cuda-* ]]; then
+    adapt_kokkos_to_nvcc "$work/source" "${backend#cuda-}"
     options+=(-DKokkos_ENABLE_CUDA=ON -DKokkos_ENABLE_CUDA_LAMBDA=ON -DKokkos_ARCH_AMPERE80=ON)
+  elif [[ $backend == sycl ]]; then
+    adapt_kokkos_to_sycl "$work/source"
+    options+=(-DKokkos_ENABLE_SYCL=ON "-DCMAKE_CXX_COMPILER=$sycl_prefix/bin/icpx" -DCMAKE_CXX_FLAGS=-fp-model=precise)
   else
     options+=(-DKokkos_ENABLE_OPENMP=ON)
   fi

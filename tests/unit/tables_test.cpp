@@ -68,6 +68,7 @@ TEST(Tables, RefuseUnitsThatTheyCannotUse) {
       {"x [pc],y,z,vx,mass\nkpc,pc,pc,km/s,g\n" + commas, "a second unit"},
       {"x,y,z,vx_furlongs,mass\n" + commas, "unknown column 'vx_furlongs'. Did you mean 'vx'?"},
       {"x,y,z,vx_pc,mass\n" + commas, "not that of a velocity"},
+      {"x,y,z,mass\n#DIV/0!,2,3,4\n1,2,3,4", "f:2: '#DIV/0!' in the column 'x'"},
       {"x,y,z,mass,unit\n1,2,3,4,pc", "a column of units"},
       {"x,y,z,vxx,mass\n" + commas, "Did you mean 'vx'?"},
       {"x,y,z,mass,explode_at_Myr\n" + commas, "Did you mean 'explodes_at'?"}};
@@ -86,6 +87,7 @@ TEST(Tables, TakeTheirColumnsFromTheCase) {
   const io::TableOptions options{{"mass [Msun]", "x [pc]", "y [pc]", "z [pc]", "vx [km/s]"}};
   for (const char* text : {"5 1 2 3 4", "1\n5. 1. 2. 3. 4.\n", "# mine\n1\n5,1,2,3,4"})
     expect_the_particle(text, options);
+  expect_the_particle("a b c d e 5 1 2 3 4", {{"p", "q", "r", "s", "t", "m_Msun", "x_pc", "y_pc", "z_pc", "vx_kms"}});
   EXPECT_THAT(message_of([&] { io::parse_particles("2\n" + spaced, "f", box, options); }),
               HasSubstr("has 1 rows, and its first line says 2"));
   EXPECT_THAT(message_of([&] { io::parse_particles(bare + spaced, "f", box, options); }), HasSubstr("header differs"));
