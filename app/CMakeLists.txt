@@ -30,6 +30,7 @@ bettong_library(bettong_app SOURCES
   run/engines.cpp
   run/failure.cpp
   run/folder.cpp
+  run/folder_lock.cpp
   run/logs.cpp
   run/memory_estimate.cpp
   run/newborn.cpp
@@ -41,7 +42,7 @@ bettong_library(bettong_app SOURCES
   run/stop_requests.cpp
   run/warnings.cpp
   PUBLIC bettong_problems bettong_snapshot bettong_gpu bettong_reference bettong_digest
-  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+  PRIVATE Threads::Threads CLI11::CLI11 nlohmann_json::nlohmann_json)
 add_dependencies(bettong_app bettong_build_info)
 
 add_executable(bettong main.cpp)

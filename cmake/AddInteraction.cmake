@@ -1,9 +1,23 @@
+# With Intel's SYCL compiler in this prefix, it takes the place of the compiler for the kernels and the links alone.
+# It is fast-math by default, and its model must come before -ffp-contract=off.
+if(BETTONG_SYCL_PREFIX)
+  set(bettong_icpx "${CMAKE_BINARY_DIR}/use_icpx")
+  file(CONFIGURE OUTPUT "${bettong_icpx}" @ONLY CONTENT "#!/bin/sh\nshift\nexec '@BETTONG_SYCL_PREFIX@/bin/icpx' -fp-model=precise \"$@\"\n")
+  file(CHMOD "${bettong_icpx}" PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+  set(CMAKE_CXX_LINKER_LAUNCHER "${bettong_icpx}")
+  add_link_options("LINKER:--disable-new-dtags,-rpath,${BETTONG_SYCL_PREFIX}/lib")
+endif()
+
 # Lets a target's files hold kernels.
 function(bettong_use_kokkos target)
   target_link_libraries(${target} PRIVATE bettong::kokkos)
   if("CUDA" IN_LIST Kokkos_DEVICES)
     # Kokkos finds the compiler to replace by nvcc only if no other launcher stands before it.
     set_target_properties(${target} PROPERTIES CXX_COMPILER_LAUNCHER "")
+  elseif(BETTONG_SYCL_PREFIX)
+    set_target_properties(${target} PROPERTIES CXX_COMPILER_LAUNCHER "${bettong_icpx}")
+    target_compile_definitions(${target} PRIVATE "BETTONG_SYCL_PREFIX=\"${BETTONG_SYCL_PREFIX}\"")
+    target_compile_options(${target} PRIVATE -w)
   endif()
 endfunction()
 

@@ -7,6 +7,7 @@ endif()
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(Threads REQUIRED)
 find_package(xsimd REQUIRED)
 find_package(fmt REQUIRED)
 find_package(tomlplusplus REQUIRED)

@@ -44,6 +44,12 @@ void Ledger::add_entries(const Totals& booked) {
   for (int slot = 0; slot < book_slots; ++slot) entries[slot].add(booked[slot]);
 }
 
+double Ledger::particle_count() const {
+  double count = 0;
+  for (int slot = survey_slot::particle_count; slot < survey_slot::count; ++slot) count += current[slot].rounded();
+  return count;
+}
+
 double Ledger::initial_total(int column) const { return gas_plus_particles(initial, column).rounded(); }
 double Ledger::current_total(int column) const { return gas_plus_particles(current, column).rounded(); }
 

@@ -33,6 +33,8 @@ struct Ledger {
   double gauge(Gauge gauge) const { return entries[slot_of(gauge)].rounded(); }
   bool has_sinks() const { return current[survey_slot::particle_count + static_cast<int>(Kind::sink)].rounded() > 0; }
 
+  double particle_count() const;
+
   double initial_total(int column) const;
   double current_total(int column) const;
 

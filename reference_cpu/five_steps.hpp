@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "core/pmp/failure.hpp"
 #include "core/pmp/interaction.hpp"
 #include "reference_cpu/state.hpp"
 
@@ -101,7 +102,9 @@ TouchedCells interact(State& state, std::vector<Particle>& particles, const Inte
   // Step 1.
   for (const Particle* particle : active)
     interaction.deposit(*particle, stencil(particle), [&](const pmp::Piece& piece, int component, double amount) {
-      std::vector<ExactSum>& sums = touched[piece.handle].deposit;
+      TouchedCell& cell = touched[piece.handle];
+      if (!is_finite(amount)) throw pmp::deposit_not_finite(state.geometry(), cell.level, cell.index);
+      std::vector<ExactSum>& sums = cell.deposit;
       sums.resize(interaction.components());
       sums[component].add(piece.leaf_share * amount);
     });

@@ -5,7 +5,9 @@ With --fmad=false, nvcc writes every addition and multiplication with an explici
 """
 
 import argparse
+import ctypes
 import re
+import struct
 import subprocess
 import sys
 import tempfile
@@ -16,8 +18,36 @@ INEXACT = re.compile(r"(fma|mad)\..*f64|.*\.approx.*f64|(add|sub|mul)\.f64")
 ARCHITECTURES = ("sm_80", "sm_90")
 
 
+def unpacked(data: bytes, size: int) -> bytes:
+    """nvcc compresses with Zstandard or with LZ4."""
+    result = ctypes.create_string_buffer(size)
+    if data.startswith(bytes.fromhex("28b52ffd")):
+        lengths = ctypes.c_size_t(size), ctypes.c_size_t(len(data))
+        got = ctypes.CDLL("libzstd.so.1").ZSTD_decompress(result, lengths[0], data, lengths[1])
+    else:
+        got = ctypes.CDLL("liblz4.so.1").LZ4_decompress_safe(data, result, len(data), size)
+    if got != size:
+        sys.exit("The program holds PTX in a form that this check cannot unpack.")
+    return result.raw
+
+
 def ptx_modules(program: Path) -> list[str]:
-    return [text.decode() for text in re.findall(rb"\.version \d+\.\d+\s+\.target [^\0]+", program.read_bytes())]
+    """From each entry of each fat binary. One with machine code alone would escape the check, and so fails it."""
+    data, modules = program.read_bytes(), []
+    for found in re.finditer(re.escape(struct.pack("<IHH", 0xBA55ED50, 1, 16)), data):
+        at, before = found.end() + 8, len(modules)
+        end = at + struct.unpack_from("<Q", data, found.end())[0]
+        has_kernels = False
+        while at < end:
+            kind, header, length, packed, size = struct.unpack_from("<H2xIQI36xQ", data, at)
+            body = data[at + header : at + header + length]
+            body = unpacked(body[:packed], size) if packed else body
+            modules += [body.rstrip(b"\0").decode()] if kind == 1 else []
+            has_kernels |= b".text." in body
+            at += header + length
+        if has_kernels and len(modules) == before:
+            sys.exit("The program holds kernels without PTX, which cannot be checked.")
+    return modules
 
 
 def inexact_instructions(ptx: str) -> tuple[int, Counter[str]]:

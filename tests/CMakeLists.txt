@@ -1,6 +1,5 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
-find_package(Threads REQUIRED)
 include(GoogleTest)
 
 # Ranks oversubscribe, yield when idle and use shared memory only.
@@ -53,6 +52,7 @@ bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
   unit/extensions_test.cpp
   unit/input_test.cpp
   unit/launches_test.cpp
+  unit/ranks_test.cpp
   unit/tables_test.cpp)
 
 bettong_test(test_random_cases LINK bettong_app SOURCES
@@ -68,6 +68,7 @@ set_tests_properties(engines_on_three_ranks PROPERTIES TIMEOUT ${time_limit} PRO
 # Debian's Python has the packages that scripts/test installs; another one on the PATH may not.
 find_program(BETTONG_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.py)
+list(REMOVE_ITEM python_tests bitwise/test_golden.py)  # for scripts/test --device
 foreach(file IN LISTS python_tests)
   add_test(NAME ${file} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
            COMMAND ${in_test_environment} "${BETTONG_PYTHON}" -m pytest -q -rs tests/${file})

@@ -12,14 +12,24 @@ namespace bettong::app {
 
 int info_command(const gpu::MpiRanks& ranks) {
   const std::string fault = arithmetic_fault();
-  if (ranks.is_root())
-    fmt::print(
-        "version     {}\nedition     {}\ncommit      {}\nback end    {}\nthreads     {}\nvectors     {} doubles\nMPI   "
-        "      {}\n"
-        "ranks       {}\ncompiler    {}\nflags       {}\nlibraries   {}\narithmetic  {}\n",
-        build_info::version, edition, build_info::commit, gpu::describe_device(), gpu::host_workers(),
-        gpu::simd::pack_width(), gpu::MpiRanks::library_version(), ranks.size(), build_info::compiler,
-        build_info::flags, build_info::libraries, fault.empty() ? "ok" : "FAILED: " + fault);
+  const std::string devices = ranks.gather_bytes_on_root(fmt::format(
+      "{:<12}{} on {}\n", fmt::format("rank {}", ranks.rank()), gpu::device_facts().name, gpu::MpiRanks::host_name()));
+  const auto row = [&](const char* name, const auto& value) {
+    if (ranks.is_root()) fmt::print("{:<12}{}\n", name, value);
+  };
+  row("version", build_info::version);
+  row("edition", edition);
+  row("commit", build_info::commit);
+  row("back end", gpu::describe_device());
+  row("threads", gpu::host_workers());
+  row("vectors", fmt::format("{} doubles", gpu::simd::pack_width()));
+  row("MPI", gpu::MpiRanks::library_version());
+  row("ranks", ranks.size());
+  if (ranks.is_root()) fmt::print("{}", devices);
+  row("compiler", build_info::compiler);
+  row("flags", build_info::flags);
+  row("libraries", build_info::libraries);
+  row("arithmetic", fault.empty() ? "ok" : "FAILED: " + fault);
   return fault.empty() ? 0 : 1;
 }
 

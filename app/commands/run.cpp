@@ -8,6 +8,7 @@
 #include "app/run/console.hpp"
 #include "app/run/failure.hpp"
 #include "app/run/folder.hpp"
+#include "app/run/folder_lock.hpp"
 #include "app/run/logs.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "app/run/reports.hpp"
@@ -158,7 +159,9 @@ class Run {
     } catch (const RunError& error) {
       console_.line(fmt::format("failed: {}\nrepeating the run from its last snapshot, to keep the last good state",
                                 error.what()));
-      throw explain_failure(error, simulation_, folder_, last_snapshot_);
+      throw explain_failure(error, simulation_, folder_, last_snapshot_, [&](double step_seconds) {
+        return requests_.poll(ranks_, folder_.stop_file(), simulation_.settings(), step_seconds).stop;
+      });
     }
   }
 
@@ -178,11 +181,21 @@ class Run {
            std::floor(progress().time / interval) > std::floor(time_before / interval);
   }
 
+  void read_back(const fs::path& snapshot) const {
+    try {
+      io::verify_checksums(snapshot, ranks_);
+    } catch (const InputError& error) {
+      throw RunError(
+          fmt::format("the new snapshot does not read back, so no earlier one was deleted. {}", error.what()));
+    }
+  }
+
   void write_snapshot() {
     const Stopwatch watch;
     explaining_failure([&] { simulation_.checked_speeds(); });
     logs_->sync();
     save_snapshot(folder_.snapshot(progress().step), simulation_);
+    if (output().keep > 0) read_back(folder_.snapshot(progress().step));
     last_snapshot_ = progress().step;
     ranks_.on_root([&] { folder_.keep_last(output().keep); });
     requests_.note_snapshot(watch.seconds());

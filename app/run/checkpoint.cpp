@@ -214,8 +214,9 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
     throw misfit(path, fmt::format("it holds {}, and the case needs {}", fmt::join(snapshot.fields, ", "),
                                    fmt::join(names, ", ")));
   const BlockTree tree = stored_tree(snapshot, settings.mesh, 1);
+  const auto count = static_cast<double>(engine.ranks().sum_of(static_cast<std::int64_t>(stored.particles.size())));
   const std::string shortage =
-      memory_shortage(settings, static_cast<double>(tree.leaf_cells()), simulation.available_memory);
+      memory_shortage(settings, static_cast<double>(tree.leaf_cells()), simulation.available_memory, count);
   if (!shortage.empty()) throw InputError(path.string() + ": " + shortage);
 
   simulation.discard_books();

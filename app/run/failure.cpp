@@ -3,11 +3,12 @@
 #include <fmt/format.h>
 
 #include "app/run/checkpoint.hpp"
+#include "app/run/stopwatch.hpp"
 
 namespace bettong::app {
 
 RunError explain_failure(const RunError& error, Simulation& simulation, const RunFolder& folder,
-                         std::int64_t last_snapshot) {
+                         std::int64_t last_snapshot, const std::function<std::string(double)>& stop_request) {
   const std::int64_t noticed_at = simulation.progress.step;
   std::string cause = error.what();
   std::int64_t good = last_snapshot;
@@ -17,7 +18,16 @@ RunError explain_failure(const RunError& error, Simulation& simulation, const Ru
     restore_snapshot(folder.snapshot(last_snapshot), simulation);
 
     // A fault is noticed in its own step or at the start of the next.
-    while (simulation.progress.step < noticed_at - 1) simulation.step();
+    while (simulation.progress.step < noticed_at - 1) {
+      const Stopwatch watch;
+      simulation.step();
+      const std::string request = stop_request ? stop_request(watch.seconds()) : "";
+      if (request.empty()) continue;
+      const std::filesystem::path reached = folder.snapshot(simulation.progress.step);
+      save_snapshot(reached, simulation);
+      return RunError(fmt::format("{} The repeat was stopped by {} at {}; --restart latest goes on from there.", cause,
+                                  request, reached.string()));
+    }
     simulation.after_stage = [&](const std::string& /*stage*/) { simulation.checked_speeds(); };
     while (simulation.progress.step <= noticed_at) {
       if (simulation.progress.step > good) {

@@ -10,6 +10,7 @@ namespace bettong::app {
 
 // Collective. Writes the last good state as a snapshot, and returns an error that names it and the stage of the fault.
 RunError explain_failure(const RunError& error, Simulation& simulation, const RunFolder& folder,
-                         std::int64_t last_snapshot);
+                         std::int64_t last_snapshot,
+                         const std::function<std::string(double step_seconds)>& stop_request = {});
 
 }  // namespace bettong::app

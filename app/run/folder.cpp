@@ -1,8 +1,6 @@
 #include "app/run/folder.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -92,23 +90,6 @@ std::optional<fs::path> RunFolder::set_aside_from(std::int64_t step) const {
   for (const std::int64_t later : steps)
     if (later >= step) fs::rename(snapshot(later), aside / snapshot(later).filename());
   return aside;
-}
-
-FolderLock::~FolderLock() {
-  if (descriptor_ >= 0) close(descriptor_);
-}
-
-// The ranks of a run that was just killed may take a moment to go.
-void FolderLock::acquire(const fs::path& folder) {
-  if (descriptor_ >= 0) return;
-  descriptor_ = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  for (int tenths = 0; descriptor_ >= 0 && flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
-       ++tenths) {
-    if (tenths == 50)
-      throw InputError(folder.string() +
-                       ": another run is writing to this folder. Wait for it, or choose another with --output.");
-    usleep(100000);
-  }
 }
 
 }  // namespace bettong::app

@@ -55,19 +55,4 @@ class RunFolder {
   std::filesystem::path path_;
 };
 
-// Keeps a second run out of a folder, where the file system has locks.
-class FolderLock {
- public:
-  FolderLock() = default;
-  FolderLock(const FolderLock&) = delete;
-  FolderLock& operator=(const FolderLock&) = delete;
-  ~FolderLock();
-
-  // Does nothing if the folder does not exist yet or is already held. Throws InputError if another run holds it.
-  void acquire(const std::filesystem::path& folder);
-
- private:
-  int descriptor_ = -1;
-};
-
 }  // namespace bettong::app

@@ -9,6 +9,7 @@
 #include <map>
 
 #include "core/refinement.hpp"
+#include "gpu/runtime/device.hpp"
 
 namespace bettong::app {
 
@@ -33,22 +34,47 @@ double static_leaf_cells(const MeshSettings& mesh) {
   return cells;
 }
 
+std::map<std::string, double> cgroup_limits(const std::filesystem::path& root) {
+  std::map<std::string, double> limits;
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const std::size_t path_at = line.find(":/");
+    const bool is_unified = line.rfind("0::", 0) == 0;
+    if (path_at == std::string::npos || (!is_unified && line.find("memory") > path_at)) continue;
+    const std::filesystem::path mount = root / (is_unified ? "sys/fs/cgroup" : "sys/fs/cgroup/memory");
+    for (std::filesystem::path group = line.substr(path_at + 2);; group = group.parent_path()) {
+      const std::filesystem::path file = mount / group / (is_unified ? "memory.max" : "memory.limit_in_bytes");
+      if (double limit = 0; std::ifstream(file) >> limit) limits[file.string()] = limit;
+      if (!group.has_relative_path()) break;
+    }
+  }
+  return limits;
+}
+
+// Each limit is shared by the ranks of the node that fall under it.
 double available_memory(const gpu::MpiRanks& ranks) {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  for (const char* limit_file : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-    if (double limit = 0; std::ifstream(limit_file) >> limit) bytes = std::min(bytes, limit);
-  rlimit limit{};
-  getrlimit(RLIMIT_AS, &limit);
-  const double mine = std::min(bytes / ranks.ranks_on_node(), static_cast<double>(limit.rlim_cur));
+  std::map<std::string, double> limits = cgroup_limits("/");
+  limits["node"] = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  rlimit of_process{};
+  getrlimit(RLIMIT_AS, &of_process);
+  auto mine = static_cast<double>(of_process.rlim_cur);
+  // A GPU holds the whole state, and its host only passes blocks through.
+  if (const gpu::DeviceFacts device = gpu::device_facts(); device.bytes > 0) limits = {{device.name, device.bytes}};
+  std::vector<std::pair<std::string, double>> outer_first(limits.begin(), limits.end());
+  std::stable_sort(outer_first.begin(), outer_first.end(),
+                   [](const auto& a, const auto& b) { return a.first.size() < b.first.size(); });
+  outer_first.resize(static_cast<std::size_t>(ranks.maximum_of(static_cast<double>(limits.size()))), {"", never});
+  for (const auto& [name, bytes] : outer_first) mine = std::min(mine, bytes / ranks.ranks_on_node_with(name));
   return static_cast<double>(ranks.sum_of(static_cast<std::int64_t>(mine)));
 }
 
-std::string memory_shortage(const Settings& settings, double leaf_cells, double available) {
-  const double needed = estimated_memory(settings, leaf_cells, 0);
+std::string memory_shortage(const Settings& settings, double leaf_cells, double available, double particles) {
+  const double needed = estimated_memory(settings, leaf_cells, particles);
   if (needed <= available) return "";
   return fmt::format(
-      "{:.3g} cells need about {:.3g} GB of memory, and the ranks have {:.3g} GB. Use fewer cells or more nodes.",
-      leaf_cells, needed / 1e9, available / 1e9);
+      "{:.3g} cells and {:.3g} particles need about {:.3g} GB of memory, and the ranks have {:.3g} GB. Use fewer of "
+      "them, or more nodes.",
+      leaf_cells, particles, needed / 1e9, available / 1e9);
 }
 
 }  // namespace bettong::app

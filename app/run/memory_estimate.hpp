@@ -1,6 +1,8 @@
 // How much memory a mesh needs, so that one that cannot fit is refused before it is built.
 #pragma once
 
+#include <filesystem>
+#include <map>
 #include <string>
 
 #include "core/settings.hpp"
@@ -18,6 +20,9 @@ double static_leaf_cells(const MeshSettings& mesh);
 double available_memory(const gpu::MpiRanks& ranks);
 
 // Says that the estimate exceeds what is available, or returns nothing.
-std::string memory_shortage(const Settings& settings, double leaf_cells, double available);
+std::string memory_shortage(const Settings& settings, double leaf_cells, double available, double particles = 0);
+
+// In bytes, by their files: of this process's cgroups and their ancestors, in the file system below `root`.
+std::map<std::string, double> cgroup_limits(const std::filesystem::path& root);
 
 }  // namespace bettong::app

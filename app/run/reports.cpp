@@ -79,9 +79,6 @@ std::string history_row(Simulation& simulation, const Survey& survey) {
   const Progress& progress = simulation.progress;
   const Ledger& ledger = progress.ledger;
   const auto total = [&](int slot) { return ledger.current[slot].rounded(); };
-  double particles = 0;
-  for (std::size_t kind = 0; kind < io::kind_names.size(); ++kind)
-    particles += total(survey_slot::particle_count + kind);
   const double mass = total(survey_slot::gas + column::mass);
   double variance = 2 * total(survey_slot::kinetic_energy) / mass;
   for (int axis = 0; axis < 3; ++axis) variance -= square(total(survey_slot::gas + column::momentum + axis) / mass);
@@ -92,7 +89,7 @@ std::string history_row(Simulation& simulation, const Survey& survey) {
       progress.time,
       progress.dt,
       static_cast<double>(simulation.engine().tree().leaf_cells()),
-      particles,
+      ledger.particle_count(),
       mass,
       total(survey_slot::particles + column::mass),
       ledger.current_total(column::momentum),

@@ -143,7 +143,8 @@ void Simulation::regrid(std::int64_t steps_done) {
   bool changed = false;
   run_stage("regrid", [&] {
     const BlockTree tree = adapts ? adapted_tree(settings()) : engine_->tree();
-    const std::string shortage = memory_shortage(settings(), static_cast<double>(tree.leaf_cells()), available_memory);
+    const std::string shortage = memory_shortage(settings(), static_cast<double>(tree.leaf_cells()), available_memory,
+                                                 progress.ledger.particle_count());
     if (!shortage.empty()) throw RunError("the mesh has outgrown the memory: " + shortage);
     changed = !(tree == engine_->tree());
     engine_->regrid(tree);

@@ -37,8 +37,9 @@ std::uint64_t last_id_of(const std::vector<Particle>& particles, const Communica
 
 // Each pass evaluates the initial conditions anew, on one more level.
 void Simulation::build_initial_mesh(const Settings& wanted, const CellSource& gas, std::vector<Particle> particles) {
+  const auto count = static_cast<double>(engine_->ranks().sum_of(static_cast<std::int64_t>(particles.size())));
   const auto refuse_if_too_large = [&](double leaf_cells) {
-    const std::string shortage = memory_shortage(wanted, leaf_cells, available_memory);
+    const std::string shortage = memory_shortage(wanted, leaf_cells, available_memory, count);
     if (!shortage.empty()) throw InputError("mesh: " + shortage);
   };
   refuse_if_too_large(static_leaf_cells(wanted.mesh));

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/error.hpp"
+#include "core/pmp/failure.hpp"
 #include "gpu/particles/deposit.hpp"
 
 namespace bettong::gpu {
@@ -192,11 +192,26 @@ DepositStatus Windows::finish_totals(int components) {
   return {all[0], all[1] > 0 ? 1 : 0};
 }
 
+void Windows::refuse_cell_not_finite(int components) const {
+  const int per_copy = components * repro::exact_words;
+  for (const Target& target : plan_->targets) {
+    const Box& cells = target.total.cells;
+    const std::vector<double> words = words_.read(target.total.first * per_copy, cells.count() * per_copy);
+    const int node = mesh_->partition().nodes()[target.slot];
+    for_each_cell(cells, [&](const Int3& cell) {
+      for (int n = 0; n < per_copy; n += repro::exact_words)
+        if (!is_finite(words[cells.offset(cell) * per_copy + n]))
+          throw pmp::deposit_not_finite(mesh_->tree().geometry(), mesh_->tree()[node].level,
+                                        mesh_->tree().box(node).begin + cell);
+    });
+  }
+}
+
 // The host hears from the device once, at the end. If anything has spilt, the deposit is repeated with more care.
 DepositView Windows::sum(int components, const Deposit& deposit) {
   add_up(components, deposit);
   DepositStatus status = finish_totals(components);
-  if (status.spills > 0) {
+  if (status.spills > 0 && status.not_finite == 0) {
     std::size_t spilt = status_.read()[0].spills;
     do {
       spills_.resize(std::max(spills_.size(), 2 * spilt));
@@ -206,7 +221,7 @@ DepositView Windows::sum(int components, const Deposit& deposit) {
     absorb_spills(components, spills_.read(0, spilt));
     status = finish_totals(components);
   }
-  if (status.not_finite != 0) throw RunError("a sum received a term that is not finite");
+  if (status.not_finite != 0) mesh_->ranks().together([&] { refuse_cell_not_finite(components); });
   return deposit_view(components);
 }
 

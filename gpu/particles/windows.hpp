@@ -79,6 +79,7 @@ class Windows {
   DepositView deposit_view(int components) const;
   void add_up(int components, const Deposit& deposit);
   DepositStatus finish_totals(int components);
+  void refuse_cell_not_finite(int components) const;
   void absorb_spills(int components, const std::vector<Spill>& spills);
 
   SumSettings settings_;

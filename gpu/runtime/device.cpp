@@ -9,7 +9,55 @@
 
 namespace bettong::gpu {
 
-void start_device([[maybe_unused]] int ranks_on_node) {
+namespace {
+
+int gpu_count() {
+  int count = 0;
+#if defined(KOKKOS_ENABLE_CUDA)
+  if (cudaGetDeviceCount(&count) != cudaSuccess) return 0;
+#elif defined(KOKKOS_ENABLE_HIP)
+  if (hipGetDeviceCount(&count) != hipSuccess) return 0;
+#elif defined(KOKKOS_ENABLE_SYCL)
+  count = static_cast<int>(sycl::device::get_devices(sycl::info::device_type::gpu).size());
+#endif
+  return count;
+}
+
+}  // namespace
+
+DeviceFacts device_facts() {
+#if defined(KOKKOS_ENABLE_CUDA)
+  cudaDeviceProp card{};
+  cudaGetDeviceProperties(&card, Execution().cuda_device());
+#elif defined(KOKKOS_ENABLE_HIP)
+  hipDeviceProp_t card{};
+  static_cast<void>(hipGetDeviceProperties(&card, Execution().hip_device()));
+#endif
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
+  return {std::string(card.name) + " on bus " + std::to_string(card.pciDomainID) + ":" + std::to_string(card.pciBusID),
+          static_cast<double>(card.totalGlobalMem)};
+#elif defined(KOKKOS_ENABLE_SYCL)
+#if KOKKOS_VERSION < 30700
+  const sycl::device device = Execution().sycl_context().get_devices()[0];
+#else
+  const sycl::device device = Execution().sycl_queue().get_device();
+#endif
+  const char* number = std::getenv("KOKKOS_DEVICE_ID");
+  return {device.get_info<sycl::info::device::name>() + (number != nullptr ? std::string(", number ") + number : ""),
+          device.is_cpu() ? 0 : static_cast<double>(device.get_info<sycl::info::device::global_mem_size>())};
+#else
+  return {"the CPU", 0};
+#endif
+}
+
+void start_device([[maybe_unused]] int ranks_on_node, int rank_on_node) {
+#ifdef BETTONG_SYCL_PREFIX
+  setenv("OCL_ICD_VENDORS", BETTONG_SYCL_PREFIX "/etc/OpenCL/vendors", 0);
+  setenv("ONEAPI_DEVICE_SELECTOR", "opencl:cpu", 0);
+  setenv("SYCL_CACHE_PERSISTENT", "1", 0);  // kernels are otherwise compiled at every start
+#endif
+  if (const int gpus = gpu_count(); gpus > 0)
+    setenv("KOKKOS_DEVICE_ID", std::to_string(rank_on_node % gpus).c_str(), 0);
 #ifdef KOKKOS_ENABLE_OPENMP
   const int share = static_cast<int>(std::thread::hardware_concurrency()) / ranks_on_node;
   if (std::getenv("OMP_NUM_THREADS") == nullptr) omp_set_num_threads(std::clamp(share, 1, omp_get_max_threads()));

@@ -8,11 +8,18 @@
 
 namespace bettong::gpu {
 
-// Without OMP_NUM_THREADS, the ranks of a node share its cores.
-void start_device(int ranks_on_node);
+// Without OMP_NUM_THREADS, the ranks of a node share its cores. Without KOKKOS_DEVICE_ID, they take its GPUs in turn.
+void start_device(int ranks_on_node, int rank_on_node = 0);
 void stop_device();
 std::string back_end();  // Kokkos's name for it
 std::string describe_device();
+
+struct DeviceFacts {
+  std::string name;  // tells the devices of a node apart
+  double bytes = 0;  // zero for the host's own memory
+};
+
+DeviceFacts device_facts();
 
 // Whether kernels run on this process's CPU, in its memory.
 bool device_is_host();

@@ -25,6 +25,7 @@ class MpiRanks final : public Communicator {
   int rank() const override { return rank_; }
   int size() const override { return size_; }
   int ranks_on_node() const { return ranks_on_node_; }
+  int ranks_on_node_with(const std::string& key) const;  // the same key as this one; collective
   void sum(std::vector<std::int64_t>& values) const override;
   void maximum(std::vector<double>& values) const override;
   std::int64_t sum_before(std::int64_t value) const override;
@@ -63,6 +64,10 @@ class MpiRanks final : public Communicator {
   [[noreturn]] static void abort(int status);
 
   static std::string library_version();
+  static std::string host_name();
+
+  // MPI counts in 32 bits, so a message with more items travels as one item of a type of its own. Tests lower this.
+  static inline std::size_t largest_count = std::size_t{1} << 30;
 
  private:
   std::string join(const std::string& mine, bool on_all_ranks) const;

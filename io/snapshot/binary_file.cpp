@@ -58,6 +58,8 @@ void BinaryFile::sync() const {
     throw RunError(fmt::format("{}: cannot write: {}.", path_.string(), std::strerror(errno)));
 }
 
+void BinaryFile::forget_cache() const { posix_fadvise(descriptor_, 0, 0, POSIX_FADV_DONTNEED); }
+
 void sync_folder(const std::filesystem::path& path) {
   BinaryFile(path.empty() ? "." : path, BinaryFile::Mode::read).sync();
 }

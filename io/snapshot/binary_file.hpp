@@ -30,6 +30,9 @@ class BinaryFile {
   // Returns once the data is on the disk.
   void sync() const;
 
+  // After sync, so that the next read comes from the disk.
+  void forget_cache() const;
+
  private:
   [[noreturn]] void fail(const std::string& cause) const;
 

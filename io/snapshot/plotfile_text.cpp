@@ -27,7 +27,7 @@ void assign_places(const std::vector<int>& nodes, Bytes bytes, std::vector<Place
   for (const int node : nodes) {
     if (next.offset >= file_bytes && bytes(node) > 0) next = {next.file + 1, 0};
     places[node] = next;
-    next.offset += bytes(node);
+    next.offset += whole_pages(bytes(node));
   }
 }
 

@@ -8,6 +8,9 @@
 
 namespace bettong::io {
 
+// Each box fills whole pages, because clients of NFS that write to different parts of one page overwrite each other.
+constexpr std::uint64_t whole_pages(std::uint64_t bytes) { return (bytes + 4095) / 4096 * 4096; }
+
 struct Place {
   int file = 0;
   std::uint64_t offset = 0;

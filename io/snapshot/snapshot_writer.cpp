@@ -34,7 +34,10 @@ class FolderWriter {
   }
 
   void sync() {
-    for (const auto& [name, file] : files_) file.sync();
+    for (const auto& [name, file] : files_) {
+      file.sync();
+      file.forget_cache();
+    }
     files_.clear();
   }
 
@@ -62,6 +65,7 @@ std::string particle_bytes(const std::vector<Particle>& in_leaf, bool with_spins
     append_bytes(bytes, &momentum, 1);
     if (with_spins) append_bytes(bytes, &p->spin, 1);
   }
+  bytes.resize(whole_pages(bytes.size()));
   return bytes;
 }
 
@@ -95,6 +99,7 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
     append_bytes(extreme_bytes, extremes.data(), extremes.size());
     std::string bytes = layout.fab_line(node);
     append_bytes(bytes, values.data(), values.size());
+    bytes.resize(whole_pages(bytes.size()));
     writer.write(layout.cell_file(node), layout.cell_offset(node), bytes);
     writer.write(layout.particle_file(node), 0, "");  // the header names the file even if it stays empty
   });

@@ -6,7 +6,8 @@ import json
 import os
 import shlex
 import subprocess
-from collections.abc import Callable, Mapping, Sequence
+import tomllib
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -36,6 +37,16 @@ def to_toml(value: Any) -> str:
     if isinstance(value, (list, tuple)):
         return "[" + ",".join(map(to_toml, value)) + "]"
     return json.dumps(value)
+
+
+def files_named(value: Any, folder: Path) -> Iterator[Path]:
+    """By any text in the keys of a case. A plotfile stands for all its files."""
+    if isinstance(value, (Mapping, list, tuple)):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from files_named(item, folder)
+    elif isinstance(value, str):
+        path = folder / value
+        yield from filter(Path.is_file, sorted(path.rglob("*")) if (path / "Header").is_file() else [path])
 
 
 def read_columns(lines: Sequence[str]) -> dict[str, Array]:
@@ -81,10 +92,15 @@ class Lab:
     on_run: Callable[[str], None] = lambda command: None
     commands: list[str] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
+    launches_one_rank: bool = False  # as a cluster needs
 
     def call(self, *arguments: object) -> str:
         """Runs a subcommand other than `run`, and returns what it printed."""
-        return self._execute([str(self.program), *map(str, arguments)], {})
+        launcher = self._launcher(1) if arguments[0] == "info" else []
+        return self._execute([*launcher, str(self.program), *map(str, arguments)], {})
+
+    def _launcher(self, ranks: int) -> list[str]:
+        return [*self.launcher, str(ranks)] if ranks > 1 or self.launches_one_rank else []
 
     def exact(self, name: str, *options: object) -> dict[str, Array]:
         return read_columns(self.call("exact", name, *options).splitlines())
@@ -107,7 +123,7 @@ class Lab:
         program = list(self.builds[build]) if build else [str(self.program)]
         arguments = [word for key, value in (settings or {}).items() for word in ("--set", f"{key}={to_toml(value)}")]
         arguments += ["--engine", engine] if engine != "kokkos" else []
-        launcher = [*self.launcher, str(ranks)] if ranks > 1 else []
+        launcher = self._launcher(ranks)
         threads = threads or (1 if ranks > 1 else None)
         environment = {"OMP_NUM_THREADS": str(threads)} if threads else {}
         prefix = [f"{name}={value}" for name, value in environment.items()] + launcher
@@ -116,8 +132,11 @@ class Lab:
         self.commands.append(shown + (f"  # the build '{build}'" if build else ""))
 
         key = hashlib.sha256(f"{self.commands[-1]} {restart}".encode())
-        side_files = [*sorted((ROOT / case).parent.glob("*.csv")), Path((settings or {}).get("cooling.table", ""))]
-        for path in (Path(program[-1]), ROOT / case, *filter(Path.is_file, side_files)):
+        named = [
+            *files_named(tomllib.loads((ROOT / case).read_text()), (ROOT / case).parent),
+            *files_named(settings, Path()),
+        ]
+        for path in (Path(program[-1]), ROOT / case, *named):
             key.update(path.read_bytes())
         run = Run(self.work / f"{Path(case).stem}-{key.hexdigest()[:12]}")
         self.runs.append(run)

@@ -55,7 +55,7 @@ def count(results: list[Result]) -> Counter[str]:
 
 def provenance(lab: Lab, suite: str, command: str) -> dict[str, str]:
     facts = dict(re.findall(r"(\S.*?)  +(.*)", lab.call("info")))
-    del facts["ranks"]
+    facts = {name: fact for name, fact in facts.items() if not name.startswith("rank")}
     processors = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", processors.read_text()) if processors.exists() else None
     hardware = f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"

@@ -29,7 +29,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--list", action="store_true", help="list the experiments and stop")
     parser.add_argument(
-        "--launcher", default="mpirun", help="starts ranks, such as 'srun' or 'mpirun --bind-to none'; -n N is added"
+        "--launcher", help="starts every run, such as 'srun'; -n N is added. By default mpirun starts those with ranks."
     )
     parser.add_argument("--grackle-table", type=Path, help="repeat the single supernova with this table")
     parser.add_argument(
@@ -104,7 +104,7 @@ def main() -> int:
 
     output = (arguments.output or Path("output") / f"verify-{arguments.suite}").resolve()
     (output / "runs").mkdir(parents=True, exist_ok=True)
-    launcher = shlex.split(arguments.launcher)
+    launcher = shlex.split(arguments.launcher or "mpirun")
     lab = Lab(
         Path(os.environ.get("BETTONG", ROOT / "build/bin/bettong")),
         output / "runs",
@@ -112,6 +112,7 @@ def main() -> int:
         arguments.grackle_table and arguments.grackle_table.resolve(),
         arguments.build,
         on_run=lambda command: print(f"    {command[:150]}", flush=True),
+        launches_one_rank=bool(arguments.launcher),
     )
     provenance = results.provenance(lab, arguments.suite, shlex.join(["bettong", "verify", *sys.argv[1:]]))
     edition = int(provenance.get("edition", 1))

@@ -10,7 +10,7 @@ source "$root/scripts/lib/kokkos.sh"
 # Lets ccache share its work between checkouts.
 export CCACHE_BASEDIR=$root CCACHE_NOHASHDIR=1
 
-# Usage: configure PRESET openmp|cuda [cmake options]. The user's Kokkos_ROOT wins over the copy built here.
+# Usage: configure PRESET BACKEND [cmake options]. The user's Kokkos_ROOT wins over the copy built here.
 configure() {
   local preset=$1 backend=$2 log
   shift 2

@@ -2,12 +2,13 @@
 # The Debian packages that each task needs, and their installation.
 
 build_packages=(
-  ca-certificates ccache cmake dpkg-dev g++ git make ninja-build pkg-config
+  ca-certificates ccache cmake curl dpkg-dev g++ git make ninja-build pkg-config
   libboost-dev libcli11-dev libfmt-dev libgd-dev libhdf5-dev libopenmpi-dev
   libtomlplusplus-dev libxsimd-dev libxxhash-dev nlohmann-json3-dev openmpi-bin python3-jinja2 python3-matplotlib
 )
-test_packages=(libgmock-dev libgtest-dev librandom123-dev librapidcheck-dev python3-dev python3-pytest python3-venv python3-yt)
+test_packages=(iproute2 libgmock-dev libgtest-dev librandom123-dev librapidcheck-dev python3-dev python3-pytest python3-venv python3-yt)
 lint_packages=(clang-format clang-tidy libomp-dev pybind11-dev shellcheck)
+mpich_packages=(libmpich-dev mpich)
 sanitize_packages=(clang libclang-rt-dev libomp-dev)
 
 as_root() {
@@ -21,7 +22,7 @@ as_root() {
   fi
 }
 
-# Usage: install_packages build|test|lint|sanitize...
+# Usage: install_packages build|test|lint|mpich|sanitize...
 install_packages() {
   if [[ -n ${BETTONG_NO_INSTALL:-} ]] || ! command -v apt-get >/dev/null; then
     echo "Installing no packages; docs/building.md lists what the build needs."
@@ -33,6 +34,7 @@ install_packages() {
       build) wanted+=("${build_packages[@]}") ;;
       test) wanted+=("${test_packages[@]}") ;;
       lint) wanted+=("${lint_packages[@]}") ;;
+      mpich) wanted+=("${mpich_packages[@]}") ;;
       sanitize) wanted+=("${sanitize_packages[@]}") ;;
     esac
   done

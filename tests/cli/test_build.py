@@ -1,5 +1,9 @@
+import hashlib
+import os
 import re
+import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -27,6 +31,29 @@ def test_configuration_refuses_inexact_arithmetic(tmp_path, flag):
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     assert result.returncode != 0
     assert f"holds {flag}" in result.stderr
+
+
+@pytest.mark.parametrize("is_genuine", [True, False])
+def test_a_release_of_kokkos_is_used_only_with_its_hash(tmp_path, is_genuine):
+    (tmp_path / "kokkos-9").mkdir()
+    (tmp_path / "kokkos-9/CMakeLists.txt").touch()
+    archive = Path(shutil.make_archive(tmp_path / "release", "gztar", tmp_path, "kokkos-9"))
+    variables = {"BETTONG_CACHE": str(tmp_path / "cache"), "BETTONG_KOKKOS_URL": archive.as_uri()}
+    variables |= {"BETTONG_KOKKOS_SHA256": hashlib.sha256(archive.read_bytes()).hexdigest()} if is_genuine else {}
+    command = ["bash", "-ec", "source scripts/lib/kokkos.sh; fetch_kokkos_source"]
+    result = subprocess.run(command, cwd=ROOT, env=os.environ | variables, capture_output=True, text=True, check=False)
+    assert (result.returncode == 0, "SHA-256" not in result.stderr) == (is_genuine, is_genuine)
+    assert (tmp_path / "cache/kokkos-source/CMakeLists.txt").exists() == is_genuine
+
+
+@pytest.mark.skipif(not shutil.which("nvcc"), reason="needs nvcc")
+def test_the_ptx_check_finds_a_fused_instruction_in_compressed_code(tmp_path):
+    (tmp_path / "k.cu").write_text("__global__ void k(double* x) { x[0] = x[1] * x[2] + x[3]; }")
+    for fuses in ("true", "false"):
+        subprocess.run(["nvcc", "-c", "k.cu", f"--fmad={fuses}", "-Xfatbin=-compress-all"], cwd=tmp_path, check=True)
+        command = [sys.executable, ROOT / "scripts/check_ptx.py", tmp_path / "k.o"]
+        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        assert (result.returncode, "fma.rn.f64" in result.stdout) == ((1, True) if fuses == "true" else (0, False))
 
 
 def includes():

@@ -17,7 +17,7 @@ def test_a_subset_is_run_reported_and_resumed(bettong, tmp_path):
 
 
 def test_a_failed_run_fails_its_checks_and_its_words_stay_text(bettong, tmp_path):
-    launcher = "sh -c 'echo \"<script>alert(1)</script>\" >&2; exit 1'"
+    launcher = "sh -c 'test $3 = info && exec $2 $3; echo \"<script>alert(1)</script>\" >&2; exit 1'"
     bettong("verify", "quick", "--only", "shu", "-o", "v", "--launcher", launcher, status=1)
     page = (tmp_path / "v/report.html").read_text()
     assert "&lt;script&gt;" in page
@@ -31,3 +31,16 @@ def test_a_changed_particle_file_is_run_again(lab, case):
     stars = case.with_name("stars.csv")
     stars.write_text(stars.read_text().replace("1000,", "2000,"))
     assert lab.run(str(case), {"time.max_steps": 1}).summary["digest"] != first.summary["digest"]
+
+
+def test_a_changed_file_anywhere_is_run_again_and_one_rank_is_launched_too(lab, case):
+    table = case.parent / "tables/ejecta.dat"
+    table.parent.mkdir()
+    case.write_text(case.read_text() + '[stellar_tables]\nejecta = "tables/ejecta.dat"\n')
+    lab.launches_one_rank = True
+    digests = set()
+    for most in (10, 20):
+        table.write_text(f"mass ejecta\n5 1\n50 {most}\n")
+        digests.add(lab.run(str(case), {"time.max_steps": 1}).summary["digest"])
+    assert len(digests) == 2
+    assert " 1 bettong run" in lab.commands[-1]

@@ -1,8 +1,13 @@
 """Runs the quick suite's experiments as tests, with the tolerances of reports/checks.toml."""
 
+import json
+
 import pytest
 
 from bettong_verify import declarations
+from bettong_verify.experiments import bitwise
+
+GOLDEN = {case: digest for case, digest in json.loads(bitwise.GOLDEN.read_text()).items() if case != "edition"}
 
 
 def experiments(group):

@@ -59,7 +59,7 @@ def self_force(lab: Lab, cells: list[int]) -> Outcome:
 
     def push(centre: list[float], count: int) -> float:
         history = lab.run(BOUNCE, box | {"mesh.cells": [count] * 3, "initial.centre": centre}).table()
-        mass = history["gas_mass"][0]
+        mass = float(history["gas_mass"][0])
         return math.hypot(*(history[f"momentum_{axis}"][-1] for axis in "xyz")) / (mass * math.sqrt(G * mass / 1e11))
 
     return Outcome({f"{name}_{count}": push(centre, count) for name, centre in places.items() for count in cells})
