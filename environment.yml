@@ -1,4 +1,4 @@
-# All that the program needs, without root. docs/building.md has the commands.
+# All that the program needs but Kokkos, without root. docs/building.md has the commands.
 name: bettong
 channels: [conda-forge]
 dependencies:
@@ -7,7 +7,7 @@ dependencies:
   - cmake
   - ninja
   - pkg-config
-  - kokkos
+  - curl
   - openmpi
   - libboost-headers
   - xsimd

@@ -1,6 +1,7 @@
 // A start from a plotfile of Bettong or another AMReX code.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <fstream>
 
 #include "core/error.hpp"

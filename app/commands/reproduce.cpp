@@ -1,5 +1,6 @@
 // `bettong reproduce`: reruns the stretches between snapshots from what the snapshots carry.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,5 +1,6 @@
 // `bettong exact` and `bettong check`.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <nlohmann/json.hpp>

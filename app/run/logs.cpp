@@ -1,6 +1,7 @@
 #include "app/run/logs.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

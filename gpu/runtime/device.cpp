@@ -54,7 +54,8 @@ void start_device([[maybe_unused]] int ranks_on_node, int rank_on_node) {
 #ifdef BETTONG_SYCL_PREFIX
   setenv("OCL_ICD_VENDORS", BETTONG_SYCL_PREFIX "/etc/OpenCL/vendors", 0);
   setenv("ONEAPI_DEVICE_SELECTOR", "opencl:cpu", 0);
-  setenv("SYCL_CACHE_PERSISTENT", "1", 0);  // kernels are otherwise compiled at every start
+  setenv("CL_CONFIG_CPU_VECTORIZER_MODE", "1", 1);  // off: this runtime's vectoriser reorders the sums in a loop
+  setenv("SYCL_CACHE_PERSISTENT", "1", 0);          // kernels are otherwise compiled at every start
 #endif
   if (const int gpus = gpu_count(); gpus > 0)
     setenv("KOKKOS_DEVICE_ID", std::to_string(rank_on_node % gpus).c_str(), 0);

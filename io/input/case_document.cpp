@@ -1,6 +1,7 @@
 #include "io/input/case_document.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #undef __noinline__  // HIP defines it as nothing, and toml++ asks whether it is an attribute
 #include <toml++/toml.h>
 

@@ -1,6 +1,7 @@
 #include "io/input/particle_file.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,6 +1,7 @@
 // Rows and columns of a text table, separated by commas, semicolons, tabs or spaces.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <string>

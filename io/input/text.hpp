@@ -1,6 +1,7 @@
 // Reads text as people and their programs write it.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string>

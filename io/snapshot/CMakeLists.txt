@@ -14,4 +14,4 @@ bettong_library(bettong_snapshot SOURCES
   snapshot_writer.cpp
   stored_gas.cpp
   stored_start.cpp
-  PUBLIC bettong_input PRIVATE PkgConfig::xxhash PkgConfig::gd)
+  PUBLIC bettong_input PRIVATE PkgConfig::xxhash GD::gd)

@@ -1,6 +1,7 @@
 #include "io/snapshot/leaf_flow.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/error.hpp"
 #include "core/state.hpp"

@@ -1,6 +1,7 @@
 #include "io/snapshot/plotfile_text.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numeric>
 

@@ -1,6 +1,7 @@
 #include "io/snapshot/snapshot_particles.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

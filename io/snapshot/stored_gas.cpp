@@ -1,6 +1,7 @@
 #include "io/snapshot/stored_gas.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

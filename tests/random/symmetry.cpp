@@ -1,6 +1,7 @@
 #include "tests/random/symmetry.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "physics/particles/motion.hpp"
 
