@@ -14,8 +14,10 @@ struct Complex {
 
   friend Complex operator+(const Complex& a, const Complex& b) { return {a.re + b.re, a.im + b.im}; }
   friend Complex operator*(double s, const Complex& a) { return {s * a.re, s * a.im}; }
+  // Where it sees this pattern, g++ 12 fuses it in spite of -ffp-contract=off.
   friend Complex operator*(const Complex& a, const Complex& b) {
-    return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+    const volatile double both_real = a.re * b.re, both_imaginary = a.im * b.im;
+    return {both_real - both_imaginary, a.re * b.im + a.im * b.re};
   }
 };
 

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from conftest import PROGRAM
 
 from bettong_verify.lab import ROOT
 
@@ -31,6 +32,12 @@ def test_configuration_refuses_inexact_arithmetic(tmp_path, flag):
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     assert result.returncode != 0
     assert f"holds {flag}" in result.stderr
+
+
+def test_the_program_holds_no_fused_multiply_add():
+    code = subprocess.run(["objdump", "-d", "--no-show-raw-insn", PROGRAM], capture_output=True, text=True, check=True)
+    assert len(re.findall(r"\t\w*mul", code.stdout)) > 1000
+    assert not set(re.findall(r"\t(v?fn?m(?:add|sub|l[as])\w*|fcmla)", code.stdout))
 
 
 @pytest.mark.parametrize("is_genuine", [True, False])
