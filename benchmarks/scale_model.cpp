@@ -1,6 +1,7 @@
 // A model of weak scaling: the real partitioner and exchange planners on the paper's nine-level hierarchy, with no cell
 // data and no MPI. It says what a rank would send and hold, not how long a network would take.
 #include <fmt/format.h>
+#include <unistd.h>
 #if __has_include(<malloc.h>)
 #include <malloc.h>
 #endif
@@ -13,6 +14,7 @@
 #include "core/refinement.hpp"
 #include "gpu/gravity/multigrid_plan.hpp"
 #include "gpu/mesh/halo_plan.hpp"
+#include "io/snapshot/block_index.hpp"
 
 namespace {
 
@@ -109,6 +111,36 @@ void model(int root_cells, int ranks) {
              root_cells >> (1 - gpu::lowest_level(tree)));
 }
 
+// What one rank does to open a snapshot of this mesh and find its own blocks and particles. The files hold no cells.
+void model_restart(int root_cells, int ranks) {
+  struct OneOfMany : Communicator {
+    int rank() const override { return count / 2; }
+    int size() const override { return count; }
+    int count = 1;
+  } one;
+  one.count = ranks;
+  const std::filesystem::path folder =
+      std::filesystem::temp_directory_path() / fmt::format("bettong-model-{}", getpid());
+  std::filesystem::create_directory(folder);
+  {
+    const BlockTree tree = static_tree(hierarchy(root_cells));
+    const io::PlotfileLayout layout(tree, {"density"}, std::vector<std::int64_t>(tree.size(), 1));
+    io::replace_file(folder / "Header", layout.header(0, 0));
+    io::replace_file(folder / io::index_name, io::index_bytes(tree, layout));
+  }
+  const double heap_before = heap_bytes();
+  const app::Stopwatch watch;
+  const io::Plotfile snapshot(folder, io::Boxes::indexed);
+  const BlockTree& tree = snapshot.index()->tree();
+  const gpu::Partition partition(tree, one.rank(), ranks);
+  std::size_t boxes = 0;
+  for (const int node : partition.nodes()) boxes += snapshot.index()->boxes_in(tree[node].level, tree.box(node)).size();
+  const std::size_t with_particles = snapshot.index()->share_of_particles(tree.size(), one).size();
+  fmt::print("| {} | {} | {} | {} | {:.3f} | {:.1f} |\n", ranks, tree.size(), boxes, with_particles, watch.seconds(),
+             (heap_bytes() - heap_before) / 1e6);
+  std::filesystem::remove_all(folder);
+}
+
 }  // namespace
 
 int main() {
@@ -119,4 +151,8 @@ int main() {
   for (const auto& [root_cells, ranks] :
        {std::pair(128, 8), std::pair(128, 16), std::pair(256, 128), std::pair(512, 1024), std::pair(1024, 8192)})
     model(root_cells, ranks);
+  fmt::print(
+      "\nOne rank of a restart.\n\n| Ranks | Blocks | Boxes of cells found | Of particles | Time, s | Memory, MB "
+      "|\n|---|---|---|---|---|---|\n");
+  for (const auto& [root_cells, ranks] : {std::pair(128, 16), std::pair(1024, 8192)}) model_restart(root_cells, ranks);
 }

@@ -3,6 +3,7 @@ bettong_library(bettong_core SOURCES
   communicator.cpp
   engine.cpp
   ledger.cpp
+  particle_ids.cpp
   refinement.cpp
   tree_draft.cpp
   )

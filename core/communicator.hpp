@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstring>
 #include <functional>
+#include <map>
 #include <string>
 #include <type_traits>
 #include <vector>
@@ -43,11 +44,38 @@ class Communicator {
     return all;
   }
 
+  // Delivers each list to its rank, which need not expect it. Returns the lists for this rank, in order of arrival.
+  template <class T>
+  std::vector<std::pair<int, std::vector<T>>> deliver(const std::map<int, std::vector<T>>& lists) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    std::map<int, std::string> letters;
+    for (const auto& [rank, list] : lists)
+      if (!list.empty()) letters[rank].assign(reinterpret_cast<const char*>(list.data()), list.size() * sizeof(T));
+    std::vector<std::pair<int, std::vector<T>>> received;
+    for (const auto& [rank, bytes] : deliver_bytes(std::move(letters))) {
+      received.emplace_back(rank, std::vector<T>(bytes.size() / sizeof(T)));
+      std::memcpy(received.back().second.data(), bytes.data(), bytes.size());
+    }
+    return received;
+  }
+
+  // This rank's share of `count` things begins here, or that of the rank `later` places on.
+  std::uint64_t share_begin(std::uint64_t count, int later = 0) const {
+    const std::uint64_t parts = size(), part = rank() + later;
+    return count / parts * part + count % parts * part / parts;
+  }
+  std::uint64_t share_end(std::uint64_t count) const { return share_begin(count, 1); }
+
   // Runs local work, which must not communicate. If it throws on any rank, every rank throws the error of the
   // lowest such rank: an InputError as it is, anything else as a RunError. Also a barrier.
   void together(const std::function<void()>& work) const;
   void on_root(const std::function<void()>& work) const {
     together(is_root() ? work : [] {});
+  }
+
+ private:
+  virtual std::vector<std::pair<int, std::string>> deliver_bytes(std::map<int, std::string> letters) const {
+    return {std::make_move_iterator(letters.begin()), std::make_move_iterator(letters.end())};
   }
 };
 

@@ -28,6 +28,7 @@ target_include_directories(bettong_simd SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,I
 bettong_library(bettong_kernels SOURCES
   cooling/cooling.cpp
   driving/driving.cpp
+  gas/device_sweep.cpp
   gas/hydro.cpp
   gravity/clouds.cpp
   gravity/gravity.cpp

@@ -90,11 +90,11 @@ Survey take_survey(const State& state, const physics::Thermal& thermal) {
       raise_to(largest + 1, temperature);
     });
   else
-    for_leaves(
+    for_leaf_columns(
         "survey cells", mesh, KOKKOS_LAMBDA(const Lane& lane) {
           const BlockInfo block = view.blocks[lane.item];
           const double volume = view.volume(lane.item);
-          Tally tally(sums, lane.worker);
+          HeldTally<survey_slot::particle_count> tally(sums, lane.worker);
           lane.for_each([&](const Int3& index) {
             const ConstCellValues cell = gas(lane.item, index);
             physics::survey_cell(cell, view.geometry.offset_from_middle(block.level, block.first_cell + index), volume,

@@ -48,34 +48,28 @@ struct Component {
   std::optional<std::filesystem::path> file{};
 };
 
-std::vector<Particle> make_particles(const std::vector<Component>& components, const Model& model,
-                                     const Settings& settings, bool crop) {
+std::vector<Particle> make_particles(const Component& component, int stream, const Model& model,
+                                     const Settings& settings, bool crop, const Communicator& ranks) {
   const Geometry& geometry = settings.mesh.geometry;
   std::vector<Particle> particles;
-  int stream = 0;
-  for (const Component& component : components) {
-    const auto keep = [&](Particle particle) {
-      particle.position += geometry.middle();
-      if (geometry.contains(particle.position))
-        particles.push_back(particle);
-      else if (!crop)
-        throw InputError(
-            fmt::format("initial.{}_file: some particles lie outside the box. Enlarge it, or set initial.crop = true.",
-                        component.name));
-    };
-    ++stream;
-    if (component.file)
-      for (const Particle& particle : io::read_agora_file(*component.file, component.kind)) keep(particle);
-    for (std::int64_t n = 0; !component.file && n < component.count; ++n) {
-      repro::RandomStream random(settings.seed, repro::Purpose::initial_conditions, n / 2, stream, {});
-      Particle particle = (model.*component.draw)(random, component.count);
-      // Opposite pairs keep the centre of mass at rest in the middle.
-      const double side = n % 2 == 0 ? 1 : -1;
-      particle.position = side * particle.position;
-      particle.velocity = side * particle.velocity;
-      keep(particle);
-    }
+  if (component.file) particles = io::read_agora_share(*component.file, component.kind, ranks);
+  for (std::uint64_t n = ranks.share_begin(component.count); !component.file && n < ranks.share_end(component.count);
+       ++n) {
+    repro::RandomStream random(settings.seed, repro::Purpose::initial_conditions, n / 2, stream, {});
+    Particle& particle = particles.emplace_back((model.*component.draw)(random, component.count));
+    // Opposite pairs keep the centre of mass at rest in the middle.
+    const double side = n % 2 == 0 ? 1 : -1;
+    particle.position = side * particle.position;
+    particle.velocity = side * particle.velocity;
   }
+  for (Particle& particle : particles) particle.position += geometry.middle();
+  const auto outside = std::remove_if(particles.begin(), particles.end(),
+                                      [&](const Particle& p) { return !geometry.contains(p.position); });
+  if (ranks.sum_of(particles.end() - outside) > 0 && !crop)
+    throw InputError(
+        fmt::format("initial.{}_file: some particles lie outside the box. Enlarge it, or set initial.crop = true.",
+                    component.name));
+  particles.erase(outside, particles.end());
   return particles;
 }
 
@@ -110,11 +104,15 @@ Problem galaxy(const io::Section& in, const Settings& settings) {
   };
   const GasPoint halo{halo_density, {}, pressure(halo_density, halo_temperature)};
   const double sound_speed_squared = pressure(constants::mass_per_H, disc_temperature) / constants::mass_per_H;
+  InGroups particles;
+  for (int n = 0; n < 3; ++n)
+    particles.groups.emplace_back(
+        [=](const Communicator& ranks) { return make_particles(components[n], n + 1, *model, settings, crop, ranks); });
   return {[=](const Real3& centre, double dx) {
             const GasPoint disc = disc_gas(*model, centre - geometry.middle(), dx, sound_speed_squared);
             return disc.pressure > halo.pressure ? disc : halo;
           },
-          [=] { return make_particles(components, *model, settings, crop); }};
+          particles};
 }
 
 }  // namespace bettong::problems

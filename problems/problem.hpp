@@ -4,6 +4,7 @@
 
 #include <functional>
 
+#include "core/communicator.hpp"
 #include "core/settings.hpp"
 #include "io/input/case_file.hpp"
 #include "io/snapshot/start_file.hpp"
@@ -17,14 +18,29 @@ struct GasPoint {
   double dye = 0;       // added to the concentration of the first scalar, if there is one
 };
 
+// This rank's share of some particles, with the ranks in their order. Collective.
+using ParticleGroup = std::function<std::vector<Particle>(const Communicator& ranks)>;
+
 struct Problem {
   std::function<GasPoint(const Real3& centre, double dx)> gas;
 
-  // Optional. Ids of zero are replaced by free ones.
+  // Optional. Ids of zero are replaced by free ones. One rank makes them all, unless this is an InGroups.
   std::function<std::vector<Particle>()> particles{};
 
   // In place of `gas`. The file is read only when a run starts from the beginning.
   std::optional<io::StartFile> file{};
+};
+
+// As Problem::particles, it lets each rank make its own share.
+struct InGroups {
+  std::vector<ParticleGroup> groups;
+
+  std::vector<Particle> operator()() const {
+    std::vector<Particle> all;
+    for (const ParticleGroup& group : groups)
+      for (const Particle& particle : group(Communicator())) all.push_back(particle);
+    return all;
+  }
 };
 
 // Reads the problem's keys from [initial]. It also runs on a blank case, to declare them, so it does no more than that.

@@ -15,21 +15,23 @@ Problem swarm(const io::Section& in, const Settings& settings) {
   const Geometry geometry = settings.mesh.geometry;
   const Real3 half = radius ? Real3{*radius, *radius, *radius} : 0.5 * (geometry.upper - geometry.lower);
   const double gas_density = 1e-10 * mass / geometry.total_volume();
+  const auto make = [=, seed = settings.seed](const Communicator& ranks) {
+    std::uint64_t n = ranks.share_begin(count);
+    std::vector<Particle> particles(ranks.share_end(count) - n);
+    for (Particle& particle : particles) {
+      repro::RandomStream random(seed, repro::Purpose::initial_conditions, n++, 0, {});
+      particle.mass = particle.birth_mass = mass / static_cast<double>(count);
+      for (int axis = 0; axis < 3; ++axis) {
+        particle.position[axis] = geometry.middle()[axis] + half[axis] * (2 * random.uniform() - 1);
+        particle.velocity[axis] = speed * (2 * random.uniform() - 1);
+      }
+    }
+    return particles;
+  };
   return {[=](const Real3& /*centre*/, double /*dx*/) {
             return GasPoint{gas_density, {}, gas_density};
           },
-          [=, seed = settings.seed] {
-            std::vector<Particle> particles(count);
-            for (std::int64_t n = 0; n < count; ++n) {
-              repro::RandomStream random(seed, repro::Purpose::initial_conditions, n, 0, {});
-              particles[n].mass = particles[n].birth_mass = mass / static_cast<double>(count);
-              for (int axis = 0; axis < 3; ++axis) {
-                particles[n].position[axis] = geometry.middle()[axis] + half[axis] * (2 * random.uniform() - 1);
-                particles[n].velocity[axis] = speed * (2 * random.uniform() - 1);
-              }
-            }
-            return particles;
-          }};
+          InGroups{{make}}};
 }
 
 }  // namespace bettong::problems

@@ -16,6 +16,7 @@ from pathlib import Path
 
 INEXACT = re.compile(r"(fma|mad)\..*f64|.*\.approx.*f64|(add|sub|mul)\.f64")
 ARCHITECTURES = ("sm_80", "sm_90")
+LARGEST_STACK = 1000
 
 
 def unpacked(data: bytes, size: int) -> bytes:
@@ -56,7 +57,7 @@ def inexact_instructions(ptx: str) -> tuple[int, Counter[str]]:
     return len(instructions), Counter(name for name in instructions if INEXACT.fullmatch(name))
 
 
-def resources(module: str, architecture: str) -> dict[str, str]:
+def resources(module: str, architecture: str) -> dict[str, tuple[int, int, int]]:
     """By mangled name of a kernel: registers, bytes of stack and bytes spilt."""
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "module.ptx").write_text(module)
@@ -64,7 +65,7 @@ def resources(module: str, architecture: str) -> dict[str, str]:
         log = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stderr
     pattern = r"entry function '(\S+)'.*?(\d+) bytes stack frame, (\d+) bytes spill stores.*?Used (\d+) registers"
     return {
-        name: f"{registers:>4} {stack:>5} {spilt:>5}"
+        name: (int(registers), int(stack), int(spilt))
         for name, stack, spilt, registers in re.findall(pattern, log, re.DOTALL)
     }
 
@@ -77,26 +78,31 @@ def short_name(mangled: str) -> str:
     return " ".join(list(dict.fromkeys(word for word in own if word not in common))[:5])
 
 
-def list_kernels(modules: list[str]) -> None:
+def list_kernels(modules: list[str]) -> bool:
+    """Returns whether all keep their limits."""
     print(f"Registers, bytes of stack and bytes spilt, for {' and '.join(ARCHITECTURES)}")
+    too_large = 0
     for module in modules:
         columns = [resources(module, architecture) for architecture in ARCHITECTURES]
-        for name in columns[0]:
-            if "bettong" in name:
-                print(" |".join(column[name] for column in columns), "|", short_name(name))
+        for name in filter(lambda name: "bettong" in name, columns[0]):
+            print(" |".join("{:>4} {:>5} {:>5}".format(*column[name]) for column in columns), "|", short_name(name))
+            too_large += any(column[name][1] > LARGEST_STACK or column[name][2] > 0 for column in columns)
+    print(f"{too_large} kernels spill or have over {LARGEST_STACK} bytes of stack")
+    return too_large == 0
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
-    parser.add_argument("--kernels", action="store_true", help="also list each kernel's registers and spills")
+    parser.add_argument(
+        "--kernels", action="store_true", help="also list each kernel's registers, and check its stack and spills"
+    )
     arguments = parser.parse_args()
     modules = ptx_modules(arguments.program)
-    if arguments.kernels:
-        list_kernels(modules)
+    kernels_fit = not arguments.kernels or list_kernels(modules)
     count, inexact = inexact_instructions("\n".join(modules))
     print(f"PTX: {count} double-precision instructions; fused, fusable or approximate: {dict(inexact) or 'none'}")
-    return 1 if inexact or count == 0 else 0
+    return 1 if inexact or count == 0 or not kernels_fit else 0
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/error.hpp"
+#include "core/particle_ids.hpp"
 #include "io/input/particle_file.hpp"
 #include "io/input/text.hpp"
 #include "physics/cooling/tabulated.hpp"
@@ -34,6 +35,15 @@ problems::ProblemReader read_common(const io::Section& root, Case& result) {
                 fmt::format("give one value for each of the {} in gas.scalars.", scalars));
   result.concentrations.resize(scalars);
   return problems::registry()[chosen].second;
+}
+
+std::vector<std::vector<Particle>> made_particles(const problems::Problem& problem, const Communicator& ranks) {
+  std::vector<std::vector<Particle>> groups(1);
+  if (const auto* shared = problem.particles.target<problems::InGroups>())
+    for (const problems::ParticleGroup& group : shared->groups) groups.push_back(group(ranks));
+  else if (problem.particles)
+    ranks.on_root([&] { groups[0] = problem.particles(); });
+  return groups;
 }
 
 }  // namespace
@@ -78,48 +88,54 @@ Case read_case(const io::CaseFile& file) {
   return result;
 }
 
-std::vector<Particle> initial_particles(const Case& the_case, io::Notices* notices, std::uint64_t last_id) {
-  const Settings& settings = the_case.settings;
+std::vector<Particle> initial_particles(const Case& the_case, io::Notices* notices, std::uint64_t last_id,
+                                        const Communicator& ranks) {
+  const Geometry& geometry = the_case.settings.mesh.geometry;
   std::vector<Particle> particles;
   if (the_case.particles.file)
     particles =
-        io::read_particle_file(*the_case.particles.file, settings.mesh.geometry, {the_case.particles.columns, notices});
+        io::read_particle_share(*the_case.particles.file, geometry, {the_case.particles.columns, notices}, ranks);
   for (Particle& particle : particles) particle.id += last_id > 0 ? last_id + 1 : 0;
-  const std::size_t from_file = particles.size();
-  particles.insert(particles.end(), the_case.particles.listed.begin(), the_case.particles.listed.end());
-  if (the_case.problem.particles) {
-    std::vector<Particle> made = the_case.problem.particles();
-    for (const Particle& particle : made) {
-      const std::string fault = io::particle_fault(particle, settings.mesh.geometry);
-      if (!fault.empty()) throw InputError("initial.problem: one of its particles " + fault);
-    }
-    made.insert(made.begin(), particles.begin(), particles.end());
-    particles = std::move(made);
-  }
-
   for (const Particle& particle : the_case.particles.listed)
     if (particle.id != 0 && particle.id <= last_id)
       throw InputError(
           fmt::format("particle.id: the ids up to {} belong to initial.file. Give a larger one, or none.", last_id));
-  for (const Particle& particle : particles) last_id = std::max(last_id, particle.id);
-  for (std::size_t n = from_file; n < particles.size(); ++n)
-    if (particles[n].id == 0) particles[n].id = ++last_id;
-  admit_particles(particles, settings);
+
+  std::vector<std::vector<Particle>> groups = made_particles(the_case.problem, ranks);
+  ranks.together([&] {
+    for (const std::vector<Particle>& group : groups)
+      for (const Particle& particle : group)
+        if (const std::string fault = io::particle_fault(particle, geometry); !fault.empty())
+          throw InputError("initial.problem: one of its particles " + fault);
+  });
+  groups.insert(groups.begin(), ranks.is_root() ? the_case.particles.listed : std::vector<Particle>());
+  last_id = std::max(last_id, last_id_of(particles, ranks));
+  for (const std::vector<Particle>& group : groups) last_id = std::max(last_id, last_id_of(group, ranks));
+  for (std::vector<Particle>& group : groups) {
+    const auto unnamed = std::count_if(group.begin(), group.end(), [](const Particle& p) { return p.id == 0; });
+    std::uint64_t id = last_id + ranks.sum_before(unnamed);
+    for (Particle& particle : group) particle.id = particle.id != 0 ? particle.id : ++id;
+    last_id += ranks.sum_of(unnamed);
+    if (group.size() > particles.size()) particles.swap(group);
+    particles.insert(particles.end(), group.begin(), group.end());
+    std::vector<Particle>().swap(group);
+  }
+  admit_particles(particles, the_case.settings, ranks);
   return particles;
 }
 
-void admit_particles(std::vector<Particle>& particles, const Settings& settings) {
-  std::vector<std::uint64_t> ids;
-  for (Particle& particle : particles) {
-    ids.push_back(particle.id);
-    particle.position = physics::below_upper_faces(particle.position, settings.mesh.geometry);
-    if (settings.gas.is_isothermal() && particle.kind == Kind::star && particle.explodes_at != never)
-      throw InputError(fmt::format(
-          "particle {}: a star cannot explode in isothermal gas. Remove gas.sound_speed or explodes_at.", ids.back()));
-  }
-  std::sort(ids.begin(), ids.end());
-  if (const auto twice = std::adjacent_find(ids.begin(), ids.end()); twice != ids.end())
-    throw InputError(fmt::format("particle.id: {} is used twice. Give each particle its own id.", *twice));
+void admit_particles(std::vector<Particle>& particles, const Settings& settings, const Communicator& ranks) {
+  ranks.together([&] {
+    for (Particle& particle : particles) {
+      particle.position = physics::below_upper_faces(particle.position, settings.mesh.geometry);
+      if (settings.gas.is_isothermal() && particle.kind == Kind::star && particle.explodes_at != never)
+        throw InputError(
+            fmt::format("particle {}: a star cannot explode in isothermal gas. Remove gas.sound_speed or explodes_at.",
+                        particle.id));
+    }
+  });
+  if (const std::optional<std::uint64_t> id = repeated_id(particles, ranks))
+    throw InputError(fmt::format("particle.id: {} is used twice. Give each particle its own id.", *id));
 }
 
 }  // namespace bettong::app

@@ -23,11 +23,12 @@ Case read_case(const io::CaseFile& file);
 // Every key that a case may hold. A problem's keys have its name before their meaning.
 std::vector<io::Declaration> all_declarations();
 
-// Those of the file, the listed ones and the problem's, with all ids filled in. Free ids lie above `last_id`.
-std::vector<Particle> initial_particles(const Case& the_case, io::Notices* notices = nullptr,
-                                        std::uint64_t last_id = 0);
+// This rank's share of the file's, the listed ones and the problem's, with all ids filled in. Free ids lie above
+// `last_id`.
+std::vector<Particle> initial_particles(const Case& the_case, io::Notices* notices = nullptr, std::uint64_t last_id = 0,
+                                        const Communicator& ranks = {});
 
 // Moves particles off the upper faces. Throws InputError if two share an id, or one cannot be in this gas.
-void admit_particles(std::vector<Particle>& particles, const Settings& settings);
+void admit_particles(std::vector<Particle>& particles, const Settings& settings, const Communicator& ranks = {});
 
 }  // namespace bettong::app

@@ -9,6 +9,7 @@
 #include "app/run/memory_estimate.hpp"
 #include "core/error.hpp"
 #include "io/input/text.hpp"
+#include "io/snapshot/block_index.hpp"
 #include "io/snapshot/checksums.hpp"
 #include "io/snapshot/field_names.hpp"
 #include "io/snapshot/snapshot_particles.hpp"
@@ -123,6 +124,13 @@ bool stored_case_says(const fs::path& path, const char* section, const char* key
   }
 }
 
+std::vector<io::ParticleBox> share_of_particles(const io::Plotfile& snapshot, const io::ParticleSet& set,
+                                                const Communicator& ranks) {
+  if (snapshot.index() != nullptr) return snapshot.index()->share_of_particles(set.count, ranks);
+  return {set.boxes.begin() + static_cast<std::ptrdiff_t>(ranks.share_begin(set.boxes.size())),
+          set.boxes.begin() + static_cast<std::ptrdiff_t>(ranks.share_end(set.boxes.size()))};
+}
+
 }  // namespace
 
 void save_snapshot(const fs::path& path, Simulation& simulation) {
@@ -144,11 +152,14 @@ StoredRun open_stored_run(const fs::path& path, const Communicator& ranks) {
     if (manifest.at("format") > snapshot_format)
       throw InputError(fmt::format("{}: its format, {}, is newer than this program's. Use a later Bettong.",
                                    path.string(), manifest.at("format").dump()));
-    stored = {io::Plotfile(path), progress_of(manifest), manifest.at("digest"), manifest.at("isothermal"), {}};
+    stored = {io::Plotfile(path, io::Boxes::indexed),
+              progress_of(manifest),
+              manifest.at("digest"),
+              manifest.at("isothermal"),
+              {}};
     for (const io::ParticleSet& set : stored->cells.particle_sets)
-      for (std::size_t n = set.boxes.size() * ranks.rank() / ranks.size();
-           n < set.boxes.size() * (ranks.rank() + 1) / ranks.size(); ++n) {
-        const std::vector<Particle> in_box = io::read_snapshot_particles(stored->cells, set, set.boxes[n]);
+      for (const io::ParticleBox& box : share_of_particles(stored->cells, set, ranks)) {
+        const std::vector<Particle> in_box = io::read_snapshot_particles(stored->cells, set, box);
         stored->particles.insert(stored->particles.end(), in_box.begin(), in_box.end());
       }
   });
@@ -185,18 +196,21 @@ BlockTree stored_tree(const io::Plotfile& snapshot, const MeshSettings& mesh, in
       snapshot.upper != geometry.upper)
     throw misfit(snapshot.path(), "mesh.cells, mesh.lower or mesh.upper differs from the snapshot's");
   std::vector<BlockKey> split;
+  std::int64_t stored_cells = geometry.box(0).count();
+  const auto add_box = [&](int level, const Box& box) {
+    const Box scaled{refinement * box.begin, refinement * box.end}, below = scaled.coarsened();
+    stored_cells += scaled.count();
+    for_each_cell({below.begin / mesh.block, (below.end - all_axes(1)) / mesh.block + all_axes(1)},
+                  [&](const Int3& index) {
+                    split.push_back({level - 1, index});
+                  });
+  };
   for (int level = 1; level < static_cast<int>(snapshot.levels.size()); ++level)
-    for (const io::StoredBox& stored : snapshot.levels[level].boxes) {
-      const Box below = Box{refinement * stored.box.begin, refinement * stored.box.end}.coarsened();
-      for_each_cell({below.begin / mesh.block, (below.end - all_axes(1)) / mesh.block + all_axes(1)},
-                    [&](const Int3& index) {
-                      split.push_back({level - 1, index});
-                    });
-    }
+    for (const io::StoredBox& stored : snapshot.levels[level].boxes) add_box(level, stored.box);
+  if (const io::BlockIndex* index = snapshot.index())
+    for (const BlockKey& key : index->tree().split_blocks())
+      add_box(key.level + 1, index->tree().box(0).shifted(index->tree().block_size() * key.index).refined());
   BlockTree tree(geometry, mesh.block, split);
-  std::int64_t stored_cells = 0;
-  for (const io::PlotLevel& level : snapshot.levels)
-    stored_cells += level.cell_count() * refinement * refinement * refinement;
   if (stored_cells != tree.size() * tree.box(0).count())
     throw misfit(snapshot.path(), fmt::format("its refined regions cannot be made of blocks of {} cells", mesh.block));
   return tree;

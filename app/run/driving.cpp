@@ -28,11 +28,14 @@ double drive_gas(Engine& engine, const Settings& settings, double dt, double& ph
   const double reached = dispersion(slot::velocity, slot::speed_squared) / wanted;
   const double wavelength = physics::driving_wavelength(settings);
   // A steady state takes about a fifth of the full force. The term with the speed of sound is for compressive modes.
-  const double full_kick = wanted * minimum(6 * (wanted + 2 * sound) * dt / wavelength, 0.03);
+  // No kick is larger than the speed that is missing.
+  const double full_kick = wanted * minimum(6 * (wanted + 2 * sound) * dt / wavelength, 0.1);
   const double kick = full_kick * std::clamp(10 * (1.025 - reached), 0.0, 1.0);
   const double size = dispersion(slot::pattern, slot::pattern_squared);
   if (kick > 0 && size > 0) engine.drive(mean_vector(slot::pattern), kick / size);
-  phase = minimum(phase + dt / (driving.time > 0 ? driving.time : wavelength / wanted), 1e17);
+  // A compressive force that is slower than sound only squeezes the gas, which rings when it lets go.
+  const double pace = maximum(wanted, 4 * (1 - 2 * driving.solenoidal_share) * sound);
+  phase = minimum(phase + dt / (driving.time > 0 ? driving.time : wavelength / pace), 1e17);
   return reached;
 }
 

@@ -7,6 +7,7 @@
 #include "app/run/memory_estimate.hpp"
 #include "app/run/simulation.hpp"
 #include "core/error.hpp"
+#include "core/particle_ids.hpp"
 #include "io/snapshot/checksums.hpp"
 #include "io/snapshot/stored_start.hpp"
 
@@ -24,13 +25,6 @@ void fill_from_problem(const Case& the_case, int level, const Box& box, double* 
     for (int n = 0; n < gas.scalars; ++n)
       cell[field::first_scalar + n] = point.density * (the_case.concentrations[n] + (n == 0 ? point.dye : 0));
   });
-}
-
-std::uint64_t last_id_of(const std::vector<Particle>& particles, const Communicator& ranks) {
-  std::uint64_t last = 0;
-  for (const Particle& particle : particles) last = std::max(last, particle.id);
-  const std::vector<std::uint64_t> all = ranks.gather(std::vector{last});
-  return *std::max_element(all.begin(), all.end());
 }
 
 }  // namespace
@@ -70,15 +64,13 @@ void Simulation::start() {
       io::verify_checksums(file->path, ranks);
     ranks.together([&] { stored.emplace(*file, settings(), case_.concentrations, notices); });
     particles = stored->read_particles(ranks, notices);
-    ranks.together([&] { admit_particles(particles, settings()); });
+    admit_particles(particles, settings(), ranks);
     for (const RefinedRegion& region : stored->regions()) wanted.mesh.regions.push_back(region);
   }
-  const std::uint64_t last_stored = last_id_of(particles, ranks);
-  ranks.on_root([&] {
-    std::vector<Particle> own = initial_particles(case_, &notices, last_stored);
-    own.insert(own.end(), particles.begin(), particles.end());
-    particles = std::move(own);
-  });
+  std::vector<Particle> own = initial_particles(case_, &notices, last_id_of(particles, ranks), ranks);
+  if (own.size() > particles.size()) particles.swap(own);
+  particles.insert(particles.end(), own.begin(), own.end());
+  std::vector<Particle>().swap(own);
   progress = {};
   progress.next_id = 1 + last_id_of(particles, ranks);
   const auto gas = [&](int level, const Box& box, double* values) {

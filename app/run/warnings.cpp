@@ -78,7 +78,8 @@ Warnings warnings_of_energy(const std::optional<EnergyDrift>& drift) {
 Warnings warnings_of_driving(double share_reached, double phase, std::int64_t step) {
   if (phase < 3 || step < 300 || share_reached > 0.9) return {};
   return {{"driving",
-           "the driven gas is over 10% slower than the case asks, because the mesh damps the driven waves. Use finer "
+           "the driven gas is over 10% slower than the case asks, because the mesh damps the driven waves or sound "
+           "waves ring. Use finer "
            "cells, lower wave numbers or a longer driving.time."}};
 }
 

@@ -17,9 +17,9 @@ void cool_gas(State& state, const physics::Thermal& thermal, double dt) {
     });
     return;
   }
-  for_leaves(
+  for_leaf_columns(
       "cool", mesh, KOKKOS_LAMBDA(const Lane& lane) {
-        Tally tally(books, lane.worker);
+        HeldTally<> tally(books, lane.worker);
         lane.for_each([&](const Int3& cell) { thermal.cool(gas(lane.item, cell), view.volume(lane.item), dt, tally); });
       });
 }
@@ -35,10 +35,10 @@ void apply_limits(State& state, const physics::Limits& limits) {
       for (const Int3& cell : simd::cells_near_limits(gas, slot, limits))
         limits.apply(gas(slot, cell), blocks[slot].level, blocks[slot].first_cell + cell, tally);
     });
-  for_leaves(
+  for_leaf_columns(
       "limits", mesh, KOKKOS_LAMBDA(const Lane& lane) {
         const BlockInfo block = blocks[lane.item];
-        Tally tally(books, lane.worker);
+        HeldTally<> tally(books, lane.worker);
         lane.for_each(
             [&](const Int3& cell) { limits.apply(gas(lane.item, cell), block.level, block.first_cell + cell, tally); });
       });

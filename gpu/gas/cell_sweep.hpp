@@ -1,4 +1,4 @@
-// One hydro stage for one cell: the form for a device thread, and for cells redone with first-order fluxes.
+// One hydro stage for one cell: from the fluxes that a device has stored, or anew for cells redone at first order.
 #pragma once
 
 #include "gpu/gas/sweep.hpp"
@@ -13,8 +13,44 @@ BETTONG_INLINE int finish_cell(physics::Conserved<double>& u, const GasSettings&
          (physics::is_valid_ideal(u, resolved || !trusted) ? 0 : block_flag::invalid);
 }
 
-// Bit `face` of `first_order` asks for first-order fluxes there. Returns block_flag bits.
-BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, double dx, int first_order) {
+// The lower face of a cell, which may lie just above the block.
+template <int Axis>
+BETTONG_INLINE auto face_below(const Sweep& sweep, int slot, const Int3& cell, bool first_order) {
+  const auto line = [&sweep, slot, cell](int n) {
+    return sweep.input.near(slot, cell + along(Axis, n - physics::hydro_reach));
+  };
+  const auto mark = [&](int n) { return sweep.marks.near(slot, cell + along(Axis, n - 1))[0]; };
+  return physics::Face<decltype(line)>(line, Axis, first_order, sweep.gas, mark(0), mark(1));
+}
+
+// Gives the same as the physics::Face whose list of fluxes it reads.
+class StoredFace {
+ public:
+  BETTONG_INLINE StoredFace(ConstCellValues list, int axis) : list_(list) {
+    const auto of_field = [&](int n) { return list[physics::flux_slot::first_field + n]; };
+    const auto momentum = [&](int turn) { return of_field(field::momentum + (axis + turn) % 3); };
+    flux_ = {of_field(field::density),
+             momentum(0),
+             momentum(1),
+             momentum(2),
+             of_field(field::energy),
+             of_field(field::internal_energy),
+             list[physics::flux_slot::velocity]};
+  }
+
+  BETTONG_INLINE const physics::Flux<double>& flux() const { return flux_; }
+  BETTONG_INLINE double flux_of_scalar(int scalar, double /*dt_over_dx*/) const {
+    return list_[physics::flux_slot::first_scalar + scalar];
+  }
+
+ private:
+  ConstCellValues list_;
+  physics::Flux<double> flux_{};
+};
+
+// face_at(axis as a constant, side) gives one of the cell's faces. Returns block_flag bits.
+template <class FaceAt>
+BETTONG_INLINE int update_cell(const Sweep& sweep, int slot, const Int3& cell, double dx, FaceAt face_at) {
   namespace flux_slot = physics::flux_slot;
   const GasSettings& gas = sweep.gas;
   const int size = sweep.input.size;
@@ -24,14 +60,6 @@ BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, do
 
   const auto sweep_axis = [&](auto axis_constant) {
     constexpr int axis = decltype(axis_constant)::value;
-    const auto face_at = [&](int side) {
-      const auto line = [&, side](int n) {
-        return sweep.input.near(slot, cell + along(axis, n + side - physics::hydro_reach));
-      };
-      const auto mark = [&](int n) { return sweep.marks.near(slot, cell + along(axis, n + side - 1))[0]; };
-      return physics::Face<decltype(line)>(line, axis, ((first_order >> (2 * axis + side)) & 1) != 0, gas, mark(0),
-                                           mark(1));
-    };
     const auto record = [&](int side, int flux, double value) {
       if (cell[axis] != side * (size - 1)) return;
       const std::int64_t offset = sweep.flux_offsets[faces * slot + 2 * axis + side];
@@ -44,7 +72,7 @@ BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, do
       record(0, flux, lower);
       record(1, flux, upper);
     };
-    const auto lower = face_at(0), upper = face_at(1);
+    const auto lower = face_at(axis_constant, 0), upper = face_at(axis_constant, 1);
     double lower_flux[flux_slot::first_scalar];
     physics::unpack_flux(lower.flux(), axis, [&](int flux, double value) { lower_flux[flux] = value; });
     physics::unpack_flux(upper.flux(), axis, [&](int flux, double value) {
@@ -71,6 +99,14 @@ BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, do
   for (int n = field::first_scalar; n < gas.fields(); ++n)
     output[n] = physics::advance_field(initial(n), input(n), output[n], dt_over_dx, sweep.stage.is_second);
   return flags;
+}
+
+// Bit `face` of `first_order` asks for first-order fluxes there.
+BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, double dx, int first_order) {
+  return update_cell(sweep, slot, cell, dx, [&](auto constant, int side) {
+    constexpr int axis = decltype(constant)::value;
+    return face_below<axis>(sweep, slot, cell + along(axis, side), ((first_order >> (2 * axis + side)) & 1) != 0);
+  });
 }
 
 }  // namespace bettong::gpu

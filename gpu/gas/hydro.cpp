@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "gpu/gas/cell_sweep.hpp"
+#include "gpu/gas/device_sweep.hpp"
 #include "gpu/gas/vector_kernels.hpp"
 #include "gpu/mesh/mesh_loops.hpp"
 #include "physics/gas/repair.hpp"
@@ -22,27 +23,6 @@ void mark_cells(const Mesh& mesh, const Sweep& sweep) {
         lane.for_each([&](const Int3& cell) {
           sweep.marks(lane.item, cell)[0] = physics::mark_of_cell(
               [&](const Int3& step) { return sweep.input.near(lane.item, cell + step); }, sweep.gas);
-        });
-      });
-}
-
-// With a field of troubled cells, only those with a first-order face are swept.
-void sweep_cells(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& chosen, const BlockField& troubled,
-                 int* flags) {
-  const LeafView view = mesh.leaf_view();
-  const int* slots = chosen.data();
-  for_lanes(
-      "hydro stage", shape_for(mesh.loops()), chosen.size(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
-        const int slot = slots[lane.item];
-        lane.for_each([&](const Int3& cell) {
-          int first_order = 0;
-          if (troubled.data != nullptr) {
-            for (int face = 0; face < faces; ++face)
-              if (troubled(slot, cell)[0] > 0 || troubled.near(slot, cell + step_of(face))[0] > 0)
-                first_order |= 1 << face;
-            if (first_order == 0) return;
-          }
-          set_bits(flags + slot, sweep_cell(sweep, slot, cell, view.dx(slot), first_order));
         });
       });
 }
@@ -121,10 +101,10 @@ void book_boundaries(const Mesh& mesh, const Sweep& sweep, const DeviceArray<Rec
 
 void reconcile_flagged(const Mesh& mesh, const Sweep& sweep, const int* flags, const TallyView& books) {
   const LeafView view = mesh.leaf_view();
-  for_lanes(
-      "reconcile", shape_for(mesh.loops()), mesh.leaves(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
+  for_leaf_columns(
+      "reconcile", mesh, KOKKOS_LAMBDA(const Lane& lane) {
         if (flags[lane.item] == 0) return;
-        Tally tally(books, lane.worker);
+        HeldTally<> tally(books, lane.worker);
         lane.for_each([&](const Int3& cell) {
           physics::reconcile_energies(sweep.output(lane.item, cell), view.volume(lane.item), sweep.gas, tally,
                                       sweep.trusts_total(lane.item, cell));
@@ -165,7 +145,7 @@ Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const
 
 void Hydro::sweep_blocks(const Sweep& sweep, const std::vector<int>& slots, const DeviceArray<int>& slots_on_device) {
   int* flags = flags_of(sweep);
-  if (!mesh_.is_vectorised()) return sweep_cells(mesh_, sweep, slots_on_device, {}, flags);
+  if (!mesh_.is_vectorised()) return sweep_on_device(mesh_, sweep, slots_on_device, face_fluxes_, flags);
   const LeafView view = mesh_.leaf_view();
   for_each_on_host("hydro stage", static_cast<int>(slots.size()), [&](int item, int /*worker*/) {
     flags[slots[item]] |= simd::sweep_block(sweep, slots[item], view.dx(slots[item]));
@@ -209,7 +189,7 @@ bool Hydro::mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& b
     if (is_last) return false;
     mark_halos_.fill(troubled);
     sweep_blocks(sweep, corrected_slots_, corrected_slots_on_device_);  // takes the corrections back
-    sweep_cells(mesh_, sweep, all_slots_on_device_, troubled, flags_of(sweep));
+    redo_troubled_cells(mesh_, sweep, troubled, flags_of(sweep));
     correct_fluxes(sweep);
   }
 }

@@ -29,7 +29,7 @@ class Hydro {
 
   // Until the next step.
   void release_memory() {
-    for (DeviceArray<double>* array : {results_, results_ + 1, &first_flux_, &moved_})
+    for (DeviceArray<double>* array : {results_, results_ + 1, &first_flux_, &moved_, &face_fluxes_})
       DeviceArray<double>().swap(*array);
   }
 
@@ -46,7 +46,8 @@ class Hydro {
   const Mesh& mesh_;
   const Halos& halos_;
   GasSettings gas_;
-  DeviceArray<double> results_[2];  // of the two stages; U0 stays whole until both have succeeded
+  DeviceArray<double> results_[2];   // of the two stages; U0 stays whole until both have succeeded
+  DeviceArray<double> face_fluxes_;  // see sweep_on_device
   DeviceArray<double> recorded_fluxes_[2];
   DeviceArray<std::int64_t> flux_offsets_;
   DeviceArray<RecordedFace> boundaries_, corrections_[3];

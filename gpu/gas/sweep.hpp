@@ -1,5 +1,4 @@
-// What the two forms of the hydro stage share: gpu/gas/vector_sweep.cpp and the thread-per-cell one in
-// gpu/gas/hydro.cpp.
+// What the two forms of the hydro stage share: gpu/gas/vector_sweep.cpp and gpu/gas/device_sweep.cpp.
 #pragma once
 
 #include "gpu/mesh/face_field.hpp"

@@ -63,9 +63,9 @@ void kick(State& state, double dt) {
       simd::kick_block(gas, acceleration, excess, slot, settings, view.volume(slot), dt, entry);
     });
   } else {
-    for_leaves(
+    for_leaf_columns(
         "kick gas", mesh, KOKKOS_LAMBDA(const Lane& lane) {
-          Tally tally(books, lane.worker);
+          HeldTally<> tally(books, lane.worker);
           lane.for_each([&](const Int3& cell) {
             const double work = physics::kick_cell(gas(lane.item, cell), acceleration(lane.item, cell).vector(0),
                                                    view.volume(lane.item), dt, settings, tally);

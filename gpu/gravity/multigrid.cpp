@@ -38,6 +38,10 @@ Multigrid::Level::Level(const Mesh& mesh, const LevelPlan& plan)
           field(source),
           field(work),
           given.data()};
+  for (const LevelBlock& block : plan.blocks) {
+    has_leaves = has_leaves || block.leaf_slot != no_slot;
+    meets_other_levels = meets_other_levels || (block.coarser_faces | block.finer_faces) != 0;
+  }
   for (const EdgeFace& edge : plan.edges)
     if (edge.is_wall && view.walls.is_open(axis_of(edge.face), outward_of(edge.face))) open_faces.push_back(edge);
 }
@@ -48,7 +52,7 @@ Multigrid::Multigrid(const Mesh& mesh) : mesh_(mesh) {
   LevelPlan plan(mesh.partition(), mesh.tree().finest_level(), nodes.back());
   for (;;) {
     Level& level = levels_.emplace_back(mesh, plan);
-    if (plan.level == lowest_level(mesh.tree())) break;
+    if (plan.level == lowest_level(mesh.tree(), !mesh.is_vectorised())) break;
     LevelPlan coarse(mesh.partition(), plan.level - 1, nodes_on(plan.level - 1));
     const LevelLinkPlan link(mesh.partition(), plan, coarse, nodes_on(plan.level));
     level.restriction = Transfer(link.restriction);
@@ -63,11 +67,20 @@ void Multigrid::fill_ghosts(const Level& level) const {
   multigrid::fill_edge_ghosts(launch_on(mesh_, level), level.edges, walls_);
 }
 
+void Multigrid::fill_ghosts_of_smoother(const Level& level) const {
+  if (mesh_.is_vectorised()) return fill_ghosts(level);
+  mesh_.run(level.neighbours, level.view.potential, level.potential.data());
+}
+
 void Multigrid::smooth(const Level& level) const {
   for (int half_sweep = 0; half_sweep < 2 * physics::smoothing_sweeps; ++half_sweep) {
-    multigrid::relax(launch_on(mesh_, level), half_sweep % 2);
-    fill_ghosts(level);
+    if (half_sweep > 0) fill_ghosts_of_smoother(level);
+    if (mesh_.is_vectorised())
+      multigrid::relax(launch_on(mesh_, level), half_sweep % 2);
+    else
+      multigrid::relax_without_ghosts(launch_on(mesh_, level), level.edges, walls_, half_sweep % 2);
   }
+  fill_ghosts(level);
 }
 
 void Multigrid::synchronise() const {
@@ -116,7 +129,7 @@ void Multigrid::cycle_from(std::size_t index) const {
     multigrid::combine(shape_for(mesh_.loops()), fine.potential.data(), fine.potential.data(), 1, fine.work.data(),
                        static_cast<std::int64_t>(fine.source.size()));
   }
-  fill_ghosts(fine);
+  fill_ghosts_of_smoother(fine);
   smooth(fine);
 }
 
@@ -125,7 +138,7 @@ std::pair<double, double> Multigrid::cycle() {
   if (mesh_.tree().finest_level() > 0) synchronise();
   const Maxima norms;
   for (const Level& level : levels_)
-    if (level.view.level >= 0) multigrid::raise_to_leaf_norms(launch_on(mesh_, level), norms.data());
+    if (level.has_leaves) multigrid::raise_to_leaf_norms(launch_on(mesh_, level), norms.data());
   const std::vector<double> result = norms.over(mesh_.ranks());
   return {result[0], result[1]};
 }
@@ -133,6 +146,7 @@ std::pair<double, double> Multigrid::cycle() {
 void Multigrid::load_potential(const BlockField& leaves, physics::Walls walls) {
   walls_ = walls;
   for (const Level& level : levels_) {
+    if (!level.has_leaves) continue;
     const BlockField potential = level.view.potential;
     multigrid::for_leaf_cells(
         "load potential", launch_on(mesh_, level),
@@ -143,6 +157,7 @@ void Multigrid::load_potential(const BlockField& leaves, physics::Walls walls) {
 
 void Multigrid::store_potential(const BlockField& leaves, double offset) {
   for (const Level& level : levels_) {
+    if (!level.has_leaves) continue;
     const BlockField potential = level.view.potential;
     multigrid::for_leaf_cells(
         "store potential", launch_on(mesh_, level), KOKKOS_LAMBDA(int slot, int leaf, const Int3& cell) {
@@ -155,14 +170,14 @@ double Multigrid::load_source(const BlockField& density, double mean) {
   const Maxima maxima;
   double* largest = maxima.data();
   for (const Level& level : levels_) {
-    if (level.view.level < 0) break;
+    if (!level.has_leaves) continue;
     const BlockField source = level.view.source;
     const double scale = physics::four_pi_G * square(mesh_.tree().geometry().spacing(level.view.level));
     multigrid::for_leaf_cells(
         "load source", launch_on(mesh_, level), KOKKOS_LAMBDA(int slot, int leaf, const Int3& cell) {
           raise_to(largest, magnitude(source(slot, cell)[0] = scale * (density(leaf, cell)[0] - mean)));
         });
-    if (mesh_.tree().finest_level() > 0) multigrid::shift_sources_at_edges(launch_on(mesh_, level));
+    if (level.meets_other_levels) multigrid::shift_sources_at_edges(launch_on(mesh_, level));
   }
   return maxima.over(mesh_.ranks())[0];
 }
@@ -201,7 +216,7 @@ std::vector<physics::WallCell> Multigrid::wall_cells(int tree_level) const {
 
 void Multigrid::add_acceleration(const BlockField& acceleration) const {
   for (const Level& level : levels_) {
-    if (level.view.level < 0) break;
+    if (!level.has_leaves) continue;
     const BlockField potential = level.view.potential;
     const double dx = mesh_.tree().geometry().spacing(level.view.level);
     const auto of_block = [&](int slot) {
@@ -215,14 +230,13 @@ void Multigrid::add_acceleration(const BlockField& acceleration) const {
                 physics::acceleration_of([&](const Int3& step) { return potential.near(slot, cell + step)[0]; }, dx);
             acceleration(leaf, cell).set_vector(0, acceleration(leaf, cell).vector(0) + g);
           });
-    if (mesh_.tree().finest_level() > 0)
-      multigrid::add_acceleration_at_edges(launch_on(mesh_, level), dx, acceleration);
+    if (level.meets_other_levels) multigrid::add_acceleration_at_edges(launch_on(mesh_, level), dx, acceleration);
   }
 }
 
 void Multigrid::add_half_of_potential(const PaddedField& base, const PaddedField& sum) const {
   for (const Level& level : levels_)
-    if (level.view.level >= 0) multigrid::add_half_of_potential(launch_on(mesh_, level), base, sum);
+    if (level.has_leaves) multigrid::add_half_of_potential(launch_on(mesh_, level), base, sum);
 }
 
 }  // namespace bettong::gpu

@@ -46,6 +46,7 @@ class Multigrid {
 
     std::vector<LevelBlock> blocks_on_host;
     std::vector<EdgeFace> open_faces;
+    bool has_leaves = false, meets_other_levels = false;
     DeviceArray<LevelBlock> blocks;
     DeviceArray<Region> beyond;
     DeviceArray<EdgeFace> edges;
@@ -57,6 +58,7 @@ class Multigrid {
   };
 
   void fill_ghosts(const Level& level) const;
+  void fill_ghosts_of_smoother(const Level& level) const;
   void smooth(const Level& level) const;
   void cycle_from(std::size_t index) const;
   void correct_from_coarse_grid(const Level& level) const;

@@ -63,6 +63,15 @@ BETTONG_INLINE void for_each_in_rows(const LevelView& level, const Lane& lane, V
     }
 }
 
+// inward(0) is the cell at the edge, inward(1) the next.
+template <class Inward>
+BETTONG_INLINE double ghost_at(const EdgeFace& edge, const LevelView& level, physics::Walls walls, double given,
+                               Inward inward) {
+  if (!edge.is_wall) return physics::ghost_at_coarser_level(given, inward);
+  const bool mirrors = level.walls.mirrors(axis_of(edge.face), outward_of(edge.face));
+  return physics::ghost_at_wall(mirrors ? physics::Walls::mirrored : walls, given, inward);
+}
+
 inline void relax(const Launch& launch, int colour) {
   const LevelView level = launch.level;
   if (launch.vectorised("relax", [&](int slot) { simd::relax_block(level, slot, colour); })) return;
@@ -86,6 +95,33 @@ inline void relax(const Launch& launch, int colour) {
               row.centre[x] = physics::relaxed(row.centre[x], row.neighbours(x), source[x], factor);
             }
           }
+      });
+}
+
+// The same on a device, where a launch costs more than a ghost. Each thread finds those at edges that it needs.
+inline void relax_without_ghosts(const Launch& launch, const DeviceArray<EdgeFace>& list, physics::Walls walls,
+                                 int colour) {
+  const LevelView level = launch.level;
+  const EdgeFace* edges = list.data();
+  const int size = level.potential.size;
+  for_lanes(
+      "relax", Shape::device, launch.blocks, Int3{size / 2, size, size}, KOKKOS_LAMBDA(const Lane& lane) {
+        const LevelBlock& block = level.blocks[lane.item];
+        Int3 cell{2 * lane.cells.begin.x, lane.cells.begin.y, lane.cells.begin.z};
+        cell.x += physics::colour_of(block.first_cell + cell) ^ colour;
+        const auto beside = [&](int face) {
+          const Int3 step = step_of(face), next = cell + step;
+          if (((next.x | next.y | next.z) & -size) == 0 || block.edges[face] == no_edge)
+            return level.potential.near(lane.item, next)[0];
+          const EdgeFace& edge = edges[block.edges[face]];
+          return ghost_at(edge, level, walls, level.given[edge.given.offset(next)],
+                          [&](int n) { return level.potential(lane.item, cell - n * step)[0]; });
+        };
+        double& value = level.potential(lane.item, cell)[0];
+        value = physics::relaxed(
+            value, physics::neighbour_sum(beside(0), beside(1), beside(2), beside(3), beside(4), beside(5)),
+            level.source(lane.item, cell)[0],
+            physics::relaxation_factor(physics::walls_of(block.first_cell + cell, level.cells, level.walls)));
       });
 }
 
@@ -153,12 +189,9 @@ inline void fill_edge_ghosts(const Launch& launch, const DeviceArray<EdgeFace>& 
         const Region ghosts = across_face(level.potential.beyond[faces * edge.slot + edge.face], first_ghost, axis);
         const int outward = dot(block.stride, step_of(edge.face));
         double* potential = level.potential.data;
-        const physics::Walls kind = level.walls.mirrors(axis, outward_of(edge.face)) ? physics::Walls::mirrored : walls;
         lane.for_each([&](const Int3& place) {
           const auto inward = [&](int n) { return potential[cells.offset(place) - n * outward]; };
-          const double value = level.given[given.offset(place)];
-          potential[ghosts.offset(place)] = edge.is_wall ? physics::ghost_at_wall(kind, value, inward)
-                                                         : physics::ghost_at_coarser_level(value, inward);
+          potential[ghosts.offset(place)] = ghost_at(edge, level, walls, level.given[given.offset(place)], inward);
         });
       });
 }

@@ -32,6 +32,7 @@ LevelPlan::LevelPlan(const Partition& partition, int tree_level, const std::vect
         const bool in_place = other != no_node && partition.is_mine(other);
         beyond.push_back(in_place ? block(other).from(-1 * shift) : next_slab(array_size));
         if (other == no_node) {
+          blocks[slot_of(node)].edges[face] = static_cast<int>(edges.size());
           edges.push_back({slot_of(node), face, partition.leaves_across(node, face).empty(), next_slab(given_size)});
           if (!edges.back().is_wall) blocks[edges.back().slot].coarser_faces |= 1 << face;
         } else if (level >= 0 && tree[node].is_leaf() && !tree[other].is_leaf()) {
@@ -74,8 +75,8 @@ LevelLinkPlan::LevelLinkPlan(const Partition& partition, const LevelPlan& fine, 
 }
 
 // A grid that is two cells wide is not smoothed but solved: see physics::CoarseGrid.
-int lowest_level(const BlockTree& tree) {
-  constexpr std::int64_t small_grid = 16 * 16 * 16;
+int lowest_level(const BlockTree& tree, bool spare_launches) {
+  const std::int64_t small_grid = spare_launches ? 32 * 32 * 32 : 16 * 16 * 16;
   for (int below = 0;; ++below) {
     const Int3 cells = coarsen(tree.geometry().cells, below);
     if (tree.block_size() >> below == 2 || std::min({cells.x, cells.y, cells.z}) == 4 ||

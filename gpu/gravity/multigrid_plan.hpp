@@ -9,11 +9,14 @@
 
 namespace bettong::gpu {
 
+constexpr int no_edge = -1;
+
 struct LevelBlock {
   Int3 first_cell;
   int leaf_slot = no_slot;  // in the mesh's own arrays
   int coarser_faces = 0;    // a bit for each that meets a coarser level
   int finer_faces = 0;
+  int edges[faces] = {no_edge, no_edge, no_edge, no_edge, no_edge, no_edge};  // each face's EdgeFace
 };
 
 // A face with no neighbour on its level. Its ghosts follow from the block and from one given value each.
@@ -60,8 +63,9 @@ struct LevelLinkPlan {
   TransferPlan given_values;  // from the coarse potential to the fine level's edges
 };
 
-// Below this level every rank continues on its own copy of the whole grid.
-int lowest_level(const BlockTree& tree);
+// Below this level every rank continues on its own copy of the whole grid. A device stops a level sooner: that grid is
+// too small to fill it.
+int lowest_level(const BlockTree& tree, bool spare_launches = false);
 
 // By level, the nodes that this rank holds, or that border on or descend from one that it holds.
 std::vector<std::vector<int>> nearby_nodes(const Partition& partition);

@@ -65,10 +65,10 @@ void settle_cells(const Mesh& mesh, const simd::WorkFields& fields, const GasSet
     return for_each_on_host("settle work", mesh.leaves(), [&](int slot, int worker) {
       simd::settle_block(fields, slot, view.dx(slot), gas, books.replica(worker));
     });
-  for_leaves(
+  for_leaf_columns(
       "settle work", mesh, KOKKOS_LAMBDA(const Lane& lane) {
         const int slot = lane.item;
-        Tally tally(books, lane.worker);
+        HeldTally<> tally(books, lane.worker);
         lane.for_each([&](const Int3& cell) {
           physics::settle_cell(
               fields.gas(slot, cell), fields.excess(slot, cell)[0], fields.marks(slot, cell)[0],

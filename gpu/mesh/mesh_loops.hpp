@@ -14,6 +14,19 @@ void for_leaves(const char* label, const Mesh& mesh, const Body& body) {
   for_lanes(label, shape_for(mesh.loops()), mesh.leaves(), all_axes(mesh.block_size()), body);
 }
 
+// The same for a body that books every cell. A device thread takes a column of them along z, and so sums in a
+// HeldTally.
+template <class Body>
+void for_leaf_columns(const char* label, const Mesh& mesh, const Body& body) {
+  const Shape shape = shape_for(mesh.loops());
+  const int size = mesh.block_size(), depth = shape == Shape::host ? 1 : size;
+  for_lanes(
+      label, shape, mesh.leaves(), Int3{size, size, size / depth}, KOKKOS_LAMBDA(Lane lane) {
+        lane.cells.end.z *= depth;
+        body(lane);
+      });
+}
+
 // Calls visit(face, place on it, the lane's worker) for each cell of each face.
 template <class Visit>
 void for_face_cells(const char* label, const Mesh& mesh, const DeviceArray<RecordedFace>& list, const Visit& visit) {

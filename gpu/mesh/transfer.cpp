@@ -107,13 +107,21 @@ BETTONG_INLINE void from_region(const Parcel& parcel, const double* from, double
     }
 }
 
-BETTONG_INLINE void move(const Parcel& parcel, const BlockField& from, double* to, int fields, const Lane& lane) {
+// Each family of operations has a kernel of its own: one for all would run out of registers.
+enum Family { from_regions = 1, from_coarser_values = 2, from_coarser_gas_cells = 4 };
+
+BETTONG_INLINE Family family_of(Operation operation) {
+  if (operation == Operation::prolong_gas_halo || operation == Operation::prolong_gas_cells)
+    return from_coarser_gas_cells;
+  return operation < Operation::prolong ? from_regions : from_coarser_values;
+}
+
+BETTONG_INLINE void move_from_region(const Parcel& parcel, const BlockField& from, double* to, int fields,
+                                     const Lane& lane) {
   const Int3 stride{1, parcel.source.region.stride.y, parcel.source.region.stride.z};
   const int axis = parcel.source.axis;
   const auto fill = [&](int scale, auto value) { from_region(parcel, from.data, to, fields, lane, scale, value); };
   switch (parcel.source.operation) {
-    case Operation::copy:
-      return fill(1, [](const double* in, int) { return *in; });
     case Operation::mirror:
       return fill(1, [&](const double* in, int n) { return n == field::momentum + axis ? -*in : *in; });
     case Operation::restrict_cells:
@@ -125,29 +133,36 @@ BETTONG_INLINE void move(const Parcel& parcel, const BlockField& from, double* t
       return fill(2, [&](const double* in, int) {
         return physics::restricted_flux([&](int a, int b) { return in[a + b * stride.y]; });
       });
-    case Operation::prolong:
-      return from_coarser<Operation::prolong>(parcel, from, to, fields, lane);
-    case Operation::prolong_gas_halo:
-    case Operation::prolong_gas_cells:
-      return from_coarser_gas(
-          parcel, from, to, fields, lane,
-          parcel.source.operation == Operation::prolong_gas_halo ? physics::Children::halo : physics::Children::cells);
-    case Operation::interpolate_correction:
-      return from_coarser<Operation::interpolate_correction>(parcel, from, to, fields, lane);
-    case Operation::align_potential:
-      if (axis == 0) return from_coarser<Operation::align_potential, 0>(parcel, from, to, fields, lane);
-      if (axis == 1) return from_coarser<Operation::align_potential, 1>(parcel, from, to, fields, lane);
-      return from_coarser<Operation::align_potential, 2>(parcel, from, to, fields, lane);
+    default:
+      return fill(1, [](const double* in, int) { return *in; });
   }
 }
 
+template <Family Which>
+BETTONG_INLINE void move(const Parcel& parcel, const BlockField& from, double* to, int fields, const Lane& lane) {
+  const Operation operation = parcel.source.operation;
+  if (Which == from_regions) return move_from_region(parcel, from, to, fields, lane);
+  if (Which == from_coarser_gas_cells)
+    return from_coarser_gas(
+        parcel, from, to, fields, lane,
+        operation == Operation::prolong_gas_halo ? physics::Children::halo : physics::Children::cells);
+  if (operation == Operation::prolong) return from_coarser<Operation::prolong>(parcel, from, to, fields, lane);
+  if (operation == Operation::interpolate_correction)
+    return from_coarser<Operation::interpolate_correction>(parcel, from, to, fields, lane);
+  if (parcel.source.axis == 0) return from_coarser<Operation::align_potential, 0>(parcel, from, to, fields, lane);
+  if (parcel.source.axis == 1) return from_coarser<Operation::align_potential, 1>(parcel, from, to, fields, lane);
+  return from_coarser<Operation::align_potential, 2>(parcel, from, to, fields, lane);
+}
+
+template <Family Which>
 void move_parcels(const DeviceArray<Parcel>& list, const Int3& extent, const BlockField& from, double* target,
                   double* buffer, int fields, Loops loops) {
   const Parcel* parcels = list.data();
   for_lanes(
       "move parcels", shape_for(loops), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
         const Parcel parcel = parcels[lane.item];
-        move(parcel, from, parcel.to_buffer ? buffer : target, fields, lane);
+        if (family_of(parcel.source.operation) == Which)
+          move<Which>(parcel, from, parcel.to_buffer ? buffer : target, fields, lane);
       });
 }
 
@@ -172,6 +187,7 @@ Transfer::Side Transfer::lay_out(const std::map<int, std::vector<Parcel>>& by_ra
         used += box.count() * fields_;
       }
       extents = hull(extents, box);
+      side.families |= family_of(parcel.source.operation);
       parcels.push_back(parcel);
     }
     if (used > first) side.messages.push_back({rank, first, used - first});
@@ -183,9 +199,17 @@ Transfer::Side Transfer::lay_out(const std::map<int, std::vector<Parcel>>& by_ra
 }
 
 void Transfer::run(const BlockField& source, double* target, Loops loops, const MpiRanks& ranks) const {
-  move_parcels(outgoing_.parcels, outgoing_.largest_extent, source, target, outgoing_.buffer.data(), fields_, loops);
+  const auto send = [&](auto family) {
+    if ((outgoing_.families & family.value) != 0)
+      move_parcels<decltype(family)::value>(outgoing_.parcels, outgoing_.largest_extent, source, target,
+                                            outgoing_.buffer.data(), fields_, loops);
+  };
+  send(std::integral_constant<Family, from_regions>());
+  send(std::integral_constant<Family, from_coarser_values>());
+  send(std::integral_constant<Family, from_coarser_gas_cells>());
   ranks.exchange(outgoing_.buffer.data(), outgoing_.messages, incoming_.buffer.data(), incoming_.messages);
-  move_parcels(incoming_.parcels, incoming_.largest_extent, {incoming_.buffer.data()}, target, nullptr, fields_, loops);
+  move_parcels<from_regions>(incoming_.parcels, incoming_.largest_extent, {incoming_.buffer.data()}, target, nullptr,
+                             fields_, loops);
 }
 
 }  // namespace bettong::gpu

@@ -70,6 +70,7 @@ class Transfer {
   struct Side {
     DeviceArray<Parcel> parcels;
     Int3 largest_extent;
+    int families = 0;  // a bit for each kernel that its parcels need
     std::vector<Message> messages;
     DeviceArray<double> buffer;
   };

@@ -28,8 +28,8 @@ void for_particles(const char* label, const Mesh& mesh, const ParticleView& part
     }
   }
   const int* slots = particles.slots;
-  Kokkos::parallel_for(
-      label, Range(0, particles.count), KOKKOS_LAMBDA(std::int64_t n) {
+  launch_threads(
+      label, particles.count, KOKKOS_LAMBDA(std::int64_t n) {
         body(ParticleLane{device_worker(n), slots[n], n, n + 1});
       });
 }

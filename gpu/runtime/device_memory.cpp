@@ -66,7 +66,7 @@ void* allocate_bytes(std::size_t bytes) {
   void* memory = Kokkos::kokkos_malloc<Memory>("bettong", bytes);
   if (kernels_run_on_host) ask_for_huge_pages(memory, bytes);
 #ifdef BETTONG_POISON_MEMORY
-  Kokkos::deep_copy(Bytes<Memory>(static_cast<char*>(memory), bytes), static_cast<char>(0xff));  // NaN
+  fill_bytes(memory, bytes, 0xff);  // NaN
 #endif
   return memory;
 }
@@ -92,12 +92,25 @@ void discard_host_bytes(void* memory, std::size_t bytes) {
   if (std::align(page, page, memory, bytes) != nullptr) madvise(memory, bytes / page * page, MADV_DONTNEED);
 }
 
+// Not Kokkos's own fill, whose thread for each byte overflows the count of a launch at 4 GiB.
+void fill_bytes(void* memory, std::size_t bytes, unsigned char value) {
+  const bool in_words = (reinterpret_cast<std::uintptr_t>(memory) | bytes) % 8 == 0;
+  const std::uint64_t word = value * std::uint64_t{0x0101010101010101};
+  launch_threads(
+      "fill", static_cast<std::int64_t>(in_words ? bytes / 8 : bytes), KOKKOS_LAMBDA(std::int64_t n) {
+        if (in_words)
+          static_cast<std::uint64_t*>(memory)[n] = word;
+        else
+          static_cast<unsigned char*>(memory)[n] = value;
+      });
+}
+
 void zero_bytes(void* memory, std::size_t bytes) {
   if (bytes == 0) return;
   if (kernels_run_on_host)
     std::memset(memory, 0, bytes);
   else
-    Kokkos::deep_copy(Execution(), Bytes<Memory>(static_cast<char*>(memory), bytes), char{0});
+    fill_bytes(memory, bytes, 0);
 }
 
 void copy_bytes(void* to, const void* from, std::size_t bytes, Copy direction) {

@@ -16,6 +16,7 @@ void* allocate_bytes(std::size_t bytes);
 void free_bytes(void* memory);
 void free_spare_memory();  // the small arrays that free_bytes has kept
 void zero_bytes(void* memory, std::size_t bytes);
+void fill_bytes(void* memory, std::size_t bytes, unsigned char value);  // in a kernel, on any back end
 
 // Gives the whole pages within some host memory back to the system. They stay allocated, and lose their contents.
 void discard_host_bytes(void* memory, std::size_t bytes);

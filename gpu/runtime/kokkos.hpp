@@ -16,6 +16,14 @@ using WorkerTokens = Kokkos::Experimental::UniqueToken<Kokkos::DefaultHostExecut
 
 constexpr bool kernels_run_on_host = std::is_same_v<Memory, Kokkos::HostSpace>;
 
+// Back ends count a launch's threads in 32 bits, so a longer loop takes several.
+template <class Body>
+void launch_threads(const char* label, std::int64_t threads, const Body& body) {
+  constexpr std::int64_t most = std::int64_t{1} << 30;
+  for (std::int64_t first = 0; first < threads; first += most)
+    Kokkos::parallel_for(label, Range(first, threads - first > most ? first + most : threads), body);
+}
+
 template <class T>
 BETTONG_INLINE T fetch_add(T* target, T amount) {
   return Kokkos::atomic_fetch_add(target, amount);

@@ -4,6 +4,7 @@
 
 #include "core/box.hpp"
 #include "gpu/runtime/device.hpp"
+#include "gpu/runtime/held_sums.hpp"
 #include "gpu/runtime/kokkos.hpp"
 #include "gpu/runtime/tally.hpp"
 
@@ -40,6 +41,12 @@ struct Tally {
 
   std::int64_t* bins;
   Worker worker;
+};
+
+// For cells that all book: see HeldSums.
+template <int Places = 8>
+struct HeldTally : HeldSums<Tally, Places> {
+  BETTONG_INLINE HeldTally(const TallyView& view, const Worker& who) : HeldSums<Tally, Places>(Tally(view, who)) {}
 };
 
 // The cells of one item that a body is to handle: a stack of planes, or one cell.
@@ -86,8 +93,8 @@ void for_lanes(const char* label, Shape shape, std::size_t items, const Int3& ex
   }
   const int cells = extent.x * extent.y * extent.z;
   const Int3 n = extent;
-  Kokkos::parallel_for(
-      label, Range(0, static_cast<std::int64_t>(items) * cells), KOKKOS_LAMBDA(std::int64_t thread) {
+  launch_threads(
+      label, static_cast<std::int64_t>(items) * cells, KOKKOS_LAMBDA(std::int64_t thread) {
         const int i = static_cast<int>(thread % cells);
         const Int3 cell{i % n.x, i / n.x % n.y, i / (n.x * n.y)};
         body(Lane{device_worker(thread), static_cast<int>(thread / cells), {cell, cell + all_axes(1)}});
@@ -97,9 +104,8 @@ void for_lanes(const char* label, Shape shape, std::size_t items, const Int3& ex
 // Calls body(index, worker), a thread per index in either shape.
 template <class Body>
 void for_indices(const char* label, std::int64_t count, const Body& body) {
-  if (count == 0) return;
-  Kokkos::parallel_for(
-      label, Range(0, count), KOKKOS_LAMBDA(std::int64_t index) { body(index, device_worker(index)); });
+  launch_threads(
+      label, count, KOKKOS_LAMBDA(std::int64_t index) { body(index, device_worker(index)); });
 }
 
 }  // namespace bettong::gpu

@@ -36,21 +36,6 @@ class MpiRanks final : public Communicator {
   void exchange(const double* from, const std::vector<Message>& sends, double* to, const std::vector<Message>& receives,
                 int unit = 1) const;
 
-  // Delivers each list to its rank, which need not expect it. Returns the lists for this rank, in order of arrival.
-  template <class T>
-  std::vector<std::pair<int, std::vector<T>>> deliver(const std::map<int, std::vector<T>>& lists) const {
-    static_assert(std::is_trivially_copyable_v<T>);
-    std::map<int, std::string> letters;
-    for (const auto& [rank, list] : lists)
-      if (!list.empty()) letters[rank].assign(reinterpret_cast<const char*>(list.data()), list.size() * sizeof(T));
-    std::vector<std::pair<int, std::vector<T>>> received;
-    for (const auto& [rank, bytes] : deliver_bytes(std::move(letters))) {
-      received.emplace_back(rank, std::vector<T>(bytes.size() / sizeof(T)));
-      std::memcpy(received.back().second.data(), bytes.data(), bytes.size());
-    }
-    return received;
-  }
-
   // Without this, an exchange passes through copies on the host.
   void use_device_buffers(bool use) const { device_buffers_ = use; }
 
@@ -71,7 +56,7 @@ class MpiRanks final : public Communicator {
 
  private:
   std::string join(const std::string& mine, bool on_all_ranks) const;
-  std::vector<std::pair<int, std::string>> deliver_bytes(std::map<int, std::string> letters) const;
+  std::vector<std::pair<int, std::string>> deliver_bytes(std::map<int, std::string> letters) const override;
 
   int rank_ = 0;
   int size_ = 1;

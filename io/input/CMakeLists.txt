@@ -7,6 +7,7 @@ bettong_library(bettong_input SOURCES
   remarked_units.cpp
   stellar_tables.cpp
   table_columns.cpp
+  table_share.cpp
   table_units.cpp
   table_text.cpp
   text.cpp

@@ -329,10 +329,10 @@ void read_driving(const Section& in, Settings& settings) {
       in.number("most_wavenumber", d::none, driving.most_wavenumber, {0, 16, true}, "And ends here.");
   driving.solenoidal_share = in.number("solenoidal_share", d::none, driving.solenoidal_share, {0, 1},
                                        "Of the force's power; the rest is compressive.");
-  driving.time =
-      in.optional_number("time", d::time, positive,
-                         "The force's correlation time. By default the peak's wavelength over the dispersion.")
-          .value_or(0);
+  driving.time = in.optional_number("time", d::time, positive,
+                                    "The force's correlation time. By default the peak's wavelength over the "
+                                    "dispersion, or less for compressive forces.")
+                     .value_or(0);
   driving.until =
       in.optional_number("until", d::time, any_value, "When the driving ends. By default never.").value_or(never);
   in.check(in.is_blank() ||

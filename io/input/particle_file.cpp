@@ -7,6 +7,8 @@
 #include <charconv>
 
 #include "core/constants.hpp"
+#include "core/particle_ids.hpp"
+#include "io/input/table_share.hpp"
 
 namespace bettong::io {
 namespace {
@@ -76,6 +78,45 @@ Particle read_row(TableText& table, const TableColumns& columns, std::uint64_t r
   return particle;
 }
 
+TableColumns read_header(TableText& table, const TableOptions& options) {
+  return read_columns(
+      table, particle_columns(), options,
+      "Start with a line such as x [pc],y [pc],z [pc],mass [Msun], or name the columns in particles.columns.");
+}
+
+void add_row(TableText& table, const TableColumns& columns, const Geometry& geometry,
+             std::vector<Particle>& particles) {
+  particles.push_back(read_row(table, columns, particles.size() + 1));
+  const std::string fault = particle_fault(particles.back(), geometry);
+  if (fault.empty()) return;
+  table.finish();
+  throw table.error("the particle " + fault);
+}
+
+std::vector<Particle> parse_agora(TableShare share, const std::string& origin, Kind kind) {
+  TableText table(std::move(share.text), origin);
+  table.find_header([](const std::vector<ColumnHeading>&) { return false; });
+  constexpr int columns = 7;
+  const std::vector<WantedColumn> names = particle_columns();
+  std::vector<Particle> particles;
+  while (table.next_row()) {
+    if (table.line() < share.first_line) continue;
+    if (table.cell_count() != columns)
+      throw table.error(
+          fmt::format("this row has {} values. AGORA's files have x, y, z, vx, vy, vz and m.", table.cell_count()));
+    Particle& p = particles.emplace_back();
+    p.kind = kind;
+    for (int n = 0; n < columns; ++n)
+      real_of(p, n) = table.number(n, names[n].names[0]) *
+                      (n < 3 ? 1e3 * constants::pc : (n < 6 ? constants::km : 1e9 * constants::Msun));
+    p.birth_mass = p.mass;
+    if (p.mass <= 0) throw table.error("the particle needs a mass above zero.");
+  }
+  table.finish();
+  if (particles.empty()) throw table.error_at(1, "found no rows of numbers.");
+  return particles;
+}
+
 }  // namespace
 
 std::string particle_fault(const Particle& p, const Geometry& geometry) {
@@ -96,18 +137,11 @@ std::string particle_fault(const Particle& p, const Geometry& geometry) {
 std::vector<Particle> parse_particles(std::string text, const std::string& origin, const Geometry& geometry,
                                       const TableOptions& options) {
   TableText table(decode_text(std::move(text), origin), origin);
-  const TableColumns columns = read_columns(
-      table, particle_columns(), options,
-      "Start with a line such as x [pc],y [pc],z [pc],mass [Msun], or name the columns in particles.columns.");
+  const TableColumns columns = read_header(table, options);
   std::vector<Particle> particles;
   std::vector<std::pair<std::uint64_t, std::int64_t>> ids_and_lines;
   while (table.next_row()) {
-    particles.push_back(read_row(table, columns, particles.size() + 1));
-    const std::string fault = particle_fault(particles.back(), geometry);
-    if (!fault.empty()) {
-      table.finish();
-      throw table.error("the particle " + fault);
-    }
+    add_row(table, columns, geometry, particles);
     ids_and_lines.emplace_back(particles.back().id, table.line());
   }
   check_end(table, columns, particles.size());
@@ -126,25 +160,45 @@ std::vector<Particle> read_particle_file(const std::filesystem::path& path, cons
 }
 
 std::vector<Particle> read_agora_file(const std::filesystem::path& path, Kind kind) {
-  TableText table(decode_text(read_bytes(path, "AGORA particle file", max_file_bytes), path.string()), path.string());
-  table.find_header([](const std::vector<ColumnHeading>&) { return false; });
-  constexpr int columns = 7;
-  const std::vector<WantedColumn> names = particle_columns();
+  return parse_agora({decode_text(read_bytes(path, "AGORA particle file", max_file_bytes), path.string()), 0},
+                     path.string(), kind);
+}
+
+std::vector<Particle> read_particle_share(const std::filesystem::path& path, const Geometry& geometry,
+                                          const TableOptions& options, const Communicator& ranks) {
   std::vector<Particle> particles;
-  while (table.next_row()) {
-    if (table.cell_count() != columns)
-      throw table.error(
-          fmt::format("this row has {} values. AGORA's files have x, y, z, vx, vy, vz and m.", table.cell_count()));
-    Particle& p = particles.emplace_back();
-    p.kind = kind;
-    for (int n = 0; n < columns; ++n)
-      real_of(p, n) = table.number(n, names[n].names[0]) *
-                      (n < 3 ? 1e3 * constants::pc : (n < 6 ? constants::km : 1e9 * constants::Msun));
-    p.birth_mass = p.mass;
-    if (p.mass <= 0) throw table.error("the particle needs a mass above zero.");
+  TableColumns columns;
+  Notices notices;
+  const auto parse = [&](TableShare share) {
+    TableOptions quiet = options;
+    quiet.notices = &notices;
+    TableText table(std::move(share.text), path.string());
+    columns = read_header(table, quiet);
+    while (table.next_row())
+      if (table.line() >= share.first_line) add_row(table, columns, geometry, particles);
+    table.finish();
+  };
+  if (parse_in_shares(path, ranks, parse)) {
+    const auto count = static_cast<std::int64_t>(particles.size());
+    const std::int64_t before = ranks.sum_before(count), rows = ranks.sum_of(count);
+    for (Particle& particle : particles) particle.id += columns.found[id_column] ? 0 : before;
+    if (!repeated_id(particles, ranks) && columns.row_count.value_or(rows) == static_cast<double>(rows)) {
+      if (options.notices != nullptr) options.notices->insert(options.notices->end(), notices.begin(), notices.end());
+      return particles;
+    }
   }
-  table.finish();
-  if (particles.empty()) throw table.error_at(1, "found no rows of numbers.");
+  particles = {};
+  ranks.on_root([&] { particles = read_particle_file(path, geometry, options); });
+  return particles;
+}
+
+std::vector<Particle> read_agora_share(const std::filesystem::path& path, Kind kind, const Communicator& ranks) {
+  std::vector<Particle> particles;
+  if (parse_in_shares(path, ranks,
+                      [&](TableShare share) { particles = parse_agora(std::move(share), path.string(), kind); }))
+    return particles;
+  particles = {};
+  ranks.on_root([&] { particles = read_agora_file(path, kind); });
   return particles;
 }
 

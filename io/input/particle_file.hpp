@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/communicator.hpp"
 #include "core/geometry.hpp"
 #include "core/state.hpp"
 #include "io/input/table_columns.hpp"
@@ -26,5 +27,10 @@ std::vector<Particle> read_particle_file(const std::filesystem::path& path, cons
 
 // Rows of x, y, z, vx, vy, vz and m, in kpc, km/s and 1e9 Msun, with no header.
 std::vector<Particle> read_agora_file(const std::filesystem::path& path, Kind kind);
+
+// This rank's share of either, with the ranks in the order of the rows. Collective.
+std::vector<Particle> read_particle_share(const std::filesystem::path& path, const Geometry& geometry,
+                                          const TableOptions& options, const Communicator& ranks);
+std::vector<Particle> read_agora_share(const std::filesystem::path& path, Kind kind, const Communicator& ranks);
 
 }  // namespace bettong::io

@@ -1,5 +1,6 @@
 bettong_library(bettong_snapshot SOURCES
   binary_file.cpp
+  block_index.cpp
   checksums.cpp
   compare.cpp
   compare_particles.cpp

@@ -31,6 +31,21 @@ std::uint64_t hash_of(const BinaryFile& file, std::uint64_t offset, std::uint64_
   return XXH3_64bits_digest(state.get());
 }
 
+std::uint64_t size_of_lines(const BinaryFile& list) {
+  return list.size() - std::min<std::uint64_t>(list.size(), last_line_length);
+}
+
+std::string own_checksum_lines(const std::filesystem::path& snapshot, const Communicator& ranks) {
+  constexpr std::uint64_t longest_line = 4096;
+  const BinaryFile list(snapshot / checksums_name, BinaryFile::Mode::read);
+  const std::uint64_t size = size_of_lines(list);
+  const auto line_from = [&](std::uint64_t at) {
+    return at == 0 ? 0 : at + list.read(at - 1, std::min(longest_line, size - at + 1)).find('\n');
+  };
+  const std::uint64_t begin = line_from(ranks.share_begin(size));
+  return list.read(begin, line_from(ranks.share_end(size)) - begin);
+}
+
 }  // namespace
 
 std::string checksum_line(const std::string& path, std::uint64_t offset, std::string_view bytes) {
@@ -46,22 +61,24 @@ std::string checksums_text(const std::string& lines) {
   return text + last_line(text);
 }
 
+// The root checks the list, and each rank the stretches whose lines start in its share of it.
 void verify_checksums(const std::filesystem::path& snapshot, const Communicator& ranks) {
-  ranks.together([&] {
-    const auto damaged = [&](const std::string& name, const std::string& detail) {
-      return InputError(fmt::format("{}: damaged: {}. Use another snapshot, or copy this one again.",
-                                    (snapshot / name).string(), detail));
-    };
+  const auto damaged = [&](const std::string& name, const std::string& detail) {
+    return InputError(fmt::format("{}: damaged: {}. Use another snapshot, or copy this one again.",
+                                  (snapshot / name).string(), detail));
+  };
+  ranks.on_root([&] {
     const BinaryFile list(snapshot / checksums_name, BinaryFile::Mode::read);
-    const std::string text = list.read(0, list.size());
-    const std::string lines = text.substr(0, text.size() - std::min(text.size(), last_line_length));
-    if (text != lines + last_line(lines)) throw damaged(checksums_name, "it does not match its own checksum");
-
-    std::istringstream in(lines);
+    const std::uint64_t size = size_of_lines(list);
+    if (list.read(size, list.size() - size) != fmt::format("{:016x}\n", hash_of(list, 0, size)))
+      throw damaged(checksums_name, "it does not match its own checksum");
+  });
+  ranks.together([&] {
+    std::istringstream in(own_checksum_lines(snapshot, ranks));
     std::string name;
     std::uint64_t offset = 0, length = 0, hash = 0;
-    for (int n = 0; in >> name >> std::dec >> offset >> length >> std::hex >> hash; n = (n + 1) % ranks.size())
-      if (n == ranks.rank() && hash_of(BinaryFile(snapshot / name, BinaryFile::Mode::read), offset, length) != hash)
+    while (in >> name >> std::dec >> offset >> length >> std::hex >> hash)
+      if (hash_of(BinaryFile(snapshot / name, BinaryFile::Mode::read), offset, length) != hash)
         throw damaged(name, fmt::format("bytes {} to {} do not match their checksum", offset, offset + length));
   });
 }

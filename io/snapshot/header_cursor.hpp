@@ -17,10 +17,11 @@ class HeaderCursor {
  public:
   HeaderCursor(std::string text, std::string origin) : text_(std::move(text)), origin_(std::move(origin)) {}
 
-  explicit HeaderCursor(const std::filesystem::path& path) : origin_(path.string()) {
+  // Unless `whole`, only as far as the lists of boxes can begin.
+  explicit HeaderCursor(const std::filesystem::path& path, bool whole = true) : origin_(path.string()) {
     const BinaryFile file(path, BinaryFile::Mode::read);
-    if (file.size() > (std::uint64_t{2} << 30)) fail("it is too large for a header");
-    text_ = file.read(0, file.size());
+    if (whole && file.size() > (std::uint64_t{2} << 30)) fail("it is too large for a header");
+    text_ = file.read(0, whole ? file.size() : std::min<std::uint64_t>(file.size(), 1 << 16));
   }
 
   [[noreturn]] void fail(const std::string& cause) const {

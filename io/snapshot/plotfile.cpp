@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "io/snapshot/block_index.hpp"
 #include "io/snapshot/field_names.hpp"
 #include "io/snapshot/header_cursor.hpp"
 
@@ -101,8 +102,8 @@ void read_level_header(const fs::path& prefix, std::size_t fields, PlotLevel& le
   }
 }
 
-ParticleSet read_particle_header(const fs::path& folder) {
-  HeaderCursor in(folder / "Header");
+ParticleSet read_particle_header(const fs::path& folder, bool with_boxes) {
+  HeaderCursor in(folder / "Header", with_boxes);
   ParticleSet set{folder.filename().string(), {"x", "y", "z"}, 3, {}, 0, {}};
   const std::string version(in.word("its version"));
   if (version.rfind("Version_Two_Dot_", 0) != 0) in.fail("its particles have the version " + version.substr(0, 40));
@@ -117,6 +118,7 @@ ParticleSet read_particle_header(const fs::path& folder) {
   set.has_ids = in.number("the checkpoint flag", 0, 1) == 1;
   if (!set.has_ids) set.columns.resize(set.reals);
   set.count = in.number<std::int64_t>("the number of particles", 0, largest_offset);
+  if (!with_boxes) return set;
   in.word("the next id");
   std::vector<int> boxes(in.number("the finest level", 0, 64) + 1);
   for (int& count : boxes) count = in.count("a number of boxes");
@@ -163,6 +165,7 @@ Fab locate_fab(const PlotLevel& level, const StoredBox& stored, const BinaryFile
 
 std::vector<const StoredBox*> PlotLevel::boxes_in(const Box& region) const {
   std::vector<const StoredBox*> found;
+  if (boxes.empty()) return found;
   const Box bins{bin_of(region.begin, bin_size) - all_axes(1),
                  bin_of(region.end - all_axes(1), bin_size) + all_axes(1)};
   for_each_cell(bins, [&](const Int3& bin) {
@@ -180,8 +183,10 @@ std::int64_t PlotLevel::cell_count() const {
   return count;
 }
 
-Plotfile::Plotfile(fs::path path) : path_(std::move(path)) {
-  HeaderCursor in(path_ / "Header");
+Plotfile::Plotfile(fs::path path, Boxes wanted) : path_(std::move(path)) {
+  std::error_code ignored;
+  const bool lists = wanted == Boxes::listed || !fs::exists(path_ / index_name, ignored);
+  HeaderCursor in(path_ / "Header", lists);
   in.word("its version");
   for (int n = in.count("the number of fields", 1); n > 0; --n) fields.push_back(in.line("a field's name"));
   if (in.number("the number of dimensions", 1, 3) != 3) in.fail("it is not three-dimensional");
@@ -200,16 +205,18 @@ Plotfile::Plotfile(fs::path path) : path_(std::move(path)) {
     for (int axis = 0; axis < 3; ++axis) level.dx[axis] = in.real("a cell size");
   if (in.number("the coordinate system", 0, 2) != 0) in.fail("its coordinates are not Cartesian");
   in.word("the boundary width");
+  if (!lists) index_ = std::make_shared<BlockIndex>(*this);
   for (PlotLevel& level : levels) {
+    if (!lists) break;
     in.word("a level");
     const int boxes = in.count("a level's number of boxes", 1);
     for (std::int64_t n = 0; n < 2 + std::int64_t{6} * boxes; ++n) in.real("a level's time, step or boxes");
     read_level_header(path_ / fs::path(in.word("a level's files")).relative_path(), fields.size(), level);
   }
 
-  std::error_code ignored;
   for (const fs::directory_entry& entry : fs::directory_iterator(path_, ignored))
-    if (fs::exists(entry.path() / "Header", ignored)) particle_sets.push_back(read_particle_header(entry.path()));
+    if (fs::exists(entry.path() / "Header", ignored))
+      particle_sets.push_back(read_particle_header(entry.path(), lists));
   std::sort(particle_sets.begin(), particle_sets.end(), [](const auto& a, const auto& b) { return a.name < b.name; });
 }
 
@@ -231,7 +238,10 @@ Real3 Plotfile::centre(int level, const Int3& cell) const {
 
 std::int64_t Plotfile::read(int level, const Box& region, int field, double* values) const {
   std::int64_t found = 0;
-  for (const StoredBox* stored : levels[level].boxes_in(region)) {
+  const std::vector<StoredBox> indexed = index_ ? index_->boxes_in(level, region) : std::vector<StoredBox>();
+  std::vector<const StoredBox*> boxes = levels[level].boxes_in(region);
+  for (const StoredBox& stored : indexed) boxes.push_back(&stored);
+  for (const StoredBox* stored : boxes) {
     const BinaryFile file(stored->file, BinaryFile::Mode::read);
     const Fab fab = locate_fab(levels[level], *stored, file, static_cast<int>(fields.size()));
     Box plane = intersection(region, stored->box);

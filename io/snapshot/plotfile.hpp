@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <tuple>
@@ -65,9 +66,16 @@ struct ParticleRows {
   std::vector<double> values;      // [particle][column]
 };
 
+class BlockIndex;
+
+// With the second, a snapshot that has a BlockIndex lists no boxes, and only `read` and `read_particles` apply.
+enum class Boxes { listed, indexed };
+
 class Plotfile {
  public:
-  explicit Plotfile(std::filesystem::path path);
+  explicit Plotfile(std::filesystem::path path, Boxes boxes = Boxes::listed);
+
+  const BlockIndex* index() const { return index_.get(); }
 
   const std::filesystem::path& path() const { return path_; }
   std::optional<int> find_field(const std::string& name) const;
@@ -94,6 +102,7 @@ class Plotfile {
 
  private:
   std::filesystem::path path_;
+  std::shared_ptr<const BlockIndex> index_;
 };
 
 // Splits a box into pieces of a bounded size, in (z, y, x) order.

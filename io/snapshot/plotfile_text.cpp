@@ -34,6 +34,8 @@ void assign_places(const std::vector<int>& nodes, Bytes bytes, std::vector<Place
 
 }  // namespace
 
+std::string cell_file_name(int level, int file) { return fmt::format("Level_{}/Cell_D_{:05}", level, file); }
+
 PlotfileLayout::PlotfileLayout(const BlockTree& tree, std::vector<std::string> fields,
                                std::vector<std::int64_t> particle_counts, bool with_spins)
     : tree_(tree),
@@ -58,9 +60,7 @@ PlotfileLayout::PlotfileLayout(const BlockTree& tree, std::vector<std::string> f
 // Through its key, because a rank would otherwise keep every node of the tree.
 Box PlotfileLayout::box_of(int node) const { return tree_.box(0).shifted(tree_.block_size() * tree_.key(node).index); }
 
-std::string PlotfileLayout::cell_file(int node) const {
-  return fmt::format("Level_{}/Cell_D_{:05}", tree_[node].level, cells_[node].file);
-}
+std::string PlotfileLayout::cell_file(int node) const { return cell_file_name(tree_[node].level, cells_[node].file); }
 
 std::string PlotfileLayout::particle_file(int node) const {
   return fmt::format("{}/Level_{}/DATA_{:05}", particle_set_name, tree_[node].level, particles_[node].file);

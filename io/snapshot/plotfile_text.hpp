@@ -16,6 +16,8 @@ struct Place {
   std::uint64_t offset = 0;
 };
 
+std::string cell_file_name(int level, int file);
+
 class PlotfileLayout {
  public:
   // `particle_counts` is by node.
@@ -26,6 +28,9 @@ class PlotfileLayout {
   std::uint64_t cell_offset(int node) const { return cells_[node].offset; }
   std::string particle_file(int node) const;
   std::uint64_t particle_offset(int node) const { return particles_[node].offset; }
+  const Place& cell_place(int node) const { return cells_[node]; }
+  const Place& particle_place(int node) const { return particles_[node]; }
+  std::int64_t particle_count(int node) const { return particle_counts_[node]; }
 
   // The line that precedes a block's values.
   std::string fab_line(int node) const;

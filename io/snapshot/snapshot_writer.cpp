@@ -7,6 +7,7 @@
 
 #include "core/error.hpp"
 #include "io/snapshot/binary_file.hpp"
+#include "io/snapshot/block_index.hpp"
 #include "io/snapshot/checksums.hpp"
 #include "io/snapshot/plotfile_text.hpp"
 #include "io/snapshot/snapshot_particles.hpp"
@@ -114,6 +115,7 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
       std::vector<double> extremes(extreme_bytes.size() / sizeof(double));
       std::memcpy(extremes.data(), extreme_bytes.data(), extreme_bytes.size());
       writer.write("Header", 0, layout.header(contents.step, contents.time));
+      writer.write(index_name, 0, index_bytes(tree, layout));
       writer.write("job_info", 0, layout.job_info(contents.gamma));
       writer.write(fmt::format("{}/Header", particle_set_name), 0, layout.particle_header());
       for (int level = 0; level <= tree.finest_level(); ++level) {

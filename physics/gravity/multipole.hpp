@@ -26,35 +26,33 @@ BETTONG_INLINE Real3 offset_of_face(const Geometry& geometry, int level, const I
 template <class Value, class Tally>
 BETTONG_FUNCTION void add_tile_moments(Value value, const Geometry& geometry, int level, const Int3& first,
                                        double weight, int order, Tally& moments) {
-  constexpr int most = max_multipole_order + 1;
   Real3 place[tile_size];
   for (int i = 0; i < tile_size; ++i)
     place[i] = geometry.offset_from_middle(level, first + all_axes(i)) / domain_width(geometry);
 
-  // The sums factor by axis. Columns go first, so that the work per cell runs along rows.
-  double columns[most][tile_size * tile_size];
+  // The sums factor by axis. Columns go first, so that the work per cell runs along rows. They are summed again for
+  // each b, because keeping them would not fit a device thread.
   double power[tile_size] = {1, 1, 1, 1, 1, 1, 1, 1};
-  for (int c = 0; c <= order; ++c) {
-    for (double& sum : columns[c]) sum = 0;
-    for (int z = 0; z < tile_size; power[z] *= place[z].z, ++z)
-      for (int y = 0; y < tile_size; ++y)
-        for (int x = 0; x < tile_size; ++x) columns[c][y * tile_size + x] += power[z] * value(Int3{x, y, z});
-  }
   int term = 0;
-  for (int c = 0; c <= order; ++c)
+  for (int c = 0; c <= order; ++c) {
     for (int b = 0; b + c <= order; ++b) {
       double row[tile_size] = {};
-      for (int y = 0; y < tile_size; ++y)
-        for (int x = 0; x < tile_size; ++x) {
-          row[x] += columns[c][y * tile_size + x];
-          columns[c][y * tile_size + x] *= place[y].y;
-        }
+      for (int y = 0; y < tile_size; ++y) {
+        double columns[tile_size] = {};
+        for (int z = 0; z < tile_size; ++z)
+          for (int x = 0; x < tile_size; ++x) columns[x] += power[z] * value(Int3{x, y, z});
+        for (int n = 0; n < b; ++n)
+          for (double& sum : columns) sum *= place[y].y;
+        for (int x = 0; x < tile_size; ++x) row[x] += columns[x];
+      }
       for (int a = 0; a + b + c <= order; ++a) {
         double sum = 0;
         for (int x = 0; x < tile_size; row[x] *= place[x].x, ++x) sum += row[x];
         moments.add(term++, weight * sum);
       }
     }
+    for (int z = 0; z < tile_size; ++z) power[z] *= place[z].z;
+  }
 }
 
 // For sums over the tiles of a mesh: value x^a y^b z^c times the volume.

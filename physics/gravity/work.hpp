@@ -44,13 +44,18 @@ BETTONG_INLINE void book_energy_moved(double energy, int outward, double dx, Tal
 
 // How much of the excess of that work over the kicks' becomes heat; the rest is a reset of the dual energy. In gas that
 // falls freely the excess is truncation error: where the flow is cold, or the scale height a small part of a cell.
+// At the bottom of a well the curvature sets that height.
 template <class Real, class Potential>
 BETTONG_INLINE Real heat_of_work(const Real& excess, const Real& density, const Real& heat, const Real& cell_mark,
                                  Potential potential, const GasSettings& gas) {
   const auto drop = [&](int axis) BETTONG_INLINE_LAMBDA {
     return magnitude(potential(along(axis, 1)) - potential(along(axis, -1)));
   };
-  const Real weight = 0.5 * density * maximum(drop(0), maximum(drop(1), drop(2))), support = (gas.gamma - 1) * heat;
+  const auto bend = [&](int axis) BETTONG_INLINE_LAMBDA {
+    return magnitude((potential(along(axis, 1)) + potential(along(axis, -1))) - 2 * potential(Int3{}));
+  };
+  const Real slope = 0.5 * maximum(drop(0), maximum(drop(1), drop(2))), curvature = bend(0) + bend(1) + bend(2);
+  const Real weight = density * maximum(slope, 2.25 * curvature), support = (gas.gamma - 1) * heat;
   const Real scale_height = support / maximum(weight, support);  // in cells, up to one
   const Real share = select(trusts_total_energy(cell_mark), ramp(scale_height, 0.05, 0.1), Real(0));
   return maximum(share * excess, -0.5 * heat);

@@ -1,4 +1,5 @@
-// A libFuzzer target for the project's own parsers. The first byte chooses one; docs/testing.md says how to run it.
+// A libFuzzer target for the project's own parsers. BETTONG_PARSER, or else the first byte, chooses one;
+// docs/testing.md says how to run it.
 // Bad input may only throw InputError.
 #include <unistd.h>
 
@@ -9,13 +10,15 @@
 #include "io/input/case_settings.hpp"
 #include "io/input/particle_file.hpp"
 #include "io/input/stellar_tables.hpp"
+#include "io/snapshot/block_index.hpp"
 #include "io/snapshot/compare.hpp"
+#include "io/snapshot/snapshot_particles.hpp"
 
 namespace {
 
 using namespace bettong;
 
-// The parts of the text between bytes of value 1 become the files of a plotfile.
+// The parts of the text between bytes of value 0xa5 become the files of a plotfile.
 void read_plotfile(const std::string& text) {
   const std::filesystem::path folder =
       std::filesystem::temp_directory_path() / ("bettong-fuzz-" + std::to_string(getpid()));
@@ -23,13 +26,19 @@ void read_plotfile(const std::string& text) {
   std::filesystem::create_directories(folder / "stars/Level_0");
   std::istringstream parts(text);
   for (const char* name :
-       {"Header", "Level_0/Cell_H", "stars/Header", "Level_0/Cell_D_00000", "stars/Level_0/DATA_00000"}) {
+       {"Header", "Level_0/Cell_H", "stars/Header", "Level_0/Cell_D_00000", "stars/Level_0/DATA_00000", "index"}) {
     std::string part;
-    std::getline(parts, part, '\1');
+    std::getline(parts, part, '\xa5');
     std::ofstream(folder / name, std::ios::binary) << part;
   }
   const io::Plotfile file(folder);
   io::compare(file, file, {});
+  for (const io::ParticleSet& set : file.particle_sets)
+    for (const io::ParticleBox& box : set.boxes) io::read_snapshot_particles(file, set, box);
+  const io::Plotfile indexed(folder, io::Boxes::indexed);
+  double value = 0;
+  indexed.read(0, {{}, all_axes(1)}, 0, &value);
+  indexed.index()->share_of_particles(2, Communicator());
 }
 
 void read_case(const std::string& text) {
@@ -45,7 +54,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (size == 0) return 0;
   const std::string text(data + 1, data + size);
   try {
-    switch (data[0] % 4) {
+    static const char* const chosen = std::getenv("BETTONG_PARSER");
+    switch (chosen != nullptr ? std::stoi(chosen) : data[0] % 4) {
       case 0:
         read_case(text);
         break;

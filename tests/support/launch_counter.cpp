@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "gpu/runtime/device_memory.hpp"
-#include "gpu/runtime/kokkos.hpp"
+#include "gpu/runtime/loops.hpp"
 
 namespace bettong::test {
 namespace {
@@ -26,6 +26,12 @@ DeviceActivity count_device_activity(const std::function<void()>& work) {
   work();
   tools::set_callbacks(before);
   return counts;
+}
+
+void number_blocks(const gpu::BlockField& field, int slots) {
+  gpu::for_lanes(
+      "number blocks", gpu::Shape::device, slots, all_axes(field.size),
+      KOKKOS_LAMBDA(const gpu::Lane& lane) { field(lane.item, lane.cells.begin)[field.fields - 1] = lane.item; });
 }
 
 }  // namespace bettong::test

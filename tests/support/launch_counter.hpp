@@ -1,7 +1,9 @@
-// Counts what Kokkos's profiling hooks report.
+// Counts what Kokkos's profiling hooks report, and launches what a test cannot.
 #pragma once
 
 #include <functional>
+
+#include "gpu/mesh/block_field.hpp"
 
 namespace bettong::test {
 
@@ -11,5 +13,8 @@ struct DeviceActivity {
 };
 
 DeviceActivity count_device_activity(const std::function<void()>& work);
+
+// Sets the last field of each cell to its slot, with a device thread for each.
+void number_blocks(const gpu::BlockField& field, int slots);
 
 }  // namespace bettong::test

@@ -1,3 +1,5 @@
+#include "gpu/runtime/device_memory.hpp"
+#include "gpu/runtime/held_sums.hpp"
 #include "tests/support/launch_counter.hpp"
 #include "tests/support/world.hpp"
 
@@ -52,6 +54,62 @@ TEST(Launches, TheHostWaitsOnlyForTheResultsOfGasAndKicks) {
 #ifndef BETTONG_POISON_MEMORY
     EXPECT_EQ(seen.at(stage).allocations, 0) << stage;
 #endif
+  }
+}
+
+TEST(Launches, OfAVCycleOnTwoLevelsAreAtMostForty) {
+  const auto launches = [](int cycles) {
+    Settings settings = cube(32, constants::pc, Boundary::outflow);
+    settings.mesh.regions = {{1, {}, settings.mesh.geometry.upper}};
+    settings.gravity = {GravitySources::all, 1e-300, cycles, 2, {}};
+    const GasMap gas = [](const Real3&) { return Gas{1e-24, {}, 1e-12}; };
+    World world(settings, static_tree(settings.mesh), gas, {}, Flavour::device_loops);
+    EXPECT_EQ(world->tree()[0].is_leaf(), true);  // so the levels have edges
+    return count_device_activity([&] { EXPECT_EQ(world->solve_poisson().cycles, cycles); }).launches;
+  };
+  const int per_cycle = launches(2) - launches(1);
+  std::printf("V-cycle: %d launches\n", per_cycle);
+  EXPECT_LE(per_cycle, 40);
+}
+
+TEST(HeldSums, ReachTheSharedTallyOnceAndExactly) {
+  struct Counting {
+    Totals& totals;
+    int& calls;
+
+    void add(int slot, double term) const {
+      totals[slot].add(term);
+      ++calls;
+    }
+  };
+  for (const double growth : {1.1, -1e9}) {
+    Totals direct(12), held(12);
+    int calls = 0;
+    {
+      gpu::HeldSums<Counting, 8> sums({held, calls});
+      double term = 0.1;
+      for (int n = 0; n < 32; ++n, term *= growth)
+        for (const int slot : {1, growth > 0 ? 2 : 9}) {
+          sums.add(slot, slot * term);
+          direct[slot].add(slot * term);
+        }
+    }
+    EXPECT_EQ(to_tallies(held), to_tallies(direct));
+    EXPECT_EQ(calls <= 4, growth > 0);
+  }
+}
+
+TEST(DeviceArrays, AreSetAndIndexedBeyondFourGibibytes) {
+  constexpr int size = 64, fields = 6, slots = 344;
+  const gpu::DeviceArray<double> array(gpu::block_region(slots, size, fields).origin);
+  ASSERT_GT(array.size() * sizeof(double), std::size_t{1} << 32);
+  gpu::fill_bytes(array.data(), array.size() * sizeof(double), 0x40);
+  number_blocks({array.data(), size, fields}, slots);
+  for (const std::size_t slot : {0, 1, 342, 343}) {
+    const std::vector<double> rows =
+        array.read((slot + 1) * array.size() / slots - std::size_t{2} * size, std::size_t{2} * size);
+    EXPECT_EQ(to_bits(rows.front()), 0x4040404040404040U);
+    EXPECT_EQ(rows.back(), slot);
   }
 }
 

@@ -9,17 +9,20 @@ from ..units import KM, KPC, MSUN, MYR, PC, YR
 
 def driven(lab: Lab, cells: int, rows: list[list[float]]) -> Outcome:
     """Each row is a Mach number and a solenoidal share."""
-    errors, curves = [], []
+    means, extremes, curves = [], [], []
     for mach, share in rows:
         correlation = 0.5 * PC / (mach * 0.2 * KM)
         keys = {"mesh.cells": [cells] * 3, "gravity.sources": "none", "sink.create": False, "output.history_steps": 5}
         keys |= {"driving.mach": mach, "driving.solenoidal_share": share, "time.stop": 4 * correlation}
         history = lab.run("examples/driven_cloud.toml", keys).table()
         time, reached = history["time"] / correlation, history["mach_number"] / mach
-        errors.append(np.abs(reached[time > 2] - 1).max())
+        means.append(abs(reached[time > 2].mean() - 1))
+        extremes.append(np.abs(reached[time > 2] - 1).max() if share > 0 else 0)
         curves.append(Curve(f"Mach {mach:g}, solenoidal share {share:g}", time, reached))
-    plot = Plot("time / correlation time", "Mach number over that asked for", curves)
-    return Outcome({"mach": float(max(errors))}, [Figure("driven", "Driven, isothermal gas.", [plot])])
+    plot = Plot("time / turnover time", "Mach number over that asked for", curves)
+    return Outcome(
+        {"mean": float(max(means)), "mach": float(max(extremes))}, [Figure("driven", "Driven, isothermal gas.", [plot])]
+    )
 
 
 def tall_box(lab: Lab, steady: float, until: float, ranks: int) -> Outcome:

@@ -1,0 +1,94 @@
+#include "gpu/gas/device_sweep.hpp"
+
+#include <algorithm>
+
+#include "gpu/gas/cell_sweep.hpp"
+#include "gpu/mesh/mesh_loops.hpp"
+
+namespace bettong::gpu {
+
+namespace {
+
+// Enough to fill any GPU. It bounds the memory of the fluxes, at about 0.4 GB.
+constexpr std::size_t cells_per_batch = 1 << 21;
+
+// The lists of fluxes of a batch of blocks, as [flux slot][FaceField].
+struct StoredFluxes {
+  FaceField first;
+  std::int64_t stride;
+
+  BETTONG_INLINE CellValues operator()(int item, int axis, const Int3& cell) const {
+    return {&first(item, axis, cell), stride};
+  }
+};
+
+template <int Axis>
+void find_fluxes(const LeafView& view, const Sweep& sweep, const int* slots, std::size_t blocks,
+                 const StoredFluxes& stored) {
+  for_lanes(
+      "hydro faces", Shape::device, blocks, all_axes(view.size) + along(Axis, 1), KOKKOS_LAMBDA(const Lane& lane) {
+        const int slot = slots[lane.item];
+        const auto face = face_below<Axis>(sweep, slot, lane.cells.begin, false);
+        const CellValues list = stored(lane.item, Axis, lane.cells.begin);
+        physics::unpack_flux(face.flux(), Axis, [&](int flux, double value) { list[flux] = value; });
+        for (int n = 0; n < sweep.gas.scalars; ++n)
+          list[physics::flux_slot::first_scalar + n] = face.flux_of_scalar(n, sweep.stage.dt / view.dx(slot));
+      });
+}
+
+struct StoredFacesOfCell {
+  const StoredFluxes& stored;
+  int item;
+  Int3 cell;
+
+  template <int Axis>
+  BETTONG_INLINE StoredFace operator()(std::integral_constant<int, Axis> /*axis*/, int side) const {
+    return {stored(item, Axis, cell + along(Axis, side)), Axis};
+  }
+};
+
+void update_cells(const LeafView& view, const Sweep& sweep, const int* slots, std::size_t blocks,
+                  const StoredFluxes& stored, int* flags) {
+  for_lanes(
+      "hydro cells", Shape::device, blocks, all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
+        const int slot = slots[lane.item];
+        const Int3 cell = lane.cells.begin;
+        set_bits(flags + slot,
+                 update_cell(sweep, slot, cell, view.dx(slot), StoredFacesOfCell{stored, lane.item, cell}));
+      });
+}
+
+}  // namespace
+
+void sweep_on_device(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& slots, DeviceArray<double>& fluxes,
+                     int* flags) {
+  const LeafView view = mesh.leaf_view();
+  const std::size_t batch = std::max<std::size_t>(cells_per_batch / mesh.tree().box(0).count(), 1);
+  for (std::size_t first = 0; first < slots.size(); first += batch) {
+    const std::size_t blocks = std::min(batch, slots.size() - first),
+                      stride = FaceField::array_size(static_cast<int>(blocks), view.size);
+    fluxes.resize(stride * physics::flux_count(sweep.gas));
+    const StoredFluxes stored{{fluxes.data(), view.size}, static_cast<std::int64_t>(stride)};
+    find_fluxes<0>(view, sweep, slots.data() + first, blocks, stored);
+    find_fluxes<1>(view, sweep, slots.data() + first, blocks, stored);
+    find_fluxes<2>(view, sweep, slots.data() + first, blocks, stored);
+    update_cells(view, sweep, slots.data() + first, blocks, stored, flags);
+  }
+}
+
+void redo_troubled_cells(const Mesh& mesh, const Sweep& sweep, const BlockField& troubled, int* flags) {
+  const LeafView view = mesh.leaf_view();
+  for_leaves(
+      "first-order cells", mesh, KOKKOS_LAMBDA(const Lane& lane) {
+        const int slot = lane.item;
+        lane.for_each([&](const Int3& cell) {
+          int first_order = 0;
+          for (int face = 0; face < faces; ++face)
+            if (troubled(slot, cell)[0] > 0 || troubled.near(slot, cell + step_of(face))[0] > 0)
+              first_order |= 1 << face;
+          if (first_order != 0) set_bits(flags + slot, sweep_cell(sweep, slot, cell, view.dx(slot), first_order));
+        });
+      });
+}
+
+}  // namespace bettong::gpu
