@@ -1,4 +1,4 @@
-"""Time and peak memory per rank to start from a particle file and to restart, at the usual size and at ten times that."""
+"""Time and peak memory per rank to start from a particle file and to restart, at one size and at ten times that."""
 
 import os
 import subprocess

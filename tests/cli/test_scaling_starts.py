@@ -18,14 +18,17 @@ SPY = r"""
 #include <string>
 static ssize_t note(int file, ssize_t count) {
   char path[4096] = {};
-  if (readlink(("/proc/self/fd/" + std::to_string(file)).c_str(), path, 4095) < 0 || path[0] != '/' || count <= 0) return count;
+  if (readlink(("/proc/self/fd/" + std::to_string(file)).c_str(), path, 4095) < 0 || path[0] != '/' || count <= 0)
+    return count;
   FILE* log = fopen("reads", "a");
   fprintf(log, "%d %zd %s\n", getpid(), count, path);
   fclose(log);
   return count;
 }
 #define NEXT(name) reinterpret_cast<decltype(&name)>(dlsym(RTLD_NEXT, #name))
-extern "C" ssize_t pread(int file, void* to, size_t count, off_t at) { return note(file, NEXT(pread)(file, to, count, at)); }
+extern "C" ssize_t pread(int file, void* to, size_t count, off_t at) {
+  return note(file, NEXT(pread)(file, to, count, at));
+}
 extern "C" ssize_t read(int file, void* to, size_t count) { return note(file, NEXT(read)(file, to, count)); }
 """
 BOX = "mesh.cells=[16,16,16]\nmesh.lower=[0,0,0]\nmesh.upper=[1e3,1e3,1e3]\nmesh.block=8\ntime.max_steps=0\n"
