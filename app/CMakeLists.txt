@@ -11,6 +11,18 @@ add_custom_target(bettong_build_info BYPRODUCTS "${build_info}" VERBATIM COMMAND
 
 bettong_library(bettong_app SOURCES
   "${build_info}"
+  audit/audit_log.cpp
+  audit/audited_engine.cpp
+  audit/auditor.cpp
+  audit/collector.cpp
+  audit/comparison.cpp
+  audit/draw.cpp
+  audit/recompute.cpp
+  audit/referee_page.cpp
+  audit/sample_file.cpp
+  audit/sampler.cpp
+  audit/stored_check.cpp
+  commands/audit.cpp
   commands/command_line.cpp
   commands/diff.cpp
   commands/first_parting.cpp

@@ -33,6 +33,14 @@ int reproduce_command(const ReproduceOptions& options, const gpu::MpiRanks& rank
 // Before MPI starts. Does not return if all the chosen stretches are of one other edition, and its program is found.
 void hand_over_older_run(const ReproduceOptions& options);
 
+struct AuditOptions {
+  std::filesystem::path path;    // the folder of a run, or the file of a mismatch
+  std::filesystem::path output;  // empty: audit.html in that folder
+  int blocks = 3;
+};
+
+int audit_command(const AuditOptions& options, const gpu::MpiRanks& ranks);
+
 struct DiffOptions {
   std::filesystem::path a, b;
   io::CompareOptions compare;

@@ -36,7 +36,11 @@ void interact(Engine& engine, const Interaction& interaction) {
   if (!(interaction.radius() <= tree.block_size() >> (tree.finest_level() > 0 ? 1 : 0)))
     throw InputError("an interaction's radius is too large for these blocks. Keep it within " +
                      std::to_string(pmp::max_radius) + " cells, or raise mesh.block.");
-  if (!interact_on_kokkos(engine, interaction)) interact_on_reference(engine, interaction);
+  engine.interact({static_cast<double>(interaction.radius()), Interaction::needs_crowding, Interaction::needs_eta,
+                   [&](const Particle& particle) { return interaction.is_active(particle); },
+                   [&](Engine& own) {
+                     if (!interact_on_kokkos(own, interaction)) interact_on_reference(own, interaction);
+                   }});
 }
 
 }  // namespace bettong::app

@@ -8,6 +8,7 @@
 #include "core/block_tree.hpp"
 #include "core/books.hpp"
 #include "core/communicator.hpp"
+#include "core/inspection.hpp"
 #include "core/refinement.hpp"
 #include "core/state.hpp"
 
@@ -142,6 +143,13 @@ class Engine {
 
   // Waits for kernels that are still running, so that timers are true. Not collective.
   virtual void finish_work() {}
+
+  // Null for an engine that cannot be audited.
+  virtual Inspection* inspection() { return nullptr; }
+
+  // An engine may stand in for another, to watch it.
+  virtual Engine& unwrapped() { return *this; }
+  virtual void interact(const AnyInteraction& interaction) { interaction.run(*this); }
 };
 
 }  // namespace bettong

@@ -199,6 +199,11 @@ struct LayoutSettings {
   bool detect_device_buffers = false;   // asks MPI, in place of device_buffers
 };
 
+struct AuditSettings {
+  std::int64_t every = 100;  // steps; zero: never
+  int blocks = 3;
+};
+
 struct Settings {
   std::uint64_t seed = 1;
   MeshSettings mesh;
@@ -216,6 +221,7 @@ struct Settings {
   OutputSettings output;
   LayoutSettings layout;
   DrivingSettings driving{};
+  AuditSettings audit{};
 
   // The values that an engine holds per cell: the gas, then the potential if anything gravitates.
   int cell_values() const { return gas.fields() + (gravity.has_sources() ? 1 : 0); }

@@ -55,11 +55,13 @@ bettong_library(bettong_gpu SOURCES
   engine.cpp
   gravity/multigrid_bottom.cpp
   gravity/multigrid_plan.cpp
+  inspection.cpp
   mesh/block_io.cpp
   mesh/halo_plan.cpp
   mesh/mesh.cpp
   mesh/partition.cpp
   mesh/regrid.cpp
+  particles/sum_records.cpp
   particles/window_plan.cpp
   runtime/mpi_ranks.cpp
   PUBLIC bettong_kernels PRIVATE MPI::MPI_CXX)

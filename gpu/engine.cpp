@@ -1,5 +1,6 @@
 #include "gpu/engine.hpp"
 
+#include "gpu/inspection.hpp"
 #include "gpu/mesh/block_io.hpp"
 #include "gpu/operators.hpp"
 
@@ -20,7 +21,8 @@ class KokkosEngine final : public Engine {
         cooling_table_(settings_.cooling_table.values),
         thermal_(settings_, cooling_table_.data()),
         limits_(settings_, thermal_),
-        state_(settings_) {
+        state_(settings_),
+        inspection_(state_) {
     ranks.use_device_buffers(needs_no_host_copy(settings_.layout));
   }
 
@@ -125,6 +127,7 @@ class KokkosEngine final : public Engine {
     return books;
   }
   void finish_work() override { fence(); }
+  Inspection* inspection() override { return &inspection_; }
 
   State& state() { return state_; }
 
@@ -159,6 +162,7 @@ class KokkosEngine final : public Engine {
   physics::Thermal thermal_;
   physics::Limits limits_;
   State state_;
+  StateInspection inspection_;
 };
 
 }  // namespace
@@ -168,7 +172,7 @@ std::unique_ptr<Engine> make_engine(const Settings& settings, const MpiRanks& ra
 }
 
 State* state_of(Engine& engine) {
-  auto* own = dynamic_cast<KokkosEngine*>(&engine);
+  auto* own = dynamic_cast<KokkosEngine*>(&engine.unwrapped());
   return own != nullptr ? &own->state() : nullptr;
 }
 

@@ -93,6 +93,7 @@ struct State {
   TallyArray books;
   Totals host_books = Totals(book_slots);
   DeviceArray<CurvePoint> ejecta_table;
+  Inspection* inspection = nullptr;
 };
 
 }  // namespace bettong::gpu

@@ -12,5 +12,7 @@ bettong_library(bettong_reference SOURCES
   poisson.cpp
   sinks.cpp
   stars.cpp
+  sum_check.cpp
+  window.cpp
   work.cpp
   PUBLIC bettong_physics Boost::headers)

@@ -20,6 +20,7 @@ class Composite {
   }
 
   void load_walls(const physics::WallValues& values) { on_walls_ = wall_field(levels_, values); }
+  void take_walls(Field on_walls) { on_walls_ = std::move(on_walls); }
 
   // The potential of a cell's neighbour, or its ghost. `values` is that of the cell's level.
   double beside(const Array& values, int level, const Int3& cell, const Int3& step) const {

@@ -114,7 +114,7 @@ class ReferenceEngine final : public Engine {
   void regrid(const BlockTree& tree) override {
     if (tree == *tree_) return;
     tree_ = tree;
-    reference::regrid(*state_, tree);
+    reference::regrid(*state_, Levels(tree));
     find_accelerations(*state_);
   }
 
@@ -132,6 +132,12 @@ class ReferenceEngine final : public Engine {
   }
 
   Tallies take_books() override { return state_ ? state_->books.take() : Tallies(book_slots); }
+
+  void open_window(const BlockTree& tree, const Window& window) {
+    tree_ = tree;
+    state_.emplace(settings_, Levels(tree, window));
+    state_->books = Tally(0);
+  }
 
   State& state() { return *state_; }
 
@@ -180,8 +186,14 @@ class ReferenceEngine final : public Engine {
 
 std::unique_ptr<Engine> make_engine(const Settings& settings) { return std::make_unique<ReferenceEngine>(settings); }
 
+std::unique_ptr<Engine> make_engine(const Settings& settings, const BlockTree& tree, const Window& window) {
+  auto engine = std::make_unique<ReferenceEngine>(settings);
+  engine->open_window(tree, window);
+  return engine;
+}
+
 State* state_of(Engine& engine) {
-  auto* own = dynamic_cast<ReferenceEngine*>(&engine);
+  auto* own = dynamic_cast<ReferenceEngine*>(&engine.unwrapped());
   return own != nullptr ? &own->state() : nullptr;
 }
 

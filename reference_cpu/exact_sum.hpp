@@ -30,7 +30,10 @@ class Tally {
  public:
   explicit Tally(int slots) : sums_(slots) {}
 
-  void add(int slot, double term) { sums_[slot].add(term); }
+  // One of no slots drops all terms.
+  void add(int slot, double term) {
+    if (!sums_.empty()) sums_[slot].add(term);
+  }
 
   // Returns the sums and starts again from zero.
   Tallies take();

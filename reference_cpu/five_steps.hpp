@@ -7,6 +7,7 @@
 #include "core/pmp/failure.hpp"
 #include "core/pmp/interaction.hpp"
 #include "reference_cpu/state.hpp"
+#include "reference_cpu/sum_check.hpp"
 
 namespace bettong::reference {
 
@@ -59,7 +60,7 @@ class Stencil {
     result.index = cell;
     pmp::set_sizes(result, dx(), leaf_level - level_, octant_of(leaf));
     result.values = values_[leaf_level](leaf);
-    result.handle = levels_.box(leaf_level).offset(leaf) * levels_.count() + leaf_level;
+    result.handle = levels_.place_of(leaf_level, leaf) * levels_.count() + leaf_level;
     TouchedCell& touched = touched_[result.handle];
     touched.level = leaf_level;
     touched.index = leaf;
@@ -91,12 +92,25 @@ TouchedCells interact(State& state, std::vector<Particle>& particles, const Inte
     return Stencil(state.levels, before, touched, particle->position, interaction.radius());
   };
 
+  int round = 0;
+  const auto add = [&](ExactSum& sum, const Particle& particle, const pmp::Piece& piece, int component, double term) {
+    sum.add(term);
+    const TouchedCell& cell = touched[piece.handle];
+    if (state.other_sums != nullptr)
+      state.other_sums->add_term({round, component, cell.level, cell.index}, particle.position, piece.index, term);
+  };
+  const auto total_of = [&](const ExactSum& sum, const TouchedCell& cell, int component) {
+    return state.other_sums != nullptr ? state.other_sums->total({round, component, cell.level, cell.index})
+                                       : sum.rounded();
+  };
+
   if (Interaction::needs_crowding) {
     for (const Particle* particle : active)
       stencil(particle).for_each([&](const pmp::Piece& piece) {
-        touched[piece.handle].crowding.add(piece.leaf_share * interaction.crowding(piece));
+        add(touched[piece.handle].crowding, *particle, piece, 0, piece.leaf_share * interaction.crowding(piece));
       });
-    for (auto& [handle, cell] : touched) cell.rounded_crowding = cell.crowding.rounded();
+    for (auto& [handle, cell] : touched) cell.rounded_crowding = total_of(cell.crowding, cell, 0);
+    ++round;
   }
 
   // Step 1.
@@ -106,14 +120,14 @@ TouchedCells interact(State& state, std::vector<Particle>& particles, const Inte
       if (!is_finite(amount)) throw pmp::deposit_not_finite(state.geometry(), cell.level, cell.index);
       std::vector<ExactSum>& sums = cell.deposit;
       sums.resize(interaction.components());
-      sums[component].add(piece.leaf_share * amount);
+      add(sums[component], *particle, piece, component, piece.leaf_share * amount);
     });
 
   // Steps 2, 3 and 5.
   for (auto& [handle, cell] : touched) {
     if (cell.deposit.empty()) continue;
     std::vector<double> total;
-    for (const ExactSum& sum : cell.deposit) total.push_back(sum.rounded());
+    for (const ExactSum& sum : cell.deposit) total.push_back(total_of(sum, cell, static_cast<int>(total.size())));
     const pmp::Cell leaf{state.gas[cell.level](cell.index), state.scratch[cell.level](cell.index).first,
                          state.geometry().spacing(cell.level)};
     cell.eta = pmp::limit_and_apply(interaction, leaf, {total.data()}, state.books);

@@ -55,7 +55,7 @@ Fluxes compute_fluxes(const State& state, const Field& gas, const Field& marks, 
     state.levels.for_each_leaf([&](int level, const Int3& cell) {
       const Int3 next = cell + along(axis, 1);
       compute(level, cell);
-      if (!state.levels.box(level).contains(next) || state.levels.status(level, next) != Status::leaf)
+      if (!state.levels.worked(level).contains(next) || state.levels.status(level, next) != Status::leaf)
         compute(level, next);
     });
   }
@@ -162,6 +162,13 @@ std::optional<StageResult> run_stage(State& state, const Field& input, const Fie
   }
 }
 
+void reconcile_leaves(State& state, const Field& marks, Field& gas) {
+  state.levels.for_each_leaf([&](int level, const Int3& cell) {
+    physics::reconcile_energies(gas[level](cell), state.geometry().volume(level), state.settings.gas, state.books,
+                                trusts_total(marks, level, cell));
+  });
+}
+
 }  // namespace
 
 bool advance_gas(State& state, double dt, bool allow_floors) {
@@ -177,11 +184,18 @@ bool advance_gas(State& state, double dt, bool allow_floors) {
     state.work->marks = marks;
   }
   state.gas = second->gas;
-  state.levels.for_each_leaf([&](int level, const Int3& cell) {
-    physics::reconcile_energies(state.gas[level](cell), state.geometry().volume(level), state.settings.gas, state.books,
-                                trusts_total(marks, level, cell));
-  });
+  reconcile_leaves(state, marks, state.gas);
   return true;
+}
+
+HydroStages repeat_hydro(State& state, const HydroStages& given, double dt) {
+  const Field marks = state.levels.extended(given.marks);
+  // Floors change only cells that would have failed the step.
+  StageResult first = *run_stage(state, state.gas, marks, {dt, false}, true),
+              second = *run_stage(state, given.first, marks, {dt, true}, true);
+  if (state.work) note_flow(first.fluxes, second.fluxes, dt, *state.work);
+  reconcile_leaves(state, marks, second.gas);
+  return {mark_cells(state), std::move(first.gas), std::move(second.gas)};
 }
 
 }  // namespace bettong::reference

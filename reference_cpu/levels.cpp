@@ -20,7 +20,21 @@ void fill_beyond_faces(Array& array, const Geometry& geometry, int level) {
   }
 }
 
+Status status_in(const BlockTree& tree, int level, const Int3& cell) {
+  const std::optional<BlockKey> deepest = tree.covering_block(level + 1, 2 * tree.geometry().wrapped(level, cell));
+  return !deepest || deepest->level < level ? Status::absent
+                                            : (deepest->level == level ? Status::leaf : Status::covered);
+}
+
 }  // namespace
+
+std::int64_t Array::place_of_image(Int3 cell) const {
+  for (int axis = 0; axis < 3; ++axis)
+    if (const int period = (*period_)[axis];
+        period > 0 && (cell[axis] < box_.begin[axis] || cell[axis] >= box_.end[axis]))
+      cell[axis] = box_.begin[axis] + ((cell[axis] - box_.begin[axis]) % period + period) % period;
+  return box_.contains(cell) ? box_.offset(cell) : box_.count();
+}
 
 void prolong(const Array& coarse, const Int3& cell, physics::Children kind, CellValues child) {
   const auto near = [&](const Int3& step) { return coarse(coarsen(cell) + step); };
@@ -40,12 +54,45 @@ Levels::Levels(const BlockTree& tree) : geometry_(tree.geometry()), boxes_(tree.
       status_[level][boxes_[level].offset(cell)] = tree[node].is_leaf() ? Status::leaf : Status::covered;
     });
   }
+  worked_ = filled_ = boxes_;
+  places_ = new_field(0);
+}
+
+Levels::Levels(const BlockTree& tree, const Window& window)
+    : geometry_(tree.geometry()),
+      tree_(tree),
+      boxes_(window.held),
+      worked_(window.worked),
+      filled_(window.filled),
+      places_(new_field(0)) {
+  const int size = tree.block_size();
+  for (int level = 0; level < count(); ++level) {
+    std::vector<Status>& statuses = status_.emplace_back(boxes_[level].count(), Status::absent);
+    for_each_image(geometry_, level, boxes_[level], [&](const Box& part, const Int3& shift) {
+      for_each_cell({part.begin / size, (part.end - all_axes(1)) / size + all_axes(1)}, [&](const Int3& index) {
+        const Status of_block = status_in(tree, level, size * index);
+        for_each_cell(intersection(part, {size * index, size * (index + all_axes(1))}),
+                      [&](const Int3& cell) { statuses[boxes_[level].offset(cell - shift)] = of_block; });
+      });
+    });
+  }
+}
+
+std::optional<Int3> Levels::period(int level) const {
+  if (!tree_) return std::nullopt;
+  Int3 cells = geometry_.box(level).end;
+  for (int axis = 0; axis < 3; ++axis) cells[axis] *= geometry_.is_periodic(axis) ? 1 : 0;
+  return cells;
 }
 
 Status Levels::status(int level, const Int3& cell) const {
+  if (level >= count()) return Status::absent;
+  if (tree_) {
+    const std::int64_t place = place_of(level, cell);
+    return place < boxes_[level].count() ? status_[level][place] : status_in(*tree_, level, cell);
+  }
   const Int3 inside = geometry_.wrapped(level, cell);
-  if (level >= count() || !boxes_[level].contains(inside)) return Status::absent;
-  return status_[level][boxes_[level].offset(inside)];
+  return boxes_[level].contains(inside) ? status_[level][boxes_[level].offset(inside)] : Status::absent;
 }
 
 int Levels::level_at(const Real3& position) const {
@@ -56,7 +103,8 @@ int Levels::level_at(const Real3& position) const {
 
 Field Levels::new_field(int fields, int margin) const {
   Field values;
-  for (const Box& box : boxes_) values.emplace_back(box.grown(margin), fields);
+  for (int level = 0; level < count(); ++level)
+    values.emplace_back(boxes_[level].empty() ? Box{} : boxes_[level].grown(margin), fields, period(level));
   return values;
 }
 
@@ -75,8 +123,9 @@ void Levels::restrict_to(int level, Field& values) const {
 Field Levels::extended(Field values) const {
   restrict_all(values);
   const int fields = values[0].fields();
-  Field result = new_field(fields, physics::hydro_reach);
+  Field result;
   for (int level = 0; level < count(); ++level) {
+    result.emplace_back(tree_ ? filled_[level] : boxes_[level].grown(physics::hydro_reach), fields, period(level));
     for_each_cell(result[level].box(), [&](const Int3& cell) {
       const Int3 inside = geometry_.wrapped(level, cell);
       if (!geometry_.box(level).contains(inside)) return;

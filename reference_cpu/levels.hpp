@@ -1,27 +1,38 @@
 // The reference engine's mesh: one array per level, over the box around that level's cells.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "core/block_tree.hpp"
 #include "core/state.hpp"
 #include "physics/mesh/gas_prolongation.hpp"
+#include "reference_cpu/window.hpp"
 
 namespace bettong::reference {
 
-// Several numbers for each cell of a box.
+// Several numbers for each cell of a box. A window's array has a period along each axis, or zero, and finds a cell by
+// any of its indices; all cells that it lacks share one spare place, whose values reach no result that counts.
 class Array {
  public:
-  Array(const Box& box, int fields) : box_(box), fields_(fields), values_(box.count() * fields) {}
+  Array(const Box& box, int fields, const std::optional<Int3>& period = {})
+      : box_(box), fields_(fields), period_(period), values_((box.count() + 1) * fields) {}
 
   const Box& box() const { return box_; }
   int fields() const { return fields_; }
-  CellValues operator()(const Int3& cell) { return {&values_[box_.offset(cell) * fields_]}; }
-  ConstCellValues operator()(const Int3& cell) const { return {&values_[box_.offset(cell) * fields_]}; }
+  CellValues operator()(const Int3& cell) { return {&values_[place_of(cell) * fields_]}; }
+  ConstCellValues operator()(const Int3& cell) const { return {&values_[place_of(cell) * fields_]}; }
+
+  std::int64_t place_of(const Int3& cell) const {
+    return !period_ || box_.contains(cell) ? box_.offset(cell) : place_of_image(cell);
+  }
 
  private:
+  std::int64_t place_of_image(Int3 cell) const;
+
   Box box_;
   int fields_;
+  std::optional<Int3> period_;
   std::vector<double> values_;
 };
 
@@ -55,9 +66,17 @@ class Levels {
  public:
   explicit Levels(const BlockTree& tree);
 
+  // Arrays hold only the window, and loops over leaves visit only its worked ones.
+  Levels(const BlockTree& tree, const Window& window);
+
   const Geometry& geometry() const { return geometry_; }
   int count() const { return static_cast<int>(boxes_.size()); }
   const Box& box(int level) const { return boxes_[level]; }
+
+  const Box& worked(int level) const { return worked_[level]; }
+
+  // Tells the cells of a level apart.
+  std::int64_t place_of(int level, const Int3& cell) const { return places_[level].place_of(cell); }
 
   // Looks across periodic faces. Beyond other faces every cell is absent.
   Status status(int level, const Int3& cell) const;
@@ -69,8 +88,8 @@ class Levels {
 
   template <class Visit>
   void for_each(Status wanted, int level, Visit&& visit) const {
-    for_each_cell(boxes_[level], [&](const Int3& cell) {
-      if (status_[level][boxes_[level].offset(cell)] == wanted) visit(cell);
+    for_each_cell(wanted == Status::leaf ? worked_[level] : filled_[level], [&](const Int3& cell) {
+      if (status_[level][boxes_[level].offset(cell)] == wanted) visit(tree_ ? geometry_.wrapped(level, cell) : cell);
     });
   }
 
@@ -84,13 +103,18 @@ class Levels {
   void restrict_all(Field& values) const;
   void restrict_to(int level, Field& values) const;
 
-  // Cell values, defined everywhere within the hydro's reach of each level's box: a covered cell is the mean of its
-  // children, an absent one is prolonged from the level below, and beyond a face its boundary condition holds.
+  // Cell values, defined everywhere within the hydro's reach of each level's box, or in a window's filled boxes: a
+  // covered cell is the mean of its children, an absent one is prolonged from the level below, and beyond a face its
+  // boundary condition holds.
   Field extended(Field values) const;
 
  private:
+  std::optional<Int3> period(int level) const;
+
   Geometry geometry_;
-  std::vector<Box> boxes_;
+  std::optional<BlockTree> tree_;  // for a window: it knows the cells beyond
+  std::vector<Box> boxes_, worked_, filled_;
+  Field places_;  // of no values
   std::vector<std::vector<Status>> status_;
 };
 

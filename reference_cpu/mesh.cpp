@@ -1,5 +1,6 @@
 #include "reference_cpu/mesh.hpp"
 
+#include <map>
 #include <utility>
 
 #include "physics/mesh/refinement_criteria.hpp"
@@ -25,21 +26,23 @@ Field carried_over(const Field& values, const Levels& from, const Levels& to) {
 std::vector<LeafFlags> flag_leaves(const State& state, const BlockTree& tree) {
   const Settings& settings = state.settings;
   const Field gas = state.levels.extended(state.gas);
-  std::vector<LeafFlags> flags(tree.size());
-  for (int node = 0; node < tree.size(); ++node) flags[node].node = node;
+  std::map<int, LeafFlags> flags;
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
     physics::flag_cell([&](const Int3& step) { return gas[level](cell + step); }, cell, state.geometry().spacing(level),
-                       settings.refinement, settings.gas, flags[tree.node_at(level, cell)]);
+                       settings.refinement, settings.gas, flags[tree.covering_node(level, cell)]);
   });
   for (const Particle& particle : state.particles) {
-    const int leaf = tree.leaf_at(particle.position);
-    physics::flag_particle(particle, state.geometry(), tree[leaf].level, settings.refinement, flags[leaf]);
+    physics::flag_particle(particle, state.geometry(), state.levels.level_at(particle.position), settings.refinement,
+                           flags[tree.leaf_at(particle.position)]);
   }
-  return flags;
+  std::vector<LeafFlags> list;
+  list.reserve(flags.size());
+  for (const auto& [node, of_leaf] : flags) list.push_back({node, of_leaf.refine, of_leaf.keep});
+  return list;
 }
 
-void regrid(State& state, const BlockTree& tree) {
-  const Levels old = std::exchange(state.levels, Levels(tree));
+void regrid(State& state, Levels levels) {
+  const Levels old = std::exchange(state.levels, std::move(levels));
   state.gas = carried_over(state.gas, old, state.levels);
   state.potential = carried_over(state.potential, old, state.levels);
   if (!state.sink_potential.empty()) state.sink_potential = carried_over(state.sink_potential, old, state.levels);

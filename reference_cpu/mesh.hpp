@@ -7,6 +7,6 @@
 namespace bettong::reference {
 
 std::vector<LeafFlags> flag_leaves(const State& state, const BlockTree& tree);
-void regrid(State& state, const BlockTree& tree);
+void regrid(State& state, Levels levels);
 
 }  // namespace bettong::reference

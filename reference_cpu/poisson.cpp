@@ -44,6 +44,22 @@ void for_each_at_level_edge(const Levels& levels, Visit visit) {
   });
 }
 
+Field source_of(const Levels& levels, const Field& density, double background) {
+  Field source = levels.new_field(1);
+  levels.for_each_leaf([&](int level, const Int3& cell) {
+    source[level](cell)[0] =
+        physics::four_pi_G * square(levels.geometry().spacing(level)) * (density[level](cell)[0] - background);
+  });
+  return source;
+}
+
+void shift_sources(const Levels& levels, Field& source) {
+  for_each_at_level_edge(levels, [&](int level, const Int3& first, const physics::LevelEdge& edge) {
+    physics::shift_source_at_edge(
+        [&](int octant) -> double& { return source[level](first + octant_offset(octant))[0]; }, edge);
+  });
+}
+
 // For the density in the scratch field.
 void solve_part(const State& state, Field& potential, physics::PartsSolved& parts) {
   const GravitySettings& settings = state.settings.gravity;
@@ -55,11 +71,9 @@ void solve_part(const State& state, Field& potential, physics::PartsSolved& part
   const double mean_density = mean_of(levels, density), background = open_axes == 0 ? mean_density : 0;
   parts.mean_density += mean_density;
   parts.add_walls(sums_of(levels, density, physics::WallDensities{}));
-  Field source = levels.new_field(1);
+  Field source = source_of(levels, density, background);
   double largest_source = 0;
   levels.for_each_leaf([&](int level, const Int3& cell) {
-    source[level](cell)[0] =
-        physics::four_pi_G * square(geometry.spacing(level)) * (density[level](cell)[0] - background);
     largest_source = maximum(largest_source, magnitude(source[level](cell)[0]));
   });
   if (largest_source == 0) {
@@ -67,10 +81,7 @@ void solve_part(const State& state, Field& potential, physics::PartsSolved& part
     return parts.add_result({0, 0, true}, geometry);
   }
   parts.largest_source = maximum(parts.largest_source, largest_source);
-  for_each_at_level_edge(levels, [&](int level, const Int3& first, const physics::LevelEdge& edge) {
-    physics::shift_source_at_edge(
-        [&](int octant) -> double& { return source[level](first + octant_offset(octant))[0]; }, edge);
-  });
+  shift_sources(levels, source);
 
   PoissonResult result;
   Composite composite(levels, potential, physics::Walls::fixed);
@@ -141,10 +152,21 @@ PoissonResult solve_potential(State& state) {
   return parts.result;
 }
 
+Field residuals_of(const Levels& levels, const Field& density, double background, Field potential, Field on_walls) {
+  Field residuals = source_of(levels, density, background);
+  shift_sources(levels, residuals);
+  Composite composite(levels, potential, physics::Walls::fixed);
+  composite.take_walls(std::move(on_walls));
+  levels.for_each_leaf(
+      [&](int level, const Int3& cell) { residuals[level](cell)[0] -= composite.laplacian(level, cell); });
+  return residuals;
+}
+
 Field potential_of_others(const State& state) {
   Field potential = state.potential;
-  state.levels.for_each_leaf(
-      [&](int level, const Int3& cell) { potential[level](cell)[0] -= state.of_sinks(level, cell); });
+  for (int level = 0; level < state.levels.count(); ++level)
+    for_each_cell(state.levels.box(level),
+                  [&](const Int3& cell) { potential[level](cell)[0] -= state.of_sinks(level, cell); });
   return potential;
 }
 

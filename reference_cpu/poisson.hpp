@@ -16,6 +16,9 @@ void deposit_mass(State& state, physics::Clouds chosen);
 // Does not find the accelerations.
 PoissonResult solve_potential(State& state);
 
+// Times dx^2. `on_walls` is a wall_field.
+Field residuals_of(const Levels& levels, const Field& density, double background, Field potential, Field on_walls);
+
 // The potential without the sinks' part.
 Field potential_of_others(const State& state);
 

@@ -20,10 +20,13 @@ struct Work {
   Field marks;
 };
 
+class SumCheck;
+
 struct State {
-  State(const Settings& case_settings, const BlockTree& tree)
+  State(const Settings& case_settings, const BlockTree& tree) : State(case_settings, Levels(tree)) {}
+  State(const Settings& case_settings, Levels cells)
       : settings(case_settings),
-        levels(tree),
+        levels(std::move(cells)),
         gas(levels.new_field(settings.gas.fields())),
         potential(levels.new_field(1)),
         scratch(levels.new_field(1)) {}
@@ -52,7 +55,8 @@ struct State {
   Tally books{book_slots};
   Field sink_potential, acceleration_of_sinks;  // only after a solve with sinks
   std::optional<Work> work;
-  Field driving;  // the pattern that was last surveyed
+  Field driving;                   // the pattern that was last surveyed
+  SumCheck* other_sums = nullptr;  // in place of the exact ones
 };
 
 }  // namespace bettong::reference

@@ -70,6 +70,18 @@ void add_reproduce(CLI::App& app, ReproduceOptions& options, int& status) {
   });
 }
 
+void add_audit(CLI::App& app, AuditOptions& options, int& status) {
+  CLI::App& audit = *app.add_subcommand(
+      "audit", "Check a finished run and write a page for a referee, or replay a mismatch. Exit 1: a check failed.");
+  audit.add_option("path", options.path, "The folder of a run, or the file that a mismatch left")->required();
+  audit.add_option("-o,--output", options.output, "The page to write; by default audit.html in the run's folder");
+  audit.add_option("--blocks", options.blocks, "Parts of each snapshot that go through both engines")
+      ->check(CLI::Range(0, 100000))
+      ->capture_default_str();
+  audit.callback(
+      [&] { status = with_ranks([&](const gpu::MpiRanks& ranks) { return audit_command(options, ranks); }); });
+}
+
 void add_diff(CLI::App& app, DiffOptions& options, int& status) {
   CLI::App& diff =
       *app.add_subcommand("diff", "Compare two snapshots or runs. Exit 0: the same; 1: different; 2: trouble.");
@@ -162,6 +174,8 @@ int run_command_line(int argc, char** argv) {
   add_run(app, run, status);
   ReproduceOptions reproduce;
   add_reproduce(app, reproduce, status);
+  AuditOptions audit;
+  add_audit(app, audit, status);
   add_diff(app, diff, status);
   const std::string python_commands[] = {
       app.add_subcommand("verify", "Run the convergence and bitwise suites, and write a report.")->get_name(),

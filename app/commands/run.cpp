@@ -3,6 +3,8 @@
 
 #include <cmath>
 
+#include "app/audit/audit_log.hpp"
+#include "app/audit/audited_engine.hpp"
 #include "app/commands.hpp"
 #include "app/run/checkpoint.hpp"
 #include "app/run/console.hpp"
@@ -32,7 +34,7 @@ class Run {
         folder_(choose_folder()),
         source_(lock_folder_and_find_source()),
         case_(continued(std::move(the_case))),
-        simulation_(case_, make_engine(options.engine, case_.settings, ranks)) {
+        simulation_(case_, audited(make_engine(options.engine, case_.settings, ranks))) {
     // The reference engine keeps several copies of everything.
     simulation_.available_memory = available_memory(ranks) / (options.engine == "reference" ? 5 : 1);
   }
@@ -60,6 +62,13 @@ class Run {
  private:
   const Progress& progress() const { return simulation_.progress; }
   const OutputSettings& output() const { return simulation_.settings().output; }
+
+  std::unique_ptr<Engine> audited(std::unique_ptr<Engine> engine) {
+    if (case_.settings.audit.every == 0 || engine->inspection() == nullptr) return engine;
+    auto watched = std::make_unique<audit::AuditedEngine>(std::move(engine), case_.settings);
+    auditor_ = &watched->auditor();
+    return watched;
+  }
 
   RunFolder choose_folder() const {
     std::string path;
@@ -135,6 +144,14 @@ class Run {
       folder_.remove_leftovers();
     });
     logs_.emplace(folder_, simulation_);
+    ranks_.on_root([&] {
+      if (auditor_ != nullptr || fs::exists(folder_.audit_log()))
+        audit_log_.emplace(folder_.audit_log(), progress().step);
+    });
+    if (auditor_ != nullptr)
+      simulation_.before_action = [this](const std::string& name, double dt) {
+        auditor_->begin_action(name, progress().time, dt);
+      };
     console_.line(fmt::format("{} {} on {} rank(s) with the {} engine: {} cells; writing to {}",
                               source_.empty() ? "starting" : "continuing",
                               (source_.empty() ? options_.case_path : source_).string(), ranks_.size(), options_.engine,
@@ -157,20 +174,48 @@ class Run {
     try {
       work();
     } catch (const RunError& error) {
+      const RunError cause(error.what() + end_audit(progress().step + 1));
       console_.line(fmt::format("failed: {}\nrepeating the run from its last snapshot, to keep the last good state",
-                                error.what()));
-      throw explain_failure(error, simulation_, folder_, last_snapshot_, [&](double step_seconds) {
+                                cause.what()));
+      const RunError explained = explain_failure(cause, simulation_, folder_, last_snapshot_, [&](double step_seconds) {
         return requests_.poll(ranks_, folder_.stop_file(), simulation_.settings(), step_seconds).stop;
       });
+      if (auditor_ == nullptr || !auditor_->finding()) throw RunError(explained);
+      summarise_mismatch();
+      const std::string text = explained.what();
+      throw RunError(text.rfind(cause.what(), 0) == 0 ? text : cause.what() + (" The repeat ended: " + text));
+    }
+  }
+
+  // Returns what to tell the user of a mismatch.
+  std::string end_audit(std::int64_t step) {
+    if (auditor_ == nullptr) return "";
+    const std::map<audit::Stage, audit::Counts> counts = auditor_->end_step();
+    if (!counts.empty()) ranks_.on_root([&] { audit_log_->append(step, counts); });
+    if (!auditor_->finding()) return "";
+    ranks_.on_root([&] { audit::write_finding(folder_.mismatch(step), *auditor_->finding(), case_); });
+    return fmt::format(" 'bettong audit {}' replays it; add that file to a bug report.",
+                       folder_.mismatch(step).string());
+  }
+
+  // Of the last good state.
+  void summarise_mismatch() {
+    try {
+      restore_snapshot(latest_whole_snapshot(), simulation_);
+      write_summary("audit");
+    } catch (const std::runtime_error& error) {
+      console_.line(fmt::format("no summary was written: {}", error.what()));
     }
   }
 
   void take_step() {
     std::optional<Survey> survey;
+    if (auditor_ != nullptr) auditor_->begin_step(progress().step);
     explaining_failure([&] {
       survey = simulation_.step();
       if (!survey && simulation_.is_finished()) survey = simulation_.survey();
     });
+    end_audit(progress().step);
     logs_->write_step(survey);
   }
 
@@ -211,6 +256,31 @@ class Run {
                                     steps_left * step_seconds_ / static_cast<double>(steps_taken)));
   }
 
+  // Returns the digest.
+  std::string write_summary(const std::string& ended_by) {
+    rusage usage{};
+    getrusage(RUSAGE_SELF, &usage);
+    RunFacts facts{options_.engine,
+                   ranks_.size(),
+                   simulation_.digest(),
+                   ended_by,
+                   step_seconds_,
+                   requests_.wall_seconds(),
+                   1024.0 * static_cast<double>(ranks_.sum_of(usage.ru_maxrss))};
+    ranks_.on_root([&] {
+      const audit::AuditTotals totals = audit::read_audit_log(folder_.audit_log());
+      facts.audit = {{"steps", totals.steps},
+                     {"cells", totals.all.cells},
+                     {"particles", totals.all.particles},
+                     {"sums", totals.all.sums},
+                     {"rounding_boundaries", totals.all.rounding_boundaries},
+                     {"mismatches", totals.all.mismatches}};
+      facts.audit_seconds = auditor_ != nullptr ? auditor_->seconds() : 0;
+      io::replace_file(folder_.summary(), summary_json(simulation_, facts));
+    });
+    return facts.digest;
+  }
+
   void finish(const std::string& ended_by) {
     simulation_.raise_peaks(simulation_.survey());
     if (output().slice)
@@ -219,19 +289,10 @@ class Run {
                       io::write_slice_image(folder_.slice(), simulation_.engine(), simulation_.temperature(),
                                             fmt::format("step {}, {}", progress().step, time_text(progress().time)),
                                             simulation_.settings().gas.has_one_sound_speed())));
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
-    const RunFacts facts{options_.engine,
-                         ranks_.size(),
-                         simulation_.digest(),
-                         ended_by,
-                         step_seconds_,
-                         requests_.wall_seconds(),
-                         1024.0 * static_cast<double>(ranks_.sum_of(usage.ru_maxrss))};
-    ranks_.on_root([&] { io::replace_file(folder_.summary(), summary_json(simulation_, facts)); });
+    const std::string digest = write_summary(ended_by);
     if (!simulation_.is_finished())
       console_.line(fmt::format("stopped by {}; continue with --restart latest", ended_by));
-    console_.line(closing_lines(simulation_) + "digest " + facts.digest);
+    console_.line(closing_lines(simulation_) + "digest " + digest);
   }
 
   const RunOptions& options_;
@@ -242,7 +303,9 @@ class Run {
   FolderLock lock_;
   const fs::path source_;  // the snapshot to continue, if any
   const Case case_;
+  audit::Auditor* auditor_ = nullptr;  // within the simulation's engine
   Simulation simulation_;
+  std::optional<audit::AuditLog> audit_log_;  // on the root
   std::optional<RunLogs> logs_;
   std::int64_t last_snapshot_ = 0;
   double step_seconds_ = 0;

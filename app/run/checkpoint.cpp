@@ -124,13 +124,6 @@ bool stored_case_says(const fs::path& path, const char* section, const char* key
   }
 }
 
-std::vector<io::ParticleBox> share_of_particles(const io::Plotfile& snapshot, const io::ParticleSet& set,
-                                                const Communicator& ranks) {
-  if (snapshot.index() != nullptr) return snapshot.index()->share_of_particles(set.count, ranks);
-  return {set.boxes.begin() + static_cast<std::ptrdiff_t>(ranks.share_begin(set.boxes.size())),
-          set.boxes.begin() + static_cast<std::ptrdiff_t>(ranks.share_end(set.boxes.size()))};
-}
-
 }  // namespace
 
 void save_snapshot(const fs::path& path, Simulation& simulation) {
@@ -144,7 +137,7 @@ void save_snapshot(const fs::path& path, Simulation& simulation) {
        simulation.temperature(), attachments_of(simulation, has_sinks), has_sinks});
 }
 
-StoredRun open_stored_run(const fs::path& path, const Communicator& ranks) {
+StoredRun open_stored_cells(const fs::path& path, const Communicator& ranks) {
   io::verify_checksums(path, ranks);
   std::optional<StoredRun> stored;
   ranks.together([&] {
@@ -157,13 +150,20 @@ StoredRun open_stored_run(const fs::path& path, const Communicator& ranks) {
               manifest.at("digest"),
               manifest.at("isothermal"),
               {}};
-    for (const io::ParticleSet& set : stored->cells.particle_sets)
-      for (const io::ParticleBox& box : share_of_particles(stored->cells, set, ranks)) {
-        const std::vector<Particle> in_box = io::read_snapshot_particles(stored->cells, set, box);
-        stored->particles.insert(stored->particles.end(), in_box.begin(), in_box.end());
-      }
   });
   return std::move(*stored);
+}
+
+StoredRun open_stored_run(const fs::path& path, const Communicator& ranks) {
+  StoredRun stored = open_stored_cells(path, ranks);
+  ranks.together([&] {
+    for (const io::ParticleSet& set : stored.cells.particle_sets)
+      for (const io::ParticleBox& box : stored.cells.share_of_particles(set, ranks)) {
+        const std::vector<Particle> in_box = io::read_snapshot_particles(stored.cells, set, box);
+        stored.particles.insert(stored.particles.end(), in_box.begin(), in_box.end());
+      }
+  });
+  return stored;
 }
 
 std::optional<int> stored_edition(const fs::path& path) { return edition_stated(path, "edition"); }

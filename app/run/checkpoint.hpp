@@ -25,6 +25,7 @@ struct StoredRun {
 };
 
 StoredRun open_stored_run(const std::filesystem::path& path, const Communicator& ranks);
+StoredRun open_stored_cells(const std::filesystem::path& path, const Communicator& ranks);  // with no particles
 
 // The edition of the numerics that wrote a snapshot, or nothing if Bettong did not. Not collective.
 std::optional<int> stored_edition(const std::filesystem::path& path);

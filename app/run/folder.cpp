@@ -56,11 +56,11 @@ void RunFolder::create() const {
 
 void RunFolder::remove_run() const {
   for (const std::int64_t step : snapshot_steps()) remove_snapshot(step);
-  for (const fs::path& file : {history(), sinks(), digests()}) fs::remove(file);
+  for (const fs::path& file : {history(), sinks(), digests(), audit_log()}) fs::remove(file);
 }
 
 void RunFolder::remove_leftovers() const {
-  for (const fs::path& file : {summary(), slice(), stop_file()}) fs::remove(file);
+  for (const fs::path& file : {summary(), slice(), audit_page(), stop_file()}) fs::remove(file);
   for (const fs::directory_entry& entry : fs::directory_iterator(path_))
     if (entry.path().filename().string().rfind(".plt", 0) == 0 && entry.path().extension() == ".partial")
       fs::remove_all(entry.path());
@@ -83,9 +83,9 @@ std::optional<fs::path> RunFolder::set_aside_from(std::int64_t step) const {
   if (steps.empty() || steps.back() < step) return std::nullopt;
   fs::path aside;
   for (int n = 1; aside.empty() || !fs::create_directory(aside); ++n) aside = path_ / fmt::format("superseded-{}", n);
-  for (const fs::path& log : {history(), sinks(), digests()})
+  for (const fs::path& log : {history(), sinks(), digests(), audit_log()})
     if (fs::exists(log)) fs::copy_file(log, aside / log.filename());
-  for (const fs::path& file : {summary(), slice()})
+  for (const fs::path& file : {summary(), slice(), audit_page()})
     if (fs::exists(file)) fs::rename(file, aside / file.filename());
   for (const std::int64_t later : steps)
     if (later >= step) fs::rename(snapshot(later), aside / snapshot(later).filename());

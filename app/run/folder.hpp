@@ -21,6 +21,11 @@ class RunFolder {
   std::filesystem::path history() const { return path_ / "history.csv"; }
   std::filesystem::path sinks() const { return path_ / "sinks.csv"; }
   std::filesystem::path digests() const { return path_ / "digests.csv"; }
+  std::filesystem::path audit_log() const { return path_ / "audit.csv"; }
+  std::filesystem::path audit_page() const { return path_ / "audit.html"; }
+  std::filesystem::path mismatch(std::int64_t step) const {
+    return path_ / ("mismatch-" + std::to_string(step) + ".audit");
+  }
   std::filesystem::path stop_file() const { return path_ / "STOP"; }
   std::filesystem::path summary() const { return path_ / "summary.json"; }
   std::filesystem::path slice() const { return path_ / "slice.png"; }

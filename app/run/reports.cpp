@@ -8,6 +8,7 @@
 
 #include "app/build_info.hpp"
 #include "app/run/driving.hpp"
+#include "gpu/runtime/device.hpp"
 #include "io/input/particle_file.hpp"
 #include "physics/stars/supernova.hpp"
 
@@ -124,6 +125,8 @@ std::string summary_json(Simulation& simulation, const RunFacts& facts) {
   Json warnings = Json::array();
   for (const Warning& warning : progress.warnings) warnings.push_back(warning.text);
   const std::optional<EnergyDrift> drift = drift_of(simulation);
+  Json audit = {{"every", simulation.settings().audit.every}, {"seconds", facts.audit_seconds}};
+  for (const auto& [name, count] : facts.audit) audit[name] = count;
   const Json summary = {
       {"digest", facts.digest},
       {"edition", edition},
@@ -149,9 +152,17 @@ std::string summary_json(Simulation& simulation, const RunFacts& facts) {
       {"energy_drift", drift ? Json(drift->amount) : Json()},
       {"relative_energy_drift", drift ? Json(drift->share) : Json()},
       {"ledger", ledger_json(progress.ledger)},
+      {"audit", audit},
       {"engine", facts.engine},
       {"ranks", facts.ranks},
-      {"version", build_info::version}};
+      {"version", build_info::version},
+      {"build",
+       {{"commit", build_info::commit},
+        {"compiler", build_info::compiler},
+        {"flags", build_info::flags},
+        {"back end", gpu::describe_device()},
+        {"device", gpu::device_facts().name},
+        {"MPI", gpu::MpiRanks::library_version()}}}};
   return summary.dump(2) + "\n";
 }
 

@@ -5,10 +5,10 @@
 
 namespace bettong::app {
 
-// The columns of history.csv, and a row's values after its step.
 // In s, kyr or Myr.
 std::string time_text(double seconds);
 
+// The columns of history.csv, and a row's values after its step.
 std::string history_header();
 std::string history_row(Simulation& simulation, const Survey& survey);
 
@@ -19,7 +19,9 @@ struct RunFacts {
   std::string ended_by;
   double step_seconds = 0;  // in steps and surveys, without snapshots
   double wall_seconds = 0;
-  double peak_memory = 0;  // bytes, summed over ranks
+  double peak_memory = 0;                                     // bytes, summed over ranks
+  std::vector<std::pair<std::string, std::int64_t>> audit{};  // counts of the whole run
+  double audit_seconds = 0;                                   // within step_seconds
 };
 
 std::string summary_json(Simulation& simulation, const RunFacts& facts);

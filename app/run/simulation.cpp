@@ -231,9 +231,11 @@ void Simulation::exchange_mass(double dt) {
   book_potential(-1);
   if (may_have_sinks) run_stage("accretion", [&] { engine_->accrete(dt); });
   explode_due_stars();
-  for (const auto& named : case_.actions)
+  for (const auto& named : case_.actions) {
+    if (before_action) before_action(named.first, dt);
     run_stage(
         named.first, [&] { named.second(*engine_, progress.time, dt); }, any_limit);
+  }
   create_particles(dt);
   if (may_have_sinks && settings().sink.merge) run_stage("merging", [&] { merge_sinks(); });
   book_potential(1);

@@ -101,6 +101,7 @@ class Simulation {
   io::Notices notices;                                  // of the files that the start has read; the root has them all
   std::function<void(const std::string& stage)> after_stage;
   std::function<void(const Warning& warning)> on_warning;
+  std::function<void(const std::string& name, double dt)> before_action;
 
  private:
   // Which limits of the gas a stage can break.

@@ -25,7 +25,11 @@ class Hydro {
     return FaceField{moved_.data(), mesh_.block_size()};
   }
 
-  BlockField marks() const { return mark_halos_.view(marks_); }  // of the last step
+  // Of the last step.
+  BlockField marks() const { return mark_halos_.view(marks_); }
+  BlockField gas_before() const { return halos_.view(results_[1]); }
+  BlockField first_stage() const { return halos_.view(results_[0]); }
+  FaceField flow() const { return {moved_.data(), mesh_.block_size()}; }
 
   // Until the next step.
   void release_memory() {

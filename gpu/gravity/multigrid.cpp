@@ -209,6 +209,14 @@ void Multigrid::load_walls(const physics::WallValues& values) {
   }
 }
 
+double* Multigrid::wall_value(int tree_level, int leaf_slot, const Int3& cell, int face) const {
+  const Level& level = levels_[mesh_.tree().finest_level() - tree_level];
+  for (const EdgeFace& edge : level.open_faces)
+    if (edge.face == face && level.blocks_on_host[edge.slot].leaf_slot == leaf_slot)
+      return level.given.data() + edge.given.offset(cell + step_of(face));
+  return nullptr;
+}
+
 std::vector<physics::WallCell> Multigrid::wall_cells(int tree_level) const {
   const Level& level = levels_[mesh_.tree().finest_level() - tree_level];
   return mesh_.ranks().gather(multigrid::cells_at_faces(launch_on(mesh_, level), level.open_faces));

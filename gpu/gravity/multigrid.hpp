@@ -25,6 +25,9 @@ class Multigrid {
   // The potential on the open faces of the leaves. Call before load_potential or synchronise.
   void load_walls(const physics::WallValues& values);
 
+  // Where that of one face of a leaf's cell lies on the device, or null if the face of the leaf is not open.
+  double* wall_value(int tree_level, int leaf_slot, const Int3& cell, int face) const;
+
   // Makes covered cells and ghosts agree with the leaves and the walls.
   void synchronise() const;
 

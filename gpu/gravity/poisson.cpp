@@ -41,6 +41,13 @@ double mean_of(const Mesh& mesh, const BlockField& values) {
   return integral_of(mesh, values) / mesh.tree().geometry().total_volume();
 }
 
+void deposit_part(State& state, physics::Clouds chosen) {
+  const bool is_watched = state.inspection != nullptr && state.inspection->before_mass_deposit;
+  if (is_watched) state.inspection->before_mass_deposit(chosen == physics::Clouds::sinks);
+  deposit_mass(state, chosen);
+  if (is_watched) state.inspection->after_mass_deposit();
+}
+
 // To the density of the particles in the scratch field.
 void add_gas_density(const State& state) {
   const BlockField density = state.grid->scratch(), gas = state.grid->gas();
@@ -72,10 +79,15 @@ void solve_part(const State& state, DeviceArray<double>& array, physics::PartsSo
     return parts.add_result({0, 0, true}, geometry);
   }
   parts.largest_source = maximum(parts.largest_source, largest_source);
+  const bool is_watched = state.inspection != nullptr && state.inspection->after_solve;
+  std::optional<physics::MassTree> tree;
+  physics::WallValues walls;
   if (open_axes > 1) {
-    const physics::MassTree tree = mass_tree(mesh, density, parts.mean_density);
-    solver.load_walls(
-        [&](const physics::WallPatch& patch, double* values) { physics::isolated_wall_values(tree, patch, values); });
+    tree = mass_tree(mesh, density, parts.mean_density);
+    walls = [&](const physics::WallPatch& patch, double* values) {
+      physics::isolated_wall_values(*tree, patch, values);
+    };
+    solver.load_walls(walls);
   }
   solver.load_potential(potential, physics::Walls::fixed);
   std::optional<physics::TallFaces> tall;
@@ -83,6 +95,8 @@ void solve_part(const State& state, DeviceArray<double>& array, physics::PartsSo
   const auto load_tall_walls = [&] {
     solver.load_walls([&](const physics::WallPatch& patch, double* values) { tall->wall_values(patch, values); });
     solver.synchronise();
+    if (is_watched)
+      walls = [loaded = *tall](const physics::WallPatch& patch, double* values) { loaded.wall_values(patch, values); };
   };
   if (open_axes == 1) {
     tall.emplace(geometry, tall_level, sums_of(mesh, density, physics::Moments{1}));
@@ -90,6 +104,7 @@ void solve_part(const State& state, DeviceArray<double>& array, physics::PartsSo
   }
 
   PoissonResult result;
+  SolvedPart shown{&array != &state.grid->self_gravity->array, background};
   while (!result.converged && result.cycles < settings.max_cycles) {
     if (tall) load_tall_walls();
     const auto [residual, size] = solver.cycle();
@@ -97,9 +112,20 @@ void solve_part(const State& state, DeviceArray<double>& array, physics::PartsSo
                                     parts.largest_source,
                                     maximum(physics::four_pi_G * square(geometry.dx) * background, size)};
     result = {result.cycles + 1, norms.relative_residual(), norms.is_converged(settings.tolerance)};
+    shown.residual = residual;
+    shown.allowed_residual = norms.allowed_residual(settings.tolerance);
   }
 
   solver.store_potential(potential, 0);
+  if (is_watched && result.converged) {
+    shown.mass = mean_density * geometry.total_volume();
+    shown.mass_behind_faces = tree ? tree->mass() : shown.mass;
+    if (walls)
+      shown.faces = [&](int level, const Int3& first, int axis, int outward, double* values) {
+        walls({level, first, axis, outward}, values);
+      };
+    state.inspection->after_solve(shown);
+  }
   if (open_axes == 0 && result.converged) solver.store_potential(potential, mean_of(mesh, potential));
   parts.add_result(result, geometry);
 }
@@ -118,7 +144,7 @@ PoissonResult solve_potential(State& state) {
   physics::PartsSolved parts;
   if (grid.holds_sink_potential())
     combine_leaves(grid.mesh, grid.potential(), grid.potential(), -1, grid.sink_potential());
-  deposit_mass(state, physics::Clouds::others);
+  deposit_part(state, physics::Clouds::others);
   add_gas_density(state);
   solve_part(state, grid.self_gravity->array, parts);
   if (!parts.result.converged || all_sinks(state).empty()) {
@@ -126,7 +152,7 @@ PoissonResult solve_potential(State& state) {
     return parts.result;
   }
   const BlockField of_sinks = grid.held_sink_potential();
-  deposit_mass(state, physics::Clouds::sinks);
+  deposit_part(state, physics::Clouds::sinks);
   solve_part(state, *grid.self_gravity->of_sinks, parts);
   combine_leaves(grid.mesh, grid.potential(), grid.potential(), 1, of_sinks);
   return parts.result;

@@ -113,7 +113,7 @@ void GasWork::open(const Multigrid* solver, Hydro& hydro) {
 
 void GasWork::settle(const Multigrid* solver, Hydro& hydro, const BlockField& gas, const TallyView& books) {
   if (const std::optional<FaceField> moved = hydro.take_flow()) {
-    const PaddedField potential = padded(solver != nullptr ? potential_ : fixed_);
+    const PaddedField potential = this->potential();
     if (solver != nullptr) solver->add_half_of_potential(potential, potential);
     move_energy(mesh_, outer_faces_, *moved, potential, energy_moved_.data(), books);
     mesh_.run(fine_to_coarse_, {energy_moved_.data()}, energy_moved_.data());

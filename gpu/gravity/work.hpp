@@ -17,6 +17,8 @@ class GasWork {
   // Kicks take their work from this. It has no data unless the work is open.
   BlockField excess() const { return {is_open_ ? excess_.data() : nullptr, mesh_.block_size(), 1}; }
 
+  PaddedField potential() const { return padded(settings_.gravity.has_sources() ? potential_ : fixed_); }
+
  private:
   GasWork(const Mesh& mesh, const Settings& settings, const FluxPlan& plan);
 

@@ -92,6 +92,15 @@ class Halos {
   void fill(const BlockField& field) const {
     mesh_.run(direct_, field, field.data);
     mesh_.run(prolonged_, field, field.data);
+    if (planted_) flip_bit(field.data + *std::exchange(planted_, {}), planted_bit);
+  }
+
+  // The next fill spoils the first field across a cell's face: in the halo, or in the message that brings it.
+  void plant_fault(int slot, const Int3& cell, int face, bool in_message) const {
+    const std::int64_t place = beyond_.read(faces * slot + face, 1)[0].offset(cell + step_of(face));
+    if (!in_message) planted_ = place;
+    for (const Transfer* transfer : {&direct_, &prolonged_})
+      if (in_message) transfer->plant_fault(place);
   }
 
  private:
@@ -108,6 +117,7 @@ class Halos {
   std::size_t array_size_;
   DeviceArray<Region> beyond_;
   Transfer direct_, prolonged_;
+  mutable std::optional<std::int64_t> planted_;
 };
 
 }  // namespace bettong::gpu

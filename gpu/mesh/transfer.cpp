@@ -72,13 +72,13 @@ BETTONG_INLINE void from_coarser_gas(const Parcel& parcel, const BlockField& fro
   lane.for_each({{}, coarse.extent()}, [&](const Int3& index) {
     const Int3 parent = coarse.begin + index;
     const auto near = [&](const Int3& step) { return from.near(parcel.source.slot, parent + step); };
-    double* children[8];  // the parcel may end between two
-    for (int octant = 0; octant < 8; ++octant) {
-      const Int3 child = 2 * parent + octant_offset(octant);
-      children[octant] = fine.contains(child) ? to + target.offset(child) : nullptr;
-    }
+    int wanted = 0;  // a bit for each child: the parcel may end between two
+    for (int octant = 0; octant < 8; ++octant)
+      wanted |= fine.contains(2 * parent + octant_offset(octant)) ? 1 << octant : 0;
+    const std::int64_t first = target.offset(2 * parent);
     physics::GasProlongation<decltype(near)>(near).fill(fields, kind, [&](int octant, int n, double value) {
-      if (children[octant] != nullptr) children[octant][n * target.field_stride] = value;
+      if (((wanted >> octant) & 1) != 0)
+        to[first + (dot(target.stride, octant_offset(octant)) + n * target.field_stride)] = value;
     });
   });
 }
@@ -198,6 +198,13 @@ Transfer::Side Transfer::lay_out(const std::map<int, std::vector<Parcel>>& by_ra
   return side;
 }
 
+void Transfer::plant_fault(std::int64_t place) const {
+  for (const Parcel& parcel : incoming_.parcels.read())
+    for_each_cell({{}, parcel.extent}, [&](const Int3& cell) {
+      if (parcel.target.offset(cell) == place) planted_ = parcel.source.region.offset(cell);
+    });
+}
+
 void Transfer::run(const BlockField& source, double* target, Loops loops, const MpiRanks& ranks) const {
   const auto send = [&](auto family) {
     if ((outgoing_.families & family.value) != 0)
@@ -208,6 +215,7 @@ void Transfer::run(const BlockField& source, double* target, Loops loops, const 
   send(std::integral_constant<Family, from_coarser_values>());
   send(std::integral_constant<Family, from_coarser_gas_cells>());
   ranks.exchange(outgoing_.buffer.data(), outgoing_.messages, incoming_.buffer.data(), incoming_.messages);
+  if (planted_) flip_bit(incoming_.buffer.data() + *std::exchange(planted_, {}), planted_bit);
   move_parcels<from_regions>(incoming_.parcels, incoming_.largest_extent, {incoming_.buffer.data()}, target, nullptr,
                              fields_, loops);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 
 #include "core/settings.hpp"
 #include "gpu/mesh/block_field.hpp"
@@ -66,6 +67,9 @@ class Transfer {
   // Source and target may be one array, if no parcel reads what another writes.
   void run(const BlockField& source, double* target, Loops loops, const MpiRanks& ranks) const;
 
+  // The next run spoils the value of a message that is bound for this place in the target.
+  void plant_fault(std::int64_t place) const;
+
  private:
   struct Side {
     DeviceArray<Parcel> parcels;
@@ -79,6 +83,7 @@ class Transfer {
 
   int fields_ = 0;
   Side outgoing_, incoming_;
+  mutable std::optional<std::int64_t> planted_;
 };
 
 }  // namespace bettong::gpu

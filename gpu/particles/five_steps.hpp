@@ -38,6 +38,19 @@ std::vector<Box> touched_cells(const State& state, const ParticleView& particles
   return touched.read();
 }
 
+// Of the particles in a few blocks, spread over those that have active ones.
+template <class I>
+std::vector<Real3> some_active_places(const Particles& actors, const std::vector<Box>& touched, const I& interaction) {
+  std::vector<int> slots;
+  for (std::size_t slot = 0; slot < touched.size(); ++slot)
+    if (!touched[slot].empty()) slots.push_back(static_cast<int>(slot));
+  std::vector<Real3> places;
+  for (std::size_t n = 0; n < slots.size(); n += 1 + slots.size() / 4)
+    for (const Particle& particle : actors.read_slot(slots[n]))
+      if (interaction.is_active(particle)) places.push_back(particle.position);
+  return places;
+}
+
 // Calls visit(n, particle, stencil, worker) for each active particle.
 template <class I, class Visit>
 void for_active(const char* label, const State& state, const WindowView& windows, const ParticleView& particles,
@@ -169,6 +182,8 @@ void interact(State& state, const Particles& actors, const I& interaction) {
   const std::vector<Box> touched = five_steps::touched_cells(state, actors.view(), interaction);
   const bool any_active = std::any_of(touched.begin(), touched.end(), [](const Box& box) { return !box.empty(); });
   if (state.mesh().ranks().sum_of(any_active ? 1 : 0) == 0) return;
+  if (state.inspection != nullptr && state.inspection->before_acting)
+    state.inspection->before_acting(five_steps::some_active_places(actors, touched, interaction));
   state.windows.open(state.mesh(), touched);
   five_steps::run(state, state.windows, actors.view(), interaction);
 }

@@ -67,7 +67,6 @@ struct WindowPlan {
   std::vector<Message> held, lent;  // the stretches of the first and second sections that belong to other ranks
   std::int64_t first_lent = 0, first_total = 0, copies = 0;
 
- private:
   struct Request {
     int leaf;  // the node that is claimed
     int host;  // the node whose window it is
@@ -75,6 +74,9 @@ struct WindowPlan {
     Claim claim;
   };
 
+  const std::vector<Request>& requested() const { return requested_; }
+
+ private:
   void add_window(int host, const Box& touched);
 
   const Partition& partition_;

@@ -177,7 +177,8 @@ void Windows::add_up(int components, const Deposit& deposit) {
   const DepositView sums = deposit_view(components);
   clear(0, plan_->first_lent);
   deposit(sums);
-  if (settings_.mode == SumMode::rounded) round_patches(sums, plan_->first_lent);
+  if (settings_.mode == SumMode::rounded)
+    record_block_sums(components, [&] { round_patches(sums, plan_->first_lent); });
   mesh_->ranks().exchange(words_.data(), plan_->held, words_.data(), plan_->lent, per_copy);
   clear(plan_->first_total, plan_->copies);
   add_claims(*mesh_, view(), target_count(), sums);
@@ -222,6 +223,7 @@ DepositView Windows::sum(int components, const Deposit& deposit) {
     status = finish_totals(components);
   }
   if (status.not_finite != 0) mesh_->ranks().together([&] { refuse_cell_not_finite(components); });
+  if (records_sums()) record_totals(components);
   return deposit_view(components);
 }
 

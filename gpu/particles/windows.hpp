@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "core/inspection.hpp"
 #include "core/repro/exact_words.hpp"
 #include "gpu/mesh/mesh.hpp"
 #include "gpu/particles/window_plan.hpp"
@@ -74,7 +75,22 @@ class Windows {
   std::vector<Patch> patches_of(int slot) const;  // of a slot that has a window
   std::size_t target_count() const { return targets_.size(); }
 
+  // See Inspection::records_sums_in and Inspection::plant.
+  void show_sums_to(Inspection* inspection) { inspection_ = inspection; }
+  void plant_fault(Fault fault, int leaf, const Int3& cell) { planted_ = {fault, leaf, cell}; }
+
  private:
+  struct Planted {
+    Fault fault;
+    int leaf;
+    Int3 cell;
+  };
+
+  bool records_sums() const {
+    return inspection_ != nullptr && inspection_->records_sums_in && settings_.mode != SumMode::exact;
+  }
+  void record_block_sums(int components, const std::function<void()>& round);
+  void record_totals(int components) const;
   void share(const DepositView& sums, DeviceArray<double>& copies);
   DepositView deposit_view(int components) const;
   void add_up(int components, const Deposit& deposit);
@@ -94,6 +110,8 @@ class Windows {
   DeviceArray<double> values_, crowding_, eta_, words_;
   DeviceArray<Spill> spills_;
   DeviceArray<DepositStatus> status_;
+  Inspection* inspection_ = nullptr;
+  std::optional<Planted> planted_;
 };
 
 }  // namespace bettong::gpu

@@ -124,4 +124,11 @@ void copy_bytes(void* to, const void* from, std::size_t bytes, Copy direction) {
     copy_between<Memory, Memory>(to, from, bytes, Execution());
 }
 
+void flip_bit(double* on_device, int bit) {
+  std::uint64_t word = 0;
+  copy_bytes(&word, on_device, sizeof word, Copy::to_host);
+  word ^= std::uint64_t{1} << bit;
+  copy_bytes(on_device, &word, sizeof word, Copy::to_device);
+}
+
 }  // namespace bettong::gpu

@@ -24,6 +24,10 @@ void discard_host_bytes(void* memory, std::size_t bytes);
 enum class Copy { to_device, to_host, on_device };
 void copy_bytes(void* to, const void* from, std::size_t bytes, Copy direction);
 
+// For faults that tests plant.
+void flip_bit(double* on_device, int bit);
+constexpr int planted_bit = 44;  // of an input: high enough to outlast the rounding of what follows
+
 template <class T>
 class DeviceArray {
   static_assert(std::is_trivially_copyable_v<T>);

@@ -195,7 +195,11 @@ std::vector<std::pair<int, std::string>> MpiRanks::deliver_bytes(std::map<int, s
     MPI_Iprobe(MPI_ANY_SOURCE, tag, MPI_COMM_WORLD, &waiting, &status);
     if (waiting != 0) {
       MPI_Count count = 0;
+#if MPI_VERSION >= 4
+      MPI_Get_elements_c(&status, MPI_BYTE, &count);
+#else
       MPI_Get_elements_x(&status, MPI_BYTE, &count);
+#endif
       const Items items(count, MPI_BYTE);
       received.emplace_back(status.MPI_SOURCE, std::string(count, '\0'));
       MPI_Recv(received.back().second.data(), items.count, items.type, status.MPI_SOURCE, tag, MPI_COMM_WORLD, &status);

@@ -14,6 +14,14 @@ std::vector<Cradle> take_star_forming_gas(State& state, std::int64_t step, doubl
       state.mesh(), formation.level(), KOKKOS_LAMBDA(int slot, const Int3& cell) {
         return formation.forms_stars(gas(slot, cell), blocks[slot].first_cell + cell);
       });
+  if (state.inspection != nullptr && state.inspection->before_acting) {
+    const BlockTree& tree = state.mesh().tree();
+    std::vector<Real3> places;
+    for (const ChosenCell& cradle : list.read())
+      places.push_back(tree.geometry().centre(
+          formation.level(), tree.box(state.mesh().partition().nodes()[cradle.slot]).begin + cradle.cell));
+    state.inspection->before_acting(places);
+  }
   const DeviceArray<Cradle> result(list.size());
   const ChosenCell* chosen = list.data();
   Cradle* cradles = result.data();

@@ -393,6 +393,15 @@ OutputSettings read_output(const Section& in) {
   return output;
 }
 
+AuditSettings read_audit(const Section& in) {
+  AuditSettings audit;
+  audit.every =
+      in.integer("every", audit.every, not_negative, "Steps between audits by the reference engine; 0 turns them off.");
+  audit.blocks = small_integer(in, "blocks", audit.blocks, {1, 1000},
+                               "How many blocks each audit draws. It checks 8^3 cells of each.");
+  return audit;
+}
+
 LayoutSettings read_layout(const Section& in) {
   LayoutSettings layout;
   layout.loops = static_cast<Loops>(
@@ -428,6 +437,7 @@ Settings read_settings(const Section& root, TableFiles& tables) {
   settings.time = read_time(root.section("time"));
   settings.output = read_output(root.section("output"));
   settings.layout = read_layout(root.section("layout"));
+  settings.audit = read_audit(root.section("audit"));
   return settings;
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstring>
 
 #include "core/error.hpp"
@@ -104,11 +105,11 @@ std::vector<StoredBox> BlockIndex::boxes_in(int level, const Box& region) const 
   std::vector<StoredBox> boxes;
   if (inside.empty()) return boxes;
   for_each_cell({inside.begin / size, (inside.end - all_axes(1)) / size + all_axes(1)}, [&](const Int3& index) {
-    const int node = tree_.node_at(level, size * index);
-    if (node == no_node) return;
-    const Entry found = entry(node);
-    boxes.push_back(
-        {tree_.box(node), file_.path().parent_path() / cell_file_name(level, found.cell_file), found.cell_offset});
+    if (tree_.covering_block(level, size * index)->level != level) return;
+    const Entry found = entry(tree_.covering_node(level, size * index));
+    boxes.push_back({{size * index, size * (index + all_axes(1))},
+                     file_.path().parent_path() / cell_file_name(level, found.cell_file),
+                     found.cell_offset});
   });
   return boxes;
 }

@@ -282,6 +282,12 @@ bool Plotfile::is_single_precision(int level) const {
   return locate_fab(levels[level], first, file, static_cast<int>(fields.size())).format.bytes == 4;
 }
 
+std::vector<ParticleBox> Plotfile::share_of_particles(const ParticleSet& set, const Communicator& ranks) const {
+  if (index_) return index_->share_of_particles(set.count, ranks);
+  return {set.boxes.begin() + static_cast<std::ptrdiff_t>(ranks.share_begin(set.boxes.size())),
+          set.boxes.begin() + static_cast<std::ptrdiff_t>(ranks.share_end(set.boxes.size()))};
+}
+
 ParticleRows Plotfile::read_particles(const ParticleSet& set, const ParticleBox& box, std::int64_t first,
                                       std::int64_t count) const {
   const fs::path folder = path_ / set.name / fmt::format("Level_{}", box.level);

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/box.hpp"
+#include "core/communicator.hpp"
 
 namespace bettong::io {
 
@@ -68,7 +69,7 @@ struct ParticleRows {
 
 class BlockIndex;
 
-// With the second, a snapshot that has a BlockIndex lists no boxes, and only `read` and `read_particles` apply.
+// With the second, a snapshot that has a BlockIndex lists no boxes, and only reading a region or the particles applies.
 enum class Boxes { listed, indexed };
 
 class Plotfile {
@@ -91,6 +92,7 @@ class Plotfile {
   // Whether the level's values were stored as floats.
   bool is_single_precision(int level) const;
 
+  std::vector<ParticleBox> share_of_particles(const ParticleSet& set, const Communicator& ranks) const;
   ParticleRows read_particles(const ParticleSet& set, const ParticleBox& box, std::int64_t first,
                               std::int64_t count) const;
 

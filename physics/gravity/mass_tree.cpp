@@ -44,6 +44,12 @@ bool MassTree::set_reach(MassNode& node) const {
   return false;
 }
 
+double MassTree::mass() const {
+  double sum = 0;
+  for (std::size_t n = 0; n < nodes_.size(); n += nodes_[n].span) sum += nodes_[n].mass;
+  return sum * geometry_.volume(0);
+}
+
 bool MassTree::needs_cells(MassNode tile) const { return set_reach(tile); }
 
 Branch MassTree::branch_of(MassNode tile) const {

@@ -27,6 +27,7 @@ class MassTree {
   const Geometry& geometry() const { return geometry_; }
   double tolerance() const { return tolerance_; }
   const Branch& nodes() const { return nodes_; }
+  double mass() const;  // g
 
  private:
   using Roots = std::vector<const MassNode*>;

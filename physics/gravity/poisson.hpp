@@ -105,9 +105,8 @@ struct SolveNorms {
   double magnitude = 0;  // of the potential and of the whole source, which sets the round-off
 
   double relative_residual() const { return source > 0 ? residual / source : 0; }
-  bool is_converged(double tolerance) const {
-    return residual < 1e300 && residual <= tolerance * source + 1e-14 * magnitude;
-  }
+  double allowed_residual(double tolerance) const { return tolerance * source + 1e-14 * magnitude; }
+  bool is_converged(double tolerance) const { return residual < 1e300 && residual <= allowed_residual(tolerance); }
 };
 
 }  // namespace bettong::physics

@@ -18,7 +18,7 @@ FORBIDDEN = {("analytic", "physics"), ("gpu", "reference_cpu")}
 SUBJECTS = {
     "physics": ["gas", "mesh", "cooling", "particles", "gravity", "driving", "sinks", "stars", ""],
     "gpu": ["runtime", "mesh", "particles", "gas", "cooling", "gravity", "driving", "sinks", "stars", ""],
-    "app": ["run", "", "commands"],
+    "app": ["run", "audit", "", "commands"],
 }
 # What joins the subjects of a layer, so that their operators may use it.
 SHARED = {"gpu/state.hpp", "gpu/operators.hpp", "app/extensions.hpp", "app/build_info.hpp"}

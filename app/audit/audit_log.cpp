@@ -1,0 +1,39 @@
+#include "app/audit/audit_log.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <fstream>
+#include <sstream>
+#include <utility>
+
+namespace bettong::app::audit {
+
+AuditLog::AuditLog(const std::filesystem::path& path, std::int64_t step)
+    : log_(path, "step,stage,blocks,cells,particles,sums,rounding_boundaries,mismatches", step) {}
+
+void AuditLog::append(std::int64_t step, const std::map<Stage, Counts>& counts) {
+  for (const auto& [stage, n] : counts)
+    log_.append(step, fmt::format("{},{},{},{},{},{},{}", name_of(stage), n.blocks, n.cells, n.particles, n.sums,
+                                  n.rounding_boundaries, n.mismatches));
+}
+
+AuditTotals read_audit_log(const std::filesystem::path& path) {
+  AuditTotals totals;
+  std::ifstream file(path);
+  std::int64_t last = -1, step = 0;
+  for (std::string line, stage; std::getline(file, line);) {
+    std::replace(line.begin(), line.end(), ',', ' ');
+    Counts n;
+    if (!(std::istringstream(line) >> step >> stage >> n.blocks >> n.cells >> n.particles >> n.sums >>
+          n.rounding_boundaries >> n.mismatches))
+      continue;
+    totals.steps += std::exchange(last, step) != step ? 1 : 0;
+    totals.all += n;
+    totals.by_stage[stage] += n;
+    ++totals.steps_by_stage[stage];
+  }
+  return totals;
+}
+
+}  // namespace bettong::app::audit

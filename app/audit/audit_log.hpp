@@ -1,0 +1,32 @@
+// audit.csv: a row for each audited stage of a step. For the root rank only.
+#pragma once
+
+#include <map>
+
+#include "app/audit/sample.hpp"
+#include "app/run/step_log.hpp"
+
+namespace bettong::app::audit {
+
+class AuditLog {
+ public:
+  // Keeps the rows up to this step.
+  AuditLog(const std::filesystem::path& path, std::int64_t step);
+
+  void append(std::int64_t step, const std::map<Stage, Counts>& counts);
+
+ private:
+  StepLog log_;
+};
+
+struct AuditTotals {
+  std::int64_t steps = 0;  // in which anything was audited
+  Counts all;
+  std::map<std::string, Counts> by_stage;
+  std::map<std::string, std::int64_t> steps_by_stage;
+};
+
+// All zero if there is no such file.
+AuditTotals read_audit_log(const std::filesystem::path& path);
+
+}  // namespace bettong::app::audit

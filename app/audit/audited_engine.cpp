@@ -1,0 +1,123 @@
+#include "app/audit/audited_engine.hpp"
+
+#include "physics/sinks/accretion.hpp"
+#include "physics/stars/supernova.hpp"
+
+namespace bettong::app::audit {
+
+namespace {
+
+template <class Interaction>
+AnyInteraction shape_of(const Interaction& interaction) {
+  return {interaction.radius(), Interaction::needs_crowding, Interaction::needs_eta,
+          [=](const Particle& p) { return interaction.is_active(p); }};
+}
+
+// Of all ranks.
+template <class T, class IsChosen>
+std::vector<T> gather_chosen(const std::vector<T>& list, const Communicator& ranks, IsChosen is_chosen) {
+  std::vector<T> chosen;
+  std::copy_if(list.begin(), list.end(), std::back_inserter(chosen), is_chosen);
+  return ranks.gather(chosen);
+}
+
+}  // namespace
+
+PoissonResult AuditedEngine::solve_poisson() {
+  PoissonResult result;
+  auditor_.around_solve([&] { result = inner().solve_poisson(); });
+  return result;
+}
+
+void AuditedEngine::kick(double dt) {
+  auditor_.around(Stage::acceleration, {}, [] {});
+  auditor_.around(Stage::kick, {dt}, [&] { inner().kick(dt); });
+}
+
+void AuditedEngine::drift(double dt) {
+  auditor_.around(Stage::drift, {dt}, [&] { inner().drift(dt); });
+}
+
+void AuditedEngine::open_work() {
+  if (!settings_.has_gravity_work()) return inner().open_work();
+  auditor_.around(Stage::open_work, {}, [&] { inner().open_work(); });
+}
+
+void AuditedEngine::settle_work() {
+  if (!settings_.has_gravity_work()) return inner().settle_work();
+  auditor_.around(Stage::settle_work, {}, [&] { inner().settle_work(); });
+}
+
+void AuditedEngine::cool(double dt) {
+  auditor_.around(Stage::cooling, {dt}, [&] { inner().cool(dt); });
+}
+
+Tallies AuditedEngine::survey_driving(std::int64_t update) { return inner().survey_driving(driving_update_ = update); }
+
+void AuditedEngine::drive(const Real3& mean, double gain) {
+  auditor_.around(Stage::driving, {0, 0, driving_update_, mean, gain}, [&] { inner().drive(mean, gain); });
+}
+
+bool AuditedEngine::advance_gas(double dt, bool allow_floors) {
+  return auditor_.around_hydro(dt, [&] { return inner().advance_gas(dt, allow_floors); });
+}
+
+void AuditedEngine::apply_limits() {
+  auditor_.around(Stage::limits, {}, [&] { inner().apply_limits(); });
+}
+
+void AuditedEngine::accrete(double dt) {
+  auditor_.around(
+      Stage::accretion, {dt}, [&] { inner().accrete(dt); }, shape_of(physics::Accretion(settings_, dt)));
+}
+
+void AuditedEngine::explode(double time) {
+  auditor_.around(
+      Stage::supernovae, {0, time}, [&] { inner().explode(time); },
+      shape_of(physics::Supernova(settings_.supernova, CurveView(settings_.stellar_tables.ejecta), time)));
+}
+
+std::vector<Particle> AuditedEngine::create_sinks(double time) {
+  std::vector<Particle> sinks;
+  auditor_.around(
+      Stage::sink_creation, {0, time}, [&] { sinks = inner().create_sinks(time); }, {},
+      [&](Sample& sample) {
+        sample.particles_after = gather_chosen(sinks, ranks(), [&](const Particle& sink) {
+          return sample.tile.cells.contains(settings_.mesh.geometry.cell_of(sample.tile.level, sink.position));
+        });
+      });
+  return sinks;
+}
+
+std::vector<Cradle> AuditedEngine::take_star_forming_gas(std::int64_t step, double dt) {
+  std::vector<Cradle> cradles;
+  auditor_.around(
+      Stage::star_formation, {dt, 0, step}, [&] { cradles = inner().take_star_forming_gas(step, dt); }, {},
+      [&](Sample& sample) {
+        sample.cradles = gather_chosen(cradles, ranks(), [&](const Cradle& cradle) {
+          return sample.tile.level == settings_.finest_level() && sample.tile.cells.contains(cradle.cell);
+        });
+      });
+  return cradles;
+}
+
+std::vector<LeafFlags> AuditedEngine::flag_own_leaves() {
+  std::vector<LeafFlags> flags;
+  auditor_.around(
+      Stage::flags, {}, [&] { flags = inner().flag_own_leaves(); }, {},
+      [&](Sample& sample) {
+        const int leaf = tree().covering_node(sample.tile.level, sample.tile.cells.begin);
+        for (const LeafFlags& own :
+             gather_chosen(flags, ranks(), [&](const LeafFlags& of) { return of.node == leaf; })) {
+          sample.arguments.refine = own.refine;
+          sample.arguments.keep = own.keep;
+        }
+      });
+  return flags;
+}
+
+void AuditedEngine::regrid(const BlockTree& tree) {
+  auditor_.around_regrid(tree, [&] { inner().regrid(tree); });
+}
+
+}  // namespace bettong::app::audit

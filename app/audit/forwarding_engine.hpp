@@ -1,0 +1,57 @@
+// An engine that hands every call to another. The audit and its replay override some.
+#pragma once
+
+#include "core/engine.hpp"
+
+namespace bettong::app::audit {
+
+class ForwardingEngine : public Engine {
+ public:
+  explicit ForwardingEngine(Engine& inner) : inner_(inner) {}
+
+  const Communicator& ranks() const override { return inner_.ranks(); }
+  const BlockTree& tree() const override { return inner_.tree(); }
+  void load(const BlockTree& tree, const CellSource& source) override { inner_.load(tree, source); }
+  void add_particles(std::vector<Particle> particles) override { inner_.add_particles(std::move(particles)); }
+  void replace_sinks(const std::vector<Particle>& sinks) override { inner_.replace_sinks(sinks); }
+  bool holds_sink_potential() const override { return inner_.holds_sink_potential(); }
+  void load_sink_potential(const CellSource& source) override { inner_.load_sink_potential(source); }
+  void visit_blocks(Nodes which, const BlockVisitor& visit) override { inner_.visit_blocks(which, visit); }
+  std::vector<Particle> particles() const override { return inner_.particles(); }
+  std::vector<Particle> particles_of(Kind kind) const override { return inner_.particles_of(kind); }
+  void visit_particles(const ParticleVisitor& visit) const override { inner_.visit_particles(visit); }
+  Speeds speeds() override { return inner_.speeds(); }
+  PoissonResult solve_poisson() override { return inner_.solve_poisson(); }
+  void kick(double dt) override { inner_.kick(dt); }
+  void drift(double dt) override { inner_.drift(dt); }
+  void open_work() override { inner_.open_work(); }
+  void settle_work() override { inner_.settle_work(); }
+  void cool(double dt) override { inner_.cool(dt); }
+  Tallies survey_driving(std::int64_t update) override { return inner_.survey_driving(update); }
+  void drive(const Real3& mean, double gain) override { inner_.drive(mean, gain); }
+  bool advance_gas(double dt, bool allow_floors) override { return inner_.advance_gas(dt, allow_floors); }
+  void apply_limits() override { inner_.apply_limits(); }
+  void accrete(double dt) override { inner_.accrete(dt); }
+  void explode(double time) override { inner_.explode(time); }
+  std::vector<Particle> create_sinks(double time) override { return inner_.create_sinks(time); }
+  std::vector<Cradle> take_star_forming_gas(std::int64_t step, double dt) override {
+    return inner_.take_star_forming_gas(step, dt);
+  }
+  std::vector<LeafFlags> flag_leaves() override { return inner_.flag_leaves(); }
+  std::vector<LeafFlags> flag_own_leaves() override { return inner_.flag_own_leaves(); }
+  void regrid(const BlockTree& tree) override { inner_.regrid(tree); }
+  Survey survey() override { return inner_.survey(); }
+  double potential_energy(PairCount pairs) override { return inner_.potential_energy(pairs); }
+  Tallies take_books() override { return inner_.take_books(); }
+  void finish_work() override { inner_.finish_work(); }
+  Inspection* inspection() override { return inner_.inspection(); }
+  Engine& unwrapped() override { return inner_.unwrapped(); }
+
+ protected:
+  Engine& inner() const { return inner_; }
+
+ private:
+  Engine& inner_;
+};
+
+}  // namespace bettong::app::audit

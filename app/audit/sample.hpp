@@ -1,0 +1,112 @@
+// One stage of the fast engine in a few cells: all that it took and all that it gave. docs/audit.md has the method.
+#pragma once
+
+#include <string>
+
+#include "core/engine.hpp"
+#include "reference_cpu/window.hpp"
+
+namespace bettong::app::audit {
+
+// Files store these numbers.
+enum class Stage : std::int32_t {
+  hydro,
+  cooling,
+  limits,
+  acceleration,
+  open_work,
+  kick,
+  settle_work,
+  drift,
+  driving,
+  mass_deposit,
+  poisson,
+  accretion,
+  supernovae,
+  interaction,
+  sink_creation,
+  star_formation,
+  flags,
+  regrid
+};
+constexpr const char* stage_names[] = {"hydro",          "cooling",     "limits",     "acceleration", "open_work",
+                                       "kick",           "settle_work", "drift",      "driving",      "mass_deposit",
+                                       "poisson",        "accretion",   "supernovae", "interaction",  "sink_creation",
+                                       "star_formation", "flags",       "regrid"};
+constexpr int stage_count = std::size(stage_names);
+
+inline const char* name_of(Stage stage) { return stage_names[static_cast<int>(stage)]; }
+
+constexpr int tile_size = 8;
+
+// Cells of one leaf: a cube of tile_size, or less where particles crowd.
+struct Tile {
+  std::int32_t level = 0;
+  Box cells;
+  std::int32_t face = 0;  // towards what it was drawn for, lower x first
+};
+
+// Of one leaf, from its owner.
+struct Patch {
+  struct Place {
+    Held what;
+    std::int32_t level;
+    Box cells;
+  } place;
+  std::vector<double> values;  // [cell][field]
+};
+
+// Each stage uses some.
+struct Arguments {
+  double dt = 0, time = 0;
+  std::int64_t count = 0;  // the step of star formation, the update of driving, or which of an action's interactions
+  Real3 mean{};            // of the driving pattern
+  double gain = 0;
+  std::int32_t of_sinks = 0;    // the mass or the potential is theirs
+  std::int32_t whole_flow = 0;  // the hydro step was not halved
+  double background = 0, residual = 0, allowed_residual = 0, mass = 0, mass_behind_faces = 0;  // see SolvedPart
+  Box refine{}, keep{};                                                                        // see LeafFlags
+};
+
+struct Sample {
+  Stage stage = Stage::hydro;
+  Tile tile;
+  Arguments arguments;
+  reference::Window window{};
+  std::vector<Patch> inputs{}, outputs{};
+  std::vector<Particle> particles{}, particles_after{};
+  std::vector<Cradle> cradles{};
+  std::vector<SumRecord> sums{};
+  std::vector<double> faces{};  // Held::walls of the tile, as the host found them
+};
+
+// The mesh before a stage and after it. They differ only for a regrid.
+struct Trees {
+  const BlockTree &before, &after;
+};
+
+struct Mismatch {
+  std::string what;  // the field and its cell or particle
+  double found = 0, expected = 0;
+  int rank = -1;  // if it is not the tile's
+};
+
+struct Counts {
+  std::int64_t blocks = 0, cells = 0, particles = 0, sums = 0, rounding_boundaries = 0, mismatches = 0;
+
+  void operator+=(const Counts& more) {
+    blocks += more.blocks;
+    cells += more.cells;
+    particles += more.particles;
+    sums += more.sums;
+    rounding_boundaries += more.rounding_boundaries;
+    mismatches += more.mismatches;
+  }
+};
+
+struct Verdict {
+  Counts counts;
+  std::optional<Mismatch> mismatch;  // the first
+};
+
+}  // namespace bettong::app::audit
