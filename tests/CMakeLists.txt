@@ -32,7 +32,8 @@ bettong_test(test_numerics LINK bettong_reference bettong_analytic bettong_diges
   property/sums_test.cpp
   unit/analytic_test.cpp
   unit/formulas_test.cpp
-  unit/packs_test.cpp)
+  unit/packs_test.cpp
+  unit/sum_check_test.cpp)
 target_include_directories(test_numerics SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
 
 bettong_library(test_interactions SOURCES support/launch_counter.cpp support/summing_interaction.cpp PUBLIC bettong_gpu)

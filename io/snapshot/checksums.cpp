@@ -42,8 +42,15 @@ std::string own_checksum_lines(const std::filesystem::path& snapshot, const Comm
   const auto line_from = [&](std::uint64_t at) {
     return at == 0 ? 0 : at + list.read(at - 1, std::min(longest_line, size - at + 1)).find('\n');
   };
-  const std::uint64_t begin = line_from(ranks.share_begin(size));
-  return list.read(begin, line_from(ranks.share_end(size)) - begin);
+  // Lines differ in their work, and like ones are neighbours, so each rank takes a part of many stretches.
+  constexpr std::uint64_t stretches = 16;
+  std::string lines;
+  for (std::uint64_t n = 0; n < stretches; ++n) {
+    const std::uint64_t first = size * n / stretches, length = size * (n + 1) / stretches - first;
+    const std::uint64_t begin = line_from(first + ranks.share_begin(length));
+    lines += list.read(begin, line_from(first + ranks.share_end(length)) - begin);
+  }
+  return lines;
 }
 
 }  // namespace

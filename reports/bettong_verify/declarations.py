@@ -49,6 +49,7 @@ class Experiment:
     function: str  # module.function in experiments/
     parameters: dict[str, Any] | None  # None: not part of this suite
     checks: list[Check] = field(default_factory=list)
+    subject: str = ""  # its line of the report
 
     def perform(self, lab: Lab) -> Outcome:
         module, function = self.function.split(".")
@@ -80,6 +81,7 @@ def load(suite: str) -> list[Experiment]:
         included = suite in declared.get("suites", SUITES)
         parameters = declared.get("parameters", {}) | declared.get(suite, {}) if included else None
         experiment = Experiment(name, declared["title"], declared["group"], declared["function"], parameters)
+        experiment.subject = declared.get("subject", experiment.title)
         for check in declared.get("check", []) + shared.get(experiment.function, []):
             if suite in check.get("suites", SUITES):
                 experiment.checks += _expand(name, experiment.title, check)

@@ -1,24 +1,74 @@
 """Writes report.html: one file, with its figures inside. All text passes through the template's escaping."""
 
 import base64
+from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
 
 import jinja2
 
 from .drawing import draw
-from .outcome import Table
 from .results import Result, count
 
+CONTROL = ("atomic", "atomic, shuffled")
 
-def _digest_matrix(results: list[Result]) -> Table | None:
-    """Cases down, and every layout that any of them has across."""
-    tables = [table for r in results if r.outcome and r.outcome.digests for table in r.outcome.tables]
-    by_case = [dict(zip(table.headings, table.rows[0], strict=True)) for table in tables]
-    layouts = list(dict.fromkeys(name for row in sorted(by_case, key=len, reverse=True) for name in row))
-    rows: list[list[str | float]] = [
-        [str(row["case"]), *(str(row.get(name, "–")) for name in layouts[1:])] for row in by_case
+
+@dataclass
+class Subject:
+    name: str
+    results: list[Result]
+
+    @property
+    def counts(self) -> Counter[str]:
+        return count(self.results)
+
+    @property
+    def status(self) -> str:
+        return next(status for status in ("fail", "pass", "not run") if self.counts[status] or status == "not run")
+
+    @property
+    def done(self) -> list[Result]:
+        return [result for result in self.results if result.outcome or result.error]
+
+
+@dataclass
+class Mark:
+    """One case on one layout."""
+
+    sign: str
+    status: str
+    digest: str
+
+
+def _subjects(results: list[Result]) -> list[Subject]:
+    """Those with a failure first, and those that were not run last."""
+    names = dict.fromkeys(result.experiment.subject for result in results)
+    subjects = [Subject(name, [r for r in results if r.experiment.subject == name]) for name in names]
+    return sorted(subjects, key=lambda subject: ("fail", "pass", "not run").index(subject.status))
+
+
+def _mark(digests: dict[str, str], layout: str) -> Mark:
+    digest = digests.get(layout, "")
+    if digest in ("", "none"):
+        return Mark("·", "not-run", "not run")
+    is_control = layout == CONTROL[1]
+    is_same = digest == digests[CONTROL[0] if is_control else "1 rank"]
+    return Mark("=" if is_same else "≠", "pass" if is_same != is_control else "fail", digest)
+
+
+def _digest_matrix(results: list[Result]) -> tuple[list[str], list[tuple[Result, list[Mark]]]]:
+    """Every layout that any case has, and a row for each case."""
+    cases = [
+        (result, dict(zip(table.headings[1:], map(str, table.rows[0][1:]), strict=True)))
+        for result in results
+        if result.outcome and result.outcome.digests
+        for table in result.outcome.tables
     ]
-    return Table("", layouts, rows) if rows else None
+    names = dict.fromkeys(
+        name for digests in sorted((case[1] for case in cases), key=len, reverse=True) for name in digests
+    )
+    layouts = sorted((name for name in names if name != CONTROL[0]), key=lambda name: name == CONTROL[1])
+    return layouts, [(result, [_mark(digests, layout) for layout in layouts]) for result, digests in cases]
 
 
 def write(folder: Path, results: list[Result], provenance: dict[str, str]) -> None:
@@ -32,7 +82,15 @@ def write(folder: Path, results: list[Result], provenance: dict[str, str]) -> No
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
     )
     templates.filters["shown"] = lambda value: value if isinstance(value, str) else f"{value:.4g}"
+    layouts, matrix = _digest_matrix(results)
     page = templates.get_template("report.html.j2").render(
-        results=results, counts=count(results), provenance=provenance, images=images, matrix=_digest_matrix(results)
+        results=results,
+        subjects=_subjects(results),
+        counts=count(results),
+        provenance=provenance,
+        images=images,
+        failures=[row for result in results for row in result.rows() if row.status == "fail"],
+        layouts=layouts,
+        matrix=matrix,
     )
     (folder / "report.html").write_text(page, encoding="utf-8")

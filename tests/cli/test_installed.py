@@ -1,6 +1,7 @@
 """The packages, used from outside the checkout."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -13,9 +14,11 @@ from conftest import LAUNCHER, PROGRAM, unpack
 from bettong_verify.lab import ROOT
 
 
-def call(*command, cwd):
-    result = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True, timeout=900, check=False)
-    assert result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
+def call(*command, cwd, status=0, env=None):
+    result = subprocess.run(
+        list(map(str, command)), cwd=cwd, env=env, capture_output=True, text=True, timeout=900, check=False
+    )
+    assert result.returncode == status, result.stdout[-3000:] + result.stderr[-3000:]
     return result.stdout
 
 
@@ -65,6 +68,10 @@ def test_the_wind_inherits_conservation_and_the_same_bits(prefix, tmp_path):
     assert len({summary["digest"] for summary in summaries}) == 1
     assert summaries[0]["ledger"]["entries"]["other_interactions"]["events"] == 12
     assert max(summaries[0]["ledger"]["relative_residual"].values()) < 1e-14
+
+    planted = {"env": os.environ | {"BETTONG_PLANT_FAULT": "interaction:particle"}, "status": 1, "cwd": tmp_path}
+    call("b/wind", "run", source / "wind.toml", "-o", "planted", **planted)
+    assert "confirmed in interaction" in call("b/wind", "audit", "planted/mismatch-1.audit", status=1, cwd=tmp_path)
 
 
 def test_edition_1s_headers_compile_and_its_wind_runs(prefix, tmp_path):

@@ -22,6 +22,9 @@ def test_a_failed_run_fails_its_checks_and_its_words_stay_text(bettong, tmp_path
     page = (tmp_path / "v/report.html").read_text()
     assert "&lt;script&gt;" in page
     assert "<script" not in page
+    first_screen = page.split("<h2>Details")[0]
+    assert first_screen.index("Failures") < first_screen.index("Sinks and orbits") < first_screen.index(">Gas")
+    assert first_screen.count("<tr>") < 15
     assert len(ElementTree.parse(tmp_path / "v/junit.xml").findall(".//failure")) == 3
     assert "no such experiment" in bettong("verify", "--only", "sood", status=2).stderr
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "app/audit/audited_engine.hpp"
 #include "gpu/engine.hpp"
 #include "physics/gas/jeans.hpp"
 #include "physics/gravity/gravity_faces.hpp"
@@ -251,12 +252,24 @@ Outcome run(const DrawnCase& drawn, Flavour flavour) {
   };
   whole.concentrations.resize(drawn.settings.gas.scalars);
   whole.particles.listed = drawn.particles;
-  app::Simulation simulation(whole, flavour == Flavour::reference ? reference::make_engine(whole.settings)
-                                                                  : gpu::make_engine(whole.settings, ranks()));
+  std::unique_ptr<Engine> engine = flavour == Flavour::reference ? reference::make_engine(whole.settings)
+                                                                 : gpu::make_engine(whole.settings, ranks());
+  app::audit::Auditor* auditor = nullptr;
+  if (whole.settings.audit.every == 1) {
+    auto audited = std::make_unique<app::audit::AuditedEngine>(std::move(engine), whole.settings);
+    auditor = &audited->auditor();
+    engine = std::move(audited);
+  }
+  app::Simulation simulation(whole, std::move(engine));
   simulation.start();
   Outcome outcome;
   outcome.first = cells_of(&simulation.engine(), whole.settings.cell_values());
-  while (!simulation.is_finished()) simulation.step();
+  while (!simulation.is_finished()) {
+    if (auditor != nullptr) auditor->begin_step(simulation.progress.step);
+    simulation.step();
+    if (auditor == nullptr) continue;
+    for (const auto& [stage, counts] : auditor->end_step()) outcome.audited_cells += counts.cells;
+  }
   simulation.checked_speeds();
   simulation.survey();
   outcome.last = cells_of(&simulation.engine(), whole.settings.cell_values());

@@ -35,6 +35,7 @@ struct Outcome {
   std::map<std::uint64_t, Particle> particles;
   app::Progress progress;
   std::string digest;
+  std::int64_t audited_cells = 0;  // only a case with audit.every = 1 is audited
 };
 
 Outcome run(const DrawnCase& drawn, Flavour flavour = Flavour::kokkos);

@@ -225,6 +225,21 @@ TEST(RandomCases, GravitysWorkIsTheLossOfPotentialEnergy) {
   });
 }
 
+// A mismatch throws.
+TEST(RandomCases, TheAuditRaisesNoFalseAlarm) {
+  for_cases(25, [](Dice& dice) {
+    Wanted wanted;
+    wanted.random_stars = true;
+    DrawnCase drawn = logged_case(dice, wanted);
+    drawn.settings.gravity.tolerance = drawn.settings.cooling.tolerance = 1e-3;
+    drawn.settings.audit = {1, 4};
+    drawn.settings.sum = {static_cast<SumMode>(dice.below(3)), dice.below(30),
+                          static_cast<RoundingBound>(dice.below(2))};
+    RC_ASSERT(run(drawn, dice.below(4) == 0 ? Flavour::device_loops : Flavour::kokkos).audited_cells > 0 ||
+              !ranks().is_root());
+  });
+}
+
 TEST(RandomCases, BothEnginesGiveTheSameBits) {
   for_cases(12, [](Dice& dice) {
     Wanted wanted;
