@@ -28,19 +28,29 @@ bool interact_on_reference(Engine& engine, const Interaction& interaction);
 template <class Interaction>
 bool interact_on_kokkos(Engine& engine, const Interaction& interaction);
 
-// The five steps of core/pmp/interaction.hpp, on either engine. Throws InputError if a stencil could reach past the
-// neighbouring leaves.
+// False for a type that only a program's own versions of those two can run.
+template <class Interaction, class = void>
+constexpr bool has_particles = false;
+template <class Interaction>
+inline constexpr bool
+    has_particles<Interaction, std::void_t<decltype(std::declval<const Interaction&>().is_active(Particle()))>> = true;
+
+// The five steps of core/pmp/interaction.hpp, on either engine, and under the audit. Throws InputError if a stencil
+// could reach past the neighbouring leaves.
 template <class Interaction>
 void interact(Engine& engine, const Interaction& interaction) {
   const BlockTree& tree = engine.tree();
   if (!(interaction.radius() <= tree.block_size() >> (tree.finest_level() > 0 ? 1 : 0)))
     throw InputError("an interaction's radius is too large for these blocks. Keep it within " +
                      std::to_string(pmp::max_radius) + " cells, or raise mesh.block.");
-  engine.interact({static_cast<double>(interaction.radius()), Interaction::needs_crowding, Interaction::needs_eta,
-                   [&](const Particle& particle) { return interaction.is_active(particle); },
-                   [&](Engine& own) {
-                     if (!interact_on_kokkos(own, interaction)) interact_on_reference(own, interaction);
-                   }});
+  const auto run = [&](Engine& own) {
+    if (!interact_on_kokkos(own, interaction)) interact_on_reference(own, interaction);
+  };
+  if constexpr (has_particles<Interaction>)
+    engine.interact({static_cast<double>(interaction.radius()), Interaction::needs_crowding, Interaction::needs_eta,
+                     [&](const Particle& particle) { return interaction.is_active(particle); }, run});
+  else
+    run(engine);
 }
 
 }  // namespace bettong::app

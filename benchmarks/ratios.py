@@ -169,6 +169,14 @@ def memory(_repeats: int) -> None:
         show(f"Particle {name} of 1e7 particles over 1e6", cost(many) / cost(few), "at most 12")
 
 
+def audit(repeats: int) -> None:
+    """Over the first 200 steps, which have two audits."""
+    for name in ("cloud", "galaxy"):
+        summaries = [run(f"examples/{name}.toml", "time.max_steps=200") for _ in range(repeats)]
+        share = statistics.median(summary["audit"]["seconds"] / seconds(summary) for summary in summaries)
+        show(f"The audit's share of the {name}'s steps", share, "at most 0.01")
+
+
 def edition(repeats: int) -> None:
     cache = Path(
         os.environ.get("BETTONG_CACHE", Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "bettong"))
@@ -197,7 +205,21 @@ def edition(repeats: int) -> None:
 
 BENCHMARKS = {
     f.__name__: f
-    for f in (scaling, size, cooling, gravity, faces, sinks, levels, one_particle, deposit, galaxy, memory, edition)
+    for f in (
+        scaling,
+        size,
+        cooling,
+        gravity,
+        faces,
+        sinks,
+        levels,
+        one_particle,
+        deposit,
+        galaxy,
+        memory,
+        audit,
+        edition,
+    )
 }
 
 if __name__ == "__main__":
