@@ -1,5 +1,8 @@
 #include "app/audit/audited_engine.hpp"
 
+#include <algorithm>
+#include <iterator>
+
 #include "physics/sinks/accretion.hpp"
 #include "physics/stars/supernova.hpp"
 

@@ -1,5 +1,6 @@
 #include "app/audit/auditor.hpp"
 
+#include <algorithm>
 #include <cstdlib>
 
 #include "app/audit/recompute.hpp"

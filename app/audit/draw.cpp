@@ -1,5 +1,7 @@
 #include "app/audit/draw.hpp"
 
+#include <algorithm>
+
 #include "physics/gravity/gravity_faces.hpp"
 
 namespace bettong::app::audit {

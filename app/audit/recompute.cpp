@@ -1,5 +1,7 @@
 #include "app/audit/recompute.hpp"
 
+#include <algorithm>
+
 #include "app/audit/comparison.hpp"
 #include "reference_cpu/engine.hpp"
 #include "reference_cpu/gas.hpp"

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "app/run/reports.hpp"
 
 namespace bettong::app::audit {

@@ -44,18 +44,20 @@ BETTONG_INLINE void book_energy_moved(double energy, int outward, double dx, Tal
 
 // How much of the excess of that work over the kicks' becomes heat; the rest is a reset of the dual energy. In gas that
 // falls freely the excess is truncation error: where the flow is cold, or the scale height a small part of a cell.
-// At the bottom of a well the curvature sets that height.
+// At the bottom of a well that other mass makes, the curvature sets that height. The gas's own is
+// left out: where that is as large, the Jeans length is not resolved, and the run warns.
 template <class Real, class Potential>
 BETTONG_INLINE Real heat_of_work(const Real& excess, const Real& density, const Real& heat, const Real& cell_mark,
-                                 Potential potential, const GasSettings& gas) {
+                                 Potential potential, double dx, const GasSettings& gas) {
   const auto drop = [&](int axis) BETTONG_INLINE_LAMBDA {
     return magnitude(potential(along(axis, 1)) - potential(along(axis, -1)));
   };
   const auto bend = [&](int axis) BETTONG_INLINE_LAMBDA {
-    return magnitude((potential(along(axis, 1)) + potential(along(axis, -1))) - 2 * potential(Int3{}));
+    return (potential(along(axis, 1)) + potential(along(axis, -1))) - 2 * potential(Int3{});
   };
-  const Real slope = 0.5 * maximum(drop(0), maximum(drop(1), drop(2))), curvature = bend(0) + bend(1) + bend(2);
-  const Real weight = density * maximum(slope, 2.25 * curvature), support = (gas.gamma - 1) * heat;
+  const Real slope = 0.5 * maximum(drop(0), maximum(drop(1), drop(2)));
+  const Real curvature = (bend(0) + bend(1) + bend(2)) - (4 * constants::pi * constants::G * dx * dx) * density;
+  const Real weight = density * maximum(slope, 3 * curvature), support = (gas.gamma - 1) * heat;
   const Real scale_height = support / maximum(weight, support);  // in cells, up to one
   const Real share = select(trusts_total_energy(cell_mark), ramp(scale_height, 0.05, 0.1), Real(0));
   return maximum(share * excess, -0.5 * heat);
@@ -67,7 +69,7 @@ BETTONG_INLINE void settle_cell(const Cell& cell, const Real& so_far, const Real
                                 Potential potential, double dx, const GasSettings& gas, Tally& books) {
   const Real excess = so_far + work_of_flow<Real>(moved, potential, dx);
   const Real heat =
-      heat_of_work<Real>(excess, cell[field::density], cell[field::internal_energy], cell_mark, potential, gas);
+      heat_of_work<Real>(excess, cell[field::density], cell[field::internal_energy], cell_mark, potential, dx, gas);
   cell.store(field::energy, cell[field::energy] + heat);
   cell.store(field::internal_energy, cell[field::internal_energy] + heat);
   books.add(slot_of(Entry::gravity, column::energy), (dx * dx * dx) * excess);

@@ -94,6 +94,7 @@ def cold_flow(lab: Lab) -> Outcome:
     changes: dict[str, Settings] = {
         "infall": {},
         "warmer infall": {"initial.pressure": 1e-2},
+        "still warmer infall": {"initial.pressure": 3e-2},
         "infall across a level edge": {"mesh.refine": [{"lower": [0, -1, -1], "upper": [1, 1, 1]}]},
         "infall in a wind": {"initial.velocity": [1, -0.5, 0.3]},
     }
