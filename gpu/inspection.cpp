@@ -41,7 +41,8 @@ BlockField StateInspection::in_blocks(Held what) const {
 
 bool StateInspection::holds(Held what) const {
   const Settings& settings = state_.settings;
-  if (what == Held::flow || what == Held::excess || what == Held::work_potential) return settings.has_gravity_work();
+  if (what == Held::flow || what == Held::excess || what == Held::work_potential)
+    return in_blocks(Held::excess).data != nullptr;  // the work is open
   if (what == Held::sink_potential || what == Held::acceleration_of_sinks) return state_.grid->holds_sink_potential();
   if (what == Held::potential || what == Held::walls) return settings.gravity.has_sources();
   if (what == Held::scratch) return settings.gravity.has_sources() || settings.sink.create;

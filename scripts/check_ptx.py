@@ -34,7 +34,8 @@ def unpacked(data: bytes, size: int) -> bytes:
 
 def ptx_modules(program: Path) -> list[str]:
     """From each entry of each fat binary. One with machine code alone would escape the check, and so fails it."""
-    data, modules = program.read_bytes(), []
+    data = program.read_bytes()
+    modules: list[str] = []
     for found in re.finditer(re.escape(struct.pack("<IHH", 0xBA55ED50, 1, 16)), data):
         at, before = found.end() + 8, len(modules)
         end = at + struct.unpack_from("<Q", data, found.end())[0]

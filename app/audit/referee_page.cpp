@@ -62,6 +62,10 @@ std::string share(std::int64_t part, std::int64_t whole) {
   return percent >= 10 ? fmt::format("{:.0f}%", std::min(percent, 100.0)) : fmt::format("{:.2g}%", percent);
 }
 
+std::string counted(std::size_t count, const char* noun) {
+  return fmt::format("{} {}{}", count == 0 ? "no" : std::to_string(count), noun, count == 1 ? "" : "s");
+}
+
 std::string what_was_checked(const RunCheck& run) {
   std::int64_t cells = 0, sampled = 0, blocks = 0, whole = 0, updates = 0, last_step = -1;
   double residual = 0;
@@ -120,15 +124,15 @@ std::string referee_page(const RunCheck& run) {
       "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" "
       "content=\"width=device-width, initial-scale=1\">\n{}<style>{}</style>\n</head>\n<body>\n",
       element("title", "Audit of " + run.name), style);
-  Row warnings;
+  Row warnings = run.warnings;
   for (const SnapshotCheck& check : run.snapshots)
     for (const Warning& warning : check.warnings)
       if (std::find(warnings.begin(), warnings.end(), warning.text) == warnings.end()) warnings.push_back(warning.text);
   page += element("h1", "Audit of the Bettong run " + run.name);
-  page +=
-      run.faults.empty()
-          ? fmt::format("<p class=\"verdict\">Every check passed. The run gave {} warning(s).</p>\n", warnings.size())
-          : fmt::format("<p class=\"verdict failed\">{} check(s) failed.</p>\n{}", run.faults.size(), list(run.faults));
+  page += run.faults.empty() ? fmt::format("<p class=\"verdict\">Every check passed. The run gave {}.</p>\n",
+                                           counted(warnings.size(), "warning"))
+                             : fmt::format("<p class=\"verdict failed\">{} failed.</p>\n{}",
+                                           counted(run.faults.size(), "check"), list(run.faults));
   page += element("h2", "What was checked") + what_was_checked(run);
   page += element("p",
                   "These checks show that the stored results are whole, and that the sampled ones are what the method "

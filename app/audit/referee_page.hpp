@@ -12,7 +12,8 @@ struct RunCheck {
   std::string the_case;  // of the last snapshot
   AuditTotals while_running;
   std::vector<SnapshotCheck> snapshots;
-  std::vector<std::string> faults;  // those of the snapshots too
+  std::vector<std::string> faults;    // those of the snapshots too
+  std::vector<std::string> warnings;  // beside those of the snapshots
   std::vector<std::string> commands;
 };
 

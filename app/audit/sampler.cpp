@@ -5,6 +5,7 @@
 
 #include "physics/gas/reconstruction.hpp"
 #include "physics/mesh/refinement_criteria.hpp"
+#include "physics/particles/motion.hpp"
 
 namespace bettong::app::audit {
 
@@ -85,8 +86,10 @@ void Sampler::open_deposit(Sample& sample, const AnyInteraction& acting) const {
   std::vector<Box> read(tree.finest_level() + 1);
   for (const Particle& particle : particles)
     read[stencil(particle).first] = hull(read[stencil(particle).first], stencil(particle).second);
-  read_window(sample, sample.stage == Stage::mass_deposit ? std::vector<Held>() : std::vector{Held::gas}, 0,
-              alone(tile), read);
+  std::vector<Held> wanted;
+  if (sample.stage != Stage::mass_deposit) wanted = {Held::gas};
+  if (sample.stage == Stage::interaction) wanted = {Held::gas, Held::acceleration, Held::acceleration_of_sinks};
+  read_window(sample, wanted, 0, alone(tile), read);
 }
 
 // The tile is of the next tree. Its cells are there already, or covered, or yet to be prolonged.
@@ -130,7 +133,10 @@ Sample Sampler::open(Stage stage, const Tile& tile, const Arguments& arguments, 
       break;
     case Stage::drift:
       read_window(sample, {}, 0, alone(tile));
-      sample.particles = some_particles_in(tile, [&](const Particle& p) { return !orbits(p); });
+      sample.particles = some_particles_in(tile, [&](const Particle& p) {
+        return !orbits(p) && physics::axial_speed(p) * arguments.dt <
+                                 0.9 * settings_.mesh.geometry.spacing(tile.level);  // so close() finds it
+      });
       for (const Particle& sink : arguments.of_sinks != 0 ? orbiting_sinks() : std::vector<Particle>())
         sample.particles.push_back(sink);
       break;

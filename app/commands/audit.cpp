@@ -105,6 +105,9 @@ int check_run(const AuditOptions& options, const gpu::MpiRanks& ranks) {
   run.while_running = audit::read_audit_log(folder.audit_log());
   if (run.while_running.all.mismatches > 0)
     run.faults.emplace_back("The audit found a mismatch while the run went on.");
+  for (const fs::path& file : folder.mismatches())
+    run.warnings.push_back("The audit has stopped this run at a mismatch, which " + file.filename().string() +
+                           " holds.");
   run.made_by.emplace_back("this check", fmt::format("Bettong {}, commit {}", build_info::version, build_info::commit));
   const std::string name = for_shell(run.name);
   run.commands = {fmt::format("bettong audit {} --blocks {}   # these checks", name, options.blocks),

@@ -46,6 +46,16 @@ bool RunFolder::holds_run() const {
   return !snapshot_steps().empty() || has_history || fs::exists(summary(), ignored);
 }
 
+std::vector<fs::path> RunFolder::mismatches() const {
+  std::vector<fs::path> files;
+  std::error_code ignored;
+  for (const fs::directory_entry& entry : fs::directory_iterator(path_, ignored))
+    if (entry.path().filename().string().rfind("mismatch-", 0) == 0 && entry.path().extension() == ".audit")
+      files.push_back(entry.path());
+  std::sort(files.begin(), files.end());
+  return files;
+}
+
 void RunFolder::create() const {
   std::error_code error;
   fs::create_directories(path_, error);
@@ -57,6 +67,7 @@ void RunFolder::create() const {
 void RunFolder::remove_run() const {
   for (const std::int64_t step : snapshot_steps()) remove_snapshot(step);
   for (const fs::path& file : {history(), sinks(), digests(), audit_log()}) fs::remove(file);
+  for (const fs::path& file : mismatches()) fs::remove(file);
 }
 
 void RunFolder::remove_leftovers() const {

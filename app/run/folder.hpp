@@ -36,6 +36,7 @@ class RunFolder {
     return ranks.gather(ranks.is_root() ? snapshot_steps() : std::vector<std::int64_t>{});
   }
   bool holds_run() const;
+  std::vector<std::filesystem::path> mismatches() const;
 
   // Throws InputError if the folder cannot be made or written to.
   void create() const;

@@ -1,4 +1,4 @@
-// Exact sums that a thread holds in its registers, and hands to a shared tally once.
+// Exact sums that a thread keeps to itself, and hands to a shared tally once.
 #pragma once
 
 #include "core/repro/exact_words.hpp"

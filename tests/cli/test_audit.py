@@ -68,6 +68,8 @@ def test_a_fault_in_a_later_step_leaves_the_state_before_it(bettong, tmp_path):
     assert "neither the folder" in bettong("audit", "run/history.csv", status=2).stderr
     bettong(*command)
     assert bettong.summary("run")["audit"]["mismatches"] == 0
+    bettong("audit", "run", "--blocks=0")
+    assert "mismatch-5.audit" in (tmp_path / "run/audit.html").read_text()
 
 
 @pytest.mark.parametrize(("name", "ranks"), [("galaxy", 3), ("cluster", 1), ("contrast", 2)])

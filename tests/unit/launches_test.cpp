@@ -100,6 +100,7 @@ TEST(HeldSums, ReachTheSharedTallyOnceAndExactly) {
 }
 
 TEST(DeviceArrays, AreSetAndIndexedBeyondFourGibibytes) {
+  ranks();  // starts the device
   constexpr int size = 64, fields = 6, slots = 344;
   const gpu::DeviceArray<double> array(gpu::block_region(slots, size, fields).origin);
   ASSERT_GT(array.size() * sizeof(double), std::size_t{1} << 32);
