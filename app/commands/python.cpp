@@ -16,9 +16,10 @@ namespace fs = std::filesystem;
 std::string find_python(const std::string& needed) {
   if (const char* chosen = std::getenv("BETTONG_PYTHON")) return chosen;
   const std::string probe =
-      " -c 'import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, sys.argv[1:])))' tomllib ";
+      " -c 'import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, sys.argv[1:])))' tomllib " + needed +
+      " 2>/dev/null";
   for (std::string python : {"python3", "/usr/bin/python3"})
-    if (std::system((python + probe + needed + " 2>/dev/null").c_str()) == 0) return python;
+    if (std::system((python + probe).c_str()) == 0) return python;
   throw InputError("this command needs Python 3.11 with these packages: " + needed +
                    ". Install them, or name such a Python in BETTONG_PYTHON.");
 }

@@ -74,7 +74,7 @@ enum class Boxes { listed, indexed };
 
 class Plotfile {
  public:
-  explicit Plotfile(std::filesystem::path path, Boxes boxes = Boxes::listed);
+  explicit Plotfile(std::filesystem::path path, Boxes wanted = Boxes::listed);
 
   const BlockIndex* index() const { return index_.get(); }
 

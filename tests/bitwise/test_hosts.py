@@ -70,6 +70,9 @@ def hosts(tmp_path):
             ip("-n", name, "address", "add", f"{address}/24", "dev", "wire")
             for link in ("lo", "wire"):
                 ip("-n", name, "link", "set", link, "up")
+        deadline = time.monotonic() + 30  # UCX passes over a link that has no carrier yet
+        while not all("state UP" in ip("-n", name, "link", "show", "wire") for name in made.names):
+            assert time.monotonic() < deadline
         yield made
 
 

@@ -28,27 +28,25 @@ void expect_the_particle(const std::string& text, const io::TableOptions& option
 }
 
 TEST(Tables, UseTheUnitsThatTheyState) {
-  for (const std::string& text : {
-           "x_pc,y_pc,z_pc,vx_km_s,mass_Msol\n" + commas,
-           "x/pc y/pc z/pc v_x/(km/s) M/solMass\n" + spaced,
-           "x in pc,y pc,z <pc>,vx (km s^-1),mass [M\xe2\x98\x89]\n" + commas,
-           "x [parsec],y [pc],z [pc],vx [km.s-1],mass [$M_{\\odot}$]\n" + commas,
-           "x,y,z,vx,mass\n[pc],[pc],[pc],(km/s),solar masses\n" + commas,
-           "# pc pc pc km/s Msun\n# " + bare + spaced,
-           bare + "pc pc pc km / s solMass\n--- --- --- --- ---\n" + spaced,
-           "x y z vx mass # pc pc pc km/s Msun\n" + spaced,
-           "# Units: pc, km/s and Msun\n" + bare + spaced,
-           "Positions in pc, velocities in km s^-1, masses in solar masses.\n" + bare + spaced,
-           "# x: pc\n# y: pc\n# z: pc\n# vx: km/s\n# mass: Msun\n" + bare + spaced,
-           bare + spaced + "# lengths are in parsecs, speeds in km/s, masses in Msun\n",
-           "# %ECSV 1.0\n# ---\n# datatype:\n# - {name: x, unit: pc}\n# - {name: y,\n#   unit: pc}\n# - name: z\n"
-           "#   unit: pc\n# - {name: vx, unit: km / s}\n# - {name: mass, unit: 'solMass'}\n# schema: a\n" +
-               bare + spaced,
-           "\\title = 'a'\n|x|y|z|vx|mass|\n|double|double|double|real|int|\n|pc|pc|pc|km/s|solMass|\n" + spaced,
-           "| x [pc] | y [pc] | z [pc] | vx [km/s] | mass [Msun] |\n|---|---|---|---|--:|\n| 1 | 2 | 3 | 4 | 5 |\n" +
-               std::string(),
-       })
-    expect_the_particle(text);
+  const std::vector<std::string> texts = {
+      "x_pc,y_pc,z_pc,vx_km_s,mass_Msol\n" + commas,
+      "x/pc y/pc z/pc v_x/(km/s) M/solMass\n" + spaced,
+      "x in pc,y pc,z <pc>,vx (km s^-1),mass [M\xe2\x98\x89]\n" + commas,
+      "x [parsec],y [pc],z [pc],vx [km.s-1],mass [$M_{\\odot}$]\n" + commas,
+      "x,y,z,vx,mass\n[pc],[pc],[pc],(km/s),solar masses\n" + commas,
+      "# pc pc pc km/s Msun\n# " + bare + spaced,
+      bare + "pc pc pc km / s solMass\n--- --- --- --- ---\n" + spaced,
+      "x y z vx mass # pc pc pc km/s Msun\n" + spaced,
+      "# Units: pc, km/s and Msun\n" + bare + spaced,
+      "Positions in pc, velocities in km s^-1, masses in solar masses.\n" + bare + spaced,
+      "# x: pc\n# y: pc\n# z: pc\n# vx: km/s\n# mass: Msun\n" + bare + spaced,
+      bare + spaced + "# lengths are in parsecs, speeds in km/s, masses in Msun\n",
+      "# %ECSV 1.0\n# ---\n# datatype:\n# - {name: x, unit: pc}\n# - {name: y,\n#   unit: pc}\n# - name: z\n"
+      "#   unit: pc\n# - {name: vx, unit: km / s}\n# - {name: mass, unit: 'solMass'}\n# schema: a\n" +
+          bare + spaced,
+      "\\title = 'a'\n|x|y|z|vx|mass|\n|double|double|double|real|int|\n|pc|pc|pc|km/s|solMass|\n" + spaced,
+      "| x [pc] | y [pc] | z [pc] | vx [km/s] | mass [Msun] |\n|---|---|---|---|--:|\n| 1 | 2 | 3 | 4 | 5 |\n"};
+  for (const std::string& text : texts) expect_the_particle(text);
   EXPECT_EQ(io::parse_particles("# A box of 64 pc, second try\n" + bare + spaced, "f", box)[0].mass, 5);
   EXPECT_EQ(io::parse_particles("# masses in 1e10 g, all else in cm and cm/s\nx [cm] y [cm] z [cm] mass\n1 2 3 4", "f",
                                 box)[0]
