@@ -25,6 +25,7 @@ bettong_library(bettong_app SOURCES
   commands/audit.cpp
   commands/command_line.cpp
   commands/diff.cpp
+  commands/finer_field.cpp
   commands/first_parting.cpp
   commands/info.cpp
   commands/other_editions.cpp
@@ -43,6 +44,7 @@ bettong_library(bettong_app SOURCES
   run/failure.cpp
   run/folder.cpp
   run/folder_lock.cpp
+  run/initial_field.cpp
   run/logs.cpp
   run/memory_estimate.cpp
   run/newborn.cpp

@@ -26,6 +26,7 @@ enum class Entry {
   ceiling,             // of the temperature
   unresolved_cooling,  // the heat of supernovae that get their terminal momentum at once
   driving,             // of turbulence
+  field_changes,       // the magnetic energy that a change of mesh or a restart adds
 };
 constexpr const char* entry_names[] = {"boundary",
                                        "escaped_particles",
@@ -42,7 +43,8 @@ constexpr const char* entry_names[] = {"boundary",
                                        "first_order",
                                        "ceiling",
                                        "unresolved_cooling",
-                                       "driving"};
+                                       "driving",
+                                       "field_changes"};
 constexpr int entry_count = sizeof(entry_names) / sizeof(entry_names[0]);
 
 // The columns of an entry. The first five follow the fields of a cell.
@@ -92,7 +94,8 @@ constexpr int internal_energy = 15;
 constexpr int radial_momentum = 16;  // of the gas, about the middle of the domain
 constexpr int kinetic_energy = 17;   // of the gas, also if it is isothermal
 constexpr int particle_count = 18;   // one per Kind
-constexpr int count = 22;
+constexpr int magnetic_energy = 22;  // also part of the gas's energy, unless that is isothermal
+constexpr int count = 23;
 }  // namespace survey_slot
 
 // For each slot, doubles whose exact sum is this rank's share of it.

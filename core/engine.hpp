@@ -44,6 +44,8 @@ struct Survey {
   Tallies sums;  // this rank's share of each survey_slot
   double max_density = 0;
   double max_temperature = 0;
+  double max_field = 0;       // gauss, through any face
+  double max_divergence = 0;  // gauss: times the size of the cell
 };
 
 // How the potential energy counts mass that is both a source and feels the field.

@@ -46,7 +46,8 @@ void Ledger::add_entries(const Totals& booked) {
 
 double Ledger::particle_count() const {
   double count = 0;
-  for (int slot = survey_slot::particle_count; slot < survey_slot::count; ++slot) count += current[slot].rounded();
+  for (int slot = survey_slot::particle_count; slot < survey_slot::magnetic_energy; ++slot)
+    count += current[slot].rounded();
   return count;
 }
 

@@ -87,13 +87,15 @@ struct GasSettings {
   double temperature_floor = 0;          // K; zero takes that of cooling, if the gas cools
   double temperature_ceiling = never;    // K
   double critical_density = 0;           // g/cm^3; above zero for isothermal gas that stiffens to gamma there
+  bool is_magnetic = false;
 
   BETTONG_INLINE bool is_isothermal() const {
     return sound_speed > 0;
   }  // at least where it is thin: it has no energies
   BETTONG_INLINE bool is_barotropic() const { return critical_density > 0; }
   BETTONG_INLINE bool has_one_sound_speed() const { return is_isothermal() && !is_barotropic(); }
-  BETTONG_INLINE int fields() const { return field::first_scalar + scalars; }
+  BETTONG_INLINE int fields() const { return field::first_scalar + scalars; }  // those that move with the mass
+  BETTONG_INLINE int all_fields() const { return fields() + (is_magnetic ? field::faces : 0); }
 };
 
 enum class CoolingModel { none, ism, grackle };
@@ -131,7 +133,8 @@ struct SinkSettings {
   AmbientDensity ambient_density = AmbientDensity::bondi;
   double softening = 0.5;  // cells of the finest level
   bool merge = false;
-  bool only_bound = false;  // they form only in converging, bound gas
+  bool only_bound = false;        // they form only in converging, bound gas
+  double alfven_ceiling = never;  // cm/s; accretion raises no cell's Alfven speed above it
 };
 
 struct StarFormationSettings {
@@ -222,9 +225,10 @@ struct Settings {
   LayoutSettings layout;
   DrivingSettings driving{};
   AuditSettings audit{};
+  Real3 initial_field{};  // gauss; uniform, and added to the problem's own
 
   // The values that an engine holds per cell: the gas, then the potential if anything gravitates.
-  int cell_values() const { return gas.fields() + (gravity.has_sources() ? 1 : 0); }
+  int cell_values() const { return gas.all_fields() + (gravity.has_sources() ? 1 : 0); }
 
   // Whether gravity works on gas that keeps an energy.
   bool has_gravity_work() const { return gravity.acts() && !gas.is_frozen && !gas.is_isothermal(); }

@@ -16,6 +16,9 @@ constexpr int momentum = 1;  // x, y, z
 constexpr int energy = 4;    // internal plus kinetic
 constexpr int internal_energy = 5;
 constexpr int first_scalar = 6;
+// Magnetised gas holds, after its scalars, the field through each face in gauss: lower x, upper x, lower y, and so on.
+// Its energy leaves out that of the field.
+constexpr int faces = 6;
 }  // namespace field
 
 // The values of one cell inside an array of any layout.

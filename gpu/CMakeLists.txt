@@ -20,6 +20,8 @@ bettong_library(bettong_simd SOURCES
   gravity/vector_clouds.cpp
   gravity/vector_kicks.cpp
   gravity/vector_multigrid.cpp
+  magnetic/vector_cells.cpp
+  magnetic/vector_sweep.cpp
   vector_survey.cpp
   PUBLIC bettong_physics)
 # Debian's xsimd target asks for a library that it does not need or ship.
@@ -37,6 +39,8 @@ bettong_library(bettong_kernels SOURCES
   gravity/poisson.cpp
   gravity/potential_energy.cpp
   gravity/work.cpp
+  magnetic/induction.cpp
+  magnetic/magnetic.cpp
   mesh/flags.cpp
   mesh/transfer.cpp
   particles/drift.cpp
@@ -56,6 +60,7 @@ bettong_library(bettong_gpu SOURCES
   gravity/multigrid_bottom.cpp
   gravity/multigrid_plan.cpp
   inspection.cpp
+  magnetic/edge_plan.cpp
   mesh/block_io.cpp
   mesh/halo_plan.cpp
   mesh/mesh.cpp

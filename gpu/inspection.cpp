@@ -64,7 +64,7 @@ double* StateInspection::address(Held what, int slot, const Int3& cell, int fiel
 // Values that lie close together come in one copy.
 std::vector<double> StateInspection::read(Held what, int leaf, const Box& cells) const {
   const Mesh& mesh = state_.mesh();
-  const int slot = slot_of(leaf), fields = fields_of(what, state_.settings.gas.fields()), size = mesh.block_size();
+  const int slot = slot_of(leaf), fields = fields_of(what, state_.settings.gas.all_fields()), size = mesh.block_size();
   const Box own = cells.shifted(-1 * mesh.tree().box(leaf).begin);
   std::vector<double> values(cells.count() * fields), stretch;
   const auto copy = [&](const Box& part, int first_field, int end_field) {

@@ -38,4 +38,9 @@ std::vector<LeafFlags> flag_own_leaves(const State& state);
 std::vector<LeafFlags> flag_leaves(const State& state);  // of all ranks
 void regrid(State& state, const BlockTree& tree);
 
+// For magnetised gas. The first gives each face one value after a regrid, and new cells their parent's divergence.
+void join_faces(State& state, const BlockTree& old);
+void raise_to_magnetised_rate(const State& state, double* rate);
+void survey_field(const State& state, const TallyView& sums, double* largest);  // raises the two FieldSizes
+
 }  // namespace bettong::gpu

@@ -25,7 +25,7 @@ struct SelfGravity {
 struct Grid {
   Grid(Partition partition, const Settings& settings, const MpiRanks& ranks)
       : mesh(std::move(partition), settings.layout.loops, ranks),
-        halos(mesh, settings.gas.fields()),
+        halos(mesh, settings.gas.all_fields(), settings.gas.is_magnetic),
         gas_array(halos.array_size()),
         hydro(mesh, halos, settings.gas),
         acceleration_array(settings.gravity.acts() ? 3 * leaf_cells() : 0) {

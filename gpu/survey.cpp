@@ -21,7 +21,9 @@ Speeds find_speeds(const State& state) {
   const GravitySettings gravity = state.settings.gravity;
   const Maxima maxima(5);  // those of Speeds, and whether any sink orbits
   double* rates = maxima.data();
-  if (mesh.is_vectorised()) {
+  if (settings.is_magnetic) {
+    raise_to_magnetised_rate(state, rates);
+  } else if (mesh.is_vectorised()) {
     for_each_on_host("signal speeds", mesh.leaves(), [&](int slot, int /*worker*/) {
       raise_to(rates, rate_of(simd::largest_signal_speed(gas, slot, settings), view.dx(slot)));
     });
@@ -80,7 +82,7 @@ Survey take_survey(const State& state, const physics::Thermal& thermal) {
   const ParticleView particles = state.particles.view();
   TallyArray totals(survey_slot::count, mesh.loops());
   const TallyView sums = totals.view();
-  const Maxima maxima;
+  const Maxima maxima(4);
   double* largest = maxima.data();
   if (mesh.is_vectorised() && !thermal.is_tabulated())
     for_each_on_host("survey cells", mesh.leaves(), [&](int slot, int worker) {
@@ -108,8 +110,9 @@ Survey take_survey(const State& state, const physics::Thermal& thermal) {
         Tally tally(sums, lane.worker);
         for (std::int64_t n = lane.begin; n < lane.end; ++n) physics::survey_particle(particles.load(n), tally);
       });
+  if (state.settings.gas.is_magnetic) survey_field(state, sums, largest + 2);
   const std::vector<double> result = maxima.over(mesh.ranks());
-  return {totals.take(), result[0], result[1]};
+  return {totals.take(), result[0], result[1], result[2], result[3]};
 }
 
 }  // namespace bettong::gpu

@@ -4,10 +4,12 @@ bettong_library(bettong_problems SOURCES
   cloud.cpp
   disc.cpp
   evrard.cpp
+  field_loop.cpp
   galaxy.cpp
   galaxy_model.cpp
   jeans.cpp
   noh.cpp
+  orszag_tang.cpp
   polytrope.cpp
   registry.cpp
   sedov.cpp

@@ -29,6 +29,11 @@ struct Problem {
 
   // In place of `gas`. The file is read only when a run starts from the beginning.
   std::optional<io::StartFile> file{};
+
+  // Optional, for magnetised gas; they add to Settings::initial_field. The potential, in G cm, must repeat across
+  // periodic faces. The field, in G, must be constant between planes of root faces, and so must its component across
+  // them.
+  std::function<Real3(const Real3&position)> vector_potential{}, layered_field{};
 };
 
 // As Problem::particles, it lets each rank make its own share.
@@ -62,6 +67,8 @@ Problem sod(const io::Section& initial, const Settings& settings);
 Problem sedov(const io::Section& initial, const Settings& settings);
 Problem noh(const io::Section& initial, const Settings& settings);
 Problem wave(const io::Section& initial, const Settings& settings);
+Problem orszag_tang(const io::Section& initial, const Settings& settings);
+Problem field_loop(const io::Section& initial, const Settings& settings);
 Problem jeans(const io::Section& initial, const Settings& settings);
 Problem polytrope(const io::Section& initial, const Settings& settings);
 Problem evrard(const io::Section& initial, const Settings& settings);

@@ -3,12 +3,25 @@
 namespace bettong::problems {
 
 ProblemList& registry() {
-  static ProblemList list = {{"uniform", uniform}, {"sod", sod},          {"sedov", sedov},
-                             {"wave", wave},       {"jeans", jeans},      {"polytrope", polytrope},
-                             {"shu", shu},         {"bondi", bondi},      {"bondi_hoyle", bondi_hoyle},
-                             {"cloud", cloud},     {"galaxy", galaxy},    {"swarm", swarm},
-                             {"noh", noh},         {"slab", slab},        {"evrard", evrard},
-                             {"disc", disc},       {"snapshot", snapshot}};
+  static ProblemList list = {{"uniform", uniform},
+                             {"sod", sod},
+                             {"sedov", sedov},
+                             {"wave", wave},
+                             {"jeans", jeans},
+                             {"polytrope", polytrope},
+                             {"shu", shu},
+                             {"bondi", bondi},
+                             {"bondi_hoyle", bondi_hoyle},
+                             {"cloud", cloud},
+                             {"galaxy", galaxy},
+                             {"swarm", swarm},
+                             {"noh", noh},
+                             {"slab", slab},
+                             {"evrard", evrard},
+                             {"disc", disc},
+                             {"snapshot", snapshot},
+                             {"orszag_tang", orszag_tang},
+                             {"field_loop", field_loop}};
   return list;
 }
 

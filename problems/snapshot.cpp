@@ -14,8 +14,9 @@ namespace bettong::problems {
 namespace {
 
 std::filesystem::path file_of(const io::Section& in) {
-  const auto path =
-      in.file("file", "The plotfile. The domain, the levels and the scalars come from it, unless the case gives them.");
+  const auto path = in.file(
+      "file",
+      "The plotfile. The domain, the levels, the scalars and gas.magnetic come from it, unless the case gives them.");
   in.check(path.has_value(), "file", "this key is missing. Give the path of a plotfile.");
   return path.value_or("");
 }
@@ -89,7 +90,8 @@ void supply_from_snapshot(const io::CaseFile& file) {
   if (!initial.is_word("problem", "snapshot")) return;
   // A snapshot's own case has all of these, and so needs no file.
   if (mesh.has("cells") && mesh.has("lower") && mesh.has("upper") && initial.has("levels") &&
-      root.section("gas").has("scalars"))
+      root.section("gas").has("scalars") &&
+      (root.section("gas").has("magnetic") || !std::filesystem::exists(file_of(initial))))
     return;
   const std::filesystem::path path = file_of(initial);
   std::error_code ignored;
@@ -102,6 +104,7 @@ void supply_from_snapshot(const io::CaseFile& file) {
   const bool has_own_levels = mesh.has("refine") || !mesh.sections("refine").empty();
   file.supply("initial.levels", std::to_string(has_own_levels ? 0 : io::levels_of(stored)), path.string());
   file.supply("gas.scalars", std::to_string(io::stored_scalars(stored)), path.string());
+  file.supply("gas.magnetic", io::CentredField(stored).exists() ? "true" : "false", path.string());
   note_defaults(root, path);
 }
 

@@ -80,8 +80,10 @@ void define_operators(py::module_& module) {
     run(settings_for(density, mesh), physics::MassDeposit{}, Kind::dark, density, particles);
   });
   module.def("accrete", [](Doubles gas, Doubles sinks, const py::object& mesh, double dt, int radius, double gamma,
-                           double sound_speed, int ambient_density) {
+                           double sound_speed, int ambient_density, bool has_faces) {
     Settings settings = settings_for(gas, mesh);
+    settings.gas.is_magnetic = has_faces;
+    settings.gas.scalars -= has_faces ? field::faces : 0;
     settings.sink.ambient_density = static_cast<AmbientDensity>(ambient_density);
     settings.sink.kernel_radius = radius;
     settings.gas.gamma = gamma;

@@ -7,6 +7,7 @@ bettong_library(bettong_reference SOURCES
   gravity.cpp
   open_faces.cpp
   levels.cpp
+  magnetic.cpp
   mesh.cpp
   particles.cpp
   poisson.cpp

@@ -5,6 +5,7 @@
 
 #include "physics/gas/jeans.hpp"
 #include "physics/gravity/gravity.hpp"
+#include "physics/magnetic/field.hpp"
 #include "physics/sinks/orbits.hpp"
 #include "physics/survey.hpp"
 #include "reference_cpu/cooling.hpp"
@@ -77,7 +78,11 @@ class ReferenceEngine final : public Engine {
             physics::jeans_measure(cell[field::density], cell[field::internal_energy], settings_.gas);
         result.jeans_number = maximum(physics::jeans_number(measure, geometry().spacing(level)), result.jeans_number);
       }
-      const double speed = physics::signal_speed(physics::load_conserved(cell), settings_.gas);
+      const physics::Conserved<double> u = physics::load_conserved(cell);
+      const double speed =
+          settings_.gas.is_magnetic
+              ? physics::magnetised_signal_speed(u, physics::magnetic_energy(cell, settings_.gas), settings_.gas)
+              : physics::signal_speed(u, settings_.gas);
       result.signal_rate = maximum(result.signal_rate, rate_of(speed, geometry().spacing(level)));
     });
     const bool sinks_orbit = settings_.gravity.has_sources();
@@ -125,6 +130,10 @@ class ReferenceEngine final : public Engine {
       physics::survey_cell(cell, geometry().offset_from_middle(level, index), geometry().volume(level), sums);
       result.max_density = maximum(result.max_density, cell[field::density]);
       result.max_temperature = maximum(result.max_temperature, thermal_.temperature(cell));
+      if (!settings_.gas.is_magnetic) return;
+      const physics::FieldSizes sizes = physics::survey_field(cell, geometry().volume(level), settings_.gas, sums);
+      result.max_field = maximum(result.max_field, sizes.largest_face);
+      result.max_divergence = maximum(result.max_divergence, sizes.divergence);
     });
     for (const Particle& particle : state_->particles) physics::survey_particle(particle, sums);
     result.sums = sums.take();
@@ -168,7 +177,7 @@ class ReferenceEngine final : public Engine {
     for_each_cell(box, [&](const Int3& cell) {
       for (int n = first; n < fields(); ++n) {
         Field& potential = n < settings_.cell_values() ? state_->potential : state_->sink_potential;
-        pair(n < settings_.gas.fields() ? state_->gas[level](cell)[n] : potential[level](cell)[0],
+        pair(n < settings_.gas.all_fields() ? state_->gas[level](cell)[n] : potential[level](cell)[0],
              values[(n - first) * box.count() + box.offset(cell)]);
       }
     });

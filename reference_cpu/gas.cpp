@@ -6,16 +6,16 @@
 #include "physics/gas/marks.hpp"
 #include "physics/gas/repair.hpp"
 #include "physics/gravity/work.hpp"
-#include "physics/mesh/domain_faces.hpp"
+#include "physics/magnetic/domain_faces.hpp"
+#include "physics/magnetic/face_flux.hpp"
+#include "physics/magnetic/heat.hpp"
+#include "reference_cpu/magnetic.hpp"
 
 namespace bettong::reference {
 namespace {
 
 using physics::Stage;
 namespace flux_slot = physics::flux_slot;
-
-// By axis, the fluxes through the lower face of each cell.
-using Fluxes = std::array<Field, 3>;
 
 struct StageResult {
   Field gas;
@@ -26,14 +26,25 @@ Field mark_cells(const State& state) {
   const Field gas = state.levels.extended(state.gas);
   Field marks = state.levels.new_field(1);
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
+    const auto near = [&](const Int3& step) { return gas[level](cell + step); };
+    const GasSettings& settings = state.settings.gas;
     marks[level](cell)[0] =
-        physics::mark_of_cell([&](const Int3& step) { return gas[level](cell + step); }, state.settings.gas);
+        settings.is_magnetic ? physics::magnetised_mark_of_cell(near, settings) : physics::mark_of_cell(near, settings);
   });
   return state.levels.extended(marks);
 }
 
-bool trusts_total(const Field& marks, int level, const Int3& cell) {
-  return physics::trusts_total_energy(marks[level](cell)[0]);
+bool trusts_total(const State& state, const Field& gas, const Field& marks, int level, const Int3& cell) {
+  return physics::trusts_total_energy(gas[level](cell), marks[level](cell)[0], state.settings.gas);
+}
+
+void synchronise(const State& state, const Field& marks, Field& gas) {
+  if (state.settings.gas.is_isothermal()) return;
+  state.levels.for_each_leaf([&](int level, const Int3& cell) {
+    physics::Conserved<double> u = physics::load_conserved(gas[level](cell));
+    physics::synchronise_energies(u, state.settings.gas, trusts_total(state, gas, marks, level, cell));
+    physics::store_conserved(u, gas[level](cell));
+  });
 }
 
 // A face takes first-order fluxes if the cell on either side is marked as troubled.
@@ -41,31 +52,35 @@ Fluxes compute_fluxes(const State& state, const Field& gas, const Field& marks, 
   const GasSettings& settings = state.settings.gas;
   Fluxes fluxes;
   for (int axis = 0; axis < 3; ++axis) {
-    fluxes[axis] = state.levels.new_field(physics::flux_count(settings), 1);
-    const auto compute = [&](int level, const Int3& above) {
+    fluxes[axis] =
+        state.levels.new_field(physics::flux_count(settings) + (settings.is_magnetic ? physics::electric_slots : 0), 1);
+    const auto compute = [&](int level, const Int3& leaf, int side) {
+      const Int3 above = leaf + along(axis, side);
       const bool first_order = troubled[level](above - along(axis, 1))[0] > 0 || troubled[level](above)[0] > 0;
       const auto line = [&](int n) { return gas[level](above + along(axis, n - physics::hydro_reach)); };
-      const physics::Face face(line, axis, first_order, settings, marks[level](above - along(axis, 1))[0],
-                               marks[level](above)[0]);
-      const CellValues flux = fluxes[axis][level](above);
-      physics::unpack_flux(face.flux(), axis, [&](int slot, double value) { flux[slot] = value; });
-      for (int n = 0; n < settings.scalars; ++n)
-        flux[flux_slot::first_scalar + n] = face.flux_of_scalar(n, dt / state.geometry().spacing(level));
+      const double mark_below = marks[level](above - along(axis, 1))[0], mark_above = marks[level](above)[0];
+      const double dt_over_dx = dt / state.geometry().spacing(level);
+      const auto store = [&](int slot, double value) { fluxes[axis][level](above)[slot] = value; };
+      if (settings.is_magnetic)
+        return physics::MagnetisedFace(line, axis, first_order, settings, mark_below, mark_above)
+            .solve(gas[level](leaf)[settings.fields() + 2 * axis + side], axis, dt_over_dx, store);
+      const physics::Face face(line, axis, first_order, settings, mark_below, mark_above);
+      physics::unpack_flux(face.flux(), axis, store);
+      for (int n = 0; n < settings.scalars; ++n) store(flux_slot::first_scalar + n, face.flux_of_scalar(n, dt_over_dx));
     };
     state.levels.for_each_leaf([&](int level, const Int3& cell) {
       const Int3 next = cell + along(axis, 1);
-      compute(level, cell);
+      compute(level, cell, 0);
       if (!state.levels.worked(level).contains(next) || state.levels.status(level, next) != Status::leaf)
-        compute(level, next);
+        compute(level, cell, 1);
     });
   }
   return fluxes;
 }
 
-Field apply_fluxes(const State& state, const Field& input, const Field& marks, const Fluxes& fluxes,
-                   const Stage& stage) {
+Field apply_fluxes(const State& state, const Field& input, const Fluxes& fluxes, const Stage& stage) {
   const GasSettings& settings = state.settings.gas;
-  Field result = state.levels.new_field(settings.fields());
+  Field result = state.levels.new_gas(settings);
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
     const auto initial = [&](int n) { return state.gas[level](cell)[n]; };
     const auto current = [&](int n) { return input[level](cell)[n]; };
@@ -76,9 +91,8 @@ Field apply_fluxes(const State& state, const Field& input, const Field& marks, c
       return across(0) + across(1) + across(2);
     };
     const double dt_over_dx = stage.dt / state.geometry().spacing(level);
-    auto u = physics::advance_gas(initial, current, divergence, dt_over_dx, stage.is_second, settings);
-    if (!settings.is_isothermal()) physics::synchronise_energies(u, settings, trusts_total(marks, level, cell));
-    physics::store_conserved(u, result[level](cell));
+    physics::store_conserved(physics::advance_gas(initial, current, divergence, dt_over_dx, stage.is_second, settings),
+                             result[level](cell));
     for (int n = field::first_scalar; n < settings.fields(); ++n)
       result[level](cell)[n] = physics::advance_field(initial(n), current(n), divergence(flux_slot::first_field + n),
                                                       dt_over_dx, stage.is_second);
@@ -87,14 +101,14 @@ Field apply_fluxes(const State& state, const Field& input, const Field& marks, c
 }
 
 // Where a leaf meets finer cells, their fluxes replace its own. So does that of a closed diode.
-void correct_fluxes(const State& state, const Field& input, const Field& marks, const Stage& stage,
-                    StageResult& result) {
+void correct_fluxes(const State& state, const Field& input, const Stage& stage, StageResult& result) {
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
     for_each_face(cell, [&](int axis, int outward, const Int3& neighbour, const Int3& face) {
       const double dx = state.geometry().spacing(level);
       if (state.geometry().face(axis, outward) == Boundary::diode && !state.geometry().box(level).contains(neighbour))
         physics::close_diode(result.gas[level](cell), input[level](cell), result.fluxes[axis][level](face), axis,
-                             outward, dx, stage, state.settings.gas);
+                             outward, dx, stage, state.settings.gas,
+                             physics::field_on_diode(input[level](cell), axis, outward, state.settings.gas));
       if (state.levels.status(level, neighbour) != Status::covered) return;
       const CellValues own = result.fluxes[axis][level](face);
       const auto fine = [&](int slot) {
@@ -106,10 +120,6 @@ void correct_fluxes(const State& state, const Field& input, const Field& marks, 
                             state.settings.gas);
       own[flux_slot::mass] = fine(flux_slot::mass);
     });
-    if (state.settings.gas.is_isothermal()) return;
-    physics::Conserved<double> u = physics::load_conserved(result.gas[level](cell));
-    physics::synchronise_energies(u, state.settings.gas, trusts_total(marks, level, cell));
-    physics::store_conserved(u, result.gas[level](cell));
   });
 }
 
@@ -141,13 +151,22 @@ std::optional<StageResult> run_stage(State& state, const Field& input, const Fie
   for (int redone = 0;; ++redone) {
     StageResult result;
     result.fluxes = compute_fluxes(state, extended, marks, state.levels.extended(troubled), stage.dt);
-    result.gas = apply_fluxes(state, input, marks, result.fluxes, stage);
-    correct_fluxes(state, input, marks, stage, result);
+    result.gas = apply_fluxes(state, input, result.fluxes, stage);
+    if (settings.is_magnetic) {
+      const Fluxes uncorrected = result.fluxes;
+      correct_fluxes(state, input, stage, result);
+      induce(state, input, uncorrected, stage, result.gas);
+    } else {
+      synchronise(state, marks, result.gas);
+      correct_fluxes(state, input, stage, result);
+    }
+    synchronise(state, marks, result.gas);
 
     const bool is_last = redone == physics::first_order_passes;
     bool all_valid = true;
     state.levels.for_each_leaf([&](int level, const Int3& cell) {
-      if (physics::is_valid(result.gas[level](cell), settings, trusts_total(marks, level, cell))) return;
+      if (physics::is_valid(result.gas[level](cell), settings, trusts_total(state, result.gas, marks, level, cell)))
+        return;
       if (is_last && allow_floors) {
         const double weight = stage.result_weight() * state.geometry().volume(level);
         physics::apply_floors(result.gas[level](cell), weight, settings, state.books);
@@ -165,7 +184,7 @@ std::optional<StageResult> run_stage(State& state, const Field& input, const Fie
 void reconcile_leaves(State& state, const Field& marks, Field& gas) {
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
     physics::reconcile_energies(gas[level](cell), state.geometry().volume(level), state.settings.gas, state.books,
-                                trusts_total(marks, level, cell));
+                                trusts_total(state, gas, marks, level, cell));
   });
 }
 

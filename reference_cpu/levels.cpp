@@ -1,5 +1,8 @@
 #include "reference_cpu/levels.hpp"
 
+#include "physics/magnetic/domain_faces.hpp"
+#include "physics/magnetic/level_transfer.hpp"
+
 namespace bettong::reference {
 namespace {
 
@@ -16,6 +19,9 @@ void fill_beyond_faces(Array& array, const Geometry& geometry, int level) {
       source[axis] = i < 0 ? (mirrors ? -1 - i : 0) : (mirrors ? 2 * last + 1 - i : last);
       for (int n = 0; n < array.fields(); ++n)
         array(cell)[n] = mirrors && n == field::momentum + axis ? -array(source)[n] : array(source)[n];
+      if (mirrors && array.has_faces())
+        physics::mirror_field(array(source), array(cell + along(axis, (i < 0 ? 0 : last) - i)), array.first_face(),
+                              axis, i < 0 ? -1 : 1, geometry.face(axis, i < 0 ? -1 : 1), array(cell));
     });
   }
 }
@@ -38,8 +44,9 @@ std::int64_t Array::place_of_image(Int3 cell) const {
 
 void prolong(const Array& coarse, const Int3& cell, physics::Children kind, CellValues child) {
   const auto near = [&](const Int3& step) { return coarse(coarsen(cell) + step); };
+  if (coarse.has_faces()) physics::prolong_faces(near, octant_of(cell), coarse.first_face(), child);
   if (coarse.fields() >= field::first_scalar)
-    return physics::prolong_gas(near, octant_of(cell), coarse.fields(), kind, child);
+    return physics::prolong_gas(near, octant_of(cell), coarse.first_face(), kind, child);
   for (int n = 0; n < coarse.fields(); ++n)
     child[n] = physics::prolonged([&](const Int3& step) { return near(step)[n]; }, octant_of(cell));
 }
@@ -101,10 +108,10 @@ int Levels::level_at(const Real3& position) const {
   return level;
 }
 
-Field Levels::new_field(int fields, int margin) const {
+Field Levels::new_field(int fields, int margin, bool has_faces) const {
   Field values;
   for (int level = 0; level < count(); ++level)
-    values.emplace_back(boxes_[level].empty() ? Box{} : boxes_[level].grown(margin), fields, period(level));
+    values.emplace_back(boxes_[level].empty() ? Box{} : boxes_[level].grown(margin), fields, period(level), has_faces);
   return values;
 }
 
@@ -114,9 +121,12 @@ void Levels::restrict_all(Field& values) const {
 
 void Levels::restrict_to(int level, Field& values) const {
   for_each(Status::covered, level, [&](const Int3& cell) {
-    for (int n = 0; n < values[level].fields(); ++n)
+    const int first_face = values[level].first_face();
+    for (int n = 0; n < values[level].fields(); ++n) {
+      const auto child = [&](int octant) { return values[level + 1](2 * cell + octant_offset(octant))[n]; };
       values[level](cell)[n] =
-          physics::restricted([&](int octant) { return values[level + 1](2 * cell + octant_offset(octant))[n]; });
+          n < first_face ? physics::restricted(child) : physics::restricted_face(n - first_face, child);
+    }
   });
 }
 
@@ -125,7 +135,8 @@ Field Levels::extended(Field values) const {
   const int fields = values[0].fields();
   Field result;
   for (int level = 0; level < count(); ++level) {
-    result.emplace_back(tree_ ? filled_[level] : boxes_[level].grown(physics::hydro_reach), fields, period(level));
+    result.emplace_back(tree_ ? filled_[level] : boxes_[level].grown(physics::hydro_reach), fields, period(level),
+                        values[0].has_faces());
     for_each_cell(result[level].box(), [&](const Int3& cell) {
       const Int3 inside = geometry_.wrapped(level, cell);
       if (!geometry_.box(level).contains(inside)) return;

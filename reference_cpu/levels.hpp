@@ -15,11 +15,13 @@ namespace bettong::reference {
 // any of its indices; all cells that it lacks share one spare place, whose values reach no result that counts.
 class Array {
  public:
-  Array(const Box& box, int fields, const std::optional<Int3>& period = {})
-      : box_(box), fields_(fields), period_(period), values_((box.count() + 1) * fields) {}
+  Array(const Box& box, int fields, const std::optional<Int3>& period = {}, bool has_faces = false)
+      : box_(box), fields_(fields), has_faces_(has_faces), period_(period), values_((box.count() + 1) * fields) {}
 
   const Box& box() const { return box_; }
   int fields() const { return fields_; }
+  bool has_faces() const { return has_faces_; }  // the last fields are those of magnetised gas
+  int first_face() const { return fields_ - (has_faces_ ? field::faces : 0); }
   CellValues operator()(const Int3& cell) { return {&values_[place_of(cell) * fields_]}; }
   ConstCellValues operator()(const Int3& cell) const { return {&values_[place_of(cell) * fields_]}; }
 
@@ -32,6 +34,7 @@ class Array {
 
   Box box_;
   int fields_;
+  bool has_faces_;
   std::optional<Int3> period_;
   std::vector<double> values_;
 };
@@ -84,7 +87,8 @@ class Levels {
   int level_at(const Real3& position) const;
 
   // Zeros, over each level's box and a margin around it.
-  Field new_field(int fields, int margin = 0) const;
+  Field new_field(int fields, int margin = 0, bool has_faces = false) const;
+  Field new_gas(const GasSettings& gas) const { return new_field(gas.all_fields(), 0, gas.is_magnetic); }
 
   template <class Visit>
   void for_each(Status wanted, int level, Visit&& visit) const {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "physics/mesh/refinement_criteria.hpp"
+#include "reference_cpu/magnetic.hpp"
 
 namespace bettong::reference {
 namespace {
@@ -11,7 +12,7 @@ namespace {
 // A new leaf was a leaf, or covered, or lay in a leaf one level down.
 Field carried_over(const Field& values, const Levels& from, const Levels& to) {
   const Field old = from.extended(values);
-  Field result = to.new_field(values[0].fields());
+  Field result = to.new_field(values[0].fields(), 0, values[0].has_faces());
   to.for_each_leaf([&](int level, const Int3& cell) {
     if (from.status(level, cell) == Status::absent)
       prolong(old[level - 1], cell, physics::Children::cells, result[level](cell));
@@ -44,6 +45,7 @@ std::vector<LeafFlags> flag_leaves(const State& state, const BlockTree& tree) {
 void regrid(State& state, Levels levels) {
   const Levels old = std::exchange(state.levels, std::move(levels));
   state.gas = carried_over(state.gas, old, state.levels);
+  if (state.settings.gas.is_magnetic) join_faces(state, old);
   state.potential = carried_over(state.potential, old, state.levels);
   if (!state.sink_potential.empty()) state.sink_potential = carried_over(state.sink_potential, old, state.levels);
   state.scratch = state.levels.new_field(1);

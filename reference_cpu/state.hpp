@@ -27,7 +27,7 @@ struct State {
   State(const Settings& case_settings, Levels cells)
       : settings(case_settings),
         levels(std::move(cells)),
-        gas(levels.new_field(settings.gas.fields())),
+        gas(levels.new_gas(settings.gas)),
         potential(levels.new_field(1)),
         scratch(levels.new_field(1)) {}
 

@@ -33,8 +33,7 @@ std::string field_name(Held what, int field, const GasSettings& gas) {
                                              "the deposit",
                                              "the potential on face"};
   if (what <= Held::first_stage)
-    return io::gas_field_names(gas.scalars)[field] +
-           (what == Held::first_stage ? " after the first Runge-Kutta stage" : "");
+    return io::state_names(gas)[field] + (what == Held::first_stage ? " after the first Runge-Kutta stage" : "");
   return names[static_cast<int>(what)] + (fields_of(what, 0) > 1 ? fmt::format(" {}", field) : "");
 }
 
@@ -55,7 +54,7 @@ std::string Comparison::place(const Int3& cell) const {
 }
 
 void Comparison::cells(Held what, const reference::Field& expected) {
-  const int fields = fields_of(what, settings_.gas.fields());
+  const int fields = fields_of(what, settings_.gas.all_fields());
   for (const Patch& patch : sample_.outputs) {
     if (patch.place.what != what) continue;
     const double* found = patch.values.data();

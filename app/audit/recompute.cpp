@@ -111,7 +111,7 @@ class Repeat {
  private:
   // Leaves the field alone if the sample has nothing of it.
   void load(Held what, Field& field) const {
-    const int fields = fields_of(what, state_.settings.gas.fields());
+    const int fields = fields_of(what, state_.settings.gas.all_fields());
     for (const Patch& patch : sample_.inputs) {
       if (patch.place.what != what) continue;
       if (field.empty()) field = state_.levels.new_field(fields);
@@ -124,7 +124,8 @@ class Repeat {
   }
 
   Field loaded(Held what) const {
-    Field field = state_.levels.new_field(fields_of(what, state_.settings.gas.fields()));
+    Field field = state_.levels.new_field(fields_of(what, state_.settings.gas.all_fields()), 0,
+                                          what <= Held::first_stage && state_.settings.gas.is_magnetic);
     load(what, field);
     return field;
   }
@@ -187,6 +188,12 @@ class Repeat {
   void regrid() {
     std::vector<Box> worked(sample_.tile.level + 1);
     worked.back() = sample_.tile.cells;
+    if (state_.settings.gas.is_magnetic) {  // a face is agreed on with the cell across it
+      worked.push_back(
+          reference::existing_part(trees_.after, sample_.tile.level + 1, sample_.tile.cells.refined().grown(2)));
+      worked[sample_.tile.level] =
+          reference::existing_part(trees_.after, sample_.tile.level, sample_.tile.cells.grown(2));
+    }
     reference::regrid(state_, {trees_.after, reference::make_window(trees_.after, worked, 0)});
   }
 

@@ -28,11 +28,11 @@ std::vector<Box> alone(const Tile& tile) {
 void Sampler::read_window(Sample& sample, const std::vector<Held>& wanted, int reach, std::vector<Box> worked,
                           std::vector<Box> read) const {
   sample.window = reference::make_window(engine_.tree(), std::move(worked), reach, std::move(read));
-  collect_.cells(wanted, sample.window.held, settings_.gas.fields(), sample.inputs);
+  collect_.cells(wanted, sample.window.held, settings_.gas.all_fields(), sample.inputs);
 }
 
 void Sampler::read_tile(Sample& sample, const std::vector<Held>& wanted) const {
-  collect_.cells(wanted, alone(sample.tile), settings_.gas.fields(), sample.inputs);
+  collect_.cells(wanted, alone(sample.tile), settings_.gas.all_fields(), sample.inputs);
 }
 
 // The finer cells whose fluxes replace the tile's.
@@ -96,8 +96,13 @@ void Sampler::open_deposit(Sample& sample, const AnyInteraction& acting) const {
 void Sampler::open_regrid(Sample& sample) const {
   const Tile& tile = sample.tile;
   const bool is_new = engine_.tree().covering_block(tile.level, tile.cells.begin)->level < tile.level;
-  read_window(sample, {Held::gas, Held::potential, Held::sink_potential}, 0, {},
-              alone(is_new ? Tile{tile.level - 1, tile.cells.coarsened().grown(1)} : tile));
+  std::vector<Box> read = alone(is_new ? Tile{tile.level - 1, tile.cells.coarsened().grown(1)} : tile);
+  if (settings_.gas.is_magnetic) {  // also what becomes of the cells around it
+    read = alone({tile.level, tile.cells.grown(2)});
+    if (tile.level > 0) read[tile.level - 1] = tile.cells.coarsened().grown(2);
+    read.push_back(reference::existing_part(engine_.tree(), tile.level + 1, tile.cells.refined().grown(2)));
+  }
+  read_window(sample, {Held::gas, Held::potential, Held::sink_potential}, 0, {}, read);
   sample.particles = some_particles_in(tile, [](const Particle&) { return true; });
 }
 
@@ -105,9 +110,14 @@ Sample Sampler::open(Stage stage, const Tile& tile, const Arguments& arguments, 
   Sample sample{stage, tile, arguments};
   const Held potential = arguments.of_sinks != 0 ? Held::sink_potential : Held::potential;
   switch (stage) {
-    case Stage::hydro:
-      read_window(sample, hydro_inputs, physics::hydro_reach, with_finer_layer(tile));
+    case Stage::hydro: {
+      std::vector<Box> worked = with_finer_layer(tile);
+      if (settings_.gas.is_magnetic)
+        worked[tile.level] =
+            reference::existing_part(engine_.tree(), tile.level, tile.cells.grown(1));  // all cells around its edges
+      read_window(sample, hydro_inputs, physics::hydro_reach, worked);
       break;
+    }
     case Stage::cooling:
     case Stage::limits:
     case Stage::driving:
@@ -128,7 +138,8 @@ Sample Sampler::open(Stage stage, const Tile& tile, const Arguments& arguments, 
       break;
     case Stage::settle_work:
       read_window(sample, {Held::potential}, 1, with_finer_layer(tile));
-      collect_.cells({Held::flow, Held::work_potential}, with_finer_layer(tile), settings_.gas.fields(), sample.inputs);
+      collect_.cells({Held::flow, Held::work_potential}, with_finer_layer(tile), settings_.gas.all_fields(),
+                     sample.inputs);
       read_tile(sample, {Held::gas, Held::excess, Held::marks});
       break;
     case Stage::drift:
@@ -208,7 +219,7 @@ std::vector<Held> Sampler::outputs_of(const Sample& sample) const {
 
 void Sampler::close(Sample& sample) const {
   const Tile& tile = sample.tile;
-  collect_.cells(outputs_of(sample), alone(tile), settings_.gas.fields(), sample.outputs);
+  collect_.cells(outputs_of(sample), alone(tile), settings_.gas.all_fields(), sample.outputs);
   if (sample.particles.empty() || sample.stage == Stage::mass_deposit || sample.stage == Stage::flags) return;
   std::set<std::uint64_t> ids;
   for (const Particle& particle : sample.particles) ids.insert(particle.id);

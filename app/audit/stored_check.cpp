@@ -67,14 +67,19 @@ std::string step_on(const std::string& engine, const Part& part, const Case& the
                     const gpu::MpiRanks& ranks) {
   const Settings& settings = the_case.settings;
   Simulation simulation(the_case, make_engine(engine, settings, ranks));
-  const std::vector<std::string> names = io::gas_field_names(settings.gas.scalars);
-  simulation.engine().load({settings.mesh.geometry, part_block, part.split},
-                           [&](int level, const Box& box, double* values) {
-                             std::fill_n(values, settings.cell_values() * box.count(), 0);
-                             for (std::size_t n = 0; n < names.size(); ++n)
-                               stored.cells.read(part.level + level, box.shifted((1 << level) * part.cells.begin),
-                                                 stored.cells.find_field(names[n]).value(), values + n * box.count());
-                           });
+  const std::vector<std::string> names = io::state_names(settings.gas);
+  simulation.engine().load(
+      {settings.mesh.geometry, part_block, part.split}, [&](int level, const Box& box, double* values) {
+        const auto read = [&](int from, int to, const Int3& shift) {
+          stored.cells.read(part.level + level, box.shifted((1 << level) * part.cells.begin + shift),
+                            stored.cells.find_field(names[from]).value(), values + to * box.count());
+        };
+        std::fill_n(values, settings.cell_values() * box.count(), 0);
+        for (int n = 0; n < settings.gas.all_fields(); ++n) read(n, n, {});
+        // A covered cell's copy of a face differs from a leaf's by round-off, and here both may be leaves.
+        for (int axis = 0; axis < 3 && settings.gas.is_magnetic; ++axis)
+          read(settings.gas.fields() + 2 * axis, settings.gas.fields() + 2 * axis + 1, along(axis, 1));
+      });
   std::vector<Particle> particles;
   for (Particle particle : part.particles)
     if (settings.mesh.geometry.contains(particle.position)) {
@@ -94,11 +99,12 @@ std::string step_on(const std::string& engine, const Part& part, const Case& the
 }
 
 // Adds the snapshot up into its digest and its totals, and hands the parts their particles.
-std::string add_up(const io::Plotfile& snapshot, const BlockTree& tree, Totals& totals, std::vector<Part>& parts) {
+std::string add_up(const io::Plotfile& snapshot, const BlockTree& tree, const GasSettings& gas, Totals& totals,
+                   std::vector<Part>& parts) {
   repro::Digest digest;
   HostBooks sums{totals};
   const Geometry& geometry = tree.geometry();
-  const int fields = static_cast<int>(snapshot.fields.size()) - 1;  // all but the temperature
+  const int fields = static_cast<int>(snapshot.fields.size()) - (gas.is_magnetic ? 5 : 1);  // all but the derived ones
   std::vector<double> values(fields * tree.box(0).count());
   for (int leaf = 0; leaf < tree.leaf_count(); ++leaf) {
     const BlockKey key = tree.key(tree.nth_leaf(leaf));
@@ -108,6 +114,7 @@ std::string add_up(const io::Plotfile& snapshot, const BlockTree& tree, Totals& 
       const ConstCellValues own{&values[box.offset(cell)], box.count()};
       digest.add_cell(key.level, cell, own, fields);
       physics::survey_cell(own, geometry.offset_from_middle(key.level, cell), geometry.volume(key.level), sums);
+      if (gas.is_magnetic) physics::survey_field(own, geometry.volume(key.level), gas, sums);
     });
   }
   for (const io::ParticleSet& set : snapshot.particle_sets)
@@ -133,7 +140,7 @@ void check_contents(const std::filesystem::path& path, int blocks, const gpu::Mp
 
   Ledger ledger = stored.progress.ledger;
   ledger.current = Totals(survey_slot::count);
-  check.digest = add_up(stored.cells, tree, ledger.current, parts);
+  check.digest = add_up(stored.cells, tree, the_case.settings.gas, ledger.current, parts);
   check.step = stored.progress.step;
   check.time = stored.progress.time;
   check.cells = tree.leaf_cells();

@@ -135,7 +135,7 @@ void add_solution_options(CLI::App& command, SolutionOptions& options) {
 }
 
 void add_solutions(CLI::App& app, SolutionOptions& options, std::filesystem::path& snapshot, bool& json, int& status) {
-  const CLI::IsMember names({"riemann", "sod", "sedov", "wave", "shu", "bondi"}, CLI::ignore_case);
+  const CLI::IsMember names({"riemann", "sod", "sedov", "wave", "shu", "bondi", "ryu_jones"}, CLI::ignore_case);
   CLI::App& exact = *app.add_subcommand("exact", "Print an exact solution as CSV.");
   exact.add_option("name", options.name, "The solution")->required()->transform(names);
   exact.add_option("--points", options.points, "The number of rows")

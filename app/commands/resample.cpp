@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "app/commands.hpp"
+#include "app/commands/finer_field.hpp"
 #include "app/run/checkpoint.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "core/error.hpp"
@@ -31,10 +32,11 @@ CellSource finer_cells(const io::Plotfile& snapshot, const Simulation& simulatio
         values[n * box.count() + box.offset(2 * parent + octant_offset(octant))] = value;
       };
       physics::GasProlongation(near).fill(gas_fields, physics::Children::cells, store);
-      for (int n = gas_fields; n < static_cast<int>(names.size()); ++n)
+      for (int n = simulation.settings().gas.all_fields(); n < static_cast<int>(names.size()); ++n)
         for (int octant = 0; octant < 8; ++octant)
           store(octant, n, physics::prolonged([&](const Int3& step) { return near(step)[n]; }, octant));
     });
+    if (simulation.settings().gas.is_magnetic) fill_finer_field(snapshot, simulation.settings(), level, box, values);
   };
 }
 
@@ -98,6 +100,7 @@ int resample_command(const std::filesystem::path& from, const std::filesystem::p
   simulation.progress.next_id *= 8;
   simulation.engine().load(tree, finer_cells(stored.cells, simulation));
   simulation.engine().add_particles(split(stored.particles, tree, stored.progress.next_id));
+  simulation.book_field_change(stored.magnetic_energy);
   simulation.engine().apply_limits();
   simulation.solve_poisson();
   simulation.rebase_energy();

@@ -8,12 +8,14 @@
 #include "analytic/bondi.hpp"
 #include "analytic/linear_wave.hpp"
 #include "analytic/riemann.hpp"
+#include "analytic/ryu_jones.hpp"
 #include "analytic/sedov.hpp"
 #include "analytic/shu.hpp"
 #include "app/commands.hpp"
 #include "core/constants.hpp"
 #include "core/error.hpp"
 #include "io/snapshot/leaf_flow.hpp"
+#include "physics/magnetic/field.hpp"
 
 namespace bettong::app {
 namespace {
@@ -26,6 +28,7 @@ struct Solution {
   std::function<Flow(double)> at;
   std::string parameters;
   double gamma = 1;
+  std::function<analytic::MagnetisedFlow(double)> magnetised{};  // with the tube along x
 };
 
 void require(bool condition, const std::string& message) {
@@ -64,6 +67,18 @@ Solution make_solution(const SolutionOptions& o, std::optional<double> stored_ti
             o.gamma};
   }
   require(t > 0, "this solution needs a time above zero. Give --time, or a later snapshot.");
+  if (o.name == "ryu_jones") {
+    const auto whole = [=](double x) { return analytic::ryu_jones(x / t); };
+    return {false,
+            -0.5,
+            0.5,
+            [=](double x) {
+              return Flow{whole(x).density, whole(x).velocity.x, whole(x).pressure};
+            },
+            fmt::format("time {}", t),
+            5.0 / 3,
+            whole};
+  }
   if (o.name == "sedov") {
     require(o.gamma > 1 && o.gamma < 2, "--gamma: the Sedov solution needs a value between 1 and 2.");
     const analytic::Sedov blast(o.energy, density, o.gamma);
@@ -117,11 +132,17 @@ int exact_command(const SolutionOptions& options) {
           "--from must lie below --to, and a radius cannot be negative.");
   require(from > 0 || (options.name != "shu" && options.name != "bondi"),
           "--from: this solution is singular at the centre. Give a radius above zero.");
-  fmt::print("{},density,velocity,pressure\n", solution.is_spherical ? "r" : "x");
+  fmt::print("{},density,velocity,pressure{}\n", solution.is_spherical ? "r" : "x",
+             solution.magnetised ? ",vy,vz,bx,by,bz" : "");
   for (int n = 0; n < options.points; ++n) {
     const double x = from + (to - from) * n / (options.points - 1);
     const Flow flow = solution.at(x);
-    fmt::print("{},{},{},{}\n", x, flow.density, flow.velocity, flow.pressure);
+    std::vector<double> row = {x, flow.density, flow.velocity, flow.pressure};
+    if (solution.magnetised) {
+      const Real3 v = solution.magnetised(x).velocity, b = physics::root_4pi * solution.magnetised(x).field;
+      row.insert(row.end(), {v.y, v.z, b.x, b.y, b.z});
+    }
+    fmt::print("{}\n", fmt::join(row, ","));
   }
   return 0;
 }
@@ -134,7 +155,7 @@ int check_command(const std::filesystem::path& path, const SolutionOptions& opti
   require(dot(axis, axis) > 0, "--direction cannot be zero.");
   axis = axis / std::sqrt(dot(axis, axis));
 
-  std::vector<std::pair<std::string, Norms>> norms{{"density", {}}, {"velocity", {}}, {"pressure", {}}};
+  std::vector<std::pair<std::string, Norms>> norms{{"density", {}}, {"velocity", {}}, {"pressure", {}}, {"field", {}}};
   std::int64_t cells = 0;
   io::for_each_leaf_flow(snapshot, [&](const io::LeafFlow& cell) {
     const Real3 offset = cell.position - origin;
@@ -147,6 +168,11 @@ int check_command(const std::filesystem::path& path, const SolutionOptions& opti
       norms[1].second.add(dot(*cell.velocity, solution.is_spherical ? offset / x : axis), exact.velocity, cell.volume);
     if (cell.internal_energy && solution.gamma > 1)
       norms[2].second.add((solution.gamma - 1) * *cell.internal_energy, exact.pressure, cell.volume);
+    if (cell.field && solution.magnetised) {
+      const Real3 b = solution.magnetised(x).field;
+      norms[3].second.add(std::sqrt(dot(*cell.field, *cell.field)), physics::root_4pi * std::sqrt(dot(b, b)),
+                          cell.volume);
+    }
   });
   require(cells > 0, "no cell lies between --from and --to.");
 

@@ -8,6 +8,7 @@
 #include "io/snapshot/binary_file.hpp"
 #include "io/snapshot/field_names.hpp"
 #include "physics/gravity/gravity.hpp"
+#include "physics/magnetic/riemann.hpp"
 #include "physics/sinks/accretion.hpp"
 #include "physics/stars/supernova.hpp"
 #include "reference_cpu/single_level.hpp"
@@ -68,12 +69,14 @@ Json five_steps(const Settings& settings, const Interaction& interaction, Kind k
     physics::store_conserved(
         physics::conserved_from(rho, speed * random.direction(), rho * speed * speed, settings.gas),
         state.gas[0](cell));
+    for (int face = 0; face < field::faces && settings.gas.is_magnetic; ++face)
+      state.gas[0](cell)[settings.gas.fields() + face] = settings.initial_field[face / 2];
   });
   for (const Real3& place : {Real3{4, 4, 4}, Real3{4.3, 3.1, 5.7}, Real3{7.8, 0.2, 4.5}})
     state.particles.push_back({state.particles.size() + 1, kind, geometry.dx * place, speed * random.direction(),
                                20 * Msun, 20 * Msun, 0, 0});
 
-  const std::vector<std::string> names = io::gas_field_names(0);
+  const std::vector<std::string> names = io::state_names(settings.gas);
   Json result = {{"cells", whole(geometry.cells)},
                  {"dx", hex(geometry.dx)},
                  {"boundary", {"periodic", "reflecting", "reflecting"}},
@@ -129,6 +132,45 @@ Json hard_sums() {
   return list;
 }
 
+// Half are of isothermal gas.
+Json riemann_problems() {
+  repro::RandomStream random(3, repro::Purpose::initial_conditions, 0, 0, {});
+  Json list;
+  for (int n = 0; n < 32; ++n) {
+    GasSettings gas;
+    gas.sound_speed = n % 2;
+    const auto draw = [&] {
+      const double density = repro::exp(random.normal());
+      return physics::MagnetisedState<double>{{density, random.normal(), random.normal(), random.normal(),
+                                               gas.is_isothermal() ? density : repro::exp(random.normal())},
+                                              random.normal(),
+                                              random.normal()};
+    };
+    const auto values = [](const physics::MagnetisedState<double>& s) {
+      return Json{{"density", hex(s.gas.density)},
+                  {"velocity", hex({s.gas.normal, s.gas.first, s.gas.second})},
+                  {"pressure", hex(s.gas.pressure)},
+                  {"by", hex(s.first)},
+                  {"bz", hex(s.second)}};
+    };
+    const physics::MagnetisedState<double> left = draw(), right = draw();
+    const double normal = random.normal(), fast = physics::face_fast_speed(left, right, normal, gas);
+    const physics::MagnetisedFlux<double> flux = physics::hlld(left, right, normal, fast, gas);
+    list.push_back({{"isothermal", gas.is_isothermal()},
+                    {"left", values(left)},
+                    {"right", values(right)},
+                    {"bx", hex(normal)},
+                    {"fast_speed", hex(fast)},
+                    {"flux",
+                     {{"mass", hex(flux.gas.mass)},
+                      {"momentum", hex({flux.gas.normal, flux.gas.first, flux.gas.second})},
+                      {"energy", hex(flux.gas.energy)},
+                      {"by", hex(-flux.second)},
+                      {"bz", hex(flux.first)}}}});
+  }
+  return list;
+}
+
 Settings box_of(double dx) {
   Settings settings;
   settings.mesh.geometry = {
@@ -141,11 +183,17 @@ Settings box_of(double dx) {
 
 int vectors_command(const std::filesystem::path& folder) {
   const Settings cloud = box_of(0.1 * pc), medium = box_of(4 * pc);
+  Settings magnetised = cloud;
+  magnetised.gas.is_magnetic = true;
+  magnetised.initial_field = {2e-5, -1e-5, 3e-5};
   constexpr double dt = 2e12;
   const std::pair<const char*, Json> files[] = {
       {"sums.json", hard_sums()},
       {"accretion.json", five_steps(cloud, physics::Accretion(cloud, dt), Kind::sink, 3e-20, 0.5 * km,
                                     {{"dt", hex(dt)}, {"kernel_radius", 3}})},
+      {"magnetised_accretion.json", five_steps(magnetised, physics::Accretion(magnetised, dt), Kind::sink, 3e-20,
+                                               0.5 * km, {{"dt", hex(dt)}, {"kernel_radius", 3}})},
+      {"hlld.json", riemann_problems()},
       {"supernova.json", five_steps(medium, physics::Supernova(medium.supernova, {}, 0), Kind::star, 2e-24, 10 * km,
                                     {{"energy", hex(1e51)}, {"ejecta_mass", hex(10 * Msun)}, {"kernel_radius", 3}})},
       {"cloud_in_cell.json", five_steps(medium, physics::MassDeposit{}, Kind::dark, 2e-24, 10 * km, Json::object())}};

@@ -14,6 +14,21 @@
 namespace bettong::app {
 namespace {
 
+Real3 read_uniform_field(const io::Section& initial, const Settings& settings) {
+  const std::optional<Real3> given = initial.optional_vector("magnetic_field", io::dimension::magnetic_field,
+                                                             "A uniform field, added to that of any problem.");
+  initial.check(!given || settings.gas.is_magnetic, "magnetic_field", "a field needs gas.magnetic = true.");
+  const Real3 b = given.value_or(Real3{});
+  const Geometry& box = settings.mesh.geometry;
+  for (int axis = 0; axis < 3; ++axis)
+    initial.check((box.face(axis, -1) != Boundary::symmetry && box.face(axis, 1) != Boundary::symmetry) ||
+                      b[axis] == 0 || (b[(axis + 1) % 3] == 0 && b[(axis + 2) % 3] == 0),
+                  "magnetic_field",
+                  fmt::format("it is oblique to the plane of symmetry across {}. Turn it along or across that plane.",
+                              "xyz"[axis]));
+  return b;
+}
+
 // All but the problem's own keys. Returns the problem's reader.
 problems::ProblemReader read_common(const io::Section& root, Case& result) {
   io::TableFiles tables;
@@ -34,6 +49,7 @@ problems::ProblemReader read_common(const io::Section& root, Case& result) {
   initial.check(result.concentrations.empty() || result.concentrations.size() == scalars, "scalars",
                 fmt::format("give one value for each of the {} in gas.scalars.", scalars));
   result.concentrations.resize(scalars);
+  result.settings.initial_field = read_uniform_field(initial, result.settings);
   return problems::registry()[chosen].second;
 }
 

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "app/build_info.hpp"
+#include "app/run/initial_field.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "core/error.hpp"
 #include "io/input/text.hpp"
@@ -36,7 +37,7 @@ Json manifest_of(Simulation& simulation, bool has_sinks) {
   for (int n = 0; n < gauge_count; ++n) gauges[gauge_names[n]] = entries[slot_of(static_cast<Gauge>(n))];
   Json warnings = Json::object();
   for (const Warning& warning : progress.warnings) warnings[warning.name] = warning.text;
-  return {{"format", has_sinks ? snapshot_format : 1},
+  return {{"format", simulation.settings().gas.is_magnetic ? snapshot_format : (has_sinks ? 2 : 1)},
           {"edition", edition},
           {"first_edition", progress.first_edition},
           {"written_by", build_info::version},
@@ -50,6 +51,7 @@ Json manifest_of(Simulation& simulation, bool has_sinks) {
           {"peak_radial_momentum", progress.peak_radial_momentum},
           {"peak_temperature", progress.peak_temperature},
           {"potential_energy", simulation.engine().potential_energy(PairCount::once)},
+          {"magnetic_energy", simulation.magnetic_energy().terms()},
           {"driving_phase", progress.driving_phase},
           {"last_row", {progress.last_row.time, progress.last_row.mass_to_stars, progress.last_row.outflow}},
           {"initial_totals", Tallies(initial.begin(), initial.begin() + survey_slot::internal_energy)},
@@ -116,6 +118,34 @@ std::map<std::string, std::string> attachments_of(Simulation& simulation, bool h
   return files;
 }
 
+// What other codes and yt expect of magnetised gas.
+decltype(io::SnapshotContents::derived) derived_fields(const GasSettings& gas) {
+  if (!gas.is_magnetic) return {};
+  decltype(io::SnapshotContents::derived) fields = {
+      {"eden", [gas](ConstCellValues cell) {
+         return gas.is_isothermal() ? 0 : cell[field::energy] + physics::magnetic_energy(cell, gas);
+       }}};
+  for (int axis = 0; axis < 3; ++axis)
+    fields.emplace_back(io::centred_field_names[axis], [lower = gas.fields() + 2 * axis](ConstCellValues cell) {
+      return 0.5 * (cell[lower] + cell[lower + 1]);
+    });
+  return fields;
+}
+
+// Returns whether the snapshot has a field.
+bool check_field(const io::Plotfile& snapshot, const Settings& settings) {
+  if (!snapshot.find_field(io::face_field_names[0])) return false;
+  if (!settings.gas.is_magnetic)
+    throw misfit(snapshot.path(), "it has a magnetic field, and the case lacks gas.magnetic = true");
+  const Geometry stored = read_stored_case(snapshot.path(), {}).settings.mesh.geometry;
+  for (int axis = 0; axis < 3; ++axis)
+    if (settings.mesh.geometry.is_periodic(axis) && !stored.is_periodic(axis))
+      throw misfit(snapshot.path(),
+                   fmt::format("its field is not periodic along {}; initial.problem = \"snapshot\" can make it so",
+                               "xyz"[axis]));
+  return true;
+}
+
 bool stored_case_says(const fs::path& path, const char* section, const char* key, const char* word) {
   try {
     return io::CaseFile(path / "case.toml", {}).root().section(section).is_word(key, word);
@@ -131,10 +161,10 @@ void save_snapshot(const fs::path& path, Simulation& simulation) {
   Engine& engine = simulation.engine();
   const bool has_sinks = engine.holds_sink_potential() ||
                          engine.ranks().sum_of(static_cast<std::int64_t>(engine.particles_of(Kind::sink).size())) > 0;
-  io::write_snapshot(
-      path, engine,
-      {simulation.progress.step, simulation.progress.time, simulation.settings().gas.gamma, simulation.field_names(),
-       simulation.temperature(), attachments_of(simulation, has_sinks), has_sinks});
+  io::write_snapshot(path, engine,
+                     {simulation.progress.step, simulation.progress.time, simulation.settings().gas.gamma,
+                      simulation.field_names(), simulation.temperature(), attachments_of(simulation, has_sinks),
+                      has_sinks, derived_fields(simulation.settings().gas)});
 }
 
 StoredRun open_stored_cells(const fs::path& path, const Communicator& ranks) {
@@ -150,6 +180,8 @@ StoredRun open_stored_cells(const fs::path& path, const Communicator& ranks) {
               manifest.at("digest"),
               manifest.at("isothermal"),
               {}};
+    for (const double term : manifest.value("magnetic_energy", std::vector<double>()))
+      stored->magnetic_energy.add(term);
   });
   return std::move(*stored);
 }
@@ -221,7 +253,10 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   const Settings& settings = simulation.settings();
   StoredRun stored = open_stored_run(path, engine.ranks());
   const io::Plotfile& snapshot = stored.cells;
-  const std::vector<std::string> names = simulation.lasting_field_names();
+  std::vector<std::string> names = simulation.lasting_field_names();
+  bool has_field = false;
+  engine.ranks().together([&] { has_field = check_field(snapshot, settings); });
+  if (!has_field) names[field::energy] = io::gas_field_names(0)[field::energy];
   if (stored.is_isothermal != settings.gas.is_isothermal())
     throw misfit(path, "one of the case and the snapshot is isothermal and the other is not");
   if (!snapshot.find_field(io::gas_field_names(settings.gas.scalars).back()) ||
@@ -235,11 +270,13 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   if (!shortage.empty()) throw InputError(path.string() + ": " + shortage);
 
   simulation.discard_books();
+  InitialField added(simulation.the_case(), tree, nullptr);
   engine.load(tree, [&](int level, const Box& box, double* values) {
     std::fill_n(values, names.size() * box.count(), 0);
     for (std::size_t n = 0; n < names.size(); ++n)
       if (const std::optional<int> field = snapshot.find_field(names[n]))
         snapshot.read(level, box, *field, values + n * box.count());
+    if (!has_field) added.fill(level, box, values);
   });
   const std::optional<int> of_sinks = snapshot.find_field(io::sink_potential_name);
   if (of_sinks && settings.gravity.has_sources())
@@ -258,6 +295,7 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   if (!snapshot.find_field("potential") || stored_case_says(path, "gravity", "sources", other_sources))
     simulation.solve_poisson();
   simulation.progress = stored.progress;
+  if (!has_field) simulation.book_field_change({});
   simulation.rebase_energy();
   simulation.limits_may_be_new = true;
   simulation.progress.ledger.current = sum_over_ranks(engine.survey().sums, engine.ranks());

@@ -6,12 +6,13 @@
 
 namespace bettong::app {
 
-// The newest. Only a snapshot with sinks needs it.
-constexpr int snapshot_format = 2;
+// The newest. A snapshot takes the oldest that holds it: sinks need 2, and a magnetic field 3.
+constexpr int snapshot_format = 3;
 
 void save_snapshot(const std::filesystem::path& path, Simulation& simulation);
 
-// The case may differ from the snapshot's in all but its domain, its scalars and whether it is isothermal.
+// The case may differ from the snapshot's in all but its domain, its scalars and whether it is isothermal. It may add
+// a field.
 // Throws InputError if the snapshot is damaged or does not fit.
 void restore_snapshot(const std::filesystem::path& path, Simulation& simulation);
 
@@ -22,6 +23,7 @@ struct StoredRun {
   std::string digest;
   bool is_isothermal;
   std::vector<Particle> particles;
+  repro::ExactTotal magnetic_energy{};  // as the ledger counts it
 };
 
 StoredRun open_stored_run(const std::filesystem::path& path, const Communicator& ranks);

@@ -74,7 +74,8 @@ std::string time_text(double seconds) {
 std::string history_header() {
   return "step,time,dt,leaf_cells,particles,gas_mass,particle_mass,momentum_x,momentum_y,momentum_z,gas_energy,"
          "internal_energy,particle_energy,radial_momentum,max_density,max_temperature,supernovae,ledger_residual,"
-         "potential_energy,energy_drift,velocity_dispersion,mach_number,star_formation_rate,outflow_rate";
+         "potential_energy,energy_drift,velocity_dispersion,mach_number,star_formation_rate,outflow_rate,magnetic_"
+         "energy,divergence";
 }
 
 std::string history_row(Simulation& simulation, const Survey& survey) {
@@ -110,7 +111,9 @@ std::string history_row(Simulation& simulation, const Survey& survey) {
       dispersion,
       dispersion / mean_sound_speed(total(survey_slot::internal_energy) / mass, simulation.settings().gas),
       rate(now.mass_to_stars - before.mass_to_stars),
-      rate(now.outflow - before.outflow)};
+      rate(now.outflow - before.outflow),
+      total(survey_slot::magnetic_energy),
+      survey.max_field > 0 ? survey.max_divergence / survey.max_field : 0};
   return fmt::format("{}", fmt::join(values, ","));
 }
 
@@ -149,6 +152,7 @@ std::string summary_json(Simulation& simulation, const RunFacts& facts) {
       {"peak_radial_momentum", progress.peak_radial_momentum},
       {"peak_temperature", progress.peak_temperature},
       {"potential_energy", progress.potential_energy},
+      {"magnetic_energy", progress.ledger.current[survey_slot::magnetic_energy].rounded()},
       {"energy_drift", drift ? Json(drift->amount) : Json()},
       {"relative_energy_drift", drift ? Json(drift->share) : Json()},
       {"ledger", ledger_json(progress.ledger)},

@@ -147,8 +147,11 @@ void Simulation::regrid(std::int64_t steps_done) {
                                                  progress.ledger.particle_count());
     if (!shortage.empty()) throw RunError("the mesh has outgrown the memory: " + shortage);
     changed = !(tree == engine_->tree());
+    const repro::ExactTotal before = changed ? magnetic_energy() : repro::ExactTotal();
     engine_->regrid(tree);
-    if (changed) apply_limits(any_limit);
+    if (!changed) return;
+    book_field_change(before);
+    apply_limits(any_limit);
   });
   if (changed) solve_poisson();
 }
@@ -285,6 +288,17 @@ void Simulation::rebase_energy() {
   const double before = std::exchange(progress.potential_energy, engine_->potential_energy(PairCount::once));
   for (const double term : {progress.potential_energy, -before})
     progress.ledger.entries[slot_of(Gauge::potential_given)].add(term);
+}
+
+repro::ExactTotal Simulation::magnetic_energy() {
+  if (!settings().gas.is_magnetic || settings().gas.is_isothermal()) return {};
+  return sum_over_ranks(engine_->survey().sums, engine_->ranks())[survey_slot::magnetic_energy];
+}
+
+void Simulation::book_field_change(const repro::ExactTotal& before) {
+  repro::ExactTotal& entry = progress.ledger.entries[slot_of(Entry::field_changes, column::energy)];
+  entry.add(magnetic_energy());
+  for (const double term : before.terms()) entry.add(-term);
 }
 
 Survey Simulation::survey() {

@@ -9,6 +9,7 @@
 #include "app/run/warnings.hpp"
 #include "core/edition.hpp"
 #include "core/ledger.hpp"
+#include "io/snapshot/plotfile.hpp"
 #include "physics/cooling/thermal.hpp"
 
 namespace bettong::app {
@@ -61,6 +62,10 @@ class Simulation {
   // After a change of the potential energy that is no drift: a start, or another case or mesh for a snapshot.
   void rebase_energy();
 
+  // Books the change of magnetic energy since `before`, the result of an earlier call of the second.
+  void book_field_change(const repro::ExactTotal& before);
+  repro::ExactTotal magnetic_energy();  // as the ledger counts it
+
   // Brings the ledger up to date.
   Survey survey();
   void raise_peaks(const Survey& survey);
@@ -111,7 +116,8 @@ class Simulation {
   void apply_limits(Breaks broken);
   double choose_dt();
   BlockTree adapted_tree(const Settings& wanted);
-  void build_initial_mesh(const Settings& wanted, const CellSource& gas, std::vector<Particle> particles);
+  void build_initial_mesh(const Settings& wanted, const CellSource& gas, const io::Plotfile* file,
+                          std::vector<Particle> particles);
   void drive(double dt);
   void regrid(std::int64_t steps_done);
   void move(double dt);

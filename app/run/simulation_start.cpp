@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "app/run/initial_field.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "app/run/simulation.hpp"
 #include "core/error.hpp"
@@ -30,7 +31,8 @@ void fill_from_problem(const Case& the_case, int level, const Box& box, double* 
 }  // namespace
 
 // Each pass evaluates the initial conditions anew, on one more level.
-void Simulation::build_initial_mesh(const Settings& wanted, const CellSource& gas, std::vector<Particle> particles) {
+void Simulation::build_initial_mesh(const Settings& wanted, const CellSource& gas, const io::Plotfile* file,
+                                    std::vector<Particle> particles) {
   const auto count = static_cast<double>(engine_->ranks().sum_of(static_cast<std::int64_t>(particles.size())));
   const auto refuse_if_too_large = [&](double leaf_cells) {
     const std::string shortage = memory_shortage(wanted, leaf_cells, available_memory, count);
@@ -38,11 +40,14 @@ void Simulation::build_initial_mesh(const Settings& wanted, const CellSource& ga
   };
   refuse_if_too_large(static_leaf_cells(wanted.mesh));
   BlockTree tree = static_tree(wanted.mesh);
+  std::optional<InitialField> magnetic;
   for (int pass = 0;; ++pass) {
     refuse_if_too_large(static_cast<double>(tree.leaf_cells()));
+    engine_->ranks().together([&] { magnetic.emplace(case_, tree, file); });
     engine_->load(tree, [&](int level, const Box& box, double* values) {
       std::fill_n(values, wanted.cell_values() * box.count(), 0);
       gas(level, box, values);
+      magnetic->fill(level, box, values);
     });
     engine_->add_particles(std::exchange(particles, {}));
     if (wanted.refinement.max_level == 0 || pass > wanted.refinement.max_level) break;
@@ -50,6 +55,7 @@ void Simulation::build_initial_mesh(const Settings& wanted, const CellSource& ga
     if (tree == engine_->tree()) break;
     particles = engine_->particles();
   }
+  if (!magnetic->notice().empty()) notices.push_back(magnetic->notice());
   engine_->regrid(tree);
 }
 
@@ -76,7 +82,7 @@ void Simulation::start() {
   const auto gas = [&](int level, const Box& box, double* values) {
     return stored ? stored->read_gas(level, box, values) : fill_from_problem(case_, level, box, values);
   };
-  build_initial_mesh(wanted, gas, std::move(particles));
+  build_initial_mesh(wanted, gas, stored ? &stored->file() : nullptr, std::move(particles));
   if (engine_->speeds().signal_rate == never)
     throw InputError(fmt::format("initial: {} Check the values and their units.", find_invalid_value()));
   progress.time = progress.last_row.time = stored ? stored->time() : 0;

@@ -85,7 +85,7 @@ std::vector<std::string> Simulation::field_names() const {
 }
 
 std::vector<std::string> Simulation::lasting_field_names() const {
-  std::vector<std::string> names = io::gas_field_names(settings().gas.scalars);
+  std::vector<std::string> names = io::state_names(settings().gas);
   if (settings().gravity.has_sources()) names.emplace_back("potential");
   return names;
 }

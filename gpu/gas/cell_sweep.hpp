@@ -94,7 +94,7 @@ BETTONG_INLINE int update_cell(const Sweep& sweep, int slot, const Int3& cell, d
   const auto input = [&](int n) { return sweep.input(slot, cell)[n]; };
   physics::Conserved<double> u = physics::advance_gas(
       initial, input, [&](int flux) { return divergence[flux]; }, dt_over_dx, sweep.stage.is_second, gas);
-  const int flags = finish_cell(u, gas, sweep.trusts_total(slot, cell));
+  const int flags = gas.is_magnetic ? 0 : finish_cell(u, gas, sweep.trusts_total(slot, cell));
   physics::store_conserved(u, output);
   for (int n = field::first_scalar; n < gas.fields(); ++n)
     output[n] = physics::advance_field(initial(n), input(n), output[n], dt_over_dx, sweep.stage.is_second);

@@ -12,16 +12,6 @@ namespace {
 // Enough to fill any GPU. It bounds the memory of the fluxes, at about 0.4 GB.
 constexpr std::size_t cells_per_batch = 1 << 21;
 
-// The lists of fluxes of a batch of blocks, as [flux slot][FaceField].
-struct StoredFluxes {
-  FaceField first;
-  std::int64_t stride;
-
-  BETTONG_INLINE CellValues operator()(int item, int axis, const Int3& cell) const {
-    return {&first(item, axis, cell), stride};
-  }
-};
-
 template <int Axis>
 void find_fluxes(const LeafView& view, const Sweep& sweep, const int* slots, std::size_t blocks,
                  const StoredFluxes& stored) {
@@ -53,27 +43,36 @@ void update_cells(const LeafView& view, const Sweep& sweep, const int* slots, st
       "hydro cells", Shape::device, blocks, all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
         const int slot = slots[lane.item];
         const Int3 cell = lane.cells.begin;
-        set_bits(flags + slot,
-                 update_cell(sweep, slot, cell, view.dx(slot), StoredFacesOfCell{stored, lane.item, cell}));
+        const int seen = update_cell(sweep, slot, cell, view.dx(slot), StoredFacesOfCell{stored, lane.item, cell});
+        if (seen != 0) set_bits(flags + slot, seen);
       });
 }
 
 }  // namespace
 
-void sweep_on_device(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& slots, DeviceArray<double>& fluxes,
-                     int* flags) {
+void sweep_in_batches(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& slots, int list_length,
+                      DeviceArray<double>& fluxes, int* flags,
+                      const std::function<void(const int*, std::size_t, const StoredFluxes&)>& find) {
   const LeafView view = mesh.leaf_view();
   const std::size_t batch = std::max<std::size_t>(cells_per_batch / mesh.tree().box(0).count(), 1);
   for (std::size_t first = 0; first < slots.size(); first += batch) {
     const std::size_t blocks = std::min(batch, slots.size() - first),
                       stride = FaceField::array_size(static_cast<int>(blocks), view.size);
-    fluxes.resize(stride * physics::flux_count(sweep.gas));
+    fluxes.resize(stride * list_length);
     const StoredFluxes stored{{fluxes.data(), view.size}, static_cast<std::int64_t>(stride)};
-    find_fluxes<0>(view, sweep, slots.data() + first, blocks, stored);
-    find_fluxes<1>(view, sweep, slots.data() + first, blocks, stored);
-    find_fluxes<2>(view, sweep, slots.data() + first, blocks, stored);
+    find(slots.data() + first, blocks, stored);
     update_cells(view, sweep, slots.data() + first, blocks, stored, flags);
   }
+}
+
+void sweep_on_device(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& slots, DeviceArray<double>& fluxes,
+                     int* flags) {
+  sweep_in_batches(mesh, sweep, slots, physics::flux_count(sweep.gas), fluxes, flags,
+                   [&](const int* batch, std::size_t blocks, const StoredFluxes& stored) {
+                     find_fluxes<0>(mesh.leaf_view(), sweep, batch, blocks, stored);
+                     find_fluxes<1>(mesh.leaf_view(), sweep, batch, blocks, stored);
+                     find_fluxes<2>(mesh.leaf_view(), sweep, batch, blocks, stored);
+                   });
 }
 
 void redo_troubled_cells(const Mesh& mesh, const Sweep& sweep, const BlockField& troubled, int* flags) {

@@ -8,7 +8,7 @@
 #include "gpu/gas/vector_kernels.hpp"
 #include "gpu/mesh/mesh_loops.hpp"
 #include "physics/gas/repair.hpp"
-#include "physics/mesh/domain_faces.hpp"
+#include "physics/magnetic/domain_faces.hpp"
 
 namespace bettong::gpu {
 namespace {
@@ -41,7 +41,7 @@ void apply_corrections(const Mesh& mesh, const Sweep& sweep, const DeviceArray<R
         const int outward = outward_of(face.face);
         if (face.is_diode)
           physics::close_diode(result, input, own, axis_of(face.face), outward, view.dx(face.slot), sweep.stage,
-                               sweep.gas);
+                               sweep.gas, physics::field_on_diode(input, axis_of(face.face), outward, sweep.gas));
         else
           physics::correct_flux(
               result, input, [&](int slot) { return own[slot] - fine[slot]; }, outward, view.dx(face.slot), sweep.stage,
@@ -74,7 +74,7 @@ bool mark_invalid(const Mesh& mesh, const Sweep& sweep, const BlockField& troubl
         Tally tally(books, lane.worker);
         lane.for_each([&](const Int3& cell) {
           const CellValues result = sweep.output(lane.item, cell);
-          if (physics::is_valid(result, sweep.gas, sweep.trusts_total(lane.item, cell))) return;
+          if (physics::is_valid(result, sweep.gas, sweep.trusts_result(lane.item, cell))) return;
           if (mend) {
             physics::apply_floors(result, sweep.stage.result_weight() * view.volume(lane.item), sweep.gas, tally);
             return;
@@ -107,7 +107,7 @@ void reconcile_flagged(const Mesh& mesh, const Sweep& sweep, const int* flags, c
         HeldTally<> tally(books, lane.worker);
         lane.for_each([&](const Int3& cell) {
           physics::reconcile_energies(sweep.output(lane.item, cell), view.volume(lane.item), sweep.gas, tally,
-                                      sweep.trusts_total(lane.item, cell));
+                                      sweep.trusts_result(lane.item, cell));
         });
       });
 }
@@ -136,6 +136,7 @@ Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const
     corrections_[axis].assign(plan.corrections[axis]);
     for (const RecordedFace& face : plan.corrections[axis]) corrected_slots_.push_back(face.slot);
   }
+  if (gas.is_magnetic) induction_.emplace(mesh);
   std::sort(corrected_slots_.begin(), corrected_slots_.end());
   corrected_slots_.erase(std::unique(corrected_slots_.begin(), corrected_slots_.end()), corrected_slots_.end());
   std::iota(all_slots_.begin(), all_slots_.end(), 0);
@@ -156,6 +157,7 @@ void Hydro::sweep_blocks(const Sweep& sweep, const std::vector<int>& slots, cons
 void Hydro::correct_fluxes(const Sweep& sweep) {
   mesh_.run(fine_to_coarse_, {sweep.recorded_fluxes}, sweep.recorded_fluxes);
   for (const DeviceArray<RecordedFace>& list : corrections_) apply_corrections(mesh_, sweep, list);
+  if (induction_) return induction_->finish_cells(sweep, flags_of(sweep));
   for (const DeviceArray<RecordedFace>& list : corrections_)
     finish_corrected_cells(mesh_, sweep, list, flags_of(sweep));
 }
@@ -163,11 +165,14 @@ void Hydro::correct_fluxes(const Sweep& sweep) {
 void Hydro::run_stage(const Sweep& sweep) {
   halos_.fill(sweep.input);
   if (!sweep.stage.is_second) {
-    mark_cells(mesh_, sweep);
+    induction_ ? induction_->mark_cells(sweep) : mark_cells(mesh_, sweep);
     mark_halos_.fill(sweep.marks);
   }
   zero_bytes(flags_of(sweep), mesh_.leaves() * sizeof(int));
-  sweep_blocks(sweep, all_slots_, all_slots_on_device_);
+  if (induction_)
+    induction_->sweep_blocks(sweep, {}, all_slots_on_device_, face_fluxes_);
+  else
+    sweep_blocks(sweep, all_slots_, all_slots_on_device_);
   correct_fluxes(sweep);
 }
 
@@ -188,8 +193,12 @@ bool Hydro::mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& b
     if (mesh_.ranks().sum_of(found ? 1 : 0) == 0) return true;
     if (is_last) return false;
     mark_halos_.fill(troubled);
-    sweep_blocks(sweep, corrected_slots_, corrected_slots_on_device_);  // takes the corrections back
-    redo_troubled_cells(mesh_, sweep, troubled, flags_of(sweep));
+    if (induction_) {
+      induction_->sweep_blocks(sweep, troubled, all_slots_on_device_, face_fluxes_);
+    } else {
+      sweep_blocks(sweep, corrected_slots_, corrected_slots_on_device_);  // takes the corrections back
+      redo_troubled_cells(mesh_, sweep, troubled, flags_of(sweep));
+    }
     correct_fluxes(sweep);
   }
 }

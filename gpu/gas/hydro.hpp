@@ -4,7 +4,7 @@
 #include <array>
 #include <optional>
 
-#include "gpu/gas/sweep.hpp"
+#include "gpu/magnetic/induction.hpp"
 #include "gpu/mesh/mesh.hpp"
 #include "gpu/runtime/tally.hpp"
 
@@ -35,6 +35,7 @@ class Hydro {
   void release_memory() {
     for (DeviceArray<double>* array : {results_, results_ + 1, &first_flux_, &moved_, &face_fluxes_})
       DeviceArray<double>().swap(*array);
+    if (induction_) induction_->release_memory();
   }
 
  private:
@@ -62,6 +63,8 @@ class Hydro {
   bool first_stage_failed_ = false;
   enum class Flow { unwanted, wanted, kept } flow_ = Flow::unwanted;
   DeviceArray<double> first_flux_, moved_;  // see Sweep
+
+  std::optional<Induction> induction_;  // for magnetised gas
 
   Halos mark_halos_;
   DeviceArray<double> marks_;     // of U0; see physics/gas/marks.hpp

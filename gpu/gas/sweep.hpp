@@ -4,8 +4,8 @@
 #include "gpu/mesh/face_field.hpp"
 #include "gpu/mesh/halo_plan.hpp"
 #include "physics/gas/hydro_stage.hpp"
-#include "physics/gas/marks.hpp"
 #include "physics/gravity/work.hpp"
+#include "physics/magnetic/heat.hpp"
 
 namespace bettong::gpu {
 
@@ -35,6 +35,11 @@ struct Sweep {
 
   BETTONG_INLINE bool trusts_total(int slot, const Int3& cell) const {
     return physics::trusts_total_energy(marks(slot, cell)[0]);
+  }
+
+  // Once the cell's output is whole.
+  BETTONG_INLINE bool trusts_result(int slot, const Int3& cell) const {
+    return physics::trusts_total_energy(output(slot, cell), marks(slot, cell)[0], gas);
   }
 };
 

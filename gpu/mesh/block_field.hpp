@@ -39,6 +39,9 @@ struct BlockField {
   int size = 0;  // of a block
   int fields = 0;
   const Region* beyond = nullptr;  // [slot][face]: what lies across the face, in the slot's own cell indices
+  bool has_faces = false;          // the last fields are those of magnetised gas
+
+  BETTONG_INLINE int first_face() const { return fields - (has_faces ? field::faces : 0); }
 
   BETTONG_INLINE CellValues operator()(int slot, const Int3& cell) const {
     return block_region(slot, size, fields).at(data, cell);

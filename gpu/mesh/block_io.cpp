@@ -54,7 +54,8 @@ DeviceArray<double> restrict_to_split_nodes(const Mesh& mesh, const BlockField& 
   };
   restrict_from(leaves, [](const Node& child) { return child.is_leaf(); });
   for (int level = tree.finest_level() - 1; level > 0; --level)
-    restrict_from({split.data()}, [&](const Node& child) { return !child.is_leaf() && child.level == level; });
+    restrict_from({split.data(), leaves.size, leaves.fields, nullptr, leaves.has_faces},
+                  [&](const Node& child) { return !child.is_leaf() && child.level == level; });
   return split;
 }
 

@@ -11,6 +11,8 @@ Source beyond_domain(Boundary boundary, const Region& block, int face, int size)
   const bool mirrors = reflects(boundary);
   const int first = lower ? (mirrors ? physics::hydro_reach - 1 : 0) : size - 1;
   Source source{mirrors ? Operation::mirror : Operation::copy, block.from(along(axis, first)), axis};
+  source.outward = outward_of(face);
+  source.boundary = boundary;
   source.region.stride[axis] *= mirrors ? -1 : 0;
   return source;
 }

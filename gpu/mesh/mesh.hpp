@@ -82,11 +82,12 @@ class Mesh {
 // The layout of BlockFields with a given number of fields, and the filling of their halos.
 class Halos {
  public:
-  Halos(const Mesh& mesh, int fields) : Halos(mesh, fields, HaloPlan(mesh.partition(), fields)) {}
+  Halos(const Mesh& mesh, int fields, bool has_faces = false)
+      : Halos(mesh, fields, has_faces, HaloPlan(mesh.partition(), fields)) {}
 
   std::size_t array_size() const { return array_size_; }
   BlockField view(const DeviceArray<double>& array) const {
-    return {array.data(), mesh_.block_size(), fields_, beyond_.data()};
+    return {array.data(), mesh_.block_size(), fields_, beyond_.data(), has_faces_};
   }
   void fill(const DeviceArray<double>& array) const { fill(view(array)); }
   void fill(const BlockField& field) const {
@@ -104,9 +105,10 @@ class Halos {
   }
 
  private:
-  Halos(const Mesh& mesh, int fields, const HaloPlan& plan)
+  Halos(const Mesh& mesh, int fields, bool has_faces, const HaloPlan& plan)
       : mesh_(mesh),
         fields_(fields),
+        has_faces_(has_faces),
         array_size_(plan.array_size),
         beyond_(plan.beyond),
         direct_(plan.direct),
@@ -114,6 +116,7 @@ class Halos {
 
   const Mesh& mesh_;
   int fields_;
+  bool has_faces_;
   std::size_t array_size_;
   DeviceArray<Region> beyond_;
   Transfer direct_, prolonged_;

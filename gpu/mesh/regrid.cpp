@@ -89,6 +89,7 @@ void regrid(State& state, const BlockTree& tree) {
   state.grid = std::make_unique<Grid>(std::move(*partition), state.settings, ranks);
   old->halos.fill(old->gas_array);
   carry_over(old->mesh.partition(), old->gas(), state.mesh(), state.grid->gas().data);
+  if (state.settings.gas.is_magnetic && !(tree == old->mesh.tree())) join_faces(state, old->mesh.tree());
   if (old->self_gravity) {
     old->self_gravity->halos.fill(old->self_gravity->array);
     carry_over(old->mesh.partition(), old->potential(), state.mesh(), state.grid->potential().data);

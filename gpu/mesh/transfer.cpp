@@ -2,6 +2,8 @@
 
 #include "gpu/runtime/loops.hpp"
 #include "physics/gravity/poisson.hpp"
+#include "physics/magnetic/domain_faces.hpp"
+#include "physics/magnetic/level_transfer.hpp"
 #include "physics/mesh/gas_prolongation.hpp"
 
 namespace bettong::gpu {
@@ -133,6 +135,8 @@ BETTONG_INLINE void move_from_region(const Parcel& parcel, const BlockField& fro
       return fill(2, [&](const double* in, int) {
         return physics::restricted_flux([&](int a, int b) { return in[a + b * stride.y]; });
       });
+    case Operation::restrict_edges:
+      return fill(2, [&](const double* in, int) { return 0.5 * (in[0] + in[stride[axis]]); });
     default:
       return fill(1, [](const double* in, int) { return *in; });
   }
@@ -162,7 +166,39 @@ void move_parcels(const DeviceArray<Parcel>& list, const Int3& extent, const Blo
       "move parcels", shape_for(loops), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
         const Parcel parcel = parcels[lane.item];
         if (family_of(parcel.source.operation) == Which)
-          move<Which>(parcel, from, parcel.to_buffer ? buffer : target, fields, lane);
+          move<Which>(parcel, from, parcel.to_buffer ? buffer : target,
+                      from.has_faces && parcel.source.operation != Operation::copy ? from.first_face() : fields, lane);
+      });
+}
+
+// What that leaves of magnetised gas.
+void move_faces(const DeviceArray<Parcel>& list, const Int3& extent, const BlockField& from, double* target,
+                double* buffer, Loops loops) {
+  const Parcel* parcels = list.data();
+  for_lanes(
+      "move faces", shape_for(loops), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
+        const Parcel& parcel = parcels[lane.item];
+        const Source& source = parcel.source;
+        if (source.operation == Operation::copy) return;
+        const int first_face = from.first_face();
+        lane.for_each({{}, parcel.extent}, [&](const Int3& cell) {
+          const CellValues result = parcel.target.at(parcel.to_buffer ? buffer : target, cell);
+          if (source.operation == Operation::mirror) {
+            const int last = source.outward < 0 ? physics::hydro_reach - 1 : 0;
+            physics::mirror_field(source.region.at(from.data, cell),
+                                  source.region.at(from.data, cell + along(source.axis, last - cell[source.axis])),
+                                  first_face, source.axis, source.outward, source.boundary, result);
+          } else if (source.operation == Operation::restrict_cells) {
+            for (int face = 0; face < faces; ++face)
+              result[first_face + face] = physics::restricted_face(face, [&](int octant) {
+                return source.region.at(from.data, 2 * cell + octant_offset(octant))[first_face + face];
+              });
+          } else {
+            const Int3 child = source.first + cell;
+            physics::prolong_faces([&](const Int3& step) { return from.near(source.slot, coarsen(child) + step); },
+                                   octant_of(child), first_face, result);
+          }
+        });
       });
 }
 
@@ -214,6 +250,8 @@ void Transfer::run(const BlockField& source, double* target, Loops loops, const 
   send(std::integral_constant<Family, from_regions>());
   send(std::integral_constant<Family, from_coarser_values>());
   send(std::integral_constant<Family, from_coarser_gas_cells>());
+  if (source.has_faces)
+    move_faces(outgoing_.parcels, outgoing_.largest_extent, source, target, outgoing_.buffer.data(), loops);
   ranks.exchange(outgoing_.buffer.data(), outgoing_.messages, incoming_.buffer.data(), incoming_.messages);
   if (planted_) flip_bit(incoming_.buffer.data() + *std::exchange(planted_, {}), planted_bit);
   move_parcels<from_regions>(incoming_.parcels, incoming_.largest_extent, {incoming_.buffer.data()}, target, nullptr,

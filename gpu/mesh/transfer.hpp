@@ -17,6 +17,7 @@ enum class Operation {
   mirror,                  // a copy with the momentum along `axis` reversed
   restrict_cells,          // `region` holds two cells per target cell along each axis
   restrict_faces,          // likewise along x and y only
+  restrict_edges,          // every second edge of `region`, with the next one along `axis`
   prolong,                 // from the block in `slot` and its halos; `first` is in cells of the finer level
   interpolate_correction,  // likewise, for the multigrid solver
   align_potential,         // likewise, for a face across `axis`
@@ -35,6 +36,8 @@ struct Source {
   int axis = 0;
   int slot = 0;
   Int3 first{};
+  int outward = 0;  // these two are of the face that mirrors
+  Boundary boundary = Boundary::periodic;
 };
 
 struct Parcel {

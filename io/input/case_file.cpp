@@ -163,6 +163,11 @@ std::vector<Section> Section::sections(const std::string& key) const {
 bool Section::is_blank() const { return document_->is_blank; }
 bool Section::has(const std::string& key) const { return Entry(*this, key).given() != nullptr; }
 
+bool Section::is_list(const std::string& key) const {
+  const CaseValue* value = Entry(*this, key).given();
+  return value != nullptr && value->is_list;
+}
+
 bool Section::is_word(const std::string& key, const std::string& word) const {
   const CaseValue* value = Entry(*this, key).given();
   const auto* text = value == nullptr || value->is_list ? nullptr : std::get_if<std::string>(value->items.data());

@@ -43,6 +43,7 @@ class Section {
   std::vector<Section> sections(const std::string& key) const;  // [[key]]
 
   bool has(const std::string& key) const;
+  bool is_list(const std::string& key) const;
 
   // Whether the key holds this word, where it usually holds a number.
   bool is_word(const std::string& key, const std::string& word) const;

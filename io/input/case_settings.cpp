@@ -184,6 +184,7 @@ GasSettings read_gas(const Section& in) {
       in.choice("reconstruction", {"ppm5", "ppm", "plm"},
                 "Parabolas with upwind or with centred face values, or lines. Centred ones need time.cfl = 0.1 to "
                 "converge at second order."));
+  gas.is_magnetic = in.flag("magnetic", false, "Whether the gas carries a magnetic field, by ideal MHD.");
   gas.is_frozen =
       in.flag("frozen", false, "Whether the gas neither flows nor feels gravity, as in a run of particles alone.");
   gas.scalars = small_integer(in, "scalars", 0, {0, 1000}, "The number of passive scalars.");
@@ -295,7 +296,11 @@ SinkSettings read_sink(const Section& in) {
       in.number("softening", d::none, SinkSettings().softening, {0, 1e6},
                 "Beyond this many of the finest cells, sinks pull each other by Newton's law."),
       in.flag("merge", false, "Whether sinks merge that are within r_K of each other, bound and approaching."),
-      in.flag("only_bound", false, "Whether sinks form only where the gas within r_K converges and is bound.")};
+      in.flag("only_bound", false, "Whether sinks form only where the gas within r_K converges and is bound."),
+      in.optional_number(
+            "alfven_ceiling", d::velocity, positive,
+            "Accretion stops in a cell whose Alfven speed reaches this, so that it does not set the time step.")
+          .value_or(never)};
 }
 
 StarFormationSettings read_star_formation(const Section& in, const GasSettings& gas) {

@@ -123,6 +123,22 @@ double take_number(std::string_view& text) {
   return *value;
 }
 
+// Here the case of the prefix matters, since MG is not mG.
+double gauss_in(std::string_view text) {
+  constexpr std::pair<std::string_view, double> prefixes[] = {
+      {"", 1},      {"k", 1e3},      {"M", 1e6},         {"m", 1e-3},        {"milli", 1e-3}, {"u", 1e-6},
+      {"mu", 1e-6}, {"micro", 1e-6}, {"\xc2\xb5", 1e-6}, {"\xce\xbc", 1e-6}, {"n", 1e-9},     {"nano", 1e-9}};
+  constexpr std::pair<std::string_view, double> names[] = {{"g", 1}, {"gauss", 1}, {"t", 1e4}, {"tesla", 1e4}};
+  for (const auto& [prefix, factor] : prefixes) {
+    const std::string_view start = text.substr(0, prefix.size());
+    if (start != prefix && (lowercase(prefix) == "m" || lowercase(start) != prefix)) continue;
+    for (const auto& [name, size] : names)
+      if (lowercase(trimmed(text.substr(prefix.size()))) == name) return factor * size;
+  }
+  throw InputError(
+      fmt::format("the unit '{}' is not that of a magnetic field. Use G, mG, uG, nG or T.", excerpt(text)));
+}
+
 }  // namespace
 
 bool starts_with_unit(std::string_view text) {
@@ -147,6 +163,7 @@ double parse_unit(std::string_view text, const Dimension& expected) {
   std::array<int, 4> powers{};
   const std::string spelling = respelt(text);
   text = trimmed(spelling);
+  if (expected.name == d::magnetic_field.name) return gauss_in(text);
   if (!text.empty() && text[0] >= '0' && text[0] <= '9') above = take_number(text);
   for (bool divided = false; !text.empty();) {
     const bool divides = take(text, " \t*/.").find('/') != std::string_view::npos;

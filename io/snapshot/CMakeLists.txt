@@ -1,6 +1,7 @@
 bettong_library(bettong_snapshot SOURCES
   binary_file.cpp
   block_index.cpp
+  centred_field.cpp
   checksums.cpp
   compare.cpp
   compare_particles.cpp
@@ -13,6 +14,7 @@ bettong_library(bettong_snapshot SOURCES
   slice_image.cpp
   snapshot_particles.cpp
   snapshot_writer.cpp
+  stored_field.cpp
   stored_gas.cpp
   stored_start.cpp
   PUBLIC bettong_input PRIVATE PkgConfig::xxhash GD::gd)

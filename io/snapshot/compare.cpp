@@ -49,6 +49,9 @@ void compare_cells(const Plotfile& a, const Plotfile& b, const CompareOptions& o
       for (std::size_t n = 0; n < pairs.size(); ++n) {
         a.read(level, part, pairs[n].first, in_a.data());
         b.read(level, part, pairs[n].second, in_b.data());
+        if (const double factor = factor_to_cgs(b.fields[pairs[n].second]) / factor_to_cgs(a.fields[pairs[n].first]);
+            factor != 1)
+          for (double& value : in_b) value *= factor;
         for_each_cell(part, [&](const Int3& cell) {
           sums[n].add(in_a[part.offset(cell)], in_b[part.offset(cell)], weight, single, [&] {
             return Mismatch{level, cell, 0, a.centre(level, cell)};

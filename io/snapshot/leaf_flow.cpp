@@ -5,14 +5,16 @@
 
 #include "core/error.hpp"
 #include "core/state.hpp"
+#include "io/snapshot/centred_field.hpp"
 #include "io/snapshot/field_names.hpp"
 
 namespace bettong::io {
 namespace {
 
 // `values` is by field, and empty for one that is missing.
-LeafFlow flow_at(const std::vector<std::vector<double>>& values, std::int64_t n) {
+LeafFlow flow_at(const std::vector<std::vector<double>>& values, std::int64_t n, const std::optional<Real3>& b) {
   LeafFlow flow;
+  flow.field = b;
   flow.density = values[field::density][n];
   const std::vector<double>* momentum = &values[field::momentum];
   if (!momentum[0].empty() && !momentum[1].empty() && !momentum[2].empty())
@@ -20,7 +22,8 @@ LeafFlow flow_at(const std::vector<std::vector<double>>& values, std::int64_t n)
   if (!values[field::internal_energy].empty())
     flow.internal_energy = values[field::internal_energy][n];
   else if (!values[field::energy].empty() && flow.velocity)
-    flow.internal_energy = values[field::energy][n] - 0.5 * flow.density * dot(*flow.velocity, *flow.velocity);
+    flow.internal_energy = values[field::energy][n] - 0.5 * flow.density * dot(*flow.velocity, *flow.velocity) -
+                           energy_of_field(b.value_or(Real3{}));
   return flow;
 }
 
@@ -33,6 +36,7 @@ void for_each_leaf_flow(const Plotfile& file, const std::function<void(const Lea
     throw InputError(fmt::format("{}: none of its fields is known as a density: {}.", file.path().string(),
                                  fmt::join(file.fields, ", ")));
 
+  const CentredField centred(file);
   std::vector<std::vector<double>> values(places.size());
   for (int level = 0; level < static_cast<int>(file.levels.size()); ++level)
     for (const StoredBox& stored : file.levels[level].boxes)
@@ -43,10 +47,14 @@ void for_each_leaf_flow(const Plotfile& file, const std::function<void(const Lea
           file.read(level, piece, places[n], values[n].data());
         }
         const std::vector<bool> covered = file.covered_cells(level, piece);
+        const std::vector<double> b = centred.read(level, piece);
         const Real3 dx = file.levels[level].dx;
         for_each_cell(piece, [&](const Int3& cell) {
           if (covered[piece.offset(cell)]) return;
-          LeafFlow flow = flow_at(values, piece.offset(cell));
+          LeafFlow flow =
+              flow_at(values, piece.offset(cell),
+                      centred.exists() ? std::optional(ConstCellValues{&b[piece.offset(cell)], piece.count()}.vector(0))
+                                       : std::nullopt);
           flow.position = file.centre(level, cell);
           flow.volume = dx.x * dx.y * dx.z;
           visit(flow);

@@ -14,6 +14,7 @@ struct LeafFlow {
   double density = 0;
   std::optional<Real3> velocity;
   std::optional<double> internal_energy;  // per volume
+  std::optional<Real3> field{};           // gauss
 };
 
 // Throws InputError if the file has no density.

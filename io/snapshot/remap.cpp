@@ -43,13 +43,23 @@ class AxisMap {
   double cells_, first_ = 0, length_ = 0;
 };
 
+using CellVisitor = std::function<void(const Int3&, ConstCellValues)>;
+
+// The gas, or other values. See StoredGas::for_each_leaf.
+struct Quantity {
+  int fields;
+  bool is_gas;
+  std::function<void(int level, const Box& part, const CellVisitor&)> for_each_leaf;
+};
+
 struct Means {
   std::vector<double> values;     // [field][z][y][x]
   std::vector<bool> is_resolved;  // whether the file has anything under twice the size of the cell there
 };
 
-Means mean_of_leaves(const Plotfile& file, const StoredGas& gas, const Settings& settings, int level, const Box& box) {
-  const int fields = settings.gas.fields();
+Means mean_of_leaves(const Plotfile& file, const Quantity& quantity, const Settings& settings, int level,
+                     const Box& box) {
+  const int fields = quantity.fields;
   Means means{std::vector<double>(fields * box.count(), -0.0),
               std::vector<bool>(box.count())};  // keeps a term's sign of zero
   for (int file_level = 0; file_level < static_cast<int>(file.levels.size()); ++file_level) {
@@ -80,23 +90,23 @@ Means mean_of_leaves(const Plotfile& file, const StoredGas& gas, const Settings&
     std::sort(boxes.begin(), boxes.end());
     for (const StoredBox* stored : boxes)
       for (const Box& piece : pieces_of(stored->box))
-        if (const Box part = intersection(piece, under); !part.empty()) gas.for_each_leaf(file_level, part, add);
+        if (const Box part = intersection(piece, under); !part.empty()) quantity.for_each_leaf(file_level, part, add);
   }
   return means;
 }
 
 // Where the file is coarser than the mesh, cells are prolonged from the level below, as at a regrid.
-std::vector<double> remapped(const Plotfile& file, const StoredGas& gas, const Settings& settings, int level,
+std::vector<double> remapped(const Plotfile& file, const Quantity& quantity, const Settings& settings, int level,
                              const Box& box) {
   const Int3 cells = level >= 0 ? settings.mesh.geometry.box(level).end : coarsen(settings.mesh.geometry.cells, -level);
-  Means means = mean_of_leaves(file, gas, settings, level, box);
+  Means means = mean_of_leaves(file, quantity, settings, level, box);
   constexpr int lowest_level = -2;  // the cells of every mesh can be halved three times
   if (level < lowest_level ||
       std::find(means.is_resolved.begin(), means.is_resolved.end(), false) == means.is_resolved.end())
     return std::move(means.values);
 
   const Box around = intersection(box.coarsened().grown(1).coarsened().refined(), {{}, cells / 2});
-  const std::vector<double> coarse = remapped(file, gas, settings, level - 1, around);
+  const std::vector<double> coarse = remapped(file, quantity, settings, level - 1, around);
   for_each_cell(box.coarsened(), [&](const Int3& parent) {
     const auto place = [&](int octant) { return box.offset(2 * parent + octant_offset(octant)); };
     for (int octant = 0; octant < 8; ++octant)
@@ -105,9 +115,10 @@ std::vector<double> remapped(const Plotfile& file, const StoredGas& gas, const S
       return ConstCellValues{&coarse[around.offset(around.contains(parent + step) ? parent + step : parent)],
                              around.count()};
     };
-    physics::GasProlongation(near).fill(
-        settings.gas.fields(), physics::Children::cells,
-        [&](int octant, int n, double value) { means.values[n * box.count() + place(octant)] = value; });
+    const auto store = [&](int octant, int n, double value) { means.values[n * box.count() + place(octant)] = value; };
+    if (quantity.is_gas) return physics::GasProlongation(near).fill(quantity.fields, physics::Children::cells, store);
+    for (int n = 0; n < 8 * quantity.fields; ++n)
+      store(n % 8, n / 8, physics::prolonged([&](const Int3& step) { return near(step)[n / 8]; }, n % 8));
   });
   return std::move(means.values);
 }
@@ -116,8 +127,23 @@ std::vector<double> remapped(const Plotfile& file, const StoredGas& gas, const S
 
 void remap_gas(const Plotfile& file, const StoredGas& gas, const Settings& settings, int level, const Box& box,
                double* values) {
-  const std::vector<double> found = remapped(file, gas, settings, level, box);
+  const auto leaves = [&](int file_level, const Box& part, const CellVisitor& visit) {
+    gas.for_each_leaf(file_level, part, visit);
+  };
+  const std::vector<double> found = remapped(file, {settings.gas.fields(), true, leaves}, settings, level, box);
   std::copy(found.begin(), found.end(), values);
+}
+
+std::vector<double> remap_field(const Plotfile& file, const CentredField& field, const Settings& settings, int level,
+                                const Box& box) {
+  const auto leaves = [&](int file_level, const Box& part, const CellVisitor& visit) {
+    const std::vector<bool> covered = file.covered_cells(file_level, part);
+    const std::vector<double> values = field.read(file_level, part);
+    for_each_cell(part, [&](const Int3& cell) {
+      if (!covered[part.offset(cell)]) visit(cell, {&values[part.offset(cell)], part.count()});
+    });
+  };
+  return remapped(file, {3, false, leaves}, settings, level, box);
 }
 
 }  // namespace bettong::io

@@ -9,4 +9,8 @@ namespace bettong::io {
 void remap_gas(const Plotfile& file, const StoredGas& gas, const Settings& settings, int level, const Box& box,
                double* values);
 
+// The same for the three components of the field at the centres.
+std::vector<double> remap_field(const Plotfile& file, const CentredField& field, const Settings& settings, int level,
+                                const Box& box);
+
 }  // namespace bettong::io

@@ -82,7 +82,9 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
   ranks.sum(counts);
 
   std::vector<std::string> fields = contents.fields;
-  fields.emplace_back("temperature");
+  auto derived = contents.derived;
+  derived.emplace_back("temperature", contents.temperature);
+  for (const auto& named : derived) fields.push_back(named.first);
   const PlotfileLayout layout(tree, fields, counts, contents.with_spins);
   const std::int64_t cells = tree.box(0).count();
   FolderWriter writer(folder);
@@ -90,7 +92,8 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
   std::string extreme_bytes;  // [node][minimum, maximum][field]
   engine.visit_blocks(Nodes::all, [&](int node, const double* stored) {
     std::vector<double> values(stored, stored + cells * contents.fields.size());
-    for (std::int64_t n = 0; n < cells; ++n) values.push_back(contents.temperature({stored + n, cells}));
+    for (const auto& named : derived)
+      for (std::int64_t n = 0; n < cells; ++n) values.push_back(named.second({stored + n, cells}));
     std::vector<double> extremes(2 * fields.size());
     for (std::size_t n = 0; n < fields.size(); ++n) {
       const auto [least, most] = std::minmax_element(values.data() + n * cells, values.data() + (n + 1) * cells);

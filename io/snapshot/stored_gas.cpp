@@ -23,6 +23,7 @@ std::optional<int> StoredGas::use(int slot, const std::string& name) {
 StoredGas::StoredGas(const Plotfile& file, const Settings& settings, std::vector<double> concentrations,
                      Notices& notices)
     : file_(file),
+      field_(file),
       gas_(settings.gas),
       thermal_(settings),
       concentrations_(std::move(concentrations)),
@@ -30,6 +31,12 @@ StoredGas::StoredGas(const Plotfile& file, const Settings& settings, std::vector
   const std::vector<std::string> names = gas_field_names(gas_.scalars);
   for (int n = 0; n < gas_.fields(); ++n)
     if (!gas_.is_isothermal() || (n != field::energy && n != field::internal_energy)) use(n, names[n]);
+  if (field_.exists() && !gas_.is_isothermal()) {
+    const std::optional<int> total = sources_[field::energy];
+    // Beside an internal energy the total is not needed, and codes differ in what it counts.
+    if (!use(field::energy, gas_energy_name) && !sources_[field::internal_energy])
+      counts_field_ = (sources_[field::energy] = total).has_value();
+  }
   std::vector<std::string> missing;
   if (!sources_[field::density]) missing.emplace_back("density (or gasDensity)");
   has_velocities_ = !sources_[field::momentum] && !sources_[field::momentum + 1] && !sources_[field::momentum + 2];
@@ -53,14 +60,19 @@ StoredGas::StoredGas(const Plotfile& file, const Settings& settings, std::vector
     const std::string name = common_name(file.fields[n]);
     const bool is_derived = name == "temperature" || name == "potential" || name == sink_potential_name ||
                             name == "pressure" || name == "vx" || name == "vy" || name == "vz";
-    if (!is_derived && std::find(sources_.begin(), sources_.end(), n) == sources_.end())
+    const bool is_of_field = std::count(field_.sources().begin(), field_.sources().end(), n) > 0;
+    const bool goes_with_field = name == "eden" || name == gas_energy_name ||
+                                 std::count(std::begin(face_field_names), std::end(face_field_names), name) > 0;
+    if (!is_derived && !(is_of_field && gas_.is_magnetic) && !(goes_with_field && field_.exists()) &&
+        std::find(sources_.begin(), sources_.end(), n) == sources_.end())
       unused.push_back(file.fields[n]);
   }
   if (!unused.empty())
     notices.push_back(fmt::format("{}: the start does not use {}.", file.path().string(), fmt::join(unused, ", ")));
 }
 
-void StoredGas::convert(CellValues cell, const std::function<void(int, bool, const char*)>& check) const {
+void StoredGas::convert(CellValues cell, double magnetic_energy,
+                        const std::function<void(int, bool, const char*)>& check) const {
   for (int n = 0; n < gas_.fields(); ++n)
     if (!is_finite(cell[n])) check(n, false, "is not finite");
   const double density = cell[field::density];
@@ -70,6 +82,7 @@ void StoredGas::convert(CellValues cell, const std::function<void(int, bool, con
     if (!sources_[n]) cell[n] = density * concentrations_[n - field::first_scalar];
   if (gas_.is_isothermal()) return;
 
+  cell[field::energy] -= magnetic_energy;
   const double kinetic = physics::kinetic_energy(density, cell.vector(field::momentum));
   double& heat = cell[field::internal_energy];
   if (heat_ != Heat::none)
@@ -81,7 +94,9 @@ void StoredGas::convert(CellValues cell, const std::function<void(int, bool, con
   if (heat_ == Heat::none) heat = cell[field::energy] - kinetic;
   // Beside a separate internal energy, the total may fall a little short of the kinetic one.
   if (sources_[field::energy])
-    check(field::energy, heat > 0 && cell[field::energy] > 0.5 * kinetic, "does not exceed the kinetic energy");
+    check(field::energy, heat > 0 && cell[field::energy] > 0.5 * kinetic,
+          counts_field_ ? "is what its field leaves of it, and does not exceed the kinetic energy"
+                        : "does not exceed the kinetic energy");
 }
 
 void StoredGas::for_each_leaf(int level, const Box& part,
@@ -91,10 +106,13 @@ void StoredGas::for_each_leaf(int level, const Box& part,
   std::vector<double> values(gas_.fields() * part.count());
   for (int n = 0; n < gas_.fields(); ++n)
     if (sources_[n]) file_.read(level, part, *sources_[n], &values[n * part.count()]);
+  const std::vector<double> b = counts_field_ ? field_.read(level, part) : std::vector<double>();
   for_each_cell(part, [&](const Int3& index) {
     if (covered[part.offset(index)]) return;
     const CellValues cell{&values[part.offset(index)], part.count()};
-    convert(cell, [&](int slot, bool is_valid, const char* cause) {
+    const double magnetic =
+        counts_field_ ? energy_of_field(ConstCellValues{&b[part.offset(index)], part.count()}.vector(0)) : 0;
+    convert(cell, magnetic, [&](int slot, bool is_valid, const char* cause) {
       if (is_valid) return;
       const Int3 named = index + file_.levels[level].first_index;
       throw InputError(fmt::format("{}: {} is {} in cell ({}, {}, {}) of level {}, which {}.", file_.path().string(),

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "io/input/text.hpp"
+#include "io/snapshot/centred_field.hpp"
 #include "io/snapshot/plotfile.hpp"
 #include "physics/cooling/thermal.hpp"
 
@@ -25,14 +26,17 @@ class StoredGas {
   enum class Heat { none, energy, pressure, temperature };
 
   std::optional<int> use(int slot, const std::string& name);
-  void convert(CellValues cell, const std::function<void(int slot, bool is_valid, const char* cause)>& check) const;
+  void convert(CellValues cell, double magnetic_energy,
+               const std::function<void(int slot, bool is_valid, const char* cause)>& check) const;
 
   const Plotfile& file_;
+  CentredField field_;
   GasSettings gas_;
   physics::Thermal thermal_;
   std::vector<double> concentrations_;
   std::vector<std::optional<int>> sources_;  // the file's field for each of Bettong's
   bool has_velocities_ = false;              // in place of momenta
+  bool counts_field_ = false;                // its total energy has the magnetic energy in it
   Heat heat_ = Heat::none;                   // what stands in the place of the internal energy
 };
 

@@ -32,6 +32,14 @@ BETTONG_INLINE void unpack_flux(const Flux<Real>& flux, int axis, Store store) {
   store(flux_slot::first_field + field::internal_energy, flux.internal_energy);
 }
 
+// q(step) is of a cell in a line through this one.
+template <class Real, class Value>
+BETTONG_INLINE Edges<Real> edges_of(Value q, Reconstruction kind) {
+  if (kind == Reconstruction::plm) return plm_edges<Real>(q(-1), q(0), q(1));
+  if (kind == Reconstruction::ppm5) return ppm5_edges<Real>(q(-2), q(-1), q(0), q(1), q(2));
+  return ppm_edges<Real>(ppm_face<Real>(q(-2), q(-1), q(0), q(1)), q(0), ppm_face<Real>(q(-1), q(0), q(1), q(2)));
+}
+
 // Six cells along an axis; the face lies between the third and the fourth. `cell(n)` gives the values of each.
 template <class Line>
 class Face {
@@ -86,9 +94,7 @@ class Face {
   static constexpr int cells = 2 * hydro_reach;
 
   BETTONG_INLINE Edges<double> edges(const double* q) const {
-    if (gas_.reconstruction == Reconstruction::plm) return plm_edges(q[-1], q[0], q[1]);
-    if (gas_.reconstruction == Reconstruction::ppm5) return ppm5_edges(q[-2], q[-1], q[0], q[1], q[2]);
-    return ppm_edges(ppm_face(q[-2], q[-1], q[0], q[1]), q[0], ppm_face(q[-1], q[0], q[1], q[2]));
+    return edges_of<double>([&](int step) { return q[step]; }, gas_.reconstruction);
   }
 
   BETTONG_INLINE void reconstruct(const double* q, double& left, double& right) const {

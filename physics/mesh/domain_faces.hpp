@@ -31,13 +31,23 @@ BETTONG_FUNCTION double pressure_behind(ConstCellValues cell, int axis, const Ga
   return sound_left > 0 ? inside * repro::exp(2 * gas.gamma / (gas.gamma - 1) * repro::log(sound_left)) : 0;
 }
 
+// What crosses a wall besides the pressure of the gas.
+struct WallFlux {
+  Real3 momentum;
+  double energy = 0;
+};
+
 // Where the flux of an outflow face would carry gas in, a diode is a wall that the gas leaves behind: only its pressure
 // acts. Changes the flux, and the result of the cell inside.
 BETTONG_FUNCTION void close_diode(CellValues result, ConstCellValues input, CellValues flux, int axis, int outward,
-                                  double dx, const Stage& stage, const GasSettings& gas) {
+                                  double dx, const Stage& stage, const GasSettings& gas, WallFlux on_wall = {}) {
   if (!(outward * flux[flux_slot::mass] < 0)) return;
-  const double on_wall = pressure_behind(input, axis, gas);
-  const auto closed = [&](int slot) { return slot == flux_slot::first_field + field::momentum + axis ? on_wall : 0; };
+  on_wall.momentum[axis] += pressure_behind(input, axis, gas);
+  const auto closed = [&](int slot) {
+    const int n = slot - flux_slot::first_field;
+    return n == field::energy ? on_wall.energy
+                              : (n >= field::momentum && n < field::energy ? on_wall.momentum[n - field::momentum] : 0);
+  };
   correct_flux(
       result, input, [&](int slot) { return flux[slot] - closed(slot); }, outward, dx, stage, gas);
   for (int slot = 0; slot < flux_count(gas); ++slot) flux[slot] = closed(slot);

@@ -60,7 +60,11 @@ class Accretion : public pmp::Interaction {
   static constexpr bool needs_eta = true;
 
   Accretion(const Settings& settings, double dt)
-      : gas_(settings.gas), ambient_(settings.sink.ambient_density), radius_(settings.sink.kernel_radius), dt_(dt) {}
+      : gas_(settings.gas),
+        ambient_(settings.sink.ambient_density),
+        radius_(settings.sink.kernel_radius),
+        dt_(dt),
+        alfven_ceiling_(settings.sink.alfven_ceiling) {}
 
   BETTONG_INLINE double radius() const { return radius_; }
   BETTONG_INLINE int components() const { return 2; }
@@ -78,7 +82,7 @@ class Accretion : public pmp::Interaction {
     const double density = cell.gas[field::density], requested = -total[0];
     const double granted =
         maximum(minimum(requested, largest_accreted_share * density), density - truelove(cell.gas, cell.dx));
-    return requested > 0 ? minimum(granted, density - least_left(density)) / requested : 1;
+    return requested > 0 ? minimum(granted, density - least_left(cell.gas)) / requested : 1;
   }
 
   template <class Stencil, class Tally>
@@ -107,7 +111,7 @@ class Accretion : public pmp::Interaction {
   BETTONG_FUNCTION void apply(const pmp::Cell& cell, ConstCellValues total, double /*eta*/, Tally& /*books*/) const {
     const double density = cell.gas[field::density];
     const double left = density_after_accretion(density, -total[0], truelove(cell.gas, cell.dx));
-    thin_gas(cell.gas, maximum(left, least_left(density)), gas_.fields());
+    thin_gas(cell.gas, maximum(left, least_left(cell.gas)), gas_.fields());
     if (cell.scratch != nullptr) *cell.scratch = 1;
   }
 
@@ -117,8 +121,11 @@ class Accretion : public pmp::Interaction {
   }
 
  private:
-  // A sink that ate below the floor would feed on what the floor puts back.
-  BETTONG_INLINE double least_left(double density) const { return minimum(density, gas_.density_floor); }
+  // A sink that ate below the floor would feed on what the floor puts back. The Alfven ceiling is a floor too.
+  BETTONG_INLINE double least_left(ConstCellValues cell) const {
+    return minimum(cell[field::density],
+                   maximum(2 * magnetic_energy(cell, gas_) / alfven_ceiling_ / alfven_ceiling_, gas_.density_floor));
+  }
 
   BETTONG_INLINE double truelove(ConstCellValues cell, double dx) const {
     return truelove_density(cell, dx, sink_jeans_number, gas_);
@@ -134,7 +141,7 @@ class Accretion : public pmp::Interaction {
       volume += piece.volume;
       mass += piece.volume * density;
       momentum += piece.volume * (piece.values.vector(field::momentum) - density * sink.velocity);
-      sound += piece.volume * density * square_root(sound_speed_squared(piece.values, gas_));
+      sound += piece.volume * density * square_root(supported_speed_squared(piece.values, 2, gas_));
     });
     const Real3 v_inf = momentum / mass;
     const double c_inf = sound / mass;
@@ -162,6 +169,7 @@ class Accretion : public pmp::Interaction {
   AmbientDensity ambient_;
   double radius_;
   double dt_;
+  double alfven_ceiling_;
 };
 
 }  // namespace bettong::physics

@@ -86,7 +86,8 @@ class SinkCreation : public pmp::Interaction {
     for_each_in_kernel(stencil, radius_, [&](const pmp::Piece& piece) {
       const Real3 velocity = piece.values.vector(field::momentum) / piece.values[field::density] - momentum / mass;
       expansion += mass_of(piece) * dot(piece.offset, velocity);
-      support += mass_of(piece) * (0.5 * dot(velocity, velocity) + 1.5 * sound_speed_squared(piece.values, gas_));
+      support +=
+          mass_of(piece) * (0.5 * dot(velocity, velocity) + 1.5 * supported_speed_squared(piece.values, 2.0 / 3, gas_));
       for_each_in_kernel(stencil, radius_, [&](const pmp::Piece& other) {
         const double r2 = dot(other.offset - piece.offset, other.offset - piece.offset);
         binding += mass_of(piece) * mass_of(other) * (r2 > 0.5 ? 1 / square_root(r2) : mean_inverse_distance);

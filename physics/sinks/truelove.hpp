@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/constants.hpp"
-#include "physics/gas/gas.hpp"
+#include "physics/magnetic/field.hpp"
 
 namespace bettong::physics {
 
@@ -11,12 +11,19 @@ BETTONG_INLINE double sound_speed_squared(ConstCellValues cell, const GasSetting
   return pressure(cell[field::density], cell[field::internal_energy], gas) / cell[field::density];
 }
 
-// rho_Tr (Truelove et al. 1997).
-BETTONG_INLINE double truelove_density(ConstCellValues cell, double dx, double jeans_number, const GasSettings& gas) {
-  return square(jeans_number) * constants::pi * sound_speed_squared(cell, gas) / (constants::G * dx * dx);
+// c_s^2 (1 + weight / beta), with beta the gas pressure over the magnetic.
+BETTONG_INLINE double supported_speed_squared(ConstCellValues cell, double weight, const GasSettings& gas) {
+  const double thermal = sound_speed_squared(cell, gas);
+  return gas.is_magnetic ? thermal + weight * magnetic_energy(cell, gas) / cell[field::density] : thermal;
 }
 
-// Velocity, temperature and concentrations stay as they were, and so does any magnetic energy within the total.
+// rho_Tr (Truelove et al. 1997; Myers et al. 2013 for the field).
+BETTONG_INLINE double truelove_density(ConstCellValues cell, double dx, double jeans_number, const GasSettings& gas) {
+  return square(jeans_number) * constants::pi * supported_speed_squared(cell, 0.74, gas) / (constants::G * dx * dx);
+}
+
+// Velocity, temperature and concentrations stay as they were. So does the field, whose energy Bettong's cells do not
+// count; `magnetic_energy` is for a total that does.
 BETTONG_INLINE void thin_gas(CellValues cell, double new_density, int fields, double magnetic_energy = 0) {
   const double share = new_density / cell[field::density];
   cell[field::energy] -= magnetic_energy;

@@ -1,6 +1,6 @@
 """Bettong's starts, snapshots, reference operators and exact solutions on NumPy arrays. Everything is in cgs."""
 
-from bettong_plotfile import Snapshot, read_snapshot
+from bettong_plotfile import Snapshot, load_in_yt, read_snapshot
 
 from .operators import Mesh, Particles, accrete, deposit, exact_sum, explode
 from .solutions import Flow, bondi, riemann, sedov, shu
@@ -16,6 +16,7 @@ __all__ = [
     "deposit",
     "exact_sum",
     "explode",
+    "load_in_yt",
     "read_snapshot",
     "riemann",
     "sedov",

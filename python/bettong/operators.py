@@ -1,6 +1,7 @@
 """The particle-mesh operators of the reference engine, on one uniform mesh. No argument is changed.
 
 Gas is an array [field, x, y, z] of density, three momenta, total energy, internal energy and any scalars, per volume.
+The total energy leaves out that of any magnetic field, which these operators do not change.
 """
 
 from collections.abc import Sequence
@@ -90,15 +91,22 @@ def accrete(
     gamma: float = 5 / 3,
     sound_speed: float | None = None,
     ambient_density: Literal["mean", "bondi"] = "bondi",
+    magnetic_field: npt.ArrayLike | None = None,
 ) -> tuple[Array, Particles]:
-    """The gas and the sinks after one step of accretion. A sound speed makes the gas isothermal."""
+    """The gas and the sinks after one step of accretion. A sound speed makes the gas isothermal.
+
+    A field, in gauss as [axis, x, y, z], supports the gas.
+    """
     cells = _gas(gas, sound_speed is not None)
     rows = _rows(sinks, mesh, cells.shape[1:])
     radius = 2 + one_of("kernel_radius", kernel_radius, (2, 3, 4))
     speed = 0 if sound_speed is None else above("sound_speed", sound_speed)
     ambient = one_of("ambient_density", ambient_density, ("mean", "bondi"))
-    _reference.accrete(cells, rows, mesh, above("dt", dt), radius, above("gamma", gamma, 1), speed, ambient)
-    return cells, _particles(rows)
+    fields, has_field = len(cells), magnetic_field is not None
+    if magnetic_field is not None:
+        cells = np.concatenate([cells, doubles("magnetic_field", magnetic_field, (3, *cells.shape[1:])).repeat(2, 0)])
+    _reference.accrete(cells, rows, mesh, above("dt", dt), radius, above("gamma", gamma, 1), speed, ambient, has_field)
+    return cells[:fields], _particles(rows)
 
 
 def explode(

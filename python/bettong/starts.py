@@ -2,7 +2,7 @@
 
 import itertools
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,9 @@ from ._checks import Array, above, doubles, one_of
 
 BOX = 32  # cells along a side
 NEVER = float(np.finfo(float).max)
+
+Vector = Sequence[npt.ArrayLike] | Array
+Potential = Callable[[Array, Array, Array], Vector]
 
 
 def _spread(name: str, values: npt.ArrayLike, shape: Sequence[int]) -> Array:
@@ -55,35 +58,64 @@ def _particle_columns(given: Mapping[str, Any], grid: Grid) -> dict[str, Any]:
     return {"id": ids, "kind": kinds, **columns, "mass": mass, "explodes_at": explodes_at}
 
 
+def _components(name: str, vector: Vector, shape: Sequence[int]) -> list[Array]:
+    if len(vector) != 3:
+        raise ValueError(f"{name} must have 3 components, not {len(vector)}")
+    return [_spread(name, component, shape) for component in vector]
+
+
+def _curl(potential: Potential, grid: Grid, dx: float) -> dict[str, Array]:
+    """The field through the faces, from the potential on the middles of the edges, and its mean at the centres."""
+    edges = []
+    for axis in range(3):
+        places = [grid.lower[n] + dx * (np.arange(grid.cells[n] + (n != axis)) + (n == axis) / 2) for n in range(3)]
+        x, y, z = np.meshgrid(*places, indexing="ij")
+        edges.append(_components("vector_potential", potential(x, y, z), x.shape)[axis])
+    fields = {}
+    for axis, name in enumerate(["bx", "by", "bz"]):
+        first, second = (axis + 1) % 3, (axis + 2) % 3
+        faces = (np.diff(edges[second], axis=first) - np.diff(edges[first], axis=second)) / dx
+        lower, upper = np.delete(faces, -1, axis), np.delete(faces, 0, axis)
+        fields |= {name: (lower + upper) / 2, f"{name}_lower": lower, f"{name}_upper": upper}
+    return fields
+
+
 def write_start(
     path: str | os.PathLike[str],
     density: npt.ArrayLike,
     *,
     dx: float,
     lower: npt.ArrayLike = (0, 0, 0),
-    velocity: Sequence[npt.ArrayLike] | Array = (0, 0, 0),
+    velocity: Vector = (0, 0, 0),
     pressure: npt.ArrayLike | None = None,
     temperature: npt.ArrayLike | None = None,
     scalars: Sequence[npt.ArrayLike] = (),
     particles: Mapping[str, Any] | None = None,
     time: float = 0,
+    magnetic_field: Vector | None = None,
+    vector_potential: Potential | None = None,
 ) -> None:
     """Everything is in cgs, and arrays are [x, y, z]. A number stands for a uniform array.
 
     Give the pressure or the temperature, or neither for isothermal gas; the case's gas law turns them into heat.
     `velocity` has three components, and `scalars` are concentrations. `particles` has `position` as [n, 3] and `mass`,
     and may have `velocity`, `kind` (such as "sink"), `id` and `explodes_at`. An existing path is not replaced.
+
+    A field is given by its three components at the centres, in gauss, or by `vector_potential(x, y, z)`, which returns
+    three in G cm. The run removes any divergence.
     """
     shape = doubles("density", density, ("x", "y", "z")).shape
     if 0 in shape:
         raise ValueError("density must have at least one cell")
     if pressure is not None and temperature is not None:
         raise ValueError("give only one of pressure and temperature")
-    if len(velocity) != 3:
-        raise ValueError(f"velocity must have 3 components, not {len(velocity)}")
+    if magnetic_field is not None and vector_potential is not None:
+        raise ValueError("give only one of magnetic_field and vector_potential")
+    if vector_potential is not None and not callable(vector_potential):
+        raise TypeError("vector_potential must be a function of x, y and z")
     rho = _positive("density", density, shape)
     fields = {"density": rho}
-    fields |= {f"{axis}mom": rho * _spread("velocity", v, shape) for axis, v in zip("xyz", velocity, strict=True)}
+    fields |= {f"{axis}mom": rho * v for axis, v in zip("xyz", _components("velocity", velocity, shape), strict=True)}
     for name, values in {"pressure": pressure, "temperature": temperature}.items():
         if values is not None:
             fields[name] = _positive(name, values, shape)
@@ -91,6 +123,10 @@ def write_start(
 
     corner = doubles("lower", lower, (3,))
     grid = Grid(corner, corner + above("dx", dx) * np.array(shape), np.array(shape))
+    if magnetic_field is not None:
+        fields |= dict(zip(["bx", "by", "bz"], _components("magnetic_field", magnetic_field, shape), strict=True))
+    if vector_potential is not None:
+        fields |= _curl(vector_potential, grid, dx)
     blocks = [
         Block(0, np.array(first), np.array([f[tuple(slice(n, n + BOX) for n in first)].T for f in fields.values()]))
         for first in itertools.product(*(range(0, n, BOX) for n in shape))

@@ -58,7 +58,10 @@ def gas_of(dataset: Any, data: Any, gamma: float | None, scalars: list[str]) -> 
             raise ValueError(f"{name} is not a concentration: its unit is {data['gas', name].units}.")
         fields[f"scalar_{number}"] = density * data["gas", name].astype(float).to("dimensionless").d
     if has("magnetic_field_x"):
-        notice("its magnetic field is left out.")
+        field = {f"b{axis}": data["gas", f"magnetic_field_{axis}"].astype(float).to("gauss").d for axis in "xyz"}
+        fields |= field
+        if heat is not None:
+            fields["eden"] += sum(b * b for b in field.values()) / (8 * np.pi)
     return fields
 
 

@@ -33,6 +33,7 @@ UNITS = {
     "momentum": "g cm/s",
     "energy": "erg",
     "dt": "s",
+    **dict.fromkeys(["bx", "by", "bz"], "G"),
 }
 
 

@@ -18,6 +18,7 @@ FAULTS = {
     "cloud": "accretion accretion:particle sink_creation",
     "driven": "driving",
     "gravity_dynamic": "regrid",
+    "magnetised": "hydro halo",
 }
 STAGES = {"faces": "poisson", "halo": "hydro", "message": "hydro", "block_sum": "supernovae", "rounding": "supernovae"}
 WORDS = {"faces": "potential on face", "block_sum": "breaches its error bound", "rounding": "the rounding of"}
@@ -72,7 +73,7 @@ def test_a_fault_in_a_later_step_leaves_the_state_before_it(bettong, tmp_path):
     assert "mismatch-5.audit" in (tmp_path / "run/audit.html").read_text()
 
 
-@pytest.mark.parametrize(("name", "ranks"), [("galaxy", 3), ("cluster", 1), ("contrast", 2)])
+@pytest.mark.parametrize(("name", "ranks"), [("galaxy", 3), ("cluster", 1), ("contrast", 2), ("magnetised", 2)])
 def test_it_changes_no_bit_and_finds_no_fault(bettong, tmp_path, name, ranks):
     run_case(bettong, name, "audit.every=0")
     plain = bettong.summary("run")

@@ -16,14 +16,14 @@ FORBIDDEN = {("analytic", "physics"), ("gpu", "reference_cpu")}
 
 # The folders of a layer, in the order of their includes. "" stands for the files at its top.
 SUBJECTS = {
-    "physics": ["gas", "mesh", "cooling", "particles", "gravity", "driving", "sinks", "stars", ""],
-    "gpu": ["runtime", "mesh", "particles", "gas", "cooling", "gravity", "driving", "sinks", "stars", ""],
+    "physics": ["gas", "mesh", "magnetic", "cooling", "particles", "gravity", "driving", "sinks", "stars", ""],
+    "gpu": ["runtime", "mesh", "particles", "gas", "magnetic", "cooling", "gravity", "driving", "sinks", "stars", ""],
     "app": ["run", "audit", "", "commands"],
 }
 # What joins the subjects of a layer, so that their operators may use it.
 SHARED = {"gpu/state.hpp", "gpu/operators.hpp", "app/extensions.hpp", "app/build_info.hpp"}
-# Particles ask for refinement too.
-EXCEPTIONS = {("gpu/mesh/flags.cpp", "gpu/particles/particle_loops.hpp")}
+# Particles ask for refinement too, and the hydro step hands magnetised gas on.
+EXCEPTIONS = {("gpu/mesh/flags.cpp", "gpu/particles/particle_loops.hpp"), ("gpu/gas/hydro.hpp", "gpu/magnetic/induction.hpp")}
 
 
 @pytest.mark.parametrize("flag", ["-ffast-math", "-Ofast", "-ffp-contract=fast"])

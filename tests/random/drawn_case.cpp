@@ -6,6 +6,7 @@
 #include "gpu/engine.hpp"
 #include "physics/gas/jeans.hpp"
 #include "physics/gravity/gravity_faces.hpp"
+#include "physics/magnetic/field.hpp"
 #include "reference_cpu/engine.hpp"
 
 namespace bettong::test {
@@ -145,6 +146,30 @@ void draw_particles(Dice& dice, const Wanted& wanted, double cell_mass, double s
   }
 }
 
+// Uniform, along one axis or oblique, and perhaps tangled. From weak to dominant in some of the gas.
+void draw_field(Dice& dice, double sound, DrawnCase& drawn) {
+  const Geometry& box = drawn.settings.mesh.geometry;
+  double thinnest = never;
+  for_each_cell(box.box(0), [&](const Int3& i) {
+    thinnest = std::min(thinnest, drawn.gas({i.x + 0.5, i.y + 0.5, i.z + 0.5}).density);
+  });
+  const double b =
+      sound * dice.log_uniform(0.03, 100) * std::sqrt(drawn.gas(box.in_cells(0, place_in(dice, box))).density);
+  drawn.settings.gas.is_magnetic = true;
+  drawn.settings.initial_field = dice.vector(physics::root_4pi * b);
+  for (int axis = 0; axis < 3; ++axis) drawn.settings.initial_field[axis] *= dice.below(2);
+  if (one_in(dice, 3)) drawn.settings.sink.alfven_ceiling = sound * dice.log_uniform(0.1, 100);
+  drawn.fastest += 4 * b / std::sqrt(thinnest);
+  if (one_in(dice, 3)) return;
+  const Real3 size = dice.vector(physics::root_4pi * b * box.dx), phase = dice.vector(M_PI);
+  drawn.vector_potential = [=, cells = box.cells](const Real3& place) {
+    const auto wave = [&](int axis) {
+      return std::sin(2 * M_PI * std::fmod(place[axis], cells[axis]) / cells[axis] + phase[axis]);
+    };
+    return Real3{size.x * wave(1) * (1 + wave(0)), size.y * wave(2) * wave(0), size.z * (wave(0) + wave(1))};
+  };
+}
+
 }  // namespace
 
 DrawnCase draw_case(Dice& dice, const Wanted& wanted) {
@@ -195,6 +220,7 @@ DrawnCase draw_case(Dice& dice, const Wanted& wanted) {
                         dice.uniform(1.5, 3),
                         dice.uniform(),
                         10 * dx / sound};
+  if (one_in(dice, 3) || std::getenv("BETTONG_RANDOM_FIELDS") != nullptr) draw_field(dice, sound, drawn);
   return drawn;
 }
 
@@ -231,12 +257,12 @@ std::string describe(const DrawnCase& drawn) {
   return fmt::format(
       "{}x{}x{} cells, faces {}, finest level {}{}, {} steps; gamma {:.2f}, reconstruction {}, scalars {}, cooling {}, "
       "floors {:.1e} {:.1e}, ceiling {:.1e}; sources {}, external {}, particles [{}], sinks form {}, stars form {}, "
-      "barotropic {}, driven {}\n",
+      "barotropic {}, driven {}, magnetic {}\n",
       box.cells.x, box.cells.y, box.cells.z, faces, s.finest_level(), s.refinement.max_level > 0 ? " (dynamic)" : "",
       s.time.max_steps, s.gas.is_isothermal() ? 1 : s.gas.gamma, static_cast<int>(s.gas.reconstruction), s.gas.scalars,
       static_cast<int>(s.cooling.model), s.gas.density_floor, s.gas.temperature_floor, s.gas.temperature_ceiling,
       static_cast<int>(s.gravity.sources), static_cast<int>(s.gravity.external.shape), kinds, s.sink.create,
-      s.star_formation.enabled, s.gas.is_barotropic(), s.driving.acts());
+      s.star_formation.enabled, s.gas.is_barotropic(), s.driving.acts(), s.gas.is_magnetic);
 }
 
 Outcome run(const DrawnCase& drawn, Flavour flavour) {
@@ -245,11 +271,14 @@ Outcome run(const DrawnCase& drawn, Flavour flavour) {
   if (flavour == Flavour::device_loops) whole.settings.layout.loops = Loops::device;
   const Geometry& box = drawn.settings.mesh.geometry;
   // Rounded, so that matching cells of two cases get the same bits.
-  whole.problem.gas = [&](const Real3& centre, double /*dx*/) {
-    Real3 place = box.in_cells(0, centre);
+  const auto place_of = [&](const Real3& position) {
+    Real3 place = box.in_cells(0, position);
     for (int axis = 0; axis < 3; ++axis) place[axis] = std::round(place[axis] * 64) / 64;
-    return drawn.gas(place);
+    return place;
   };
+  whole.problem.gas = [&](const Real3& centre, double /*dx*/) { return drawn.gas(place_of(centre)); };
+  if (drawn.vector_potential)
+    whole.problem.vector_potential = [&](const Real3& at) { return drawn.vector_potential(place_of(at)); };
   whole.concentrations.resize(drawn.settings.gas.scalars);
   whole.particles.listed = drawn.particles;
   std::unique_ptr<Engine> engine = flavour == Flavour::reference ? reference::make_engine(whole.settings)

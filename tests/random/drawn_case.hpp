@@ -12,7 +12,8 @@ struct DrawnCase {
   Settings settings;
   std::function<problems::GasPoint(const Real3& place)> gas;  // in root cells from the lower corner
   std::vector<Particle> particles;
-  double fastest = 0;  // cm/s: no gas can exceed this by pressure alone
+  double fastest = 0;                                           // cm/s: no gas can exceed this by pressure alone
+  std::function<Real3(const Real3& place)> vector_potential{};  // G cm
 };
 
 // What a property needs of its cases.

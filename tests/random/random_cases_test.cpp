@@ -1,5 +1,6 @@
 // What must hold for every case. docs/testing.md says how to run more of them.
 #include "physics/cooling/limits.hpp"
+#include "physics/magnetic/level_transfer.hpp"
 #include "tests/random/symmetry.hpp"
 
 namespace bettong::test {
@@ -189,6 +190,34 @@ void expect_conservation(const DrawnCase& drawn, const Outcome& outcome) {
   RC_ASSERT(std::abs(dye(outcome.last) - dye(outcome.first)) < 1e-13 * ledger.initial_total(column::mass));
 }
 
+// No cell has a divergence, and the two sides of each face agree, across levels too.
+void expect_no_monopoles(const DrawnCase& drawn, const Outcome& outcome) {
+  const int first = drawn.settings.gas.fields();
+  double largest = 0, worst = 0;
+  for (const auto& [key, values] : outcome.last) {
+    const auto face_of = [&](int level, const Int3& at, int face) {
+      const Int3 cell = drawn.settings.mesh.geometry.wrapped(level, at);
+      const auto found = outcome.last.find({level, cell.x, cell.y, cell.z});
+      return found == outcome.last.end() ? NAN : found->second[first + face];
+    };
+    double divergence = 0;
+    for (int face = 0; face < field::faces; ++face) {
+      const double own = values[first + face];
+      const Int3 beside = Int3{key[1], key[2], key[3]} + along(face / 2, 2 * (face % 2) - 1);
+      const double same = face_of(key[0], beside, face ^ 1);
+      const double finer = physics::restricted_face(face ^ 1, [&, level = key[0]](int octant) {
+        return face_of(level + 1, 2 * beside + octant_offset(octant), face ^ 1);
+      });
+      RC_ASSERT(std::isnan(same) || same == own);
+      if (!std::isnan(finer)) worst = std::max(worst, std::abs(finer - own));
+      largest = std::max(largest, std::abs(own));
+      divergence += face % 2 == 0 ? -own : own;
+    }
+    worst = std::max(worst, std::abs(divergence));
+  }
+  RC_ASSERT(worst <= 1e-13 * largest);
+}
+
 TEST(RandomCases, ConservationAndBoundsHold) {
   for_cases(60, [](Dice& dice) {
     Wanted wanted;
@@ -200,6 +229,7 @@ TEST(RandomCases, ConservationAndBoundsHold) {
     const Outcome outcome = run(drawn);
     expect_conservation(drawn, outcome);
     expect_bounds(drawn, outcome);
+    if (drawn.settings.gas.is_magnetic) expect_no_monopoles(drawn, outcome);
   });
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "physics/magnetic/field.hpp"
 #include "physics/particles/motion.hpp"
 
 namespace bettong::test {
@@ -10,6 +11,10 @@ namespace bettong::test {
 Real3 Symmetry::direction(Real3 vector) const {
   for (int axis = 0; axis < 3; ++axis) vector[axis] *= mirrors[axis] ? -1 : 1;
   return {vector[axis_from.x], vector[axis_from.y], vector[axis_from.z]};
+}
+
+double Symmetry::handedness() const {
+  return dot(direction({1, 0, 0}), physics::cross(direction({0, 1, 0}), direction({0, 0, 1})));
 }
 
 // Both in the original's root cells.
@@ -42,8 +47,7 @@ Geometry Symmetry::geometry(const Geometry& box) const {
 Particle Symmetry::particle(const Geometry& box, Particle p) const {
   p.position = position(box, p.position);
   p.velocity = (length / time) * direction(p.velocity);
-  const double handedness = dot(direction({1, 0, 0}), physics::cross(direction({0, 1, 0}), direction({0, 0, 1})));
-  p.spin = (handedness * length * square(length / time) * length * (length / time)) * direction(p.spin);
+  p.spin = (handedness() * length * square(length / time) * length * (length / time)) * direction(p.spin);
   for (double* mass : {&p.mass, &p.birth_mass}) *mass *= length * square(length / time);
   return p;
 }
@@ -78,17 +82,27 @@ DrawnCase Symmetry::of(const DrawnCase& drawn) const {
            field.halo_density * density,
            axis_from.x == field.axis ? 0 : (axis_from.y == field.axis ? 1 : 2)};
   for (Particle& p : image.particles) p = particle(box, p);
-  image.gas = [*this, box, speed, density, original = drawn.gas](const Real3& in_image) {
+  const auto source = [*this, box](const Real3& in_image) {
     Real3 from;
     for (int axis = 0; axis < 3; ++axis) from[axis_from[axis]] = in_image[axis] * (halves_cells ? 0.5 : 1);
     for (int axis = 0; axis < 3; ++axis) {
       if (mirrors[axis]) from[axis] = box.cells[axis] - from[axis];
       from[axis] = std::fmod(from[axis] + (box.cells[axis] - shift[axis]), box.cells[axis]);
     }
-    const problems::GasPoint point = original(from);
+    return from;
+  };
+  image.gas = [*this, source, speed, density, original = drawn.gas](const Real3& in_image) {
+    const problems::GasPoint point = original(source(in_image));
     return problems::GasPoint{density * point.density, speed * direction(point.velocity),
                               density * square(speed) * point.pressure, point.dye};
   };
+  // The field is mirrored as a velocity is, which differs only by its sign from the way of an axial vector.
+  settings.initial_field = (speed / time) * direction(settings.initial_field);
+  if (settings.sink.alfven_ceiling < never) settings.sink.alfven_ceiling *= speed;
+  if (drawn.vector_potential)
+    image.vector_potential = [*this, source, speed, original = drawn.vector_potential](const Real3& in_image) {
+      return (handedness() * square(speed)) * direction(original(source(in_image)));
+    };
   return image;
 }
 
@@ -118,11 +132,15 @@ std::pair<double, std::string> Symmetry::mismatch(const DrawnCase& drawn, const 
     const auto velocity = [](ConstCellValues cell) { return cell.vector(field::momentum) / cell[field::density]; };
     const auto per_mass = [](ConstCellValues cell, int n) { return cell[n] / cell[field::density]; };
     const double heat = per_mass(a, field::internal_energy),
-                 scale = size(velocity(a)) + std::sqrt(heat) + gas.sound_speed;
+                 alfven = std::sqrt(2 * physics::magnetic_energy(a, gas) / a[field::density]),
+                 scale = size(velocity(a)) + std::sqrt(heat) + gas.sound_speed + alfven;
     check("density", b[field::density] * square(time) / a[field::density] - 1);
     check("velocity", size(velocity(b) / speed - direction(velocity(a))) / scale);
     // Heat that comes from the total energy has its round-off.
     check("heat", (per_mass(b, field::internal_energy) / square(speed) - heat) / (heat + 1e-3 * square(scale)));
+    if (gas.is_magnetic)
+      check("field", size((time / speed) * physics::centred_field(b, gas) - direction(physics::centred_field(a, gas))) /
+                         (scale * std::sqrt(a[field::density])));
     if (gas.scalars > 0) check("dye", per_mass(b, field::first_scalar) - per_mass(a, field::first_scalar));
   }
   // Sinks that form are numbered along the curve, so a particle's twin is the one nearest to it.

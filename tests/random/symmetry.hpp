@@ -23,6 +23,7 @@ struct Symmetry {
   Real3 position(const Geometry& box, const Real3& point) const;
   Real3 direction(Real3 vector) const;
   Particle particle(const Geometry& box, Particle p) const;
+  double handedness() const;
   Geometry geometry(const Geometry& box) const;
 };
 

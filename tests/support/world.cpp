@@ -92,7 +92,7 @@ World::World(const Settings& case_settings, const BlockTree& tree, const GasMap&
       physics::store_conserved(physics::conserved_from(g.density, g.velocity, g.pressure, settings.gas), cell);
       for (int n = 0; n < settings.gas.scalars; ++n)
         cell[field::first_scalar + n] = g.density * g.concentration / (1 + n);
-      if (settings.gravity.has_sources()) cell[settings.gas.fields()] = 0;
+      for (int n = settings.gas.fields(); n < settings.cell_values(); ++n) cell[n] = 0;
     });
   });
   engine->add_particles(engine->ranks().is_root() ? particles : std::vector<Particle>{});

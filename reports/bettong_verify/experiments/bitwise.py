@@ -24,7 +24,8 @@ def _what_happened(run: Run) -> dict[str, float]:
     sinks = np.array([snapshot.particles[axis][snapshot.particles["kind"] == 2] for axis in "xyz"]).T
     distances = [float(np.linalg.norm(a - b)) for a, b in itertools.combinations(sinks, 2)]
     nearest = min(distances, default=math.inf) / snapshot.leaves["dx"].min()
-    return {"meshes": len(set(run.table()["leaf_cells"])), "nearest_sinks": float(nearest)}
+    history = run.table()
+    return {"meshes": len(set(history["leaf_cells"])), "nearest_sinks": float(nearest), "divergence": history["divergence"].max()}
 
 
 def matrix(lab: Lab, case: str, restart_step: int, blocks: list[int]) -> Outcome:

@@ -1,0 +1,200 @@
+#include "gpu/magnetic/induction.hpp"
+
+#include "gpu/gas/cell_sweep.hpp"
+#include "gpu/gas/device_sweep.hpp"
+#include "gpu/magnetic/vector_kernels.hpp"
+#include "gpu/mesh/mesh_loops.hpp"
+#include "physics/magnetic/domain_faces.hpp"
+#include "physics/magnetic/face_flux.hpp"
+
+namespace bettong::gpu {
+
+namespace {
+
+template <int Axis>
+void find_fluxes(const LeafView& view, const MagneticSweep& whole, const int* slots, std::size_t blocks,
+                 const StoredFluxes& stored) {
+  const Sweep sweep = whole.gas;
+  const BlockField troubled = whole.troubled;
+  for_lanes(
+      "magnetised faces", Shape::device, blocks, all_axes(view.size) + along(Axis, 1), KOKKOS_LAMBDA(const Lane& lane) {
+        const int slot = slots[lane.item];
+        const Int3 above = lane.cells.begin, below = above - along(Axis, 1);
+        const auto line = [&](int n) { return sweep.input.near(slot, above + along(Axis, n - physics::hydro_reach)); };
+        const bool first_order =
+            troubled.data != nullptr && (troubled.near(slot, below)[0] > 0 || troubled.near(slot, above)[0] > 0);
+        const int side = above[Axis] == view.size ? 1 : 0;
+        const CellValues list = stored(lane.item, Axis, above);
+        physics::MagnetisedFace<decltype(line)>(line, Axis, first_order, sweep.gas, sweep.marks.near(slot, below)[0],
+                                                sweep.marks.near(slot, above)[0])
+            .solve(sweep.input(slot, side == 1 ? below : above)[sweep.gas.fields() + 2 * Axis + side], Axis,
+                   sweep.stage.dt / view.dx(slot), [&](int flux, double value) { list[flux] = value; });
+      });
+}
+
+template <int Axis>
+void find_edges(const LeafView& view, const MagneticSweep& whole, const int* slots, std::size_t blocks,
+                const StoredFluxes& stored) {
+  const BlockField input = whole.gas.input;
+  const GasSettings gas = whole.gas.gas;
+  const EdgeField edges = whole.edges;
+  const double dt = whole.gas.stage.dt;
+  for_lanes(
+      "edges", Shape::device, blocks, all_axes(view.size + 1) - along(Axis, 1), KOKKOS_LAMBDA(const Lane& lane) {
+        const int slot = slots[lane.item];
+        const Int3 edge = lane.cells.begin;
+        const auto corner = [&](int quadrant) {
+          const Int3 cell = edge + physics::step_to_quadrant(Axis, quadrant);
+          const auto sample = physics::magnetised_sample<double>([&](int n) { return input(slot, cell)[n]; }, gas);
+          const double centre = physics::electric_field(sample.flow.velocity, sample.field, Axis);
+          const auto face = [&](int turn) {
+            const int across = (Axis + 1 + turn) % 3, side = 1 - ((quadrant >> turn) & 1);
+            const ConstCellValues flux = stored(lane.item, across, cell + along(across, side));
+            const double bias = edges.is_bare(slot, across, edge[across])
+                                    ? 0
+                                    : physics::upwind_bias(flux[physics::flux_slot::velocity], dt / view.dx(slot));
+            return physics::CornerFace<double>(flux[physics::flux_count(gas) + 1 - turn], centre, bias, side);
+          };
+          return physics::corner_value(centre, face(0), face(1));
+        };
+        double corners[4] = {};
+        for (int quadrant = 0; quadrant < 4; ++quadrant) {
+          if (!Box{{}, all_axes(view.size)}.contains(edge + physics::step_to_quadrant(Axis, quadrant))) continue;
+          corners[quadrant] = corner(quadrant);
+          if (edges.is_on_rim(Axis, edge)) edges.corner(slot, Axis, quadrant, edge) = corners[quadrant];
+        }
+        edges(slot, Axis, edge) = physics::edge_value<double>([&](int quadrant) { return corners[quadrant]; });
+      });
+}
+
+// A lane's cells are (along the axis, place on the ring, axis).
+Int3 rim_extent(int size) { return {size, 4 * size, 3}; }
+
+void apply_domain_faces(const Mesh& mesh, const MagneticSweep& whole) {
+  const LeafView view = mesh.leaf_view();
+  const BlockField input = whole.gas.input;
+  const GasSettings gas = whole.gas.gas;
+  const EdgeField edges = whole.edges;
+  for_lanes(
+      "edges at the domain's faces", shape_for(mesh.loops()), mesh.leaves(), rim_extent(view.size),
+      KOKKOS_LAMBDA(const Lane& lane) {
+        if (edges.bare_faces[lane.item] == 0) return;
+        const BlockInfo block = view.blocks[lane.item];
+        const Int3 cells = view.geometry.box(block.level).end;
+        lane.for_each([&](const Int3& at) {
+          const int axis = at.z;
+          const Int3 edge = edges.edge_on_ring(axis, at.y, at.x);
+          const auto outward = [&](int across) {
+            const int index = block.first_cell[across] + edge[across];
+            return view.geometry.is_periodic(across) ? 0 : (index == 0 ? -1 : (index == cells[across] ? 1 : 0));
+          };
+          const int first = outward((axis + 1) % 3), second = outward((axis + 2) % 3);
+          for (int quadrant = 0; quadrant < 4 && (first != 0 || second != 0); ++quadrant) {
+            const Int3 cell = edge + physics::step_to_quadrant(axis, quadrant);
+            if (!Box{{}, all_axes(view.size)}.contains(cell)) continue;
+            double& value = edges.corner(lane.item, axis, quadrant, edge);
+            value =
+                physics::corner_at_domain_faces(value, input(lane.item, cell), axis, first, second, view.geometry, gas);
+          }
+        });
+      });
+}
+
+void join_rims(const Mesh& mesh, const EdgeField& edges, const char* quadrants) {
+  for_lanes(
+      "join rims", shape_for(mesh.loops()), mesh.leaves(), rim_extent(edges.size), KOKKOS_LAMBDA(const Lane& lane) {
+        const Int3 begin = lane.cells.begin, end = lane.cells.end;
+        lane.for_each({begin, {begin.x + 1, end.y, end.z}}, [&](const Int3& at) {
+          const int axis = at.z;
+          const Int3 edge = edges.edge_on_ring(axis, at.y, at.x);
+          const int present = quadrants[stretch_of(lane.item, axis, edges.side_of(edge[(axis + 1) % 3]),
+                                                   edges.side_of(edge[(axis + 2) % 3]))];
+          const int count = (present & 1) + ((present >> 1) & 1) + ((present >> 2) & 1) + (present >> 3);
+          const double* corners = &edges.corner(lane.item, axis, 0, edge);
+          const std::int64_t apart = EdgeField::rim_region(0, 0, 1, edges.size).origin,
+                             stride = EdgeField::region(0, 0, edges.size).stride[axis];
+          double* values = &edges(lane.item, axis, edge);
+          for (int n = 0; n < end.x - begin.x && count > 0; ++n)
+            values[n * stride] = physics::edge_value<double>(
+                [&](int quadrant) { return ((present >> quadrant) & 1) != 0 ? corners[quadrant * apart + n] : 0; },
+                count);
+        });
+      });
+}
+
+void mark_on_device(const Mesh& mesh, const Sweep& sweep) {
+  for_lanes(
+      "mark magnetised cells", Shape::device, mesh.leaves(), all_axes(mesh.block_size()),
+      KOKKOS_LAMBDA(const Lane& lane) {
+        const Int3 cell = lane.cells.begin;
+        sweep.marks(lane.item, cell)[0] = physics::magnetised_mark_of_cell(
+            [&](const Int3& step) { return sweep.input.near(lane.item, cell + step); }, sweep.gas);
+      });
+}
+
+void finish_on_device(const Mesh& mesh, const Sweep& sweep, const EdgeField& edges, int* flags) {
+  const LeafView view = mesh.leaf_view();
+  for_lanes(
+      "induce", Shape::device, mesh.leaves(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
+        const int slot = lane.item, first_face = sweep.gas.fields();
+        const Int3 cell = lane.cells.begin;
+        const CellValues output = sweep.output(slot, cell);
+        physics::Conserved<double> u = physics::load_conserved(output);
+        const double magnetic = physics::induce(
+            u, [&](int face) { return sweep.initial(slot, cell)[first_face + face]; },
+            [&](int face) { return sweep.input(slot, cell)[first_face + face]; },
+            [&](int axis, int first, int second) {
+              return edges(slot, axis, cell + along((axis + 1) % 3, first) + along((axis + 2) % 3, second));
+            },
+            sweep.stage.dt / view.dx(slot), sweep.stage.is_second, sweep.gas,
+            [&](int face, double value) { output[first_face + face] = value; });
+        set_bits(flags + slot,
+                 finish_cell(u, sweep.gas,
+                             sweep.trusts_total(slot, cell) && physics::has_credible_heat(u, magnetic, sweep.gas)));
+        physics::store_conserved(u, output);
+      });
+}
+
+}  // namespace
+
+void Induction::mark_cells(const Sweep& sweep) const {
+  if (!mesh_.is_vectorised()) return mark_on_device(mesh_, sweep);
+  for_each_on_host("mark magnetised cells", mesh_.leaves(),
+                   [&](int slot, int /*worker*/) { simd::mark_magnetised_block(sweep, slot); });
+}
+
+void Induction::sweep_blocks(const Sweep& sweep, const BlockField& troubled, const DeviceArray<int>& all_slots,
+                             DeviceArray<double>& face_fluxes) {
+  const LeafView view = mesh_.leaf_view();
+  values_.resize(EdgeField::region(view.leaves, 0, view.size).origin);
+  rims_.resize(EdgeField::rim_region(view.leaves, 0, 0, view.size).origin);
+  const MagneticSweep whole{sweep, edges(), troubled};
+  if (mesh_.is_vectorised())
+    for_each_on_host("magnetised stage", view.leaves,
+                     [&](int slot, int /*worker*/) { simd::sweep_magnetised_block(whole, slot, view.dx(slot)); });
+  else
+    sweep_in_batches(mesh_, sweep, all_slots, physics::flux_count(sweep.gas) + physics::electric_slots, face_fluxes,
+                     nullptr, [&](const int* slots, std::size_t blocks, const StoredFluxes& stored) {
+                       find_fluxes<0>(view, whole, slots, blocks, stored);
+                       find_fluxes<1>(view, whole, slots, blocks, stored);
+                       find_fluxes<2>(view, whole, slots, blocks, stored);
+                       find_edges<0>(view, whole, slots, blocks, stored);
+                       find_edges<1>(view, whole, slots, blocks, stored);
+                       find_edges<2>(view, whole, slots, blocks, stored);
+                     });
+  if (!view.geometry.is_periodic(0) || !view.geometry.is_periodic(1) || !view.geometry.is_periodic(2))
+    apply_domain_faces(mesh_, whole);
+  mesh_.run(corners_, {rims_.data()}, rims_.data());
+  join_rims(mesh_, edges(), quadrants_.data());
+  mesh_.run(fine_to_coarse_, {values_.data()}, values_.data());
+}
+
+void Induction::finish_cells(const Sweep& sweep, int* flags) const {
+  if (!mesh_.is_vectorised()) return finish_on_device(mesh_, sweep, edges(), flags);
+  const LeafView view = mesh_.leaf_view();
+  for_each_on_host("induce", view.leaves, [&](int slot, int /*worker*/) {
+    flags[slot] |= simd::induce_block(sweep, edges(), slot, view.dx(slot));
+  });
+}
+
+}  // namespace bettong::gpu

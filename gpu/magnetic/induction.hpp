@@ -1,0 +1,45 @@
+// The parts of a hydro stage that differ for magnetised gas.
+#pragma once
+
+#include "gpu/magnetic/edge_field.hpp"
+#include "gpu/magnetic/edge_plan.hpp"
+#include "gpu/mesh/mesh.hpp"
+
+namespace bettong::gpu {
+
+class Induction {
+ public:
+  explicit Induction(const Mesh& mesh) : Induction(mesh, EdgePlan(mesh.partition())) {}
+
+  void mark_cells(const Sweep& sweep) const;
+
+  // Advances the gas of all blocks by their own fluxes, and finds the electric field on all edges.
+  void sweep_blocks(const Sweep& sweep, const BlockField& troubled, const DeviceArray<int>& all_slots,
+                    DeviceArray<double>& face_fluxes);
+
+  // After the fluxes' correction: advances the field, finishes the energies and raises block_flag bits.
+  void finish_cells(const Sweep& sweep, int* flags) const;
+
+  // Until the next stage.
+  void release_memory() {
+    for (DeviceArray<double>* array : {&values_, &rims_}) DeviceArray<double>().swap(*array);
+  }
+
+ private:
+  Induction(const Mesh& mesh, const EdgePlan& plan)
+      : mesh_(mesh),
+        bare_faces_(plan.bare_faces),
+        quadrants_(plan.quadrants),
+        corners_(plan.corners),
+        fine_to_coarse_(plan.fine_to_coarse) {}
+
+  EdgeField edges() const { return {values_.data(), rims_.data(), mesh_.block_size(), bare_faces_.data()}; }
+
+  const Mesh& mesh_;
+  DeviceArray<int> bare_faces_;
+  DeviceArray<char> quadrants_;
+  Transfer corners_, fine_to_coarse_;
+  DeviceArray<double> values_, rims_;
+};
+
+}  // namespace bettong::gpu

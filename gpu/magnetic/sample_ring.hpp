@@ -1,0 +1,103 @@
+// A few planes of a block of magnetised gas as primitives, which fit the cache.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "gpu/mesh/cell_packs.hpp"
+#include "physics/gas/reconstruction.hpp"
+#include "physics/magnetic/heat.hpp"
+
+namespace bettong::gpu::simd {
+
+namespace variable {
+constexpr int density = 0, velocity = 1, pressure = 4, field = 5, total_pressure = 8, volume = 9, first_scalar = 10;
+}
+
+// Zeros at first, aligned to a cache line. A thread keeps it from block to block.
+class Scratch {
+ public:
+  double* reserve(std::size_t count) {
+    if (memory_.size() < count + 8) memory_.resize(count + 8);
+    void* start = memory_.data();
+    std::size_t space = memory_.size() * sizeof(double);
+    return static_cast<double*>(std::align(64, count * sizeof(double), start, space));
+  }
+
+ private:
+  std::vector<double> memory_;
+};
+
+// Rows are [variable][padded], and the 8 places between two variables hold the neighbours along x. Loading a row
+// drops the one five planes below it.
+template <int N>
+class SampleRing {
+ public:
+  static constexpr int padded = N + 8, reach = physics::hydro_reach;
+
+  SampleRing(const BlockField& input, int slot, const GasSettings& gas, int scalars)
+      : input_(input),
+        gas_(gas),
+        slot_(slot),
+        scalars_(scalars),
+        row_length_((variable::first_scalar + scalars) * padded) {
+    thread_local Scratch scratch;
+    rows_ = scratch.reserve((planes * N + 2 * reach) * row_length_ + 2 * padded) + padded;
+  }
+
+  // Rows beyond the block along y are held for one plane only.
+  BETTONG_INLINE double* row(int y, int z) const {
+    if (y < 0 || y >= N) return rows_ + (planes * N + (y < 0 ? y + reach : y - N + reach)) * row_length_;
+    return rows_ + ((z + planes) % planes * N + y) * row_length_;
+  }
+
+  [[gnu::flatten, gnu::noinline]] void load(int y, int z) const {
+    double* __restrict to = row(y, z);
+    const double* __restrict from = input_.near(slot_, {0, y, z}).first;
+    for (int i = 0; i < N; i += width)
+      convert<Pack>([&](int n) { return Pack::load(from + n * N + i); },
+                    [&](int n, const Pack& value) { value.store(to + n * padded + i); });
+    if (y < 0 || y >= N || z < 0 || z >= N) return;
+    for (const int first : {-reach, N}) {
+      const Region& region = input_.beyond[faces * slot_ + (first < 0 ? 0 : 1)];
+      const ConstCellValues cells = region.at(input_.data, {first, y, z});
+      for (int n = 0; n < input_.fields; ++n) __builtin_prefetch(&cells[n] + 2 * region.stride.y);
+      for (int i = 0; i < reach; ++i)
+        convert<double>([&](int n) { return (&cells[n])[i]; },
+                        [&](int n, double value) { to[n * padded + first + i] = value; });
+    }
+  }
+
+  BETTONG_INLINE static physics::MagnetisedSample<Pack> sample(const double* place) {
+    const auto at = [&](int n) BETTONG_INLINE_LAMBDA { return Pack::load(place + n * padded); };
+    const auto vector = [&](int n) BETTONG_INLINE_LAMBDA { return Vec3<Pack>{at(n), at(n + 1), at(n + 2)}; };
+    return {{vector(variable::velocity), at(variable::volume), at(variable::pressure)},
+            vector(variable::field),
+            at(variable::total_pressure)};
+  }
+
+ private:
+  static constexpr int planes = 5;
+
+  template <class Real, class Load, class Store>
+  BETTONG_INLINE void convert(Load value, Store store) const {
+    const physics::MagnetisedSample<Real> cell = physics::magnetised_sample<Real>(value, gas_);
+    store(variable::density, value(field::density));
+    for (int axis = 0; axis < 3; ++axis) {
+      store(variable::velocity + axis, cell.flow.velocity[axis]);
+      store(variable::field + axis, cell.field[axis]);
+    }
+    store(variable::pressure, cell.flow.pressure);
+    store(variable::total_pressure, cell.total_pressure);
+    store(variable::volume, cell.flow.volume);
+    for (int n = 0; n < scalars_; ++n)
+      store(variable::first_scalar + n, value(field::first_scalar + n) * cell.flow.volume);
+  }
+
+  const BlockField input_;
+  const GasSettings gas_;
+  const int slot_, scalars_, row_length_;
+  double* rows_ = nullptr;
+};
+
+}  // namespace bettong::gpu::simd

@@ -1,0 +1,101 @@
+// The vector kernels of magnetised gas that need no fluxes.
+#include "gpu/magnetic/sample_ring.hpp"
+#include "gpu/magnetic/vector_kernels.hpp"
+
+namespace bettong::gpu::simd {
+
+namespace {
+
+template <int N>
+[[gnu::flatten]] void mark(const Sweep& sweep, int slot) {
+  const GasSettings gas = sweep.gas;
+  const SampleRing<N> ring(sweep.input, slot, gas, 0);
+  for (int z = -2; z < 2; ++z)
+    for (int y = 0; y < N; ++y) ring.load(y, z);
+  for (int z = 0; z < N; ++z) {
+    for (const int y : {-2, -1, N, N + 1}) ring.load(y, z);
+    for (int y = 0; y < N; ++y) {
+      ring.load(y, z + 2);
+      const double* rows[3][5];
+      for (int step = -2; step <= 2; ++step) {
+        rows[0][step + 2] = ring.row(y, z) + step;
+        rows[1][step + 2] = ring.row(y + step, z);
+        rows[2][step + 2] = ring.row(y, z + step);
+      }
+      double* __restrict marks = sweep.marks(slot, {0, y, z}).first;
+      for (int x = 0; x < N; x += width)
+        physics::magnetised_mark<Pack>(
+            [&](int axis, int step) BETTONG_INLINE_LAMBDA { return ring.sample(rows[axis][step + 2] + x); }, gas)
+            .store(marks + x);
+    }
+  }
+}
+
+template <int N>
+[[gnu::flatten]] int induce(const Sweep& sweep, const EdgeField& edges, int slot, double dx) {
+  const GasSettings gas = sweep.gas;
+  const double dt_over_dx = sweep.stage.dt / dx;
+  const bool is_second = sweep.stage.is_second;
+  const int first_face = gas.fields();
+  constexpr int strides[] = {1, N + 1, (N + 1) * (N + 1)};
+  int flags = 0;
+  for (int z = 0; z < N; ++z)
+    for (int y = 0; y < N; ++y) {
+      const double* __restrict initial = &sweep.initial(slot, {0, y, z})[first_face];
+      const double* __restrict input = &sweep.input(slot, {0, y, z})[first_face];
+      const double* __restrict lowest = &edges(slot, 0, {0, y, z});
+      const double* __restrict marks = sweep.marks(slot, {0, y, z}).first;
+      double* __restrict row = sweep.output(slot, {0, y, z}).first;
+      for (int x = 0; x < N; x += width) {
+        const Cells out{row + x, N};
+        physics::Conserved<Pack> u{out[field::density], out.vector(field::momentum), out[field::energy],
+                                   out[field::internal_energy]};
+        const Pack magnetic = physics::induce(
+            u, [&](int face) BETTONG_INLINE_LAMBDA { return Pack::load(initial + face * N + x); },
+            [&](int face) BETTONG_INLINE_LAMBDA { return Pack::load(input + face * N + x); },
+            [&](int axis, int first, int second) BETTONG_INLINE_LAMBDA {
+              return Pack::load(lowest + (axis * (N + 1) * strides[2] + first * strides[(axis + 1) % 3] +
+                                          second * strides[(axis + 2) % 3] + x));
+            },
+            dt_over_dx, is_second, gas,
+            [&](int face, const Pack& value) BETTONG_INLINE_LAMBDA { out.store(first_face + face, value); });
+        if (gas.is_isothermal()) {
+          if (any(!physics::is_valid_isothermal(u))) flags |= block_flag::invalid;
+          continue;
+        }
+        const Mask trusted =
+            physics::trusts_total_energy(Pack::load(marks + x)) && physics::has_credible_heat(u, magnetic, gas);
+        const Mask resolved = physics::synchronise_energies(u, gas, trusted);
+        if (any(!resolved)) flags |= block_flag::unresolved_heat;
+        if (any(!physics::is_valid_ideal(u, resolved || !trusted))) flags |= block_flag::invalid;
+        out.store(field::energy, u.energy);
+        out.store(field::internal_energy, u.internal_energy);
+      }
+    }
+  return flags;
+}
+
+}  // namespace
+
+void mark_magnetised_block(const Sweep& sweep, int slot) {
+  with_block_size(sweep.input.size, [&](auto size) { mark<decltype(size)::value>(sweep, slot); });
+}
+
+int induce_block(const Sweep& sweep, const EdgeField& edges, int slot, double dx) {
+  return with_block_size(sweep.input.size,
+                         [&](auto size) { return induce<decltype(size)::value>(sweep, edges, slot, dx); });
+}
+
+double largest_magnetised_speed(const BlockField& gas, int slot, const GasSettings& settings) {
+  Pack fastest(0);
+  for_each_pack(gas, slot, [&](const Cells& u, const Int3&) BETTONG_INLINE_LAMBDA {
+    const physics::Conserved<Pack> state{u[field::density], u.vector(field::momentum), u[field::energy],
+                                         u[field::internal_energy]};
+    const Vec3<Pack> b =
+        physics::centred_field<Pack>([&](int face) BETTONG_INLINE_LAMBDA { return u[settings.fields() + face]; });
+    fastest = maximum(fastest, physics::magnetised_signal_speed(state, physics::magnetic_energy(b), settings));
+  });
+  return fastest.largest();
+}
+
+}  // namespace bettong::gpu::simd
