@@ -1,4 +1,4 @@
-"""Hydro on one core against other codes: a blast wave with PPM, HLLC and RK2.
+"""Hydro on one core against other codes: a blast wave with PPM, HLLC and RK2, and a magnetised one with HLLD.
 
 Give each peer's binary, built with its blast problem and its best flags. An option may be repeated, to compare builds.
 """
@@ -8,7 +8,7 @@ import os
 import re
 import subprocess
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -29,6 +29,10 @@ def athena_input(cells: int, block: int, steps: int) -> str:
         f"<job>\nproblem_id=blast\n<time>\ncfl_number=0.3\nnlim={steps}\ntlim=1\nintegrator=rk2\nxorder=3f\n"
         "<hydro>\ngamma=1.666666666667\n<problem>\npamb=0.1\nprat=100\nradius=0.1\n"
     )
+
+
+def athena_magnetised_input(cells: int, block: int, steps: int) -> str:
+    return athena_input(cells, block, steps) + "b0=1\nangle=45\n"
 
 
 def athenak_input(cells: int, block: int, steps: int) -> str:
@@ -78,32 +82,49 @@ class Peer:
 
 PEERS = {
     "athena": Peer("Athena++", "configured with --prob blast --flux hllc --nghost 3", athena_input),
+    "athena_mhd": Peer("Athena++", "configured with -b --prob blast --flux hlld --nghost 3", athena_magnetised_input),
     "athenak": Peer("AthenaK", "with its blast problem", athenak_input),
     "quokka": Peer("Quokka", "its test_hydro3d_blast", quokka_input, ("input",), r"([\d.e+-]+) Mupdates/s", 1),
 }
 
 
-def our_rate(cells: int, block: int, steps: int) -> float:
+FIELD = ("gas.magnetic=true", "initial.magnetic_field=[2.5066282746,2.5066282746,0]")  # b = 1
+
+# Cells, block, steps and the target.
+HYDRO_ROWS = ((64, 32, 20, 4), (128, 32, 10, 4), (64, 16, 20, 3), (128, 16, 10, 3))
+MAGNETISED_ROWS = ((64, 32, 20, 3), (64, 16, 20, 3))
+
+
+def our_rate(cells: int, block: int, steps: int, *more: str) -> float:
     changes = [f"mesh.block={block}", f"time.max_steps={steps}", f"initial.radius_cells={cells / 10}"]
-    return rate(run("benchmarks/hydro.toml", cube(cells), *changes))
+    return rate(run("benchmarks/hydro.toml", cube(cells), *changes, *more))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for option, peer in PEERS.items():
-        parser.add_argument(f"--{option}", type=Path, action="append", default=[], help=f"{peer.name}, {peer.build}")
+        parser.add_argument(f"--{option.replace('_', '-')}", type=Path, action="append", default=[], help=f"{peer.name}, {peer.build}")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     builds = [(peer, binary) for option, peer in PEERS.items() for binary in getattr(arguments, option)]
     if not builds:
         parser.error("give at least one peer")
 
+    magnetised = [build for build in builds if build[0] is PEERS["athena_mhd"]]
+    if len(magnetised) < len(builds):
+        compare([build for build in builds if build not in magnetised], HYDRO_ROWS, arguments.repeats)
+    if magnetised:
+        print("With a field:")
+        compare(magnetised, MAGNETISED_ROWS, arguments.repeats, *FIELD)
+
+
+def compare(builds: list[tuple[Peer, Path]], rows: Sequence[tuple[int, ...]], repeats: int, *more: str) -> None:
     # Bettong first touches its work arrays inside its first step, and the peers before they start their clocks.
-    for cells, block, steps, target in ((64, 32, 20, 4), (128, 32, 10, 4), (64, 16, 20, 3), (128, 16, 10, 3)):
-        trials: dict[str, Callable[[], float]] = {"Bettong": partial(our_rate, cells, block, steps)}
+    for cells, block, steps, target in rows:
+        trials: dict[str, Callable[[], float]] = {"Bettong": partial(our_rate, cells, block, steps, *more)}
         for peer, binary in builds:
             trials[f"{peer.name} ({binary})"] = partial(peer.rate, binary, cells, block, steps)
-        rates = medians(arguments.repeats, trials)
+        rates = medians(repeats, trials)
         for name, value in rates.items():
             show(f"{cells}^3 in {block}^3 blocks, {name}", value, "million cell updates per second")
         show(

@@ -186,6 +186,7 @@ class Repeat {
   }
 
   void regrid() {
+    if (trees_.after == trees_.before) return;  // the ranks were only balanced
     std::vector<Box> worked(sample_.tile.level + 1);
     worked.back() = sample_.tile.cells;
     if (state_.settings.gas.is_magnetic) {  // a face is agreed on with the cell across it

@@ -150,7 +150,7 @@ void finish_on_device(const Mesh& mesh, const Sweep& sweep, const EdgeField& edg
             [&](int face, double value) { output[first_face + face] = value; });
         set_bits(flags + slot,
                  finish_cell(u, sweep.gas,
-                             sweep.trusts_total(slot, cell) && physics::has_credible_heat(u, magnetic, sweep.gas)));
+                             physics::trusts_magnetised_total(u, magnetic, sweep.marks(slot, cell)[0], sweep.gas)));
         physics::store_conserved(u, output);
       });
 }

@@ -18,6 +18,17 @@ struct FaceSide {
   double* states;                          // in the frame of the face
 };
 
+// Asks memory for a row a little at a time: a whole one at once stalls the core.
+struct Prefetch {
+  const double* next;
+
+  // Three parts for each pack of a row make six fields.
+  BETTONG_INLINE void fetch(int parts) {
+    for (int n = 0; n < parts * 2 * width; n += 8) __builtin_prefetch(next + n, 0, 2);
+    next += parts * 2 * width;
+  }
+};
+
 // States and fluxes are stored as [variable or slot][padded]. One code serves all axes, which keeps it in the cache.
 template <int N>
 class MagnetisedRows {
@@ -58,7 +69,7 @@ class MagnetisedRows {
 
   // `stored` is the field through the faces.
   [[gnu::flatten, gnu::noinline]] void solve(const FaceSide& l, const FaceSide& r, const double* stored, int axis,
-                                             int count, double* __restrict fluxes) const {
+                                             int count, double* __restrict fluxes, Prefetch wanted) const {
     if (l.troubled != nullptr) take_first_order(l, r, axis, count);
     alignas(64) double fast[padded];
     for (int i = 0; i < count; i += width) {
@@ -72,10 +83,18 @@ class MagnetisedRows {
       store(electric, flux.first);
       store(electric + 1, flux.second);
     };
-    for (int i = 0; i < count; i += width)
+    physics::InnerWaves<Pack> waves[padded / width];
+    for (int i = 0; i < count; i += width) {
+      wanted.fetch(1);
+      waves[i / width] = physics::inner_waves(state(l, i), state(r, i), physics::per_root_4pi * Pack::load(stored + i),
+                                              Pack::load(fast + i), gas_);
+    }
+    for (int i = 0; i < count; i += width) {
+      wanted.fetch(2);
       put(physics::hlld(state(l, i), state(r, i), physics::per_root_4pi * Pack::load(stored + i), Pack::load(fast + i),
-                        gas_),
+                        waves[i / width], gas_),
           [&](int slot, const Pack& value) BETTONG_INLINE_LAMBDA { value.store(fluxes + slot * padded + i); });
+    }
     for (int i = 0; i < count; i += width) {
       Mask damped = physics::is_near_shock(maximum(Pack::load(l.marks + i), Pack::load(r.marks + i)));
       if (l.troubled != nullptr) damped = damped || is_troubled(l, r, i);

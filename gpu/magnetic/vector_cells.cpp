@@ -48,6 +48,11 @@ template <int N>
       double* __restrict row = sweep.output(slot, {0, y, z}).first;
       for (int x = 0; x < N; x += width) {
         const Cells out{row + x, N};
+        for (int n = 0; n < 2 * field::faces && x % 8 == 0; ++n) {  // the hardware loses streams that skip half a row
+          const int ahead = 2 * gas.all_fields() * N + n % field::faces * N + x;
+          __builtin_prefetch(n < field::faces ? input + ahead : initial + ahead, 0, 2);
+          __builtin_prefetch(n < field::faces ? row + ahead : row + first_face * N + ahead, 0, 2);
+        }
         physics::Conserved<Pack> u{out[field::density], out.vector(field::momentum), out[field::energy],
                                    out[field::internal_energy]};
         const Pack magnetic = physics::induce(
@@ -63,8 +68,7 @@ template <int N>
           if (any(!physics::is_valid_isothermal(u))) flags |= block_flag::invalid;
           continue;
         }
-        const Mask trusted =
-            physics::trusts_total_energy(Pack::load(marks + x)) && physics::has_credible_heat(u, magnetic, gas);
+        const Mask trusted = physics::trusts_magnetised_total(u, magnetic, Pack::load(marks + x), gas);
         const Mask resolved = physics::synchronise_energies(u, gas, trusted);
         if (any(!resolved)) flags |= block_flag::unresolved_heat;
         if (any(!physics::is_valid_ideal(u, resolved || !trusted))) flags |= block_flag::invalid;

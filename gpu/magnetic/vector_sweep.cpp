@@ -43,13 +43,12 @@ class MagnetisedBlock {
       }
       start(1, 0, z);
       for (int y = 0; y < N; ++y) {
-        prefetch(sweep_.input.near(slot_, {0, y, z + hydro_reach}).first, sweep_.input.fields);
-        solve_along_row(y, z);
-        prefetch(sweep_.output(slot_, {0, y, z}).first, field::first_scalar);
-        advance_to(1, y + 1, z);
+        const ConstCellValues ahead = sweep_.input.near(slot_, {0, y, z + hydro_reach});
+        __builtin_prefetch(sweep_.marks.near(slot_, {0, y, z + 1}).first);
+        solve_along_row(y, z, {ahead.first});
+        advance_to(1, y + 1, z, {&ahead[field::first_scalar]});
         ring_.load(y, z + hydro_reach);
-        prefetch(sweep_.initial(slot_, {0, y, z}).first, field::first_scalar);
-        advance_to(2, y, z + 1);
+        advance_to(2, y, z + 1, {sweep_.initial(slot_, {0, y, z}).first});
         const double* const lists[faces] = {along_x_,           along_x_ + 1, spare_[0],
                                             carries_[N].fluxes, spare_[1],    carries_[y].fluxes};
         update_row(lists, y, z);
@@ -69,10 +68,6 @@ class MagnetisedBlock {
   struct Carry {
     double *upper_states, *fluxes;
   };
-
-  static void prefetch(const double* row, int fields) {
-    for (int i = 0; i < fields * N; i += 8) __builtin_prefetch(row + i, 0, 2);
-  }
 
   FiveRows line(int axis, int y, int z) const {
     const auto at = [&](int step) { return axis == 1 ? ring_.row(y + step, z) : ring_.row(y, z + step); };
@@ -103,7 +98,7 @@ class MagnetisedBlock {
   }
 
   // Place i of the states stands for cell i - 1.
-  void solve_along_row(int y, int z) const {
+  void solve_along_row(int y, int z, Prefetch wanted) const {
     const double* q = ring_.row(y, z) - 1;
     const double *marks = with_ends(sweep_.marks, y, z, ends_), *troubled = with_ends(troubled_, y, z, ends_ + padded);
     const ConstCellValues cells = sweep_.input(slot_, {0, y, z});
@@ -113,13 +108,13 @@ class MagnetisedBlock {
     rows_.reconstruct({q - 2, q - 1, q, q + 1, q + 2}, 0, marks, N + 2, lower_, upper_);
     rows_.solve({q, marks, troubled, upper_},
                 {q + 1, marks + 1, troubled != nullptr ? troubled + 1 : nullptr, lower_ + 1}, stored, 0, N + 1,
-                along_x_);
+                along_x_, wanted);
     sweep_.note_flow(slot_, 0, {0, y, z}, along_x_ + flux_slot::mass * padded, N + 1);
     for (int side = 0; side < 2; ++side) record(side, {0, y, z}, along_x_ + side * N, 1);
   }
 
   // Finds the fluxes through the face below a row. Those of the last face move to spare_.
-  void advance_to(int axis, int y, int z) {
+  void advance_to(int axis, int y, int z, Prefetch wanted) {
     Carry& last = carries_[axis == 1 ? N : y];
     const Int3 above{0, y, z}, below = above - along(axis, 1);
     const FiveRows q = line(axis, y, z);
@@ -129,7 +124,8 @@ class MagnetisedBlock {
     std::swap(last.fluxes, spare_[axis - 1]);
     rows_.solve({q[1], row_of(sweep_.marks, below), row_of(troubled_, below), last.upper_states},
                 {q[2], marks, row_of(troubled_, above), lower_},
-                &sweep_.input(slot_, side == 1 ? below : above)[gas_.fields() + 2 * axis + side], axis, N, last.fluxes);
+                &sweep_.input(slot_, side == 1 ? below : above)[gas_.fields() + 2 * axis + side], axis, N, last.fluxes,
+                wanted);
     std::swap(last.upper_states, upper_);
     sweep_.note_flow(slot_, axis, above, last.fluxes + flux_slot::mass * padded, N);
     if (above[axis] % N == 0) record(2 * axis + side, above, last.fluxes, N);
@@ -141,7 +137,7 @@ class MagnetisedBlock {
     rows_.reconstruct(line(axis, outside.y, outside.z), axis, row_of(sweep_.marks, outside), N, lower_,
                       carries_[axis == 1 ? N : y].upper_states);
     if (axis == 2) ring_.load(y, 2);
-    advance_to(axis, y, z);
+    advance_to(axis, y, z, {ring_.row(y, z)});  // nothing is wanted from memory
   }
 
   [[gnu::flatten, gnu::noinline]] void update_row(const double* const* lists, int y, int z) const {

@@ -119,17 +119,15 @@ BETTONG_INLINE Real shock_strength(const Sample& sample) {
 
 // In smooth flow the total energy errs by about rho dv^2 / 8 per axis and e-fold of compression, with dv the change of
 // velocity per cell. It sets the heat where that error is a small share of it (after Teyssier 2015), and at fronts.
-// narrow(is_warm) may call more gas cold.
-template <class Real, class Sample, class Narrow>
-BETTONG_INLINE Real mark_unless_cold(const Real& if_trusted, const Sample& sample, const GasSettings& gas,
-                                     Narrow narrow) {
+template <class Real, class Sample>
+BETTONG_INLINE Real mark_unless_cold(const Real& if_trusted, const Sample& sample, const GasSettings& gas) {
   if (gas.is_isothermal()) return if_trusted;
 
   const auto jump_along = [&](int axis) BETTONG_INLINE_LAMBDA {
     return maximum(velocity_jump(sample, axis, -1), velocity_jump(sample, axis, 0));
   };
   const Real largest = maximum(jump_along(0), maximum(jump_along(1), jump_along(2)));
-  const auto is_warm = narrow(sample(0, 0).sound_squared() > 2 * (gas.gamma - 1) * largest);
+  const auto is_warm = sample(0, 0).sound_squared() > 2 * (gas.gamma - 1) * largest;
   if (!any(!is_warm)) return if_trusted;
   const auto at_front = is_at_front(sample, 0, largest, gas) || is_at_front(sample, 1, largest, gas) ||
                         is_at_front(sample, 2, largest, gas);
@@ -138,8 +136,7 @@ BETTONG_INLINE Real mark_unless_cold(const Real& if_trusted, const Sample& sampl
 
 template <class Real, class Sample>
 BETTONG_INLINE Real mark_of(const Sample& sample, const GasSettings& gas) {
-  return mark_unless_cold(shock_strength<Real>(sample), sample, gas,
-                          [](const auto& is_warm) BETTONG_INLINE_LAMBDA { return is_warm; });
+  return mark_unless_cold(shock_strength<Real>(sample), sample, gas);
 }
 
 // near(step) gives the values of a cell in a line through this one.

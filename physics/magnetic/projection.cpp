@@ -24,6 +24,20 @@ struct MeshField::Link {
   double weight;  // the area over the distance between the centres; zero in a wall
   int axis, level;
   double inside;  // in a face of the domain: the flux by the field at the cell's centre, if only that is known
+  bool joins_levels = false;
+
+  // Calls visit(link, drop). The four links of a coarse face lie together and take their mean, since each alone runs
+  // obliquely.
+  template <class Visit>
+  static void for_each_drop(std::vector<Link>& links, const std::vector<double>& potential, Visit visit) {
+    for (std::size_t first = 0, count = 0; first < links.size(); first += count) {
+      count = links[first].joins_levels ? 4 : 1;
+      double drop = 0;
+      for (std::size_t n = first; n < first + count; ++n)
+        drop += potential[links[n].below + 1] - potential[links[n].above + 1];
+      for (std::size_t n = first; n < first + count; ++n) visit(links[n], count == 1 ? drop : 0.25 * drop);
+    }
+  }
 };
 
 MeshField::MeshField(const BlockTree& tree) : geometry_(tree.geometry()) {
@@ -70,11 +84,20 @@ std::vector<MeshField::Link> MeshField::find_links() {
             tile.is_centred ? value + 0.5 * (value - (*this)(tile.level, cell - along(axis, outward))[face]) : value;
         if (!geometry_.box(tile.level).contains(beside))
           add(outside, extrapolated, reflects(geometry_.face(axis, outward)) ? 0 : 2 * weight);
-        else if (const std::int64_t coarser = number_of(tile.level - 1, coarsen(beside)); coarser != outside)
+        else if (const std::int64_t coarser = number_of(tile.level - 1, coarsen(beside)); coarser != outside) {
           add(coarser, extrapolated, weight / 1.5);
+          links.back().joins_levels = true;
+        }
       }
       ++own;
     });
+  // A coarser cell has the lower number.
+  const auto group = [](const Link& link) {
+    return std::tuple(std::min(link.below, link.above), link.axis, link.below < link.above);
+  };
+  std::stable_sort(
+      std::stable_partition(links.begin(), links.end(), [](const Link& link) { return !link.joins_levels; }),
+      links.end(), [&](const Link& a, const Link& b) { return group(a) < group(b); });
   return links;
 }
 
@@ -139,12 +162,11 @@ bool MeshField::remove_divergence(std::vector<Link>& links) const {
     for (std::size_t n = 1; n < count; ++n) norm += residual[n] * (response[n] = residual[n] / diagonal[n]);
     for (std::size_t n = 1; n < count; ++n)
       direction[n] = std::exchange(response[n], 0) + norm / last_norm * direction[n];
-    for (const Link& link : links) {
-      const double drop = direction[link.below + 1] - direction[link.above + 1];
+    Link::for_each_drop(links, direction, [&](const Link& link, double drop) {
       response[link.below + 1] += link.weight * drop;
       response[link.above + 1] -= link.weight * drop;
       curvature += link.weight * drop * drop;
-    }
+    });
     if (!(curvature > 0)) break;
     for (std::size_t n = 1; n < count; ++n) {
       potential[n] += norm / curvature * direction[n];
@@ -152,7 +174,7 @@ bool MeshField::remove_divergence(std::vector<Link>& links) const {
     }
     last_norm = norm;
   }
-  for (Link& link : links) link.flux -= link.weight * (potential[link.below + 1] - potential[link.above + 1]);
+  Link::for_each_drop(links, potential, [](Link& link, double drop) { link.flux -= link.weight * drop; });
   return true;
 }
 

@@ -150,7 +150,7 @@ CENTRES = np.meshgrid(*[(np.arange(32) + 0.5) / 32] * 3, indexing="ij")[::-1]
 
 
 @pytest.mark.parametrize(
-    "mesh", [{}, {"mesh.cells": [24] * 3}, {"mesh.refine": [{"level": 2, "lower": [0] * 3, "upper": [0.1] * 3}]}]
+    "mesh", [{}, {"mesh.cells": [24] * 3}, {"mesh.refine": [{"level": 2, "lower": [0.38] * 3, "upper": [0.49] * 3}]}]
 )
 def test_a_centred_field_loses_its_gradient_part(bettong, run_keys, tmp_path, mesh):
     x, y, _ = CENTRES
