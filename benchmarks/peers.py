@@ -103,7 +103,9 @@ def our_rate(cells: int, block: int, steps: int, *more: str) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for option, peer in PEERS.items():
-        parser.add_argument(f"--{option.replace('_', '-')}", type=Path, action="append", default=[], help=f"{peer.name}, {peer.build}")
+        parser.add_argument(
+            f"--{option.replace('_', '-')}", type=Path, action="append", default=[], help=f"{peer.name}, {peer.build}"
+        )
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     builds = [(peer, binary) for option, peer in PEERS.items() for binary in getattr(arguments, option)]

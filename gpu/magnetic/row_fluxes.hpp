@@ -18,17 +18,6 @@ struct FaceSide {
   double* states;                          // in the frame of the face
 };
 
-// Asks memory for a row a little at a time: a whole one at once stalls the core.
-struct Prefetch {
-  const double* next;
-
-  // Three parts for each pack of a row make six fields.
-  BETTONG_INLINE void fetch(int parts) {
-    for (int n = 0; n < parts * 2 * width; n += 8) __builtin_prefetch(next + n, 0, 2);
-    next += parts * 2 * width;
-  }
-};
-
 // States and fluxes are stored as [variable or slot][padded]. One code serves all axes, which keeps it in the cache.
 template <int N>
 class MagnetisedRows {
@@ -67,12 +56,14 @@ class MagnetisedRows {
                [&](int i, const Pack& edge) BETTONG_INLINE_LAMBDA { return Pack::load(kept + i) * edge; });
   }
 
-  // `stored` is the field through the faces.
+  // `stored` is the field through the faces. Six fields of each wanted row are fetched on the way.
   [[gnu::flatten, gnu::noinline]] void solve(const FaceSide& l, const FaceSide& r, const double* stored, int axis,
-                                             int count, double* __restrict fluxes, Prefetch wanted) const {
+                                             int count, double* __restrict fluxes, Prefetch wanted,
+                                             Prefetch also) const {
     if (l.troubled != nullptr) take_first_order(l, r, axis, count);
     alignas(64) double fast[padded];
     for (int i = 0; i < count; i += width) {
+      also.fetch(2);
       finish_pressures(l, r, i);
       physics::face_fast_speed(state(l, i), state(r, i), physics::per_root_4pi * Pack::load(stored + i), gas_)
           .store(fast + i);
@@ -85,12 +76,13 @@ class MagnetisedRows {
     };
     physics::InnerWaves<Pack> waves[padded / width];
     for (int i = 0; i < count; i += width) {
-      wanted.fetch(1);
+      also.fetch(2);
       waves[i / width] = physics::inner_waves(state(l, i), state(r, i), physics::per_root_4pi * Pack::load(stored + i),
                                               Pack::load(fast + i), gas_);
     }
     for (int i = 0; i < count; i += width) {
-      wanted.fetch(2);
+      wanted.fetch(6);
+      also.fetch(2);
       put(physics::hlld(state(l, i), state(r, i), physics::per_root_4pi * Pack::load(stored + i), Pack::load(fast + i),
                         waves[i / width], gas_),
           [&](int slot, const Pack& value) BETTONG_INLINE_LAMBDA { value.store(fluxes + slot * padded + i); });

@@ -14,6 +14,17 @@ namespace variable {
 constexpr int density = 0, velocity = 1, pressure = 4, field = 5, total_pressure = 8, volume = 9, first_scalar = 10;
 }
 
+// Asks memory for a row a little at a time: a whole one at once stalls the core.
+struct Prefetch {
+  const double* next;
+
+  // In fields, for each pack of a row.
+  BETTONG_INLINE void fetch(int fields) {
+    for (int n = 0; n < fields * width; n += 8) __builtin_prefetch(next + n, 0, 2);
+    next += fields * width;
+  }
+};
+
 // Zeros at first, aligned to a cache line. A thread keeps it from block to block.
 class Scratch {
  public:

@@ -23,10 +23,13 @@ template <int N>
         rows[2][step + 2] = ring.row(y, z + step);
       }
       double* __restrict marks = sweep.marks(slot, {0, y, z}).first;
-      for (int x = 0; x < N; x += width)
+      Prefetch wanted{sweep.input.near(slot, {0, y, z + 2}).first + N * gas.all_fields()};
+      for (int x = 0; x < N; x += width) {
+        wanted.fetch(field::first_scalar + field::faces);
         physics::magnetised_mark<Pack>(
             [&](int axis, int step) BETTONG_INLINE_LAMBDA { return ring.sample(rows[axis][step + 2] + x); }, gas)
             .store(marks + x);
+      }
     }
   }
 }

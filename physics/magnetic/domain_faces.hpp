@@ -30,6 +30,13 @@ BETTONG_INLINE void mirror_field(ConstCellValues cell, ConstCellValues at_face, 
     image[field::momentum + n] = -cell[field::momentum + n];
 }
 
+// The velocity across a diode that it takes from the field: as far as both the gas and its field lines move inwards.
+// Stopping the field where gas only flows along it would do work on the gas, without end.
+BETTONG_INLINE double stopped_velocity(const Real3& v, const Real3& b, int axis, int outward) {
+  const double squared = dot(b, b), of_lines = squared > 0 ? v[axis] - dot(v, b) / squared * b[axis] : 0;
+  return outward * minimum(maximum(outward * v[axis], outward * of_lines), 0);
+}
+
 // The corner value of a cell on an edge along `axis`, which may lie in faces of the domain. `outward` is of those
 // across the first and the second axis, or zero for none.
 BETTONG_INLINE double corner_at_domain_faces(double value, ConstCellValues cell, int axis, int outward_first,
@@ -43,21 +50,24 @@ BETTONG_INLINE double corner_at_domain_faces(double value, ConstCellValues cell,
     if (kind == Boundary::reflecting ||
         (kind == Boundary::symmetry && !is_threaded({&cell[gas.fields()], cell.stride}, across, outward)))
       return 0;
-    const double velocity = cell[field::momentum + across] / cell[field::density];
-    if (kind == Boundary::diode && outward * velocity < 0)
-      let_in += (turn == 1 ? -velocity : velocity) * b[(axis + 3 - turn) % 3];
+    if (kind != Boundary::diode) continue;
+    const double velocity = stopped_velocity(cell.vector(field::momentum) / cell[field::density], b, across, outward);
+    let_in += (turn == 1 ? -velocity : velocity) * b[(axis + 3 - turn) % 3];
   }
   return value - let_in;
 }
 
-// The field's stress on a closed diode, and its work on the gas that slides along it.
+// The field's stress on a closed diode, and the energy that it still carries across.
 BETTONG_INLINE WallFlux field_on_diode(ConstCellValues cell, int axis, int outward, const GasSettings& gas) {
   if (!gas.is_magnetic) return {};
   const double normal = per_root_4pi * cell[gas.fields() + 2 * axis + (outward > 0 ? 1 : 0)];
-  Real3 along_face = centred_field(cell, gas);
+  const Real3 b = centred_field(cell, gas), v = cell.vector(field::momentum) / cell[field::density];
+  Real3 along_face = b;
   along_face[axis] = 0;
   WallFlux flux{-normal * along_face, 0};
-  if (!gas.is_isothermal()) flux.energy = dot(flux.momentum, cell.vector(field::momentum)) / cell[field::density];
+  if (!gas.is_isothermal())
+    flux.energy =
+        dot(flux.momentum, v) + (v[axis] - stopped_velocity(v, b, axis, outward)) * dot(along_face, along_face);
   flux.momentum[axis] = magnetic_energy(along_face) - 0.5 * normal * normal;
   return flux;
 }

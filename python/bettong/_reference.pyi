@@ -8,7 +8,16 @@ class SumError(OverflowError): ...
 def exact_sum(terms: Array, /) -> float: ...
 def deposit(density: Array, particles: Array, mesh: Mesh, /) -> None: ...
 def accrete(
-    gas: Array, sinks: Array, mesh: Mesh, dt: float, radius: int, gamma: float, sound_speed: float, ambient: int, has_faces: bool, /
+    gas: Array,
+    sinks: Array,
+    mesh: Mesh,
+    dt: float,
+    radius: int,
+    gamma: float,
+    sound_speed: float,
+    ambient: int,
+    has_faces: bool,
+    /,
 ) -> None: ...
 def explode(
     gas: Array,

@@ -71,7 +71,7 @@ def _curl(potential: Potential, grid: Grid, dx: float) -> dict[str, Array]:
         places = [grid.lower[n] + dx * (np.arange(grid.cells[n] + (n != axis)) + (n == axis) / 2) for n in range(3)]
         x, y, z = np.meshgrid(*places, indexing="ij")
         edges.append(_components("vector_potential", potential(x, y, z), x.shape)[axis])
-    fields = {}
+    fields: dict[str, Array] = {}
     for axis, name in enumerate(["bx", "by", "bz"]):
         first, second = (axis + 1) % 3, (axis + 2) % 3
         faces = (np.diff(edges[second], axis=first) - np.diff(edges[first], axis=second)) / dx

@@ -93,6 +93,7 @@ class Lab:
     commands: list[str] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
     launches_one_rank: bool = False  # as a cluster needs
+    athena: Path | None = None  # the program, with its magnetised blast
 
     def call(self, *arguments: object) -> str:
         """Runs a subcommand other than `run`, and returns what it printed."""

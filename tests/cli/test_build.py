@@ -23,7 +23,10 @@ SUBJECTS = {
 # What joins the subjects of a layer, so that their operators may use it.
 SHARED = {"gpu/state.hpp", "gpu/operators.hpp", "app/extensions.hpp", "app/build_info.hpp"}
 # Particles ask for refinement too, and the hydro step hands magnetised gas on.
-EXCEPTIONS = {("gpu/mesh/flags.cpp", "gpu/particles/particle_loops.hpp"), ("gpu/gas/hydro.hpp", "gpu/magnetic/induction.hpp")}
+EXCEPTIONS = {
+    ("gpu/mesh/flags.cpp", "gpu/particles/particle_loops.hpp"),
+    ("gpu/gas/hydro.hpp", "gpu/magnetic/induction.hpp"),
+}
 
 
 @pytest.mark.parametrize("flag", ["-ffast-math", "-Ofast", "-ffp-contract=fast"])

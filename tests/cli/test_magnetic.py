@@ -52,6 +52,15 @@ def test_a_part_between_mirrors_equals_the_whole(run_keys, face, axis):
         assert found.snapshot().grid(name) == pytest.approx(own, rel=0, abs=1e-12 * np.abs(own).max())
 
 
+def test_blocks_and_ranks_change_no_bit(run_keys):
+    keys = {"mesh.cells": [64] * 3, "initial.problem": "orszag_tang", "initial.magnetic_field": [0.1, 0, 0.3]}
+    keys |= {"mesh.boundary": ["periodic", ["diode", "reflecting"], "outflow"], "time.max_steps": 2}
+    assert len({run_keys(BOX | keys | {"mesh.block": size}).summary["digest"] for size in (8, 32, 64)}) == 1
+    keys |= {"mesh.cells": [32] * 3, "mesh.refine": [{"level": 1, "lower": [-1, 0, 0], "upper": [0, 1, 1]}]}
+    runs = [run_keys(BOX | keys | {"mesh.block": size}, ranks=ranks).summary for size, ranks in ((8, 3), (16, 1))]
+    assert runs[0]["digest"] == runs[1]["digest"]
+
+
 def test_walls_keep_mass_energy_and_the_flux_through_them(run_keys):
     keys = {"initial.magnetic_field": [1, -2, 0.5], "mesh.boundary": "reflecting", "initial.centre": [0.7, -0.6, 0.2]}
     run = run_keys(BLAST | keys | {"time.max_steps": 80})
@@ -79,7 +88,46 @@ def test_gas_that_leaves_a_diode_takes_its_field_along(run_keys):
     assert cells["by"] == pytest.approx(cells["density"], rel=0.05)
 
 
-@pytest.mark.parametrize(("text", "gauss"), [("3 uG", 3e-6), ("3µG", 3e-6), ("2 mG", 2e-3), ("1 nT", 1e-5), ("4 Gauss", 4)])
+@pytest.mark.parametrize("face", ["diode", "outflow"])
+def test_open_faces_in_a_strong_oblique_field_let_a_blast_die_down(run_keys, face):
+    keys = {"initial.magnetic_field": [7, 3.5, -5], "initial.energy": 0.16, "initial.centre": [0.2, -0.4, 0.1]}
+    history = run_keys(BLAST | keys | {"mesh.boundary": face, "time.max_steps": 1200}).table()
+    assert history["dt"][-1] > 0.4 * history["dt"][1]
+    assert history["step"][history["velocity_dispersion"].argmax()] < 200
+
+
+TUBE = BOX | {"mesh.cells": [8, 256, 8], "mesh.upper": [-1 + 1 / 16, 1, -1 + 1 / 16], "initial.problem": "sod"}
+TUBE |= {"initial.axis": "y", "mesh.boundary": ["periodic", "outflow", "periodic"]}
+
+
+@pytest.mark.parametrize(("beta", "compression"), [(1e-3, 1.5), (1e-4, 3)])
+def test_colliding_flows_across_a_field_meet_the_jump_conditions(run_keys, beta, compression):
+    r, p = compression, beta / 2  # b = 1
+    speed = math.sqrt(r * (5 * p + (5 + r) / 2) / (4 - r))  # of the shock, against the gas ahead
+    behind = p + speed**2 * (1 - 1 / r) + (1 - r * r) / 2
+    keys = {"time.stop": 0.5 * r / speed}
+    for side, sign in {"initial.left": 1, "initial.right": -1}.items():
+        keys |= {f"{side}_density": 1, f"{side}_pressure": p, f"{side}_velocity": sign * speed * (1 - 1 / r)}
+        keys[f"{side}_magnetic_field"] = [0.6 * ROOT_4PI, 0, 0.8 * ROOT_4PI]
+    snapshot = run_keys(TUBE | keys).snapshot()
+    plateau = {name: snapshot.grid(name)[0, 75:115, 0].mean() for name in ("density", "bz", "eint")}
+    assert plateau == pytest.approx({"density": r, "bz": 0.8 * ROOT_4PI * r, "eint": 1.5 * behind}, rel=0.02)
+
+
+@pytest.mark.parametrize("gas", [{}, {"gas.critical_density": 1e9}])
+def test_isothermal_and_barotropic_tubes_are_the_limit_of_an_ideal_one(run_keys, gas):
+    keys = {"time.stop": 0.3, "initial.left_velocity": [0.5, 1.2, 0.01], "initial.right_density": 0.3}
+    keys |= {"initial.left_magnetic_field": [2, 2, 3.6], "initial.right_magnetic_field": [-2, 2, 4]}
+    names = ["density", "xmom", "ymom", "zmom", "bx", "bz"]
+    ideal = run_keys(TUBE | keys | {"gas.gamma": 1.0001, "initial.right_pressure": 0.3}).snapshot()
+    expected = {name: ideal.grid(name) for name in names}
+    found = run_keys(TUBE | keys | gas | {"gas.sound_speed": 1}).snapshot()
+    assert all(np.abs(found.grid(name) - values).mean() < 3e-3 * np.ptp(values) for name, values in expected.items())
+
+
+@pytest.mark.parametrize(
+    ("text", "gauss"), [("3 uG", 3e-6), ("3µG", 3e-6), ("2 mG", 2e-3), ("1 nT", 1e-5), ("4 Gauss", 4)]
+)
 def test_units_of_the_field(run_keys, text, gauss):
     run = run_keys(BLAST | {"initial.magnetic_field": [0, text, 0], "time.max_steps": 0})
     assert run.snapshot().grid("by") == pytest.approx(gauss, rel=1e-14)
@@ -140,9 +188,9 @@ def swirl(x, y, z):
     return np.array([np.sin(z) + np.cos(y), np.sin(x) + np.cos(z), np.sin(y) + np.cos(x)])
 
 
-def write_field(path, names, field, gamma_law=None):
+def write_field(path, names, field, energy=None):
     ones = np.ones(field.shape[1:])
-    gas = {"density": ones, "xmom": 0 * ones, "ymom": 0 * ones, "zmom": 0 * ones, **(gamma_law or {"eint": ones})}
+    gas = {"density": ones, "xmom": 0 * ones, "ymom": 0 * ones, "zmom": 0 * ones, **(energy or {"eint": ones})}
     write_plotfile(path, gas | dict(zip(names, field, strict=True)), (0, 16, 32))
 
 
@@ -198,7 +246,10 @@ def sink_in(beta, more):
     """A light sink at rest in isothermal gas, for one step."""
     density, sound = 1e-20, 0.2 * KM
     keys = {"mesh.lower": [-PC / 100] * 3, "mesh.upper": [PC / 100] * 3, "gas.sound_speed": sound}
-    keys |= {"initial.density": density, "initial.magnetic_field": [math.sqrt(8 * math.pi * density / beta) * sound, 0, 0]}
+    keys |= {
+        "initial.density": density,
+        "initial.magnetic_field": [math.sqrt(8 * math.pi * density / beta) * sound, 0, 0],
+    }
     sink = {"kind": "sink", "position": [0] * 3, "mass": 1e-3 * MSUN}
     return BOX | keys | {"particle": [sink], "sink.ambient_density": "mean", "time.max_steps": 1} | more
 

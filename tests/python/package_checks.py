@@ -96,3 +96,22 @@ def test_a_start_holds_its_arrays_and_particles(tmp_path):
         with pytest.raises(ValueError, match="must"):
             bettong.write_start(tmp_path / "other", density, dx=20, lower=[-4, 0, 0], **wrong)
     assert [path.name for path in tmp_path.iterdir()] == ["plt"]
+
+
+def test_a_field_supports_accreting_gas_as_in_the_vectors():
+    case, stored, sinks, mesh = vector("magnetised_accretion")
+    gas, dt = stored[:6], float.fromhex(case["parameters"]["dt"])
+    new_gas, after = bettong.accrete(gas, sinks, mesh, dt, magnetic_field=stored[6::2])
+    assert np.array_equal(new_gas, cells(case["step_5_cells"])[:6])
+    assert (after.mass < bettong.accrete(gas, sinks, mesh, dt)[1].mass).all()
+
+
+def test_a_start_holds_the_curl_of_a_vector_potential(tmp_path):
+    bettong.write_start(tmp_path / "a", np.ones((8, 16, 24)), dx=0.5, vector_potential=lambda x, y, z: (z, 0, x * y))
+    read, (x, y, _) = bettong.read_snapshot(tmp_path / "a"), 0.5 * np.indices((8, 16, 24))
+    assert np.array_equal(read.grid("bx_upper"), x + 0.5)
+    assert np.array_equal(read.grid("by"), 1 - (y + 0.25))
+    bettong.write_start(tmp_path / "b", np.ones((8, 16, 24)), dx=0.5, magnetic_field=[1, x, 3])
+    assert np.array_equal(bettong.read_snapshot(tmp_path / "b").grid("by"), x)
+    with pytest.raises(ValueError, match="3 components"):
+        bettong.write_start(tmp_path / "c", x + 1, dx=1, magnetic_field=[1, 2])

@@ -25,7 +25,11 @@ def _what_happened(run: Run) -> dict[str, float]:
     distances = [float(np.linalg.norm(a - b)) for a, b in itertools.combinations(sinks, 2)]
     nearest = min(distances, default=math.inf) / snapshot.leaves["dx"].min()
     history = run.table()
-    return {"meshes": len(set(history["leaf_cells"])), "nearest_sinks": float(nearest), "divergence": history["divergence"].max()}
+    return {
+        "meshes": len(set(history["leaf_cells"])),
+        "nearest_sinks": float(nearest),
+        "divergence": history["divergence"].max(),
+    }
 
 
 def matrix(lab: Lab, case: str, restart_step: int, blocks: list[int]) -> Outcome:

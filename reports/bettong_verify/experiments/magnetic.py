@@ -58,7 +58,8 @@ def _wave_error(run: Run, mean: Sequence[float], of_sine: Array, of_cosine: Arra
 def linear_waves(lab: Lab, modes: list[str]) -> Outcome:
     cells, field = [32, 64], [1, ROOT_2, 0.5]
     patch = {"level": 1, "lower": [1.17, 0.77, 0.77], "upper": [1.46, 1.1, 1.1]}
-    errors, values = {}, {}
+    errors: dict[str, list[float]] = {}
+    values: dict[str, float] = {}
     for mode in modes:
         speed, swing = WAVES[mode]
         sign = -1 if mode == "alfven" else 1  # the problem's velocity swings along k x b
@@ -92,7 +93,7 @@ def _tube(lab: Lab, cells: int, axis: int, left: Sequence[float], right: Sequenc
     def turned(vector: Sequence[object]) -> list[object]:
         return [vector[(n - axis) % 3] for n in range(3)]
 
-    mesh = {"cells": [cells, 8, 8], "upper": [0.5, 8 / cells - 0.5, 8 / cells - 0.5]}
+    mesh: dict[str, list[float]] = {"cells": [cells, 8, 8], "upper": [0.5, 8 / cells - 0.5, 8 / cells - 0.5]}
     settings: dict[str, object] = {f"mesh.{key}": turned(value) for key, value in mesh.items()}
     settings |= {"mesh.boundary": turned(["outflow", "periodic", "periodic"])}
     settings |= {"initial.problem": "sod", "initial.axis": "xyz"[axis]}
@@ -104,9 +105,14 @@ def _tube(lab: Lab, cells: int, axis: int, left: Sequence[float], right: Sequenc
 
 def _profile(run: Run, axis: int) -> Array:
     """The conserved variables along a tube, in its frame."""
-    names = [name if name in ("density", "eden") else name.translate(str.maketrans("xyz", ("xyz" * 2)[axis:][:3])) for name in CONSERVED]
+    names = [
+        name if name in ("density", "eden") else name.translate(str.maketrans("xyz", ("xyz" * 2)[axis:][:3]))
+        for name in CONSERVED
+    ]
     snapshot = run.snapshot()
-    return np.array([np.moveaxis(snapshot.grid(name), axis, 0)[:, 0, 0] / (ROOT_4PI if name[0] == "b" else 1) for name in names])
+    return np.array(
+        [np.moveaxis(snapshot.grid(name), axis, 0)[:, 0, 0] / (ROOT_4PI if name[0] == "b" else 1) for name in names]
+    )
 
 
 def ryu_jones(lab: Lab, axes: list[int]) -> Outcome:
@@ -121,7 +127,11 @@ def ryu_jones(lab: Lab, axes: list[int]) -> Outcome:
     profiles = [_profile(_tube(lab, cells, axis, left, right, {"time.stop": 0.2}), axis) for axis in axes]
     error = max(float(np.linalg.norm(np.abs(found - expected).mean(1))) for found in profiles)
     panels = [
-        Plot("x [cm]", name, [Curve("exact", exact["x"], expected[n], "-", True), Curve("512 cells", exact["x"], profiles[0][n], ".")])
+        Plot(
+            "x [cm]",
+            name,
+            [Curve("exact", exact["x"], expected[n], "-", True), Curve("512 cells", exact["x"], profiles[0][n], ".")],
+        )
         for n, name in {0: "density [g/cm³]", 7: "b_z"}.items()
     ]
     return Outcome({"error": error}, [Figure("ryu_jones", "Tube 2a of Ryu & Jones at t = 0.2 s.", panels)])
@@ -132,10 +142,16 @@ def brio_wu(lab: Lab) -> Outcome:
     profiles = [_profile(_tube(lab, n, 1, *states, {"time.stop": 0.1, "gas.gamma": 2}), 1) for n in cells]
     gaps = [float(np.abs(profiles[n] - profiles[n + 1].reshape(8, -1, 2).mean(2)).mean()) for n in range(2)]
     panels = [
-        Plot("x [cm]", name, [Curve(f"{n} cells", (np.arange(n) + 0.5) / n - 0.5, p[row]) for n, p in zip(cells, profiles, strict=True)])
+        Plot(
+            "x [cm]",
+            name,
+            [Curve(f"{n} cells", (np.arange(n) + 0.5) / n - 0.5, p[row]) for n, p in zip(cells, profiles, strict=True)],
+        )
         for row, name in {0: "density [g/cm³]", 6: "b_y"}.items()
     ]
-    return Outcome({"order": order(cells[:2], gaps)}, [Figure("brio_wu", "The tube of Brio & Wu at t = 0.1 s.", panels)])
+    return Outcome(
+        {"order": order(cells[:2], gaps)}, [Figure("brio_wu", "The tube of Brio & Wu at t = 0.1 s.", panels)]
+    )
 
 
 def _plane(cells: int) -> Settings:
@@ -157,7 +173,8 @@ def orszag_tang(lab: Lab, cells: int) -> Outcome:
     run = lab.run("examples/orszag_tang.toml", _plane(cells))
     density, ledger = run.snapshot().root("density")[0], run.summary["ledger"]
     values = {"asymmetry": np.abs(np.flip(density) / density - 1).max(), "divergence": divergence(run)}
-    values["energy"] = abs(ledger["final"]["energy"] / ledger["initial"]["energy"] - 1)
+    reset, start = ledger["entries"]["dual_energy"]["energy"], ledger["initial"]["energy"]
+    values |= {"energy": abs((ledger["final"]["energy"] - reset) / start - 1), "reset": abs(reset) / start}
     picture = Picture("x [cm]", "y [cm]", "density [g/cm³]", density, (-0.5, 0.5, -0.5, 0.5))
     return Outcome(values, [Figure("orszag_tang", "The vortex of Orszag & Tang at t = 0.5 s.", [picture])])
 
@@ -184,11 +201,15 @@ def supernova(lab: Lab, cells: int) -> Outcome:
     field = {"gas.magnetic": True, "initial.magnetic_field": ["2 uG", "1 uG", "2 uG"]}
     plain, magnetised = (lab.run("examples/supernova.toml", {**keys, **more}) for more in ({}, field))
     floors = magnetised.summary["ledger"]["entries"]["floors"]
-    return Outcome({"momentum": terminal_momentum(magnetised) / terminal_momentum(plain), "floors": abs(floors["energy"]) / 1e51})
+    return Outcome(
+        {"momentum": terminal_momentum(magnetised) / terminal_momentum(plain), "floors": abs(floors["energy"]) / 1e51}
+    )
 
 
 def collapse(lab: Lab) -> Outcome:
     run = lab.run("examples/magnetised_cloud.toml")
     summary, flux = run.summary, [run.snapshot(index).root("bz").mean() for index in (0, -1)]
     values = {"sinks": summary["particles"]["sink"], "floors": summary["ledger"]["entries"]["floors"]["events"]}
-    return Outcome(values | {"divergence": divergence(run), "flux": abs(flux[1] / flux[0] - 1), "residual": run.residual})
+    return Outcome(
+        values | {"divergence": divergence(run), "flux": abs(flux[1] / flux[0] - 1), "residual": run.residual}
+    )
