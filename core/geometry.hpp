@@ -17,11 +17,17 @@ struct Geometry {
   double dx = 0;                    // cm, on level 0; cells are cubes
   Vec3<Boundary> boundary;          // of the lower faces, and of the upper ones unless they have a kind of their own
   Vec3<Boundary> upper_boundary{};  // periodic, which one face alone cannot be, stands for none
+  int field_axis = -1;              // that of a uniform magnetic field with no other component
 
   // `outward` is -1 for the lower face and 1 for the upper.
   BETTONG_INLINE Boundary face(int axis, int outward) const {
     const bool has_own = outward > 0 && !is_periodic(axis) && upper_boundary[axis] != Boundary::periodic;
     return has_own ? upper_boundary[axis] : boundary[axis];
+  }
+
+  // For the field, a wall squarely across it is a plane of symmetry.
+  BETTONG_INLINE Boundary face_for_field(int axis, int outward) const {
+    return axis == field_axis && reflects(face(axis, outward)) ? Boundary::symmetry : face(axis, outward);
   }
 
   bool has_face(Boundary kind) const {

@@ -21,7 +21,7 @@ void fill_beyond_faces(Array& array, const Geometry& geometry, int level) {
         array(cell)[n] = mirrors && n == field::momentum + axis ? -array(source)[n] : array(source)[n];
       if (mirrors && array.has_faces())
         physics::mirror_field(array(source), array(cell + along(axis, (i < 0 ? 0 : last) - i)), array.first_face(),
-                              axis, i < 0 ? -1 : 1, geometry.face(axis, i < 0 ? -1 : 1), array(cell));
+                              axis, i < 0 ? -1 : 1, geometry.face_for_field(axis, i < 0 ? -1 : 1), array(cell));
     });
   }
 }

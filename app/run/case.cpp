@@ -50,6 +50,9 @@ problems::ProblemReader read_common(const io::Section& root, Case& result) {
                 fmt::format("give one value for each of the {} in gas.scalars.", scalars));
   result.concentrations.resize(scalars);
   result.settings.initial_field = read_uniform_field(initial, result.settings);
+  for (int axis = 0; axis < 3; ++axis)
+    if (const Real3 b = result.settings.initial_field; b[axis] != 0 && b[(axis + 1) % 3] == 0 && b[(axis + 2) % 3] == 0)
+      result.settings.mesh.geometry.field_axis = axis;
   return problems::registry()[chosen].second;
 }
 

@@ -51,7 +51,7 @@ HaloPlan::HaloPlan(const Partition& partition, int fields)
       };
       if (across.empty())
         add(direct, leaf, slab,
-            beyond_domain(tree.geometry().face(axis_of(face), outward_of(face)), block(leaf), face, size));
+            beyond_domain(tree.geometry().face_for_field(axis_of(face), outward_of(face)), block(leaf), face, size));
       for (const int other : across) {
         if (finer == 0) {
           add(direct, other, slab, {Operation::copy, block(other).from(slab.begin - shift)});

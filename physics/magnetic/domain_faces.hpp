@@ -46,7 +46,7 @@ BETTONG_INLINE double corner_at_domain_faces(double value, ConstCellValues cell,
   for (int turn = 1; turn <= 2; ++turn) {
     const int across = (axis + turn) % 3, outward = turn == 1 ? outward_first : outward_second;
     if (outward == 0) continue;
-    const Boundary kind = geometry.face(across, outward);
+    const Boundary kind = geometry.face_for_field(across, outward);
     if (kind == Boundary::reflecting ||
         (kind == Boundary::symmetry && !is_threaded({&cell[gas.fields()], cell.stride}, across, outward)))
       return 0;

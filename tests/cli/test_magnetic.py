@@ -40,15 +40,13 @@ def assert_no_monopoles(path):
 
 
 @pytest.mark.parametrize(("face", "axis"), [("symmetry", 0), ("symmetry", 2), ("reflecting", 1)])
-def test_a_part_between_mirrors_equals_the_whole(run_keys, face, axis):
+def test_an_octant_equals_the_whole(run_keys, face, axis):
     keys = BLAST | {"initial.magnetic_field": [2.0 * (n == axis) for n in range(3)], "mesh.boundary": "outflow"}
     whole = run_keys(keys).snapshot()
     expected = {name: whole.grid(name) for name in ("density", "eint", *FIELD)}
-    is_cut = [face == "symmetry" or n != axis for n in range(3)]
-    part = {"mesh.cells": [8 if cut else 16 for cut in is_cut], "mesh.lower": [0 if cut else -1 for cut in is_cut]}
-    found = run_keys(keys | part | {"mesh.boundary": [[face if cut else "outflow", "outflow"] for cut in is_cut]})
+    found = run_keys(keys | {"mesh.cells": [8] * 3, "mesh.lower": [0] * 3, "mesh.boundary": [[face, "outflow"]] * 3})
     for name, values in expected.items():
-        own = values[tuple(slice(8 if cut else 0, None) for cut in is_cut)]
+        own = values[8:, 8:, 8:]
         assert found.snapshot().grid(name) == pytest.approx(own, rel=0, abs=1e-12 * np.abs(own).max())
 
 

@@ -158,6 +158,7 @@ void draw_field(Dice& dice, double sound, DrawnCase& drawn) {
   drawn.settings.gas.is_magnetic = true;
   drawn.settings.initial_field = dice.vector(physics::root_4pi * b);
   for (int axis = 0; axis < 3; ++axis) drawn.settings.initial_field[axis] *= dice.below(2);
+  drawn.settings.mesh.geometry.field_axis = dice.below(4) - 1;
   if (one_in(dice, 3)) drawn.settings.sink.alfven_ceiling = sound * dice.log_uniform(0.1, 100);
   drawn.fastest += 4 * b / std::sqrt(thinnest);
   if (one_in(dice, 3)) return;

@@ -36,6 +36,7 @@ Geometry Symmetry::geometry(const Geometry& box) const {
   for (int axis = 0; axis < 3; ++axis) {
     const int from = axis_from[axis];
     image.cells[axis] = box.cells[from] * (halves_cells ? 2 : 1);
+    if (from == box.field_axis) image.field_axis = axis;
     image.lower[axis] = length * box.lower[from];
     image.upper[axis] = length * box.upper[from];
     image.boundary[axis] = box.face(from, mirrors[from] ? 1 : -1);
