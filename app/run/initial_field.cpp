@@ -2,14 +2,38 @@
 
 #include <fmt/format.h>
 
+#include "app/run/checkpoint.hpp"
+#include "core/error.hpp"
 #include "io/snapshot/centred_field.hpp"
+#include "io/snapshot/field_names.hpp"
 #include "physics/magnetic/induction.hpp"
 
 namespace bettong::app {
 
+namespace {
+
+// Whether it is a snapshot of Bettong on this very mesh, and periodic wherever that is.
+bool fits(const io::Plotfile& file, const MeshSettings& mesh, const BlockTree& tree) {
+  if (!file.find_field(io::face_field_names[0])) return false;
+  try {
+    const Geometry stored = read_stored_case(file.path(), {}).settings.mesh.geometry;
+    for (int axis = 0; axis < 3; ++axis)
+      if (mesh.geometry.is_periodic(axis) && !stored.is_periodic(axis)) return false;
+    return stored_tree(file, mesh, 1) == tree;
+  } catch (const InputError&) {
+    return false;  // it has no case, or another mesh
+  }
+}
+
+}  // namespace
+
 InitialField::InitialField(const Case& the_case, const BlockTree& tree, const io::Plotfile* file)
     : case_(the_case), tree_(tree) {
   if (!the_case.settings.gas.is_magnetic || file == nullptr || !io::CentredField(*file).exists()) return;
+  if (fits(*file, the_case.settings.mesh, tree)) {
+    fitting_ = file;
+    return;
+  }
   stored_ = io::read_field(*file, the_case.settings, tree);
   if (stored_->change > 1e-13)
     notice_ =
@@ -46,6 +70,9 @@ double InitialField::potential_on_edge(int level, const Int3& cell, int axis) co
 void InitialField::fill(int level, const Box& box, double* values) {
   const Settings& settings = case_.settings;
   if (!settings.gas.is_magnetic) return;
+  std::vector<double> given(field::faces * box.count());
+  for (int face = 0; face < field::faces && fitting_ != nullptr; ++face)
+    fitting_->read(level, box, fitting_->find_field(io::face_field_names[face]).value(), &given[face * box.count()]);
   const Box edges{box.begin, box.end + all_axes(1)};
   std::vector<Real3> potential(edges.count());
   for (int axis = 0; axis < 3 && case_.problem.vector_potential; ++axis)
@@ -63,7 +90,7 @@ void InitialField::fill(int level, const Box& box, double* values) {
       };
       values[(settings.gas.fields() + face) * box.count() + box.offset(cell)] =
           (constant[axis] + (rise(second, first) - rise(first, second)) / tree_.geometry().spacing(level)) +
-          (stored_ ? stored_->faces(level, cell)[face] : 0);
+          (stored_ ? stored_->faces(level, cell)[face] : given[face * box.count() + box.offset(cell)]);
     }
   });
 }

@@ -8,7 +8,7 @@ namespace bettong::app {
 
 class InitialField {
  public:
-  // `file` is that of the start, if it has one. Throws InputError if its field is not valid.
+  // `file` is that of the start, if it has one, and must outlive this. Throws InputError if its field is not valid.
   InitialField(const Case& the_case, const BlockTree& tree, const io::Plotfile* file);
 
   // Sets the faces of a leaf's cells, whose values are as a CellSource fills them. Does nothing unless the gas is
@@ -24,7 +24,8 @@ class InitialField {
 
   const Case& case_;
   BlockTree tree_;
-  std::optional<io::StoredField> stored_;
+  const io::Plotfile* fitting_ = nullptr;  // a file whose faces serve as they are
+  std::optional<io::StoredField> stored_;  // or else its field
   std::string notice_;
 };
 

@@ -7,6 +7,7 @@ import shutil
 import numpy as np
 import pytest
 import yt
+from conftest import unpack
 
 from bettong_plotfile import load_in_yt, read_snapshot
 from bettong_verify.convert import convert
@@ -152,19 +153,20 @@ def test_a_tube_needs_one_field_along_it(bettong):
 def test_resample_restart_and_start_keep_the_divergence_and_the_ledger(bettong, run_keys, tmp_path):
     bettong("run", CASE, "-o", "first")
     assert_no_monopoles(tmp_path / "first")
-    bettong("resample", "first/plt00008", "finer", ranks=2)
+    bettong("resample", "first/plt00006", "finer", ranks=2)
     assert_no_monopoles(tmp_path / "finer")
-    bettong("run", "finer/case.toml", "--restart=finer", "-o", "more", "--set=time.max_steps=10")
+    bettong("run", "finer/case.toml", "--restart=finer", "-o", "more", "--set=time.max_steps=8")
     assert_no_monopoles(tmp_path / "more")
     assert Run(tmp_path / "more").residual < 1e-12
     assert bettong("audit", "first").stdout.count("both engines agree") == 2
-    refused = bettong("run", CASE, "--restart=first/plt00008", "-o", "x", "--set=mesh.boundary=periodic", status=2)
+    refused = bettong("run", CASE, "--restart=first/plt00006", "-o", "x", "--set=mesh.boundary=periodic", status=2)
     assert "not periodic along z" in refused.stderr
 
-    shutil.copytree(tmp_path / "first/plt00008", tmp_path / "plt")
+    shutil.copytree(tmp_path / "first/plt00006", tmp_path / "plt")
     run_keys(START | {"mesh.boundary": ["periodic", "periodic", "outflow"]})
-    bettong("diff", "plt", "run/plt00000", "--fields=bx,by,bz", "--atol=1e-18")
-    bettong("diff", "plt", "run/plt00000", "--fields=eden,eint", "--rtol=1e-13")
+    bettong("diff", "plt", "run/plt00000", "--fields=bx,by,bz,eden,eint")
+    for changes in ({"mesh.boundary": "periodic"}, {"initial.levels": 1}):
+        assert_no_monopoles(run_keys(START | changes, ranks=2).folder)
 
 
 def test_a_restart_adds_a_field_and_drops_none(bettong, case, tmp_path):
@@ -178,6 +180,15 @@ def test_a_restart_adds_a_field_and_drops_none(bettong, case, tmp_path):
     assert json.loads((run.snapshot_paths()[-1] / "bettong.json").read_text())["format"] == 3
     refused = bettong("run", case, "-o", "run", "--restart=latest", "--set=time.max_steps=13", status=2)
     assert "has a magnetic field" in refused.stderr
+
+
+def test_a_snapshot_of_format_1_takes_a_field(bettong, tmp_path):
+    snapshot = next(unpack("snapshot-format-1.tar.xz", tmp_path).rglob("bettong.json")).parent
+    steps = json.loads((snapshot / "bettong.json").read_text())["step"] + 2
+    keys = ["gas.magnetic=true", 'initial.magnetic_field=["1 uG",0,0]', f"time.max_steps={steps}"]
+    bettong("run", snapshot / "case.toml", "--restart", snapshot, "-o", "run", *(f"--set={key}" for key in keys))
+    assert Run(tmp_path / "run").residual < 1e-12
+    assert_no_monopoles(tmp_path / "run")
 
 
 def swirl(x, y, z):
