@@ -107,8 +107,8 @@ void join_rims(const Mesh& mesh, const EdgeField& edges, const char* quadrants) 
         lane.for_each({begin, {begin.x + 1, end.y, end.z}}, [&](const Int3& at) {
           const int axis = at.z;
           const Int3 edge = edges.edge_on_ring(axis, at.y, at.x);
-          const int present = quadrants[stretch_of(lane.item, axis, edges.side_of(edge[(axis + 1) % 3]),
-                                                   edges.side_of(edge[(axis + 2) % 3]))];
+          const int present = static_cast<unsigned char>(quadrants[stretch_of(
+              lane.item, axis, edges.side_of(edge[(axis + 1) % 3]), edges.side_of(edge[(axis + 2) % 3]))]);
           const int count = (present & 1) + ((present >> 1) & 1) + ((present >> 2) & 1) + (present >> 3);
           const double* corners = &edges.corner(lane.item, axis, 0, edge);
           const std::int64_t apart = EdgeField::rim_region(0, 0, 1, edges.size).origin,
