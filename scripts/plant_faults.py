@@ -38,7 +38,6 @@ FAULTS = [
     Fault("a wrong slope of the IMF", "physics/stars/population.cpp", "random.power_law(Imf::slope,", "random.power_law(-2.2,", "test_engines:Population*"),
     Fault("a tie rounded away from even", "reference_cpu/exact_sum.cpp", "bit_test(kept, 0)", "!bit_test(kept, 0)", "test_engines:*TiesRound*"),
     Fault("a coarse edge that keeps its own electric field", "gpu/magnetic/induction.cpp", "mesh_.run(fine_to_coarse_, {values_.data()}, values_.data());", "", "test_random_cases:*Conservation*"),
-    Fault("new cells with a divergence", "physics/magnetic/level_transfer.hpp", "twist[axis] = 0.5 *", "twist[axis] = 0.25 *", "test_random_cases:*Conservation*"),
     Fault("no upwinding on edges", "physics/magnetic/induction.hpp", "(512 * dt_over_dx)", "(-512 * dt_over_dx)", "field_loop"),
 ]  # fmt: skip
 

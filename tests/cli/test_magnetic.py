@@ -60,6 +60,18 @@ def test_blocks_and_ranks_change_no_bit(run_keys):
     assert runs[0]["digest"] == runs[1]["digest"]
 
 
+def test_new_blocks_beside_old_ones_have_no_divergence(run_keys):
+    guide = {"position": [-0.3, 0.1, 0.2], "velocity": [20, -9, 13], "mass": 1}
+    keys = {"refinement.max_level": 2, "refinement.particles": ["dark"], "refinement.particle_radius": 0}
+    keys |= {"refinement.buffer": 1, "refinement.every": 2, "particle": [guide], "initial.radius_cells": 16}
+    keys |= {"time.max_steps": 60, "audit.every": 4}
+    run = run_keys(BLAST | keys | {"initial.magnetic_field": [1, -2, 0.5], "output.history_steps": 1}, ranks=2)
+    assert np.diff(run.table()["leaf_cells"]).max() > 0
+    assert run.table()["divergence"].max() < 1e-13
+    assert run.residual < 1e-12
+    assert_no_monopoles(run.folder)
+
+
 def test_walls_keep_mass_energy_and_the_flux_through_them(run_keys):
     keys = {"initial.magnetic_field": [1, -2, 0.5], "mesh.boundary": "reflecting", "initial.centre": [0.7, -0.6, 0.2]}
     run = run_keys(BLAST | keys | {"time.max_steps": 80})

@@ -58,18 +58,19 @@ TEST(Launches, TheHostWaitsOnlyForTheResultsOfGasAndKicks) {
 }
 
 TEST(Launches, OfAVCycleOnTwoLevelsAreAtMostForty) {
-  const auto launches = [](int cycles) {
+  const auto activity = [](int cycles) {
     Settings settings = cube(32, constants::pc, Boundary::outflow);
     settings.mesh.regions = {{1, {}, settings.mesh.geometry.upper}};
     settings.gravity = {GravitySources::all, 1e-300, cycles, 2, {}};
     const GasMap gas = [](const Real3&) { return Gas{1e-24, {}, 1e-12}; };
     World world(settings, static_tree(settings.mesh), gas, {}, Flavour::device_loops);
     EXPECT_EQ(world->tree()[0].is_leaf(), true);  // so the levels have edges
-    return count_device_activity([&] { EXPECT_EQ(world->solve_poisson().cycles, cycles); }).launches;
+    return count_device_activity([&] { EXPECT_EQ(world->solve_poisson().cycles, cycles); });
   };
-  const int per_cycle = launches(2) - launches(1);
-  std::printf("V-cycle: %d launches\n", per_cycle);
-  EXPECT_LE(per_cycle, 40);
+  const DeviceActivity one = activity(1), two = activity(2);
+  std::printf("V-cycle: %d launches, %d reads, %d writes\n", two.launches - one.launches, two.reads - one.reads,
+              two.writes - one.writes);
+  EXPECT_LE(two.launches - one.launches, 40);
 }
 
 TEST(HeldSums, ReachTheSharedTallyOnceAndExactly) {
