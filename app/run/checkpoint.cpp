@@ -137,12 +137,10 @@ bool check_field(const io::Plotfile& snapshot, const Settings& settings) {
   if (!snapshot.find_field(io::face_field_names[0])) return false;
   if (!settings.gas.is_magnetic)
     throw misfit(snapshot.path(), "it has a magnetic field, and the case lacks gas.magnetic = true");
-  const Geometry stored = read_stored_case(snapshot.path(), {}).settings.mesh.geometry;
-  for (int axis = 0; axis < 3; ++axis)
-    if (settings.mesh.geometry.is_periodic(axis) && !stored.is_periodic(axis))
-      throw misfit(snapshot.path(),
-                   fmt::format("its field is not periodic along {}; initial.problem = \"snapshot\" can make it so",
-                               "xyz"[axis]));
+  if (const std::optional<int> axis = newly_periodic_axis(snapshot.path(), settings.mesh.geometry))
+    throw misfit(
+        snapshot.path(),
+        fmt::format("its field is not periodic along {}; initial.problem = \"snapshot\" can make it so", "xyz"[*axis]));
   return true;
 }
 
@@ -211,6 +209,13 @@ std::string edition_notice(const fs::path& path) {
 
 Case read_stored_case(const fs::path& path, const std::vector<std::string>& overrides) {
   return read_case(io::CaseFile(path / "case.toml", overrides));
+}
+
+std::optional<int> newly_periodic_axis(const fs::path& path, const Geometry& geometry) {
+  const Geometry stored = read_stored_case(path, {}).settings.mesh.geometry;
+  for (int axis = 0; axis < 3; ++axis)
+    if (geometry.is_periodic(axis) && !stored.is_periodic(axis)) return axis;
+  return std::nullopt;
 }
 
 std::vector<std::string> outdated_defaults(const fs::path& path, const Settings& settings) {

@@ -26,6 +26,9 @@ struct StoredRun {
   repro::ExactTotal magnetic_energy{};  // as the ledger counts it
 };
 
+// An axis that is periodic in this domain, and was not in the snapshot's case.
+std::optional<int> newly_periodic_axis(const std::filesystem::path& path, const Geometry& geometry);
+
 StoredRun open_stored_run(const std::filesystem::path& path, const Communicator& ranks);
 StoredRun open_stored_cells(const std::filesystem::path& path, const Communicator& ranks);  // with no particles
 

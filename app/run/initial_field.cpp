@@ -16,10 +16,7 @@ namespace {
 bool fits(const io::Plotfile& file, const MeshSettings& mesh, const BlockTree& tree) {
   if (!file.find_field(io::face_field_names[0])) return false;
   try {
-    const Geometry stored = read_stored_case(file.path(), {}).settings.mesh.geometry;
-    for (int axis = 0; axis < 3; ++axis)
-      if (mesh.geometry.is_periodic(axis) && !stored.is_periodic(axis)) return false;
-    return stored_tree(file, mesh, 1) == tree;
+    return !newly_periodic_axis(file.path(), mesh.geometry) && stored_tree(file, mesh, 1) == tree;
   } catch (const InputError&) {
     return false;  // it has no case, or another mesh
   }

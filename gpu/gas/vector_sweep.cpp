@@ -1,9 +1,8 @@
 // Streams a block plane by plane through a ring of primitives that fits the cache. Every face value and flux is
 // computed once: the y and z sweeps carry theirs to the next row or plane.
-#include <memory>
-
 #include "gpu/gas/row_fluxes.hpp"
 #include "gpu/gas/vector_kernels.hpp"
+#include "gpu/gas/vector_rows.hpp"
 #include "gpu/mesh/cell_packs.hpp"
 
 namespace bettong::gpu::simd {
@@ -13,13 +12,9 @@ namespace primitive = physics::primitive;
 namespace flux_slot = physics::flux_slot;
 using physics::hydro_reach;
 
-// Memory that a thread keeps from block to block, aligned to a cache line.
 double* scratch(std::size_t count) {
-  thread_local std::vector<double> memory;
-  if (memory.size() < count + 8) memory.resize(count + 8);
-  void* start = memory.data();
-  std::size_t space = memory.size() * sizeof(double);
-  return static_cast<double*>(std::align(64, count * sizeof(double), start, space));
+  thread_local Scratch memory;
+  return memory.reserve(count);
 }
 
 template <int N>
@@ -251,7 +246,6 @@ class BlockSweep {
       const auto initial = [&](int n) { return Pack::load(initial_row + n * N + i); };
       const auto input = [&](int n) { return Pack::load(input_row + n * N + i); };
       const auto divergence = [&](int slot) { return Pack::load(divergence_ + slot * padded + i); };
-      const auto store = [&](int n, const Pack& value) { value.store(output_row + n * N + i); };
       physics::Conserved<Pack> u = physics::advance_gas(initial, input, divergence, dt_over_dx_, is_second, gas_);
       if (gas_.is_isothermal()) {
         if (any(!physics::is_valid_isothermal(u))) flags_ |= block_flag::invalid;
@@ -261,13 +255,7 @@ class BlockSweep {
         if (any(!resolved)) flags_ |= block_flag::unresolved_heat;
         if (any(!physics::is_valid_ideal(u, resolved || !trusted))) flags_ |= block_flag::invalid;
       }
-      store(field::density, u.density);
-      for (int axis = 0; axis < 3; ++axis) store(field::momentum + axis, u.momentum[axis]);
-      store(field::energy, u.energy);
-      store(field::internal_energy, u.internal_energy);
-      for (int n = field::first_scalar; n < gas_.fields(); ++n)
-        store(n, physics::advance_field(initial(n), input(n), divergence(flux_slot::first_field + n), dt_over_dx_,
-                                        is_second));
+      store_advanced<N>(u, initial, input, divergence, dt_over_dx_, is_second, gas_, output_row + i);
     }
   }
 

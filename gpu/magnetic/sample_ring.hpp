@@ -1,9 +1,7 @@
 // A few planes of a block of magnetised gas as primitives, which fit the cache.
 #pragma once
 
-#include <memory>
-#include <vector>
-
+#include "gpu/gas/vector_rows.hpp"
 #include "gpu/mesh/cell_packs.hpp"
 #include "physics/gas/reconstruction.hpp"
 #include "physics/magnetic/heat.hpp"
@@ -23,20 +21,6 @@ struct Prefetch {
     for (int n = 0; n < fields * width; n += 8) __builtin_prefetch(next + n, 0, 2);
     next += fields * width;
   }
-};
-
-// Zeros at first, aligned to a cache line. A thread keeps it from block to block.
-class Scratch {
- public:
-  double* reserve(std::size_t count) {
-    if (memory_.size() < count + 8) memory_.resize(count + 8);
-    void* start = memory_.data();
-    std::size_t space = memory_.size() * sizeof(double);
-    return static_cast<double*>(std::align(64, count * sizeof(double), start, space));
-  }
-
- private:
-  std::vector<double> memory_;
 };
 
 // Rows are [variable][padded], and the 8 places between two variables hold the neighbours along x. Loading a row

@@ -162,15 +162,8 @@ class MagnetisedBlock {
         };
         return across(0) + across(1) + across(2);
       };
-      const auto store = [&](int n, const Pack& value) { value.store(output_row + n * N + i); };
       const physics::Conserved<Pack> u = physics::advance_gas(initial, input, divergence, dt_over_dx_, is_second, gas_);
-      store(field::density, u.density);
-      for (int axis = 0; axis < 3; ++axis) store(field::momentum + axis, u.momentum[axis]);
-      store(field::energy, u.energy);
-      store(field::internal_energy, u.internal_energy);
-      for (int n = field::first_scalar; n < gas_.fields(); ++n)
-        store(n, physics::advance_field(initial(n), input(n), divergence(flux_slot::first_field + n), dt_over_dx_,
-                                        is_second));
+      store_advanced<N>(u, initial, input, divergence, dt_over_dx_, is_second, gas_, output_row + i);
     }
   }
 
