@@ -15,6 +15,7 @@ endif()
 # Only bettong_kernels links Kokkos, so only its files pass through nvcc.
 bettong_library(bettong_simd SOURCES
   cooling/vector_cooling.cpp
+  gas/row_fluxes.cpp
   gas/vector_marks.cpp
   gas/vector_sweep.cpp
   gravity/vector_clouds.cpp
@@ -22,6 +23,7 @@ bettong_library(bettong_simd SOURCES
   gravity/vector_multigrid.cpp
   magnetic/vector_cells.cpp
   magnetic/vector_sweep.cpp
+  mesh/vector_transfer.cpp
   vector_survey.cpp
   PUBLIC bettong_physics)
 # Debian's xsimd target asks for a library that it does not need or ship.

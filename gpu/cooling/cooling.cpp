@@ -1,4 +1,6 @@
 // Cooling, floors and the ceiling. See core/engine.hpp.
+#include <algorithm>
+
 #include "gpu/cooling/vector_kernels.hpp"
 #include "gpu/mesh/mesh_loops.hpp"
 #include "gpu/operators.hpp"
@@ -10,12 +12,12 @@ void cool_gas(State& state, const physics::Thermal& thermal, double dt) {
   const LeafView view = mesh.leaf_view();
   const BlockField gas = state.grid->gas();
   const TallyView books = state.books.view();
-  if (mesh.is_vectorised() && !thermal.is_tabulated()) {
-    for_each_on_host("cool", mesh.leaves(), [&](int slot, int worker) {
-      std::int64_t* gained = books.replica(worker) + slot_of(Entry::cooling, column::energy) * repro::total_bins;
-      simd::cool_block(gas, slot, thermal, view.volume(slot), dt, gained);
+  if (mesh.is_vectorised()) {
+    const int blocks = view.size == 8 ? 16 : (view.size == 16 ? 2 : 1);
+    return for_each_on_host("cool", (view.leaves + blocks - 1) / blocks, [&](int item, int worker) {
+      simd::cool_blocks(view, gas, item * blocks, std::min((item + 1) * blocks, view.leaves), thermal, dt,
+                        books.replica(worker));
     });
-    return;
   }
   for_leaf_columns(
       "cool", mesh, KOKKOS_LAMBDA(const Lane& lane) {

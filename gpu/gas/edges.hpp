@@ -2,7 +2,7 @@
 // sign. Their zero is +0, and so is that of 0 - x and 0 + x.
 #pragma once
 
-#include "gpu/runtime/twin.hpp"
+#include "gpu/runtime/pack.hpp"
 #include "physics/gas/reconstruction.hpp"
 
 namespace bettong::gpu::simd {
@@ -15,12 +15,6 @@ BETTONG_INLINE physics::Edges<Pack> edges_from_rises(const Pack& lower_half, con
   const Mask monotonic = have_one_sign_bit(lower_half, across_lower, upper_half, across_upper);
   return {select(monotonic, 0 - smaller_in_size(lower, 2 * upper), 0),
           select(monotonic, 0 + smaller_in_size(upper, 2 * lower), 0)};
-}
-
-BETTONG_INLINE physics::Edges<Twin> edges_from_rises(const Twin& a, const Twin& b, const Twin& c, const Twin& d) {
-  const physics::Edges<Pack> first = edges_from_rises(a.first, b.first, c.first, d.first);
-  const physics::Edges<Pack> second = edges_from_rises(a.second, b.second, c.second, d.second);
-  return {{first.lower, second.lower}, {first.upper, second.upper}};
 }
 #else
 // Mirrored so that the gas rises: 6 minima and maxima instead of 16, which compete with products for the same units.

@@ -1,6 +1,5 @@
 #include "gpu/gas/hydro.hpp"
 
-#include <algorithm>
 #include <numeric>
 
 #include "gpu/gas/cell_sweep.hpp"
@@ -13,16 +12,18 @@
 namespace bettong::gpu {
 namespace {
 
-void mark_cells(const Mesh& mesh, const Sweep& sweep) {
+void mark_cells(const Mesh& mesh, const Sweep& sweep, const Slots& slots) {
   if (mesh.is_vectorised())
-    return for_each_on_host("mark cells", mesh.leaves(),
-                            [&](int slot, int /*worker*/) { simd::mark_block(sweep, slot); });
+    return for_each_on_host("mark cells", slots.count(),
+                            [&](int item, int /*worker*/) { simd::mark_block(sweep, slots.on_host[item]); });
+  const int* list = slots.on_device.data();
   for_lanes(
-      "mark cells", shape_for(mesh.loops()), mesh.leaves(), all_axes(mesh.block_size()),
+      "mark cells", shape_for(mesh.loops()), slots.count(), all_axes(mesh.block_size()),
       KOKKOS_LAMBDA(const Lane& lane) {
+        const int slot = list[lane.item];
         lane.for_each([&](const Int3& cell) {
-          sweep.marks(lane.item, cell)[0] = physics::mark_of_cell(
-              [&](const Int3& step) { return sweep.input.near(lane.item, cell + step); }, sweep.gas);
+          sweep.marks(slot, cell)[0] =
+              physics::mark_of_cell([&](const Int3& step) { return sweep.input.near(slot, cell + step); }, sweep.gas);
         });
       });
 }
@@ -128,28 +129,26 @@ Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const
       flux_offsets_(plan.offsets),
       boundaries_(plan.boundaries),
       fine_to_coarse_(plan.fine_to_coarse),
-      all_slots_(mesh.leaves()),
       flags_(2 * mesh.leaves()),
       mark_halos_(mesh, 1) {
   for (DeviceArray<double>& fluxes : recorded_fluxes_) fluxes.resize(plan.array_size);
+  std::vector<int> redone(gas.is_magnetic ? mesh.leaves() : 0);
+  std::iota(redone.begin(), redone.end(), 0);
   for (int axis = 0; axis < 3; ++axis) {
     corrections_[axis].assign(plan.corrections[axis]);
-    for (const RecordedFace& face : plan.corrections[axis]) corrected_slots_.push_back(face.slot);
+    for (const RecordedFace& face : plan.corrections[axis]) redone.push_back(face.slot);
   }
+  redone_slots_ = Slots(in_order(std::move(redone)));
   if (gas.is_magnetic) induction_.emplace(mesh);
-  std::sort(corrected_slots_.begin(), corrected_slots_.end());
-  corrected_slots_.erase(std::unique(corrected_slots_.begin(), corrected_slots_.end()), corrected_slots_.end());
-  std::iota(all_slots_.begin(), all_slots_.end(), 0);
-  all_slots_on_device_.assign(all_slots_);
-  corrected_slots_on_device_.assign(corrected_slots_);
 }
 
-void Hydro::sweep_blocks(const Sweep& sweep, const std::vector<int>& slots, const DeviceArray<int>& slots_on_device) {
+void Hydro::sweep_blocks(const Sweep& sweep, const Slots& slots) {
   int* flags = flags_of(sweep);
-  if (!mesh_.is_vectorised()) return sweep_on_device(mesh_, sweep, slots_on_device, face_fluxes_, flags);
+  if (!mesh_.is_vectorised()) return sweep_on_device(mesh_, sweep, slots.on_device, face_fluxes_, flags);
   const LeafView view = mesh_.leaf_view();
-  for_each_on_host("hydro stage", static_cast<int>(slots.size()), [&](int item, int /*worker*/) {
-    flags[slots[item]] |= simd::sweep_block(sweep, slots[item], view.dx(slots[item]));
+  for_each_on_host("hydro stage", slots.count(), [&](int item, int /*worker*/) {
+    const int slot = slots.on_host[item];
+    flags[slot] |= simd::sweep_block(sweep, slot, view.dx(slot));
   });
 }
 
@@ -163,16 +162,18 @@ void Hydro::correct_fluxes(const Sweep& sweep) {
 }
 
 void Hydro::run_stage(const Sweep& sweep) {
-  halos_.fill(sweep.input);
-  if (!sweep.stage.is_second) {
-    induction_ ? induction_->mark_cells(sweep) : mark_cells(mesh_, sweep);
-    mark_halos_.fill(sweep.marks);
-  }
   zero_bytes(flags_of(sweep), mesh_.leaves() * sizeof(int));
-  if (induction_)
-    induction_->sweep_blocks(sweep, {}, all_slots_on_device_, face_fluxes_);
-  else
-    sweep_blocks(sweep, all_slots_, all_slots_on_device_);
+  const auto sweep_slots = [&](const Slots& slots) {
+    induction_ ? induction_->sweep_blocks(sweep, {}, slots, face_fluxes_) : sweep_blocks(sweep, slots);
+  };
+  if (sweep.stage.is_second) {
+    halos_.fill_for(sweep.input, sweep_slots);
+  } else {
+    halos_.fill_for(sweep.input, [&](const Slots& slots) {
+      induction_ ? induction_->mark_cells(sweep, slots) : mark_cells(mesh_, sweep, slots);
+    });
+    mark_halos_.fill_for(sweep.marks, sweep_slots);
+  }
   correct_fluxes(sweep);
 }
 
@@ -194,9 +195,9 @@ bool Hydro::mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& b
     if (is_last) return false;
     mark_halos_.fill(troubled);
     if (induction_) {
-      induction_->sweep_blocks(sweep, troubled, all_slots_on_device_, face_fluxes_);
+      induction_->sweep_blocks(sweep, troubled, redone_slots_, face_fluxes_);
     } else {
-      sweep_blocks(sweep, corrected_slots_, corrected_slots_on_device_);  // takes the corrections back
+      sweep_blocks(sweep, redone_slots_);  // takes the corrections back
       redo_troubled_cells(mesh_, sweep, troubled, flags_of(sweep));
     }
     correct_fluxes(sweep);

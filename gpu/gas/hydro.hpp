@@ -45,7 +45,7 @@ class Hydro {
   std::array<bool, 2> failed_stages() const;  // on any rank
   bool mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& books);
   int* flags_of(const Sweep& sweep) const { return flags_.data() + (sweep.stage.is_second ? mesh_.leaves() : 0); }
-  void sweep_blocks(const Sweep& sweep, const std::vector<int>& slots, const DeviceArray<int>& slots_on_device);
+  void sweep_blocks(const Sweep& sweep, const Slots& slots);
   void correct_fluxes(const Sweep& sweep);
 
   const Mesh& mesh_;
@@ -57,8 +57,7 @@ class Hydro {
   DeviceArray<std::int64_t> flux_offsets_;
   DeviceArray<RecordedFace> boundaries_, corrections_[3];
   Transfer fine_to_coarse_;
-  std::vector<int> all_slots_, corrected_slots_;
-  DeviceArray<int> all_slots_on_device_, corrected_slots_on_device_;
+  Slots redone_slots_;      // those that a mended stage sweeps again: with corrections, or all with a field
   DeviceArray<int> flags_;  // block_flag bits by stage and slot
   bool first_stage_failed_ = false;
   enum class Flow { unwanted, wanted, kept } flow_ = Flow::unwanted;

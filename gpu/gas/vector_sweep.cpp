@@ -1,5 +1,8 @@
-// Streams a block plane by plane through a ring of primitives that fits the cache. Every face value and flux is
-// computed once: the y and z sweeps carry theirs to the next row or plane.
+// Streams a block through a ring of planes that fits the cache, a strip of a few rows at a time. Every face value and
+// flux is found once: y and z carry theirs to the next strip or plane. For x the strip is transposed, so that all axes
+// share one loop and no lane is wasted at the ends of short rows.
+#include <algorithm>
+
 #include "gpu/gas/row_fluxes.hpp"
 #include "gpu/gas/vector_kernels.hpp"
 #include "gpu/gas/vector_rows.hpp"
@@ -9,13 +12,7 @@ namespace bettong::gpu::simd {
 namespace {
 
 namespace primitive = physics::primitive;
-namespace flux_slot = physics::flux_slot;
-using physics::hydro_reach;
-
-double* scratch(std::size_t count) {
-  thread_local Scratch memory;
-  return memory.reserve(count);
-}
+constexpr int reach = physics::hydro_reach;
 
 template <int N>
 class BlockSweep {
@@ -23,252 +20,266 @@ class BlockSweep {
   BlockSweep(const Sweep& sweep, int slot, double dx)
       : sweep_(sweep),
         gas_(sweep.gas),
+        layout_(gas_),
         slot_(slot),
         dt_over_dx_(sweep.stage.dt / dx),
-        variables_(primitive::first_scalar + gas_.scalars),
-        fluxes_(physics::flux_count(gas_)),
-        row_length_(variables_ * padded),
-        carry_length_((2 * variables_ + fluxes_) * N),
-        rows_(scratch(rows * row_length_ + (N + 1) * carry_length_ + 6 * fluxes_ * padded + 6 * padded) + padded),
-        carries_(rows_ + rows * row_length_ + padded),
-        row_fluxes_(gas_, dt_over_dx_, carries_ + (N + 1) * carry_length_) {
-    double* next = carries_ + (N + 1) * carry_length_ + RowFluxes<N>::work_length;
-    for (double** work : {&faces_, &left_, &right_, &flux_, &divergence_, &marks_})
-      *work = std::exchange(next, next + fluxes_ * padded);
+        rows_(gas_, dt_over_dx_) {
+    thread_local std::vector<Pack> memory;
+    const int states = work_packs * layout_.state, fluxes = work_packs * layout_.flux;
+    const int ring = (planes * (N + reach) + reach) * row_packs * layout_.cell;
+    const int turned = (N + 2 * reach) * column_packs * layout_.cell;
+    memory.resize(std::max<std::size_t>(memory.size(), ring + turned + (N / strip + 4) * (states + fluxes)));
+    Pack* next = memory.data();
+    const auto take = [&](int count) { return std::exchange(next, next + count); };
+    ring_ = take(ring) + reach * row_packs * layout_.cell;
+    turned_ = take(turned);
+    lower_ = take(states);
+    divergence_ = take(fluxes);
+    for (Carry* carry : {&spare_, &along_y_}) *carry = {take(states), take(fluxes)};
+    for (Carry& carry : along_z_) carry = {take(states), take(fluxes)};
   }
 
-  // The sweeps between two rows take so long that the hardware loses the streams, so each sweep fetches one ahead.
   int run() {
-    const int ahead = N * sweep_.input.fields;  // one row
-    for (int y = 0; y < N; ++y) {
-      for (int z = -hydro_reach; z < 2; ++z) load_row(y, z);
-      start<2>(y, 0);
+    for (int y = 0; y < N; y += strip) {
+      for (int z = -reach; z < reach - 1; ++z) load_rows(y, strip, z);
+      rows_.reconstruct(line(2, y, -1), 2, strip_packs, lower_, along_z_[y / strip].upper_states, gas_at(y, 2));
+      load_rows(y, strip, reach - 1);
+      sweep_z(y, 0, gas_at(y + strip < N ? y + strip : 0, y + strip < N ? -reach : reach));
     }
     for (int z = 0; z < N; ++z) {
-      for (int n = 0; n < hydro_reach; ++n) {
-        load_row(-1 - n, z);
-        load_row(N + n, z);
-      }
-      start<1>(0, z);
-      for (int y = 0; y < N; ++y) {
-        load_row(y, z + hydro_reach);
-        sweep_along_row(y, z, sweep_.input.near(slot_, {0, y, z + hydro_reach}).first + ahead);
-        advance_to<1>(y + 1, z, sweep_.output(slot_, {0, y, z}).first + ahead);
-        if (sweep_.stage.is_second) prefetch(sweep_.input(slot_, {0, y, z}).first);
-        advance_to<2>(y, z + 1, sweep_.initial(slot_, {0, y, z}).first + ahead);
-        update_row(y, z);
+      load_rows(-reach, reach, z);
+      load_rows(N, reach, z);
+      for (int y = 0; y < N; y += strip) {
+        sweep_x(y, z, gas_at(y, z + reach));
+        sweep_y(y, z, sweep_.output(slot_, {0, y, z}).first);
+        load_rows(y, strip, z + reach);
+        sweep_z(y, z + 1, sweep_.initial(slot_, {0, y, z}).first);
+        update(y, z);
       }
     }
     return flags_;
   }
 
  private:
-  static constexpr int padded = RowFluxes<N>::padded;
-  static constexpr int ring_planes = 5;
-  static constexpr int rows = ring_planes * N + 2 * hydro_reach;
+  static constexpr int planes = 5;
+  static constexpr int strip = N == 8 ? 8 : width;  // rows
+  static constexpr int row_packs = N / width, column_packs = strip / width, strip_packs = strip * row_packs;
+  static constexpr int work_packs = (strip + 2) * row_packs;
+  static_assert(work_packs <= RowFluxes::longest_row && (N + 2) * column_packs <= work_packs);
 
-  // What a sweep across rows keeps of the last row.
   struct Carry {
-    double *face, *upper_state, *flux;
+    Pack *upper_states, *fluxes;
   };
 
-  static void prefetch(const double* row) {
-    for (int i = 0; i < field::first_scalar * N; i += 8) __builtin_prefetch(row + i, 0, 2);
-  }
+  const double* gas_at(int y, int z) const { return sweep_.input.near(slot_, {0, y, z}).first; }
 
-  double* row(int y, int z) const {
-    if (y < 0 || y >= N)
-      return rows_ + (ring_planes * N + (y < 0 ? y + hydro_reach : y - N + hydro_reach)) * row_length_;
-    return rows_ + ((z + ring_planes) % ring_planes * N + y) * row_length_;
-  }
+  // The rows beyond the block along y lie between the planes, and are held for one plane only.
+  Pack* row(int y, int z) const { return ring_ + ((z + planes) % planes * (N + reach) + y) * row_packs * layout_.cell; }
 
-  template <int Axis>
-  Line line(int y, int z) const {
-    const auto at = [&](int step) { return Axis == 1 ? row(y + step, z) : row(y, z + step); };
+  Line line(int axis, int y, int z) const {
+    const auto at = [&](int step) { return axis == 1 ? row(y + step, z) : row(y, z + step); };
     return {at(-2), at(-1), at(0), at(1), at(2)};
   }
 
-  template <int Axis>
-  Carry carry(int y) const {
-    double* first = carries_ + (Axis == 1 ? N : y) * carry_length_;
-    return {first, first + variables_ * N, first + 2 * variables_ * N};
+  template <class Load>
+  BETTONG_INLINE static void to_cell(Load load, const Pack& mark, const GasSettings& gas, const RowLayout& layout,
+                                     Pack* __restrict cell) {
+    const Pack density = load(field::density), per_density = 1 / density;
+    cell[primitive::density] = density;
+    for (int axis = 0; axis < 3; ++axis) cell[primitive::velocity + axis] = load(field::momentum + axis) * per_density;
+    if (!gas.has_one_sound_speed())
+      cell[primitive::pressure] = physics::pressure<Pack>(density, load(field::internal_energy), gas);
+    for (int n = 0; n < gas.scalars; ++n) cell[layout.first_scalar + n] = load(field::first_scalar + n) * per_density;
+    cell[layout.state] = mark;
   }
 
-  template <class Real, class Load, class Store>
-  BETTONG_INLINE void to_primitives(Load load, Store store) const {
-    const Real density = load(field::density);
-    const Real per_density = 1 / density;
-    store(primitive::density, density);
-    for (int axis = 0; axis < 3; ++axis) store(primitive::velocity + axis, load(field::momentum + axis) * per_density);
-    store(primitive::pressure, physics::pressure<Real>(density, load(field::internal_energy), gas_));
-    for (int n = 0; n < gas_.scalars; ++n)
-      store(primitive::first_scalar + n, load(field::first_scalar + n) * per_density);
+  // They lie all in the block or all beyond one face.
+  [[gnu::flatten, gnu::noinline]] void load_rows(int y, int count, int z) const {
+    const GasSettings gas = gas_;
+    const RowLayout layout = layout_;
+    const int row_length = N * sweep_.input.fields;
+    const double *from = gas_at(y, z), *marks = sweep_.marks.near(slot_, {0, y, z}).first;
+    Pack* to = row(y, z);
+    for (int j = 0; j < count; ++j, from += row_length, marks += N)
+      for (int x = 0; x < N; x += width, to += layout.cell)
+        to_cell([&](int n) BETTONG_INLINE_LAMBDA { return Pack::load(from + n * N + x); }, Pack::load(marks + x), gas,
+                layout, to);
   }
 
-  void load_row(int y, int z) const {
-    double* __restrict to = row(y, z);
-    const double* __restrict from = sweep_.input.near(slot_, {0, y, z}).first;
-    for (int i = 0; i < N; i += width)
-      to_primitives<Pack>([&](int n) { return Pack::load(from + n * N + i); },
-                          [&](int n, const Pack& value) { value.store(to + n * padded + i); });
-    if (y < 0 || y >= N || z < 0 || z >= N) return;
-    for (int side = 0; side < 2; ++side) {
-      const int first = side == 0 ? -hydro_reach : N;
-      const Region& region = sweep_.input.beyond[faces * slot_ + side];
-      const ConstCellValues cells = region.at(sweep_.input.data, {first, y, z});
-      for (int n = 0; n < sweep_.input.fields; ++n) __builtin_prefetch(&cells[n] + 2 * region.stride.y);
-      for (int i = 0; i < hydro_reach; ++i)
-        to_primitives<double>([&](int n) { return (&cells[n])[i]; },
-                              [&](int n, double value) { to[n * padded + first + i] = value; });
-    }
-  }
-
-  BETTONG_INLINE MarkRow marks_of(const Int3& first) const {
-    const double* values = sweep_.marks.near(slot_, first).first;
-    Pack largest(0);
-    for (int i = 0; i < N; i += width) largest = maximum(largest, Pack::load(values + i));
-    return {values, any(physics::is_near_shock(largest))};
-  }
-
-  // From the cell before the row to the one after it.
-  BETTONG_INLINE MarkRow marks_with_ends(int y, int z) const {
-    const MarkRow own = marks_of({0, y, z});
-    marks_[0] = sweep_.marks.near(slot_, {-1, y, z})[0];
-    marks_[N + 1] = sweep_.marks.near(slot_, {N, y, z})[0];
-    const bool has_shock = own.has_shock || physics::is_near_shock(marks_[0]) || physics::is_near_shock(marks_[N + 1]);
-    if (has_shock) std::copy_n(own.values, N, marks_ + 1);
-    return {marks_, has_shock};
-  }
-
-  // Where the fluxes through a face of the block are wanted, the place for those of one row or cell.
-  double* recorded(int face, const Int3& cell) const {
-    const std::int64_t offset = sweep_.flux_offsets[faces * slot_ + face];
-    if (offset == not_recorded) return nullptr;
-    return face_region(offset, N, fluxes_).at(sweep_.recorded_fluxes, on_face(cell, axis_of(face))).first;
-  }
-
-  // Place i of the work rows stands for cell i - 1, and for the face below it in faces_ and above it in flux_.
-  [[gnu::flatten, gnu::noinline]] void sweep_along_row(int y, int z, const double* wanted) const {
-    const double* q = row(y, z) - 1;
-    double* __restrict face = faces_, * __restrict left = left_, * __restrict right = right_, * __restrict flux = flux_;
-    if (gas_.reconstruction == Reconstruction::ppm)
-      for (int n = 0; n < variables_; ++n)
-        for (int i = n * padded; i < n * padded + N + 3; i += width)
-          RowFluxes<N>::upper_face(Pack(0), {nullptr, q - 2, q - 1, q, q + 1}, i).store(face + i);
-    const MarkRow marks = marks_with_ends(y, z);
-    const Line cells{q - 2, q - 1, q, q + 1, q + 2};
-    row_fluxes_.template reconstruct<0, N + 2>(
-        cells, marks, left, right + 1, wanted,
-        [&](int n, int i, const auto& average) BETTONG_INLINE_LAMBDA {
-          const double* lower = face + n * padded + i;
-          return physics::ppm_edges(load_like(average, lower), average, load_like(average, lower + 1));
-        },
-        [&](int n, int i, const auto& lower, const auto& upper) BETTONG_INLINE_LAMBDA {
-          lower.store(right + n * padded + i);
-          upper.store(left + n * padded + i);
-        });
-    row_fluxes_.template solve<0, N + 1>(cells, left, right + 1, marks, {marks.values + 1, marks.has_shock},
-                                         [&](int slot, int i, const auto& value)
-                                             BETTONG_INLINE_LAMBDA { value.store(flux + slot * padded + i); });
-    sweep_.note_flow(slot_, 0, {0, y, z}, flux + flux_slot::mass * padded, N + 1);
-    for (int side = 0; side < 2; ++side)
-      if (double* to = recorded(side, {0, y, z}))
-        for (int slot = 0; slot < fluxes_; ++slot) to[slot * N] = flux[slot * padded + side * N];
-  }
-
-  // Reconstructs a row, which leaves the two states of the face below it in left_ and right_.
-  template <int Axis>
-  BETTONG_INLINE void reconstruct_across(const Line& q, const MarkRow& marks, const Carry& last,
-                                         const double* wanted) const {
-    double* __restrict face = last.face, * __restrict upper_state = last.upper_state;
-    double* __restrict left = left_, * __restrict right = right_;
-    row_fluxes_.template reconstruct<Axis, N>(
-        q, marks, left, right, wanted,
-        [&](int n, int i, const auto& average) BETTONG_INLINE_LAMBDA {
-          const auto lower = load_like(average, face + n * N + i);
-          const auto upper = RowFluxes<N>::upper_face(average, q, n * padded + i);
-          upper.store(face + n * N + i);
-          return physics::ppm_edges(lower, average, upper);
-        },
-        [&](int n, int i, const auto& lower, const auto& upper) BETTONG_INLINE_LAMBDA {
-          load_like(upper, upper_state + n * N + i).store(left + n * padded + i);
-          lower.store(right + n * padded + i);
-          upper.store(upper_state + n * N + i);
-        });
-  }
-
-  // Finds the fluxes through the face below a row, and adds the difference from the last ones to the divergence.
-  template <int Axis>
-  [[gnu::flatten, gnu::noinline]] void advance_to(int y, int z, const double* wanted) const {
-    const Carry last = carry<Axis>(y);
-    const MarkRow below = marks_of(Int3{0, y, z} - along(Axis, 1)), above = marks_of({0, y, z});
-    reconstruct_across<Axis>(line<Axis>(y, z), above, last, wanted);
-    double* __restrict last_flux = last.flux, * __restrict divergence = divergence_;
-    const double* __restrict along_x = flux_;
-    row_fluxes_.template solve<Axis, N>(
-        line<Axis>(y, z), left_, right_, below, above, [&](int slot, int i, const auto& value) BETTONG_INLINE_LAMBDA {
-          const int at = slot * padded + i;
-          const auto so_far = Axis == 1 ? load_like(value, along_x + at + 1) - load_like(value, along_x + at)
-                                        : load_like(value, divergence + at);
-          (so_far + (value - load_like(value, last_flux + slot * N + i))).store(divergence + at);
-          value.store(last_flux + slot * N + i);
-        });
-    sweep_.note_flow(slot_, Axis, {0, y, z}, last_flux + flux_slot::mass * N, N);
-    const int place = Axis == 1 ? y : z;
-    if (place == 0 || place == N)
-      if (double* to = recorded(2 * Axis + (place == 0 ? 0 : 1), {0, y, z})) std::copy_n(last_flux, fluxes_ * N, to);
-  }
-
-  // Fills the carry up to the fluxes through the block's lower face.
-  template <int Axis>
-  [[gnu::flatten, gnu::noinline]] void start(int y, int z) const {
-    const Line outside = Axis == 1 ? line<Axis>(-1, z) : line<Axis>(y, -1);
-    const Carry first = carry<Axis>(y);
-    if (gas_.reconstruction == Reconstruction::ppm)
-      for (int n = 0; n < variables_; ++n)
-        for (int i = 0; i < N; i += width)
-          RowFluxes<N>::upper_face(Pack(0), {nullptr, outside.below2, outside.below, outside.centre, outside.above},
-                                   n * padded + i)
-              .store(first.face + n * N + i);
-    reconstruct_across<Axis>(outside, marks_of(Int3{0, y, z} - along(Axis, 1)), first,
-                             outside.centre);  // nothing is wanted from memory
-    if (Axis == 2) load_row(y, 2);
-    advance_to<Axis>(y, z, outside.centre);
-  }
-
-  [[gnu::flatten, gnu::noinline]] void update_row(int y, int z) {
-    const double* __restrict initial_row = sweep_.initial(slot_, {0, y, z}).first;
-    const double* __restrict input_row = sweep_.input(slot_, {0, y, z}).first;
-    double* __restrict output_row = sweep_.output(slot_, {0, y, z}).first;
-    const double* __restrict marks = sweep_.marks(slot_, {0, y, z}).first;
-    const bool is_second = sweep_.stage.is_second;
-    for (int i = 0; i < N; i += width) {
-      const auto initial = [&](int n) { return Pack::load(initial_row + n * N + i); };
-      const auto input = [&](int n) { return Pack::load(input_row + n * N + i); };
-      const auto divergence = [&](int slot) { return Pack::load(divergence_ + slot * padded + i); };
-      physics::Conserved<Pack> u = physics::advance_gas(initial, input, divergence, dt_over_dx_, is_second, gas_);
-      if (gas_.is_isothermal()) {
-        if (any(!physics::is_valid_isothermal(u))) flags_ |= block_flag::invalid;
-      } else {
-        const Mask trusted = physics::trusts_total_energy(Pack::load(marks + i));
-        const Mask resolved = physics::synchronise_energies(u, gas_, trusted);
-        if (any(!resolved)) flags_ |= block_flag::unresolved_heat;
-        if (any(!physics::is_valid_ideal(u, resolved || !trusted))) flags_ |= block_flag::invalid;
+  // Gives the strip and its ends as [x][pack of rows].
+  [[gnu::flatten, gnu::noinline]] void turn_strip(int y, int z) const {
+    const GasSettings gas = gas_;
+    const RowLayout layout = layout_;
+    const int row_length = row_packs * layout.cell, column_length = column_packs * layout.cell;
+    for (int j = 0; j < column_packs; ++j) {
+      const Pack* from = row(y + j * width, z);
+      Pack* const first = turned_ + reach * column_length + j * layout.cell;
+      Pack* to = first;
+      for (int x = 0; x < N; x += width, from += layout.cell, to += width * column_length)
+        for (int n = 0; n < layout.cell; ++n) {
+          Pack square[width];
+          for (int i = 0; i < width; ++i) square[i] = from[i * row_length + n];
+          Pack::transpose(square);
+          for (int i = 0; i < width; ++i) to[i * column_length + n] = square[i];
+        }
+      for (int side = 0; side < 2; ++side) {
+        const Region cells = sweep_.input.beyond[faces * slot_ + side],
+                     marks = sweep_.marks.beyond[faces * slot_ + side];
+        const auto column = [](const double* top, std::int64_t stride) BETTONG_INLINE_LAMBDA {
+          return Pack::of_lanes([&](int lane) BETTONG_INLINE_LAMBDA { return top[lane * stride]; });
+        };
+        const Int3 begin{side == 0 ? -reach : N, y + j * width, z};
+        const double *values = cells.at(sweep_.input.data, begin).first,
+                     *mark = marks.at(sweep_.marks.data, begin).first;
+        for (int i = 0; i < reach; ++i)
+          to_cell([&](int n)
+                      BETTONG_INLINE_LAMBDA { return column(values + n * cells.field_stride + i, cells.stride.y); },
+                  column(mark + i, marks.stride.y), gas, layout, first + (begin.x + i) * column_length);
+        for (int lane = 0; lane < width; ++lane)
+          for (int n = 0; n < sweep_.input.fields; ++n)
+            __builtin_prefetch(values + (strip + lane) * cells.stride.y + n * cells.field_stride, 0, 2);
       }
-      store_advanced<N>(u, initial, input, divergence, dt_over_dx_, is_second, gas_, output_row + i);
     }
+  }
+
+  // Starts the divergence.
+  [[gnu::flatten, gnu::noinline]] void sweep_x(int y, int z, const double* wanted) const {
+    turn_strip(y, z);
+    const RowLayout layout = layout_;
+    const auto column = [&](int x) { return turned_ + (x + reach) * column_packs * layout.cell; };
+    const int flux_column = column_packs * layout.flux, flux_row = row_packs * layout.flux;
+    Pack* const fluxes = spare_.fluxes;
+    rows_.reconstruct({column(-3), column(-2), column(-1), column(0), column(1)}, 0, (N + 2) * column_packs, lower_,
+                      spare_.upper_states, wanted);
+    rows_.solve({column(-1), spare_.upper_states}, {column(0), lower_ + column_packs * layout.state}, 0,
+                (N + 1) * column_packs, fluxes);
+    for (int j = 0; j < column_packs; ++j) {
+      const Pack* from = fluxes + j * layout.flux;
+      record(0, {0, y + j * width, z}, from, 1);
+      record(1, {0, y + j * width, z}, from + N * flux_column, 1);
+      if (sweep_.moved.data != nullptr) note_flow_along_x(from, y + j * width, z);
+      Pack* to = divergence_ + j * width * flux_row;
+      for (int x = 0; x < N; x += width, from += width * flux_column, to += layout.flux)
+        for (int n = 0; n < layout.flux; ++n) {
+          Pack square[width];
+          for (int i = 0; i < width; ++i) square[i] = from[(i + 1) * flux_column + n] - from[i * flux_column + n];
+          Pack::transpose(square);
+          for (int i = 0; i < width; ++i) to[i * flux_row + n] = square[i];
+        }
+    }
+  }
+
+  // Leaves the fluxes from the face below the strip to the face above it.
+  [[gnu::flatten, gnu::noinline]] void sweep_y(int y, int z, const double* wanted) const {
+    const int states = row_packs * layout_.state, fluxes = row_packs * layout_.flux;
+    const auto [upper, flux] = along_y_;
+    const int known = y == 0 ? 0 : 1;  // faces; the states start at row y - 1
+    if (known > 0) {
+      std::copy_n(upper + (strip + 1) * states, states, upper + states);
+      std::copy_n(flux + strip * fluxes, fluxes, flux);
+    }
+    rows_.reconstruct(line(1, y - 1 + 2 * known, z), 1, (strip + 2 - 2 * known) * row_packs,
+                      lower_ + 2 * known * states, upper + 2 * known * states, wanted);
+    rows_.solve({row(y - 1 + known, z), upper + known * states}, {row(y + known, z), lower_ + (known + 1) * states}, 1,
+                (strip + 1 - known) * row_packs, flux + known * fluxes);
+    note_flow(1, {0, y + known, z}, flux + known * fluxes, (strip + 1 - known) * row_packs);
+    if (y == 0) record(2, {0, 0, z}, flux, row_packs);
+    if (y + strip == N) record(3, {0, 0, z}, flux + strip * fluxes, row_packs);
+  }
+
+  // Finds the fluxes through the faces below a strip. Those of the last plane move to spare_.
+  [[gnu::flatten, gnu::noinline]] void sweep_z(int y, int z, const double* wanted) {
+    Carry& last = along_z_[y / strip];
+    rows_.reconstruct(line(2, y, z), 2, strip_packs, lower_, spare_.upper_states, wanted);
+    rows_.solve({row(y, z - 1), last.upper_states}, {row(y, z), lower_}, 2, strip_packs, spare_.fluxes);
+    std::swap(last, spare_);
+    note_flow(2, {0, y, z}, last.fluxes, strip_packs);
+    if (z % N == 0)
+      for (int j = 0; j < strip; ++j)
+        record(z == 0 ? 4 : 5, {0, y + j, z}, last.fluxes + j * row_packs * layout_.flux, row_packs);
+  }
+
+  // Where the fluxes through a face of the block are wanted, stores those of some packs along it.
+  void record(int face, const Int3& cell, const Pack* fluxes, int packs) const {
+    const std::int64_t offset = sweep_.flux_offsets[faces * slot_ + face];
+    if (offset == not_recorded) return;
+    const int slots = physics::flux_count(gas_);
+    double* to = face_region(offset, N, slots).at(sweep_.recorded_fluxes, on_face(cell, axis_of(face))).first;
+    for (int slot = 0; slot < slots; ++slot)
+      for (int i = 0, n = layout_.place_of(slot); i < packs; ++i)
+        (n != RowLayout::absent ? fluxes[i * layout_.flux + n] : Pack(0)).store(to + slot * N + i * width);
+  }
+
+  // The rows of faces across y and z follow each other in memory.
+  void note_flow(int axis, const Int3& first, const Pack* fluxes, int packs) const {
+    if (sweep_.moved.data == nullptr) return;
+    double mass[work_packs * width];
+    for (int i = 0; i < packs; ++i) fluxes[i * layout_.flux].store(mass + i * width);
+    sweep_.note_flow(slot_, axis, first, mass, packs * width);
+  }
+
+  void note_flow_along_x(const Pack* fluxes, int y, int z) const {
+    const int apart = column_packs * layout_.flux;
+    double mass[width * (N + 1)];
+    for (int x = 0; x < N; x += width) {
+      Pack square[width];
+      for (int i = 0; i < width; ++i) square[i] = fluxes[(x + i) * apart];
+      Pack::transpose(square);
+      for (int i = 0; i < width; ++i) square[i].store(mass + i * (N + 1) + x);
+    }
+    for (int i = 0; i < width; ++i) mass[i * (N + 1) + N] = fluxes[N * apart].lane(i);
+    sweep_.note_flow(slot_, 0, {0, y, z}, mass, width * (N + 1));
+  }
+
+  [[gnu::flatten, gnu::noinline]] void update(int y, int z) {
+    const GasSettings gas = gas_;
+    const RowLayout layout = layout_;
+    const double dt_over_dx = dt_over_dx_;
+    const bool is_second = sweep_.stage.is_second;
+    const double* __restrict initial_rows = sweep_.initial(slot_, {0, y, z}).first;
+    const double* __restrict input_rows = sweep_.input(slot_, {0, y, z}).first;
+    double* __restrict output_rows = sweep_.output(slot_, {0, y, z}).first;
+    const Pack *along_x = divergence_, *along_y = along_y_.fluxes, *below = spare_.fluxes,
+               *above = along_z_[y / strip].fluxes, *marks = row(y, z) + layout.state;
+    const int row_length = N * gas.fields(), next_row = row_packs * layout.flux;
+    const auto run_with = [&](auto is_isothermal) BETTONG_INLINE_LAMBDA {
+      Mask invalid = Pack(0) < 0, unresolved = invalid;
+      for (int j = 0, at = 0; j < strip; ++j)
+        for (int i = j * row_length; i < j * row_length + N; i += width, at += layout.flux, marks += layout.cell) {
+          const auto initial = [&](int n) BETTONG_INLINE_LAMBDA { return Pack::load(initial_rows + n * N + i); };
+          const auto input = [&](int n) BETTONG_INLINE_LAMBDA { return Pack::load(input_rows + n * N + i); };
+          const auto divergence = [&](int slot) BETTONG_INLINE_LAMBDA {
+            const int n = layout.place_of(slot);
+            if (is_isothermal && n == RowLayout::absent) return Pack(0);
+            return (along_x[at + n] + (along_y[at + n + next_row] - along_y[at + n])) + (above[at + n] - below[at + n]);
+          };
+          physics::Conserved<Pack> u = physics::advance_gas(initial, input, divergence, dt_over_dx, is_second, gas);
+          if (is_isothermal) {
+            invalid = invalid || !physics::is_valid_isothermal(u);
+          } else {
+            const Mask trusted = physics::trusts_total_energy(*marks);
+            const Mask resolved = physics::synchronise_energies(u, gas, trusted);
+            unresolved = unresolved || !resolved;
+            invalid = invalid || !physics::is_valid_ideal(u, resolved || !trusted);
+          }
+          store_advanced<N>(u, initial, input, divergence, dt_over_dx, is_second, gas, output_rows + i);
+        }
+      flags_ |= (any(invalid) ? block_flag::invalid : 0) | (any(unresolved) ? block_flag::unresolved_heat : 0);
+    };
+    if (layout.place_of(physics::flux_slot::velocity) == RowLayout::absent)
+      run_with(std::true_type());
+    else
+      run_with(std::false_type());
   }
 
   const Sweep& sweep_;
   const GasSettings gas_;
+  const RowLayout layout_;
   const int slot_;
   const double dt_over_dx_;
-  const int variables_, fluxes_, row_length_, carry_length_;
-  double* const rows_;
-  double* const carries_;
-  const RowFluxes<N> row_fluxes_;
-  double *faces_ = nullptr, *left_ = nullptr, *right_ = nullptr, *flux_ = nullptr, *divergence_ = nullptr,
-         *marks_ = nullptr;
+  const RowFluxes rows_;
+  Pack *ring_ = nullptr, *turned_ = nullptr, *lower_ = nullptr, *divergence_ = nullptr;
+  Carry spare_{}, along_y_{}, along_z_[N / strip] = {};
   int flags_ = 0;
 };
 

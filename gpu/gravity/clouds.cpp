@@ -20,24 +20,31 @@ class BlockClouds {
  public:
   BlockClouds(const State& state, int slot)
       : mesh_(state.mesh().leaf_view()), windows_(state.clouds.view()), slot_(slot), side_(mesh_.size + 2) {
-    constexpr int cells_worth_one_particle = 64;
+    constexpr int cells_worth_one_particle = 128;
     const Box around = Box{{}, all_axes(mesh_.size)}.shifted(mesh_.blocks[slot].first_cell).grown(1);
     if (state.particles.count_in(slot) * cells_worth_one_particle < around.count()) return;
     thread_local std::vector<std::int64_t> table;
     table.assign(around.count(), no_copy);
-    for (const Patch& patch : state.clouds.patches_of(slot)) {
-      if (patch.finer > 0) continue;
-      const int coarser = -patch.finer;
-      const Box cells = coarser > 0 ? intersection(patch.cells.refined(), around) : patch.cells;
-      for_each_cell(cells, [&](const Int3& cell) {
-        table[around.offset(cell)] = 2 * (patch.first + patch.cells.offset(coarsen(cell, coarser))) + coarser;
+    patches_ = state.clouds.patches_of(slot);
+    for (std::size_t n = 0; n < patches_.size(); ++n) {
+      const Patch& patch = patches_[n];
+      const Box cells = patch.finer == 0
+                            ? patch.cells
+                            : intersection(patch.finer > 0 ? patch.cells.coarsened() : patch.cells.refined(), around);
+      const std::int64_t kind = patch.finer > 0 ? first_finer + n : -patch.finer;
+      for_each_cell({cells.begin, {cells.begin.x + 1, cells.end.y, cells.end.z}}, [&](const Int3& first) {
+        const Int3 in_leaf = patch.finer > 0 ? 2 * first : coarsen(first, -patch.finer);
+        const std::int64_t before = patch.first + patch.cells.offset(in_leaf) - in_leaf.x;
+        std::int64_t* entry = &table[around.offset(first)];
+        for (int x = first.x; x < cells.end.x; ++x)
+          *entry++ = kinds * (before + (patch.finer > 0 ? 2 * x : x >> -patch.finer)) + kind;
       });
     }
     table_ = table.data();
   }
 
-  // Calls visit(copy, leaf share, weight) for the cells of the i-th particle, in the order of a stencil. Calls nothing
-  // and returns false beside a wall or a finer leaf.
+  // Calls visit(copy, leaf share, stencil share, weight) for the cells of the i-th particle, in the order of a stencil.
+  // Calls nothing and returns false beside a wall.
   template <class Visit>
   bool for_each_cell_of(int i, Visit visit) const {
     if (table_ == nullptr || batch.corner[i] < 0) return false;
@@ -47,9 +54,20 @@ class BlockClouds {
       joined |= entries[octant] = corner[dot(Int3{1, side_, side_ * side_}, octant_offset(octant))];
     });
     if (joined == no_copy) return false;
-    for_each_corner([&](int octant) {
-      visit(entries[octant] >> 1, (entries[octant] & 1) != 0 ? 0.125 : 1, batch.weight[octant][i]);
-    });
+    if ((joined & (kinds - 1)) == 0) {
+      for_each_corner([&](int octant) { visit(entries[octant] >> kind_bits, 1, 1, batch.weight[octant][i]); });
+      return true;
+    }
+    for (int octant = 0; octant < 8; ++octant) {
+      const std::int64_t copy = entries[octant] >> kind_bits, kind = entries[octant] & (kinds - 1);
+      if (kind < first_finer) {
+        visit(copy, kind == 0 ? 1 : 0.125, 1, batch.weight[octant][i]);
+        continue;
+      }
+      const Int3 size = patches_[kind - first_finer].cells.extent(), stride{1, size.x, size.x * size.y};
+      for_each_corner(
+          [&](int child) { visit(copy + dot(stride, octant_offset(child)), 1, 0.125, batch.weight[octant][i]); });
+    }
     return true;
   }
 
@@ -70,13 +88,18 @@ class BlockClouds {
   simd::CloudBatch batch;
 
  private:
-  static constexpr std::int64_t no_copy = -1;
+  // An entry is a copy, with its kind in the low bits: 0 on the block's level, 1 in a coarser leaf, and from
+  // first_finer on the patch of eight finer cells.
+  static constexpr int kind_bits = 7;
+  static constexpr std::int64_t kinds = 1 << kind_bits, first_finer = 2, no_copy = -1;
+  static_assert(first_finer + zones <= kinds);
 
   LeafView mesh_;
   WindowView windows_;
   int slot_;
   int side_;
-  const std::int64_t* table_ = nullptr;  // twice the copy, plus one in a coarser leaf
+  std::vector<Patch> patches_;
+  const std::int64_t* table_ = nullptr;
 };
 
 [[gnu::flatten]] void deposit_block(const State& state, int slot, const physics::MassDeposit interaction,
@@ -89,7 +112,7 @@ class BlockClouds {
       const std::int64_t n = clouds.batch.first + i;
       if (!interaction.is_active(particles.load(n))) continue;
       const double density = physics::cloud_density(particles.load(n).mass, dx);
-      const auto add = [&](std::int64_t copy, double leaf_share, double weight) {
+      const auto add = [&](std::int64_t copy, double leaf_share, double /*stencil_share*/, double weight) {
         add_term(sums, copy, leaf_share * (density * weight), worker);
       };
       if (clouds.for_each_cell_of(i, add)) continue;
@@ -107,8 +130,8 @@ class BlockClouds {
   clouds.for_each_batch(particles, [&] {
     for (int i = 0; i < clouds.batch.count; ++i) {
       Real3 g;
-      const auto add = [&](std::int64_t copy, double /*leaf_share*/, double weight) {
-        g += weight * ConstCellValues{accelerations + 3 * copy}.vector(0);
+      const auto add = [&](std::int64_t copy, double /*leaf_share*/, double stencil_share, double weight) {
+        g += (weight * stencil_share) * ConstCellValues{accelerations + 3 * copy}.vector(0);
       };
       const std::int64_t n = clouds.batch.first + i;
       if (interaction.is_active(particles.load(n)) && !clouds.for_each_cell_of(i, add))

@@ -74,13 +74,13 @@ void Multigrid::fill_ghosts_of_smoother(const Level& level) const {
 
 void Multigrid::smooth(const Level& level) const {
   for (int half_sweep = 0; half_sweep < 2 * physics::smoothing_sweeps; ++half_sweep) {
-    if (half_sweep > 0) fill_ghosts_of_smoother(level);
     if (mesh_.is_vectorised())
-      multigrid::relax(launch_on(mesh_, level), half_sweep % 2);
+      multigrid::relax(launch_on(mesh_, level), level.edges, walls_, half_sweep % 2);
     else
       multigrid::relax_without_ghosts(launch_on(mesh_, level), level.edges, walls_, half_sweep % 2);
+    mesh_.run(level.neighbours, level.view.potential, level.potential.data());
   }
-  fill_ghosts(level);
+  if (!mesh_.is_vectorised()) multigrid::fill_edge_ghosts(launch_on(mesh_, level), level.edges, walls_);
 }
 
 void Multigrid::synchronise() const {

@@ -1,6 +1,7 @@
 // The kernels of the multigrid solver, each over the blocks of one level.
 #pragma once
 
+#include "gpu/gravity/edge_ghosts.hpp"
 #include "gpu/gravity/multigrid.hpp"
 #include "gpu/gravity/vector_kernels.hpp"
 #include "gpu/mesh/halo_plan.hpp"
@@ -14,10 +15,12 @@ struct Launch {
   std::size_t blocks;
   LevelView level;
 
+  bool suits_vectors() const { return shape == Shape::host && level.potential.size >= simd::smallest_level_block(); }
+
   // Runs work(slot) over the blocks and returns true, if the explicit SIMD kernels apply.
   template <class Work>
   bool vectorised(const char* label, Work work) const {
-    if (shape != Shape::host || level.potential.size < 8) return false;
+    if (!suits_vectors()) return false;
     for_each_on_host(label, static_cast<int>(blocks), [&](int slot, int /*worker*/) { work(slot); });
     return true;
   }
@@ -63,18 +66,35 @@ BETTONG_INLINE void for_each_in_rows(const LevelView& level, const Lane& lane, V
     }
 }
 
-// inward(0) is the cell at the edge, inward(1) the next.
-template <class Inward>
-BETTONG_INLINE double ghost_at(const EdgeFace& edge, const LevelView& level, physics::Walls walls, double given,
-                               Inward inward) {
-  if (!edge.is_wall) return physics::ghost_at_coarser_level(given, inward);
-  const bool mirrors = level.walls.mirrors(axis_of(edge.face), outward_of(edge.face));
-  return physics::ghost_at_wall(mirrors ? physics::Walls::mirrored : walls, given, inward);
+inline void fill_edge_ghosts(const Launch& launch, const DeviceArray<EdgeFace>& list, physics::Walls walls) {
+  const LevelView level = launch.level;
+  const EdgeFace* edges = list.data();
+  const int size = level.potential.size;
+  if (launch.suits_vectors())
+    return for_each_on_host("edge ghosts", static_cast<int>(list.size()),
+                            [&](int item, int /*worker*/) { simd::fill_edge_ghosts(level, edges[item], walls); });
+  for_lanes(
+      "edge ghosts", launch.shape, list.size(), Int3{size, size, 1}, KOKKOS_LAMBDA(const Lane& lane) {
+        const EdgeFace edge = edges[lane.item];
+        const EdgeCells at(edge, level);
+        double* potential = level.potential.data;
+        lane.for_each([&](const Int3& place) {
+          const auto inward = [&](int n) { return potential[at.cells.offset(place) - n * at.outward]; };
+          potential[at.ghosts.offset(place)] =
+              ghost_at(edge, level, walls, level.given[at.given.offset(place)], inward);
+        });
+      });
 }
 
-inline void relax(const Launch& launch, int colour) {
+// On a CPU. It renews the ghosts at edges too.
+inline void relax(const Launch& launch, const DeviceArray<EdgeFace>& edges, physics::Walls kind, int colour) {
   const LevelView level = launch.level;
-  if (launch.vectorised("relax", [&](int slot) { simd::relax_block(level, slot, colour); })) return;
+  const auto of_block = [&](int slot) {
+    simd::relax_block(level, slot, colour);
+    for (const int edge : level.blocks[slot].edges)
+      if (edge != no_edge) simd::fill_edge_ghosts(level, edges.data()[edge], kind);
+  };
+  if (launch.vectorised("relax", of_block)) return;
   launch(
       "relax", KOKKOS_LAMBDA(const Lane& lane) {
         const Int3 first = level.blocks[lane.item].first_cell;
@@ -96,6 +116,7 @@ inline void relax(const Launch& launch, int colour) {
             }
           }
       });
+  fill_edge_ghosts(launch, edges, kind);
 }
 
 // The same on a device, where a launch costs more than a ghost. Each thread finds those at edges that it needs.
@@ -139,6 +160,10 @@ inline void residual_to_work(const Launch& launch) {
 
 inline void add_laplacian_where_covered(const Launch& launch) {
   const LevelView level = launch.level;
+  const auto of_block = [&](int slot) {
+    if (level.blocks[slot].leaf_slot == no_slot) simd::add_laplacian_of_block(level, slot);
+  };
+  if (launch.vectorised("coarse source", of_block)) return;
   launch(
       "coarse source", KOKKOS_LAMBDA(const Lane& lane) {
         if (level.blocks[lane.item].leaf_slot != no_slot) return;
@@ -167,32 +192,6 @@ inline void raise_to_leaf_norms(const Launch& launch, double* norms) {
         });
         raise_to(norms, residual);
         raise_to(norms + 1, size);
-      });
-}
-
-// A region by places on a face, starting at one cell.
-BETTONG_INLINE Region across_face(const Region& region, const Int3& first, int axis) {
-  return {region.offset(first), on_face(region.stride, axis), 0};
-}
-
-inline void fill_edge_ghosts(const Launch& launch, const DeviceArray<EdgeFace>& list, physics::Walls walls) {
-  const LevelView level = launch.level;
-  const EdgeFace* edges = list.data();
-  const int size = level.potential.size;
-  for_lanes(
-      "edge ghosts", launch.shape, list.size(), Int3{size, size, 1}, KOKKOS_LAMBDA(const Lane& lane) {
-        const EdgeFace edge = edges[lane.item];
-        const int axis = axis_of(edge.face);
-        const Int3 first = cell_at_face({}, edge.face, size), first_ghost = first + step_of(edge.face);
-        const Region block = block_region(edge.slot, size, 1);
-        const Region cells = across_face(block, first, axis), given = across_face(edge.given, first_ghost, axis);
-        const Region ghosts = across_face(level.potential.beyond[faces * edge.slot + edge.face], first_ghost, axis);
-        const int outward = dot(block.stride, step_of(edge.face));
-        double* potential = level.potential.data;
-        lane.for_each([&](const Int3& place) {
-          const auto inward = [&](int n) { return potential[cells.offset(place) - n * outward]; };
-          potential[ghosts.offset(place)] = ghost_at(edge, level, walls, level.given[given.offset(place)], inward);
-        });
       });
 }
 

@@ -4,12 +4,14 @@
 #include "core/settings.hpp"
 #include "gpu/gravity/multigrid_plan.hpp"
 #include "gpu/mesh/face_field.hpp"
+#include "physics/gravity/poisson.hpp"
 
 namespace bettong::gpu::simd {
 
 // Adds what the gas gains to the bins of a ledger entry, and takes the work from `excess` if that has data.
-void kick_block(const BlockField& gas, const BlockField& acceleration, const BlockField& excess, int slot,
-                const GasSettings& settings, double volume, double dt, std::int64_t* entry);
+// Copies of the arguments cannot alias the gas.
+void kick_block(BlockField gas, BlockField acceleration, BlockField excess, int slot, GasSettings settings,
+                double volume, double dt, std::int64_t* entry);
 
 struct WorkFields {
   BlockField gas, excess, marks;
@@ -20,7 +22,10 @@ struct WorkFields {
 // physics::settle_cell, with the bins of all the books.
 void settle_block(const WorkFields& fields, int slot, double dx, const GasSettings& gas, std::int64_t* books);
 
-// As their namesakes in gpu/gravity/multigrid_kernels.hpp, for blocks of at least 8 cells a side.
+// As their namesakes in gpu/gravity/multigrid_kernels.hpp, for blocks of at least this size.
+int smallest_level_block();
+void fill_edge_ghosts(const LevelView& level, const EdgeFace& edge, physics::Walls walls);
+void add_laplacian_of_block(const LevelView& level, int slot);
 void relax_block(const LevelView& level, int slot, int colour);
 void residual_block(const LevelView& level, int slot);
 std::pair<double, double> norms_of_block(const LevelView& level, int slot);

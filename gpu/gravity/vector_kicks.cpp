@@ -6,13 +6,13 @@
 
 namespace bettong::gpu::simd {
 
-void kick_block(const BlockField& gas, const BlockField& acceleration, const BlockField& excess, int slot,
-                const GasSettings& settings, double volume, double dt, std::int64_t* entry) {
+void kick_block(BlockField gas, BlockField acceleration, BlockField excess, int slot, GasSettings settings,
+                double volume, double dt, std::int64_t* entry) {
   PackTally<column::conserved> tally(entry);
-  for_each_pack(gas, slot, [&](const Cells& u, const Int3& index) {
+  for_each_pack(gas, slot, [&](const Cells& u, const Int3& index) BETTONG_INLINE_LAMBDA {
     const physics::Kick<Pack> kick(u[field::density], u.vector(field::momentum),
                                    cells_at(acceleration, slot, index).vector(0), dt, settings);
-    const auto gain = [&](int n, const Pack& amount) {
+    const auto gain = [&](int n, const Pack& amount) BETTONG_INLINE_LAMBDA {
       u.store(n, u[n] + amount);
       tally.add(n, volume * amount);
     };

@@ -1,9 +1,7 @@
 // The multigrid solver's stencils over whole blocks.
-#include "core/repro/portable_math.hpp"
+#include "gpu/gravity/edge_ghosts.hpp"
 #include "gpu/gravity/vector_kernels.hpp"
 #include "gpu/mesh/cell_packs.hpp"
-#include "gpu/mesh/halo_plan.hpp"
-#include "physics/gravity/poisson.hpp"
 
 namespace bettong::gpu::simd {
 namespace {
@@ -15,73 +13,188 @@ struct Stencil {
   BETTONG_INLINE Pack laplacian() const { return physics::laplacian(centre, neighbours()); }
 };
 
-// Unrolled, a row pays once for its addresses, walls and colour.
-template <int Size, class Visit>
-BETTONG_INLINE void for_each_stencil_of_size(const BlockField& potential, int slot, Visit visit) {
-  constexpr int plane = Size * Size;
-  const double* data = potential.data;
-  Region beyond[faces];
-  std::copy_n(potential.beyond + faces * slot, faces, beyond);
-  std::int64_t first = block_region(slot, Size, 1).origin;
-  for (int z = 0; z < Size; ++z)
-    for (int y = 0; y < Size; ++y, first += Size) {
-      const double* row = data + first;
-      const double* yl = y > 0 ? row - Size : data + beyond[2].offset({0, -1, z});
-      const double* yu = y < Size - 1 ? row + Size : data + beyond[3].offset({0, Size, z});
-      const double* zl = z > 0 ? row - plane : data + beyond[4].offset({0, y, -1});
-      const double* zu = z < Size - 1 ? row + plane : data + beyond[5].offset({0, y, Size});
-      Pack before(data[beyond[0].offset({-1, y, z})]), here = Pack::load(row);
-#pragma GCC unroll 8
-      for (int x = 0; x < Size; x += width) {
-        const Pack after = x + width < Size ? Pack::load(row + x + width) : Pack(data[beyond[1].offset({Size, y, z})]);
-        visit(Int3{x, y, z}, first + x,
-              Stencil{here, Pack::window<width - 1>(before, here), Pack::window<1>(here, after), Pack::load(yl + x),
-                      Pack::load(yu + x), Pack::load(zl + x), Pack::load(zu + x)});
-        before = here;
-        here = after;
-      }
-    }
+// Levels below the root have smaller blocks than the mesh.
+template <class Work>
+BETTONG_INLINE void with_level_size(int size, Work work) {
+  if constexpr (width <= 4)
+    if (size == 4) return work(std::integral_constant<int, 4>{});
+  with_block_size(size, work);
 }
 
-// Calls visit(cell, offset in the array, stencil) for each pack. It may overwrite the pack that it is given.
+// A plane of a block's potential, and what lies around it. Moves up plane by plane.
+template <int Size>
+struct Plane {
+  BETTONG_INLINE Plane(const BlockField& potential, int slot)
+      : first(block_region(slot, Size, 1).origin), own(potential.data + first) {
+    const Region* beyond = potential.beyond + faces * slot;
+    for (int face = 0; face < 4; ++face) {
+      sides[face] = potential.data + beyond[face].offset(along(axis_of(face), outward_of(face) < 0 ? -1 : Size));
+      strides[face] = beyond[face].stride;
+    }
+    below = potential.data + beyond[4].offset({0, 0, -1});
+    top = potential.data + beyond[5].offset({0, 0, Size});
+    above = own + area;
+  }
+
+  BETTONG_INLINE double end_of(int y, int side) const { return sides[side][y * strides[side].y]; }
+  BETTONG_INLINE const double* row(int y) const { return y < 0 ? sides[2] : (y < Size ? own + y * Size : sides[3]); }
+
+  BETTONG_INLINE void move_to(int z) {
+    for (int face = 0; face < 4; ++face) sides[face] += strides[face].z;
+    first += area;
+    below = std::exchange(own, own + area);
+    above = z < Size - 1 ? own + area : top;
+  }
+
+  static constexpr int area = Size * Size;
+  std::int64_t first;  // in the level's arrays
+  double* own;
+  const double *below, *above, *top, *sides[4];
+  Int3 strides[4];
+};
+
+// Calls visit(cell, offset in the array, stencil) for each pack.
 template <class Visit>
 BETTONG_INLINE void for_each_stencil(const BlockField& potential, int slot, Visit visit) {
-  with_block_size(potential.size, [&](auto size) BETTONG_INLINE_LAMBDA {
-    for_each_stencil_of_size<decltype(size)::value>(potential, slot, visit);
+  with_level_size(potential.size, [&](auto size) BETTONG_INLINE_LAMBDA {
+    constexpr int n = decltype(size)::value;
+    Plane<n> plane(potential, slot);
+    for (int z = 0; z < n; plane.move_to(++z))
+      for (int y = 0; y < n; ++y) {
+        const double *row = plane.own + y * n, *yl = plane.row(y - 1), *yu = plane.row(y + 1);
+        Pack before(plane.end_of(y, 0)), here = Pack::load(row);
+#pragma GCC unroll 8
+        for (int x = 0; x < n; x += width) {
+          const Pack after = x + width < n ? Pack::load(row + x + width) : Pack(plane.end_of(y, 1));
+          visit(Int3{x, y, z}, plane.first + y * n + x,
+                Stencil{here, Pack::window<width - 1>(before, here), Pack::window<1>(here, after), Pack::load(yl + x),
+                        Pack::load(yu + x), Pack::load(plane.below + y * n + x), Pack::load(plane.above + y * n + x)});
+          before = std::exchange(here, after);
+        }
+      }
   });
+}
+
+// Of two rows, the even cells of one and the odd cells of the other have a colour, and so fill a pack between them.
+// Cells of the other colour are stored again unchanged, which a neighbouring block's thread may safely read.
+// `Even` is the row of each pair whose even cells change. factor(x, y of that row, y of the other) is of a pack.
+template <int Size, int Even, class Factor>
+BETTONG_INLINE void relax_plane(const Plane<Size>& plane, const double* source, Factor factor) {
+  Pack lower[Size / width];  // the row below a pair as it was, so that no pair waits for the last
+  for (int x = 0; x < Size; x += width) lower[x / width] = Pack::load(plane.row(-1) + x);
+  for (int y = 0; y < Size; y += 2) {
+    const int even = (y + Even) * Size, odd = (y + 1 - Even) * Size;
+    const auto changing = [&](const double* values, int x) BETTONG_INLINE_LAMBDA {
+      return Pack::alternate(Pack::load(values + even + x), Pack::load(values + odd + x));
+    };
+    const auto resting = [&](int x) BETTONG_INLINE_LAMBDA {
+      return Pack::alternate(Pack::load(plane.own + odd + x), Pack::load(plane.own + even + x));
+    };
+    const double* upper = plane.row(y + 2);
+    Pack before(plane.end_of(y + Even, 0)), here = resting(0);
+#pragma GCC unroll 8
+    for (int x = 0; x < Size; x += width) {
+      const Pack after = x + width < Size ? resting(x + width) : Pack(plane.end_of(y + 1 - Even, 1));
+      const Pack below = std::exchange(lower[x / width], Pack::load(plane.own + (y + 1) * Size + x));
+      const Pack above = Pack::load(upper + x);
+      const Pack neighbours =
+          physics::neighbour_sum(Pack::window<width - 1>(before, here), Pack::window<1>(here, after), here,
+                                 Even == 0 ? Pack::alternate(below, above) : Pack::alternate(above, below),
+                                 changing(plane.below, x), changing(plane.above, x));
+      const Pack relaxed =
+          physics::relaxed(changing(plane.own, x), neighbours, changing(source, x), factor(x, y + Even, y + 1 - Even));
+      Pack::alternate(relaxed, here).store(plane.own + even + x);
+      Pack::alternate(here, relaxed).store(plane.own + odd + x);
+      before = std::exchange(here, after);
+    }
+  }
+}
+
+template <int Size, class Factor>
+BETTONG_INLINE void relax_planes(const LevelView& level, int slot, int colour, Factor factor) {
+  Plane<Size> plane(level.potential, slot);
+  const double* source = level.source.data;
+  for (int z = 0; z < Size; plane.move_to(++z)) {
+    const auto in_plane = [&](int x, int even, int odd) BETTONG_INLINE_LAMBDA { return factor(x, even, odd, z); };
+    if ((z & 1) == colour)
+      relax_plane<Size, 0>(plane, source + plane.first, in_plane);
+    else
+      relax_plane<Size, 1>(plane, source + plane.first, in_plane);
+  }
+}
+
+template <int Size>
+[[gnu::flatten]] void relax_block_of_size(const LevelView& level, int slot, int colour) {
+  const Int3 first = level.blocks[slot].first_cell, rest = level.cells - first - all_axes(Size);
+  Int3 lower, upper;  // the weights of the walls that the block touches
+  for (int axis = 0; axis < 3; ++axis) {
+    lower[axis] = first[axis] == 0 ? level.walls.lower[axis] : 0;
+    upper[axis] = rest[axis] == 0 ? level.walls.upper[axis] : 0;
+  }
+  if (lower == Int3{} && upper == Int3{})
+    return relax_planes<Size>(level, slot, colour,
+                              [](int, int, int, int) { return Pack(physics::relaxation_factor(0)); });
+  double table[7];
+  for (int walls = -3; walls <= 3; ++walls) table[3 + walls] = physics::relaxation_factor(walls);
+  const auto walls_at = [&](int axis, int index) BETTONG_INLINE_LAMBDA {
+    return index == 0 ? lower[axis] : (index == Size - 1 ? upper[axis] : 0);
+  };
+  relax_planes<Size>(level, slot, colour, [&](int x, int even, int odd, int z) BETTONG_INLINE_LAMBDA {
+    const double *of_even = table + 3 + walls_at(2, z) + walls_at(1, even),
+                 *of_odd = table + 3 + walls_at(2, z) + walls_at(1, odd);
+    Pack factor = Pack::alternate(of_even[0], of_odd[0]);
+    if (x == 0) factor = select(Pack::lane_numbers() < 0.5, of_even[lower.x], factor);
+    return x + width < Size ? factor : select(Pack::lane_numbers() > width - 1.5, of_odd[upper.x], factor);
+  });
+}
+
+// Ghosts and given values lie place after place.
+template <int Size, bool AcrossX>
+BETTONG_INLINE void fill_ghosts_of(const LevelView& level, const EdgeFace edge, physics::Walls walls) {
+  const multigrid::EdgeCells at(edge, level);
+  const double *cells = level.potential.data + at.cells.origin, *given = level.given + at.given.origin;
+  double* ghosts = level.potential.data + at.ghosts.origin;
+  const LevelView own = level;  // a local copy cannot alias the ghosts
+  for (int b = 0; b < Size; ++b, cells += at.cells.stride.y, given += Size, ghosts += Size)
+    for (int a = 0; a < Size; a += width) {
+      const auto inward = [&](int n) BETTONG_INLINE_LAMBDA {
+        const double* line = cells - n * at.outward;
+        return AcrossX ? Pack::of_lanes([&](int lane) BETTONG_INLINE_LAMBDA { return line[(a + lane) * Size]; })
+                       : Pack::load(line + a);
+      };
+      multigrid::ghost_at(edge, own, walls, Pack::load(given + a), inward).store(ghosts + a);
+    }
 }
 
 }  // namespace
 
-// Cells of the other colour are stored again unchanged, which a neighbouring block's thread may safely read.
+int smallest_level_block() { return std::max(width, 4); }
+
 void relax_block(const LevelView& level, int slot, int colour) {
-  const Int3 first = level.blocks[slot].first_cell;
-  const Pack lane = Pack::lane_numbers();
-  const Mask even = magnitude(lane - 2 * repro::nearest_whole(0.5 * lane)) < 0.5;
-  const Mask of_colour[2] = {even, !even};
-  double table[7];
-  for (int walls = -3; walls <= 3; ++walls) table[3 + walls] = physics::relaxation_factor(walls);
-  const double* factors = table + 3;
-  const Int3 lower = level.walls.lower, upper = level.walls.upper;
-  const Int3 last = level.cells - all_axes(1) - first;
-  double* potential = level.potential.data;
-  const double* source = level.source.data;
-  for_each_stencil(level.potential, slot,
-                   [&](const Int3& cell, std::int64_t at, const Stencil& s) BETTONG_INLINE_LAMBDA {
-                     const int walls = (cell.y == -first.y ? lower.y : (cell.y == last.y ? upper.y : 0)) +
-                                       (cell.z == -first.z ? lower.z : (cell.z == last.z ? upper.z : 0));
-                     Pack factor(factors[walls]);
-                     if (cell.x == -first.x) factor = select(lane < 0.5, Pack(factors[walls + lower.x]), factor);
-                     if (cell.x + width > last.x)
-                       factor = select(lane > width - 1.5, Pack(factors[walls + upper.x]), factor);
-                     const Pack relaxed = physics::relaxed(s.centre, s.neighbours(), Pack::load(source + at), factor);
-                     select(of_colour[physics::colour_of(cell) ^ colour], relaxed, s.centre).store(potential + at);
-                   });
+  with_level_size(level.potential.size,
+                  [&](auto size) { relax_block_of_size<decltype(size)::value>(level, slot, colour); });
+}
+
+[[gnu::flatten]] void fill_edge_ghosts(const LevelView& level, const EdgeFace& edge, physics::Walls walls) {
+  with_level_size(level.potential.size, [&](auto size) {
+    constexpr int n = decltype(size)::value;
+    axis_of(edge.face) == 0 ? fill_ghosts_of<n, true>(level, edge, walls)
+                            : fill_ghosts_of<n, false>(level, edge, walls);
+  });
+}
+
+void add_laplacian_of_block(const LevelView& level, int slot) {
+  double* source = level.source.data;
+  for_each_stencil(level.potential, slot, [&](const Int3&, std::int64_t at, const Stencil& s) BETTONG_INLINE_LAMBDA {
+    (Pack::load(source + at) + s.laplacian()).store(source + at);
+  });
 }
 
 void residual_block(const LevelView& level, int slot) {
+  const double* source = level.source.data;
+  double* work = level.work.data;
   for_each_stencil(level.potential, slot, [&](const Int3&, std::int64_t at, const Stencil& s) BETTONG_INLINE_LAMBDA {
-    (4 * (Pack::load(level.source.data + at) - s.laplacian())).store(level.work.data + at);
+    (4 * (Pack::load(source + at) - s.laplacian())).store(work + at);
   });
 }
 
@@ -96,8 +209,9 @@ std::pair<double, double> norms_of_block(const LevelView& level, int slot) {
 
 void add_acceleration_of_block(const LevelView& level, int slot, double dx, const BlockField& acceleration) {
   const int leaf = level.blocks[slot].leaf_slot;
+  const BlockField own = acceleration;  // a local copy cannot alias the values
   for_each_stencil(level.potential, slot, [&](const Int3& cell, std::int64_t, const Stencil& s) BETTONG_INLINE_LAMBDA {
-    const CellValues to = acceleration(leaf, cell);
+    const CellValues to = own(leaf, cell);
     const auto add = [&](int axis, const Pack& below, const Pack& above) {
       (Pack::load(&to[axis]) + physics::acceleration_between(below, above, dx)).store(&to[axis]);
     };

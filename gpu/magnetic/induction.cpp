@@ -70,11 +70,10 @@ void find_edges(const LeafView& view, const MagneticSweep& whole, const int* slo
 // A lane's cells are (along the axis, place on the ring, axis).
 Int3 rim_extent(int size) { return {size, 4 * size, 3}; }
 
-void apply_domain_faces(const Mesh& mesh, const MagneticSweep& whole) {
+void apply_domain_faces(const Mesh& mesh, const Sweep& sweep, const EdgeField& edges) {
   const LeafView view = mesh.leaf_view();
-  const BlockField input = whole.gas.input;
-  const GasSettings gas = whole.gas.gas;
-  const EdgeField edges = whole.edges;
+  const BlockField input = sweep.input;
+  const GasSettings gas = sweep.gas;
   for_lanes(
       "edges at the domain's faces", shape_for(mesh.loops()), mesh.leaves(), rim_extent(view.size),
       KOKKOS_LAMBDA(const Lane& lane) {
@@ -122,13 +121,15 @@ void join_rims(const Mesh& mesh, const EdgeField& edges, const char* quadrants) 
       });
 }
 
-void mark_on_device(const Mesh& mesh, const Sweep& sweep) {
+void mark_on_device(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& slots) {
+  const int* list = slots.data();
   for_lanes(
-      "mark magnetised cells", Shape::device, mesh.leaves(), all_axes(mesh.block_size()),
+      "mark magnetised cells", Shape::device, slots.size(), all_axes(mesh.block_size()),
       KOKKOS_LAMBDA(const Lane& lane) {
+        const int slot = list[lane.item];
         const Int3 cell = lane.cells.begin;
-        sweep.marks(lane.item, cell)[0] = physics::magnetised_mark_of_cell(
-            [&](const Int3& step) { return sweep.input.near(lane.item, cell + step); }, sweep.gas);
+        sweep.marks(slot, cell)[0] = physics::magnetised_mark_of_cell(
+            [&](const Int3& step) { return sweep.input.near(slot, cell + step); }, sweep.gas);
       });
 }
 
@@ -157,24 +158,25 @@ void finish_on_device(const Mesh& mesh, const Sweep& sweep, const EdgeField& edg
 
 }  // namespace
 
-void Induction::mark_cells(const Sweep& sweep) const {
-  if (!mesh_.is_vectorised()) return mark_on_device(mesh_, sweep);
-  for_each_on_host("mark magnetised cells", mesh_.leaves(),
-                   [&](int slot, int /*worker*/) { simd::mark_magnetised_block(sweep, slot); });
+void Induction::mark_cells(const Sweep& sweep, const Slots& slots) const {
+  if (!mesh_.is_vectorised()) return mark_on_device(mesh_, sweep, slots.on_device);
+  for_each_on_host("mark magnetised cells", slots.count(),
+                   [&](int item, int /*worker*/) { simd::mark_magnetised_block(sweep, slots.on_host[item]); });
 }
 
-void Induction::sweep_blocks(const Sweep& sweep, const BlockField& troubled, const DeviceArray<int>& all_slots,
+void Induction::sweep_blocks(const Sweep& sweep, const BlockField& troubled, const Slots& chosen,
                              DeviceArray<double>& face_fluxes) {
   const LeafView view = mesh_.leaf_view();
   values_.resize(EdgeField::region(view.leaves, 0, view.size).origin);
   rims_.resize(EdgeField::rim_region(view.leaves, 0, 0, view.size).origin);
   const MagneticSweep whole{sweep, edges(), troubled};
   if (mesh_.is_vectorised())
-    for_each_on_host("magnetised stage", view.leaves,
-                     [&](int slot, int /*worker*/) { simd::sweep_magnetised_block(whole, slot, view.dx(slot)); });
+    for_each_on_host("magnetised stage", chosen.count(), [&](int item, int /*worker*/) {
+      simd::sweep_magnetised_block(whole, chosen.on_host[item], view.dx(chosen.on_host[item]));
+    });
   else
-    sweep_in_batches(mesh_, sweep, all_slots, physics::flux_count(sweep.gas) + physics::electric_slots, face_fluxes,
-                     nullptr, [&](const int* slots, std::size_t blocks, const StoredFluxes& stored) {
+    sweep_in_batches(mesh_, sweep, chosen.on_device, physics::flux_count(sweep.gas) + physics::electric_slots,
+                     face_fluxes, nullptr, [&](const int* slots, std::size_t blocks, const StoredFluxes& stored) {
                        find_fluxes<0>(view, whole, slots, blocks, stored);
                        find_fluxes<1>(view, whole, slots, blocks, stored);
                        find_fluxes<2>(view, whole, slots, blocks, stored);
@@ -182,16 +184,16 @@ void Induction::sweep_blocks(const Sweep& sweep, const BlockField& troubled, con
                        find_edges<1>(view, whole, slots, blocks, stored);
                        find_edges<2>(view, whole, slots, blocks, stored);
                      });
-  if (!view.geometry.is_periodic(0) || !view.geometry.is_periodic(1) || !view.geometry.is_periodic(2))
-    apply_domain_faces(mesh_, whole);
-  mesh_.run(corners_, {rims_.data()}, rims_.data());
-  join_rims(mesh_, edges(), quadrants_.data());
-  mesh_.run(fine_to_coarse_, {values_.data()}, values_.data());
 }
 
 void Induction::finish_cells(const Sweep& sweep, int* flags) const {
-  if (!mesh_.is_vectorised()) return finish_on_device(mesh_, sweep, edges(), flags);
   const LeafView view = mesh_.leaf_view();
+  if (!view.geometry.is_periodic(0) || !view.geometry.is_periodic(1) || !view.geometry.is_periodic(2))
+    apply_domain_faces(mesh_, sweep, edges());
+  mesh_.run(corners_, {rims_.data()}, rims_.data());
+  join_rims(mesh_, edges(), quadrants_.data());
+  mesh_.run(fine_to_coarse_, {values_.data()}, values_.data());
+  if (!mesh_.is_vectorised()) return finish_on_device(mesh_, sweep, edges(), flags);
   for_each_on_host("induce", view.leaves, [&](int slot, int /*worker*/) {
     flags[slot] |= simd::induce_block(sweep, edges(), slot, view.dx(slot));
   });

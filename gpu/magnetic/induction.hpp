@@ -11,13 +11,14 @@ class Induction {
  public:
   explicit Induction(const Mesh& mesh) : Induction(mesh, EdgePlan(mesh.partition())) {}
 
-  void mark_cells(const Sweep& sweep) const;
+  void mark_cells(const Sweep& sweep, const Slots& slots) const;
 
-  // Advances the gas of all blocks by their own fluxes, and finds the electric field on all edges.
-  void sweep_blocks(const Sweep& sweep, const BlockField& troubled, const DeviceArray<int>& all_slots,
+  // Advances the gas of some blocks by their own fluxes, and finds the electric field on the edges inside them.
+  void sweep_blocks(const Sweep& sweep, const BlockField& troubled, const Slots& slots,
                     DeviceArray<double>& face_fluxes);
 
-  // After the fluxes' correction: advances the field, finishes the energies and raises block_flag bits.
+  // After all blocks and the fluxes' correction: joins the edges between blocks, advances the field, finishes the
+  // energies and raises block_flag bits.
   void finish_cells(const Sweep& sweep, int* flags) const;
 
   // Until the next stage.

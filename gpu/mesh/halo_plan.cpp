@@ -26,7 +26,10 @@ Box octant_box(const Node& child, int size) {
 }  // namespace
 
 HaloPlan::HaloPlan(const Partition& partition, int fields)
-    : beyond(faces * partition.leaf_count()), direct(partition.rank(), fields), prolonged(partition.rank(), fields) {
+    : beyond(faces * partition.leaf_count()),
+      direct(partition.rank(), fields),
+      prolonged(partition.rank(), fields),
+      waits(partition.leaf_count()) {
   const BlockTree& tree = partition.tree();
   const int size = tree.block_size();
   const auto block = [&](int node) { return block_region(partition.slot(node), size, fields); };
@@ -48,6 +51,7 @@ HaloPlan::HaloPlan(const Partition& partition, int fields)
 
       const auto add = [&](TransferPlan& plan, int from, const Box& part, const Source& source) {
         plan.add(partition.owner(from), partition.owner(leaf), part.extent(), source, halo.from(part.begin));
+        if (partition.is_mine(leaf) && (finer < 0 || !partition.is_mine(from))) waits[partition.slot(leaf)] = true;
       };
       if (across.empty())
         add(direct, leaf, slab,

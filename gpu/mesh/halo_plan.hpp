@@ -20,8 +20,9 @@ struct HaloPlan {
 
   std::int64_t array_size = 0;
   std::vector<Region> beyond;
-  TransferPlan direct;     // from the same level, finer levels and the domain's faces
-  TransferPlan prolonged;  // from the coarser level, whose slopes read the direct halos
+  TransferPlan direct;      // from the same level, finer levels and the domain's faces
+  TransferPlan prolonged;   // from the coarser level, whose slopes read the direct halos
+  std::vector<bool> waits;  // by slot: whether a halo comes from another rank, or is prolonged
 };
 
 constexpr std::int64_t not_recorded = -1;

@@ -79,6 +79,17 @@ class Mesh {
   mutable DeviceArray<int> roots_, slots_;
 };
 
+// Some of a rank's leaves.
+struct Slots {
+  Slots() = default;
+  explicit Slots(std::vector<int> list) : on_host(std::move(list)), on_device(on_host) {}
+
+  int count() const { return static_cast<int>(on_host.size()); }
+
+  std::vector<int> on_host;
+  DeviceArray<int> on_device;
+};
+
 // The layout of BlockFields with a given number of fields, and the filling of their halos.
 class Halos {
  public:
@@ -91,10 +102,11 @@ class Halos {
   }
   void fill(const DeviceArray<double>& array) const { fill(view(array)); }
   void fill(const BlockField& field) const {
-    mesh_.run(direct_, field, field.data);
-    mesh_.run(prolonged_, field, field.data);
-    if (planted_) flip_bit(field.data + *std::exchange(planted_, {}), planted_bit);
+    fill_for(field, [](const Slots&) {});
   }
+
+  // Fills the halos, and calls work for all leaves: for some while the messages travel, and then for the rest.
+  void fill_for(const BlockField& field, const std::function<void(const Slots&)>& work) const;
 
   // The next fill spoils the first field across a cell's face: in the halo, or in the message that brings it.
   void plant_fault(int slot, const Int3& cell, int face, bool in_message) const {
@@ -105,14 +117,7 @@ class Halos {
   }
 
  private:
-  Halos(const Mesh& mesh, int fields, bool has_faces, const HaloPlan& plan)
-      : mesh_(mesh),
-        fields_(fields),
-        has_faces_(has_faces),
-        array_size_(plan.array_size),
-        beyond_(plan.beyond),
-        direct_(plan.direct),
-        prolonged_(plan.prolonged) {}
+  Halos(const Mesh& mesh, int fields, bool has_faces, const HaloPlan& plan);
 
   const Mesh& mesh_;
   int fields_;
@@ -120,6 +125,7 @@ class Halos {
   std::size_t array_size_;
   DeviceArray<Region> beyond_;
   Transfer direct_, prolonged_;
+  Slots early_, late_;
   mutable std::optional<std::int64_t> planted_;
 };
 

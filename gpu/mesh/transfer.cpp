@@ -1,5 +1,6 @@
 #include "gpu/mesh/transfer.hpp"
 
+#include "gpu/mesh/vector_transfer.hpp"
 #include "gpu/runtime/loops.hpp"
 #include "physics/gravity/poisson.hpp"
 #include "physics/magnetic/domain_faces.hpp"
@@ -158,16 +159,21 @@ BETTONG_INLINE void move(const Parcel& parcel, const BlockField& from, double* t
   return from_coarser<Operation::align_potential, 2>(parcel, from, to, fields, lane);
 }
 
+// The faces of magnetised gas have formulas of their own.
+BETTONG_INLINE int fields_to_move(const Parcel& parcel, const BlockField& from, int fields) {
+  return from.has_faces && parcel.source.operation != Operation::copy ? from.first_face() : fields;
+}
+
 template <Family Which>
 void move_parcels(const DeviceArray<Parcel>& list, const Int3& extent, const BlockField& from, double* target,
                   double* buffer, int fields, Loops loops) {
   const Parcel* parcels = list.data();
   for_lanes(
       "move parcels", shape_for(loops), list.size(), extent, KOKKOS_LAMBDA(const Lane& lane) {
+        if (lane.worker.shape == Shape::host && parcels[lane.item].suits_vectors) return;
         const Parcel parcel = parcels[lane.item];
         if (family_of(parcel.source.operation) == Which)
-          move<Which>(parcel, from, parcel.to_buffer ? buffer : target,
-                      from.has_faces && parcel.source.operation != Operation::copy ? from.first_face() : fields, lane);
+          move<Which>(parcel, from, parcel.to_buffer ? buffer : target, fields_to_move(parcel, from, fields), lane);
       });
 }
 
@@ -223,7 +229,9 @@ Transfer::Side Transfer::lay_out(const std::map<int, std::vector<Parcel>>& by_ra
         used += box.count() * fields_;
       }
       extents = hull(extents, box);
-      side.families |= family_of(parcel.source.operation);
+      parcel.suits_vectors = simd::can_move(parcel);
+      side.families[0] |= family_of(parcel.source.operation);
+      if (!parcel.suits_vectors) side.families[1] |= family_of(parcel.source.operation);
       parcels.push_back(parcel);
     }
     if (used > first) side.messages.push_back({rank, first, used - first});
@@ -241,21 +249,33 @@ void Transfer::plant_fault(std::int64_t place) const {
     });
 }
 
-void Transfer::run(const BlockField& source, double* target, Loops loops, const MpiRanks& ranks) const {
-  const auto send = [&](auto family) {
-    if ((outgoing_.families & family.value) != 0)
-      move_parcels<decltype(family)::value>(outgoing_.parcels, outgoing_.largest_extent, source, target,
-                                            outgoing_.buffer.data(), fields_, loops);
+void Transfer::move_all(const Side& side, const BlockField& source, double* target, Loops loops) const {
+  const bool in_vectors = shape_for(loops) == Shape::host;
+  if (in_vectors)
+    for_each_on_host("move parcels", static_cast<int>(side.parcels.size()), [&](int item, int /*worker*/) {
+      const Parcel& parcel = side.parcels.data()[item];
+      if (parcel.suits_vectors)
+        simd::move_parcel(parcel, source, parcel.to_buffer ? side.buffer.data() : target,
+                          fields_to_move(parcel, source, fields_));
+    });
+  const auto move_family = [&](auto family) {
+    if ((side.families[in_vectors ? 1 : 0] & family.value) != 0)
+      move_parcels<decltype(family)::value>(side.parcels, side.largest_extent, source, target, side.buffer.data(),
+                                            fields_, loops);
   };
-  send(std::integral_constant<Family, from_regions>());
-  send(std::integral_constant<Family, from_coarser_values>());
-  send(std::integral_constant<Family, from_coarser_gas_cells>());
-  if (source.has_faces)
-    move_faces(outgoing_.parcels, outgoing_.largest_extent, source, target, outgoing_.buffer.data(), loops);
-  ranks.exchange(outgoing_.buffer.data(), outgoing_.messages, incoming_.buffer.data(), incoming_.messages);
+  move_family(std::integral_constant<Family, from_regions>());
+  move_family(std::integral_constant<Family, from_coarser_values>());
+  move_family(std::integral_constant<Family, from_coarser_gas_cells>());
+  if (source.has_faces) move_faces(side.parcels, side.largest_extent, source, target, side.buffer.data(), loops);
+}
+
+void Transfer::run(const BlockField& source, double* target, Loops loops, const MpiRanks& ranks,
+                   const std::function<void()>& meanwhile) const {
+  move_all(outgoing_, source, target, loops);
+  ranks.exchange(outgoing_.buffer.data(), outgoing_.messages, incoming_.buffer.data(), incoming_.messages, 1,
+                 meanwhile);
   if (planted_) flip_bit(incoming_.buffer.data() + *std::exchange(planted_, {}), planted_bit);
-  move_parcels<from_regions>(incoming_.parcels, incoming_.largest_extent, {incoming_.buffer.data()}, target, nullptr,
-                             fields_, loops);
+  move_all(incoming_, {incoming_.buffer.data()}, target, loops);
 }
 
 }  // namespace bettong::gpu

@@ -2,6 +2,7 @@
 // The rank that holds the source evaluates the operation.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <optional>
 
@@ -45,6 +46,7 @@ struct Parcel {
   Region target;
   Int3 extent;
   bool to_buffer = false;
+  bool suits_vectors = false;  // see simd::can_move
 };
 
 // Every rank adds the parcels that it sends or receives in one agreed order; others are ignored.
@@ -68,7 +70,9 @@ class Transfer {
   explicit Transfer(const TransferPlan& plan);
 
   // Source and target may be one array, if no parcel reads what another writes.
-  void run(const BlockField& source, double* target, Loops loops, const MpiRanks& ranks) const;
+  // `meanwhile` runs while the messages travel, when only the parcels from this rank have arrived.
+  void run(const BlockField& source, double* target, Loops loops, const MpiRanks& ranks,
+           const std::function<void()>& meanwhile = {}) const;
 
   // The next run spoils the value of a message that is bound for this place in the target.
   void plant_fault(std::int64_t place) const;
@@ -77,12 +81,13 @@ class Transfer {
   struct Side {
     DeviceArray<Parcel> parcels;
     Int3 largest_extent;
-    int families = 0;  // a bit for each kernel that its parcels need
+    int families[2] = {};  // a bit for each kernel that its parcels need: all of them, and those unsuited to vectors
     std::vector<Message> messages;
     DeviceArray<double> buffer;
   };
 
   Side lay_out(const std::map<int, std::vector<Parcel>>& by_rank, int my_rank) const;
+  void move_all(const Side& side, const BlockField& source, double* target, Loops loops) const;
 
   int fields_ = 0;
   Side outgoing_, incoming_;

@@ -8,16 +8,31 @@
 namespace bettong::gpu {
 namespace {
 
-// Calls visit(cell, copy, total) for the lane's cells in each claim of its target, claim after claim.
+// Calls visit(first cell, its copy, its total, cells) for the lane's rows in each claim of its target, claim after
+// claim.
 template <class Visit>
-BETTONG_INLINE void for_each_claimed(const WindowView& windows, const Lane& lane, Visit visit) {
+BETTONG_INLINE void for_claimed_rows(const WindowView& windows, const Lane& lane, Visit visit) {
   const Target target = windows.targets[lane.item];
   for (int n = target.first_claim; n < target.end_claim; ++n) {
     const Claim claim = windows.claims[n];
-    lane.for_each(claim.cells, [&](const Int3& cell) {
-      visit(cell, claim.first + claim.cells.offset(cell), target.total.first + target.total.cells.offset(cell));
-    });
+    const Box part = intersection(lane.cells, claim.cells);
+    if (part.empty()) continue;
+    const int copies = claim.cells.extent().x, totals = target.total.cells.extent().x;
+    for (int z = part.begin.z; z < part.end.z; ++z) {
+      Int3 cell{part.begin.x, part.begin.y, z};
+      std::int64_t copy = claim.first + claim.cells.offset(cell),
+                   total = target.total.first + target.total.cells.offset(cell);
+      for (; cell.y < part.end.y; ++cell.y, copy += copies, total += totals) visit(cell, copy, total, part.extent().x);
+    }
   }
+}
+
+// Calls visit(copy, total) for their cells.
+template <class Visit>
+BETTONG_INLINE void for_each_claimed(const WindowView& windows, const Lane& lane, Visit visit) {
+  for_claimed_rows(windows, lane, [&](const Int3&, std::int64_t copy, std::int64_t total, int count) {
+    for (int x = 0; x < count; ++x) visit(copy + x, total + x);
+  });
 }
 
 template <class Body>
@@ -29,8 +44,14 @@ void copy_values(const Mesh& mesh, const WindowView& windows, std::size_t target
   for_targets(
       "copy values", mesh, targets, KOKKOS_LAMBDA(const Lane& lane) {
         const int slot = windows.targets[lane.item].slot;
-        for_each_claimed(windows, lane, [&](const Int3& cell, std::int64_t copy, std::int64_t) {
-          for (int n = 0; n < windows.fields; ++n) windows.values[copy * windows.fields + n] = source(slot, cell)[n];
+        for_claimed_rows(windows, lane, [&](const Int3& first, std::int64_t copy, std::int64_t, int count) {
+          const double* from = source(slot, first).first;
+          double* to = windows.values + copy * windows.fields;
+          for (int x = 0; x < count; ++x, ++from, to += windows.fields)
+            if (windows.fields == 3)  // accelerations, which every step fetches for the whole mesh
+              for (int n = 0; n < 3; ++n) to[n] = from[n * source.size];
+            else
+              for (int n = 0; n < windows.fields; ++n) to[n] = from[n * source.size];
         });
       });
 }
@@ -49,13 +70,13 @@ void round_patches(const DepositView& sums, std::int64_t copies) {
 void add_claims(const Mesh& mesh, const WindowView& windows, std::size_t targets, const DepositView& sums) {
   for_targets(
       "add claims", mesh, targets, KOKKOS_LAMBDA(const Lane& lane) {
-        for_each_claimed(windows, lane, [&](const Int3&, std::int64_t copy, std::int64_t total) {
+        for_each_claimed(windows, lane, [&](std::int64_t copy, std::int64_t total) {
           for (int component = 0; component < sums.components; ++component) {
             const double* words = sums.sum(copy * sums.components + component);
             const std::int64_t index = total * sums.components + component;
             double* sum = sums.sum(index);
-            const bool is_empty = (to_bits(sum[0]) | to_bits(sum[1]) | to_bits(sum[2])) == 0;  // as for most claims
-            if (sums.settings.mode != SumMode::exact || is_empty)
+            const auto bits = [](const double* of) { return to_bits(of[0]) | to_bits(of[1]) | to_bits(of[2]); };
+            if (sums.settings.mode != SumMode::exact || bits(sum) == 0 || bits(words) == 0)  // as for most claims
               for (int word = 0; word < repro::exact_words; ++word) sum[word] += words[word];
             else
               for (int word = 0; word < repro::exact_words; ++word)
@@ -78,9 +99,8 @@ void copy_totals(const Mesh& mesh, const WindowView& windows, std::size_t target
                  double* copies) {
   for_targets(
       "copy totals", mesh, targets, KOKKOS_LAMBDA(const Lane& lane) {
-        for_each_claimed(windows, lane, [&](const Int3&, std::int64_t copy, std::int64_t total) {
-          copies[copy] = sums.total(total)[0];
-        });
+        for_each_claimed(windows, lane,
+                         [&](std::int64_t copy, std::int64_t total) { copies[copy] = sums.total(total)[0]; });
       });
 }
 

@@ -144,8 +144,11 @@ bool MpiRanks::accepts_gpu_memory() {
 }
 
 void MpiRanks::exchange(const double* from, const std::vector<Message>& sends, double* to,
-                        const std::vector<Message>& receives, int unit) const {
-  if (sends.empty() && receives.empty()) return;
+                        const std::vector<Message>& receives, int unit, const std::function<void()>& meanwhile) const {
+  if (sends.empty() && receives.empty()) {
+    if (meanwhile) meanwhile();
+    return;
+  }
   fence();
   const bool staged = !device_buffers_;
   std::vector<std::vector<double>> staging(staged ? receives.size() + sends.size() : 0);
@@ -170,7 +173,14 @@ void MpiRanks::exchange(const double* from, const std::vector<Message>& sends, d
     }
     MPI_Isend(data, items.count, items.type, message.rank, exchange_tag, MPI_COMM_WORLD, &requests[n++]);
   }
-  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  const auto wait = [&] { MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE); };
+  try {
+    if (meanwhile) meanwhile();
+  } catch (...) {
+    wait();  // the buffers must outlive the messages
+    throw;
+  }
+  wait();
   for (n = 0; staged && n < receives.size(); ++n)
     copy_bytes(to + receives[n].first * unit, staging[n].data(), staging[n].size() * sizeof(double), Copy::to_device);
 }

@@ -1,6 +1,7 @@
 // All use of MPI.
 #pragma once
 
+#include <functional>
 #include <map>
 
 #include "core/communicator.hpp"
@@ -33,8 +34,9 @@ class MpiRanks final : public Communicator {
   std::string gather_bytes_on_root(const std::string& mine) const override { return join(mine, false); }
 
   // Exchanges device memory with known partners. `unit` is the number of doubles that a Message counts as one.
+  // `meanwhile` runs while the messages travel.
   void exchange(const double* from, const std::vector<Message>& sends, double* to, const std::vector<Message>& receives,
-                int unit = 1) const;
+                int unit = 1, const std::function<void()>& meanwhile = {}) const;
 
   // Without this, an exchange passes through copies on the host.
   void use_device_buffers(bool use) const { device_buffers_ = use; }

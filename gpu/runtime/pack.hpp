@@ -33,9 +33,7 @@ class Pack {
 
   template <class Value>
   BETTONG_INLINE static Pack of_lanes(Value value) {
-    double values[width];
-    for (int n = 0; n < width; ++n) values[n] = value(n);
-    return load(values);
+    return of_lanes(value, Lanes{});
   }
 
   template <class Visit>
@@ -59,7 +57,36 @@ class Pack {
   // The lanes from First on, of two packs laid end to end.
   template <int First>
   BETTONG_INLINE static Pack window(const Pack& a, const Pack& b) {
-    return window<First>(a, b, std::make_index_sequence<width>{});
+    return shuffled<Window<First>>(a, b, Lanes{});
+  }
+
+  // The even lanes of one pack and the odd lanes of another.
+  BETTONG_INLINE static Pack alternate(const Pack& even, const Pack& odd) {
+    return shuffled<Alternate>(even, odd, Lanes{});
+  }
+
+  // Every second lane from First on, of two packs laid end to end.
+  template <int First>
+  BETTONG_INLINE static Pack every_second(const Pack& a, const Pack& b) {
+    return shuffled<EverySecond<First>>(a, b, Lanes{});
+  }
+
+  // Half of the sequence a0, b0, a1, b1, ...
+  template <int Half>
+  BETTONG_INLINE static Pack zipped(const Pack& a, const Pack& b) {
+    return shuffled<Zipped<Half>>(a, b, Lanes{});
+  }
+
+  // Lane j of pack i changes place with lane i of pack j.
+  template <int Step = 1>
+  BETTONG_INLINE static void transpose(Pack (&packs)[width]) {
+    for (int i = 0; i < width; ++i) {
+      if ((i & Step) != 0) continue;
+      const Pack a = packs[i], b = packs[i + Step];
+      packs[i] = shuffled<Crossed<Step, 0>>(a, b, Lanes{});
+      packs[i + Step] = shuffled<Crossed<Step, Step>>(a, b, Lanes{});
+    }
+    if constexpr (2 * Step < width) transpose<2 * Step>(packs);
   }
 
   friend BETTONG_INLINE Pack operator+(const Pack& a, const Pack& b) { return a.lanes_ + b.lanes_; }
@@ -110,6 +137,12 @@ class Pack {
     return of(Raw(a.bits() ^ (b.bits() & to_bits(-0.0))));
   }
 
+  friend BETTONG_INLINE Pack look_up(const double* table, const Pack& index) {
+    using Places [[gnu::vector_size(width * sizeof(int))]] = int;
+    const Places places = __builtin_convertvector(index.raw(), Places);
+    return of_lanes([&](int lane) BETTONG_INLINE_LAMBDA { return table[places[lane]]; });
+  }
+
   friend BETTONG_INLINE Pack power_of_two(const Pack& k) { return of(Raw((k + (0x1p52 + 1023)).bits() << 52)); }
   friend BETTONG_INLINE Pack exponent_of(const Pack& x) {
     return of(Raw((x.bits() >> 52) | to_bits(0x1p52))) - (0x1p52 + 1023);
@@ -124,12 +157,40 @@ class Pack {
   BETTONG_INLINE Raw raw() const { return lanes_; }
   BETTONG_INLINE Bits bits() const { return Bits(raw()); }
 
-  template <int First, std::size_t... Lane>
-  BETTONG_INLINE static Pack window(const Pack& a, const Pack& b, std::index_sequence<Lane...> /*lanes*/) {
+  using Lanes = std::make_integer_sequence<int, width>;
+
+  template <class Value, int... Lane>
+  BETTONG_INLINE static Pack of_lanes(Value value, std::integer_sequence<int, Lane...> /*lanes*/) {
+    return of(Raw{static_cast<double>(value(Lane))...});
+  }
+
+  // Each says where a lane comes from, in two packs laid end to end.
+  template <int First>
+  struct Window {
+    static constexpr int origin(int lane) { return First + lane; }
+  };
+  struct Alternate {
+    static constexpr int origin(int lane) { return lane + lane % 2 * width; }
+  };
+  template <int First>
+  struct EverySecond {
+    static constexpr int origin(int lane) { return First + 2 * lane; }
+  };
+  template <int Half>
+  struct Zipped {
+    static constexpr int origin(int lane) { return (Half * width + lane) / 2 + lane % 2 * width; }
+  };
+  template <int Step, int Shift>
+  struct Crossed {
+    static constexpr int origin(int lane) { return Shift + ((lane & Step) == 0 ? lane : width + lane - Step); }
+  };
+
+  template <class Order, int... Lane>
+  BETTONG_INLINE static Pack shuffled(const Pack& a, const Pack& b, std::integer_sequence<int, Lane...> /*lanes*/) {
 #if defined(__clang__)
-    return of(__builtin_shufflevector(a.raw(), b.raw(), (First + Lane)...));
+    return of(__builtin_shufflevector(a.raw(), b.raw(), Order::origin(Lane)...));
 #else
-    return of(__builtin_shuffle(a.raw(), b.raw(), Bits{(First + Lane)...}));
+    return of(__builtin_shuffle(a.raw(), b.raw(), Bits{static_cast<std::uint64_t>(Order::origin(Lane))...}));
 #endif
   }
 

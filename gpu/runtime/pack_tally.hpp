@@ -26,16 +26,19 @@ class PackTally {
 
   BETTONG_INLINE void add(int slot, Pack term) {
     slot -= first_slot_;
-    for (Pack& word : words_[slot]) {
-      const Pack sum = word + term;
-      term = repro::addition_error(word, term, sum);
-      word = sum;
-    }
+    const auto add_to = [&](Pack& word) BETTONG_INLINE_LAMBDA {
+      const Pack old = std::exchange(word, word + term);
+      term = repro::addition_error(old, term, word);
+    };
+    add_to(words_[slot][0]);
+    add_to(words_[slot][1]);
+    if (!any(magnitude(term) > 0)) return;
+    add_to(words_[slot][2]);
     if (any(magnitude(term) > 0)) add_to_bins(slot, term);
   }
 
  private:
-  void add_to_bins(int slot, const Pack& terms) const {
+  [[gnu::noinline]] void add_to_bins(int slot, Pack terms) const {
     terms.for_each_lane([&](double term) {
       repro::split_into_bins(term,
                              [&](int bin, std::int64_t amount) { bins_[slot * repro::total_bins + bin] += amount; });

@@ -55,40 +55,58 @@ BETTONG_INLINE CoolingStart<Real> start_cooling(const Rate& rate, const Real& in
   return {select(changes, select(gentle, heun, initial), euler), slope, changes && !gentle};
 }
 
+// Between two steps.
+template <class Real>
+struct CoolingProgress {
+  Real energy, slope, step, remaining;  // the last two are times
+  Real lowest;                          // energy
+  decltype(Real() < Real()) active;     // where another step is needed
+};
+
+template <class Real>
+BETTONG_INLINE CoolingProgress<Real> first_progress(const CoolingStart<Real>& start, const Real& floor, double dt) {
+  return {start.energy,
+          start.slope,
+          0.1 * start.energy / magnitude(start.slope),
+          Real(dt),
+          minimum(floor, start.energy),
+          start.needs_steps};
+}
+
+template <class Real, class Rate>
+BETTONG_INLINE void take_cooling_step(const Rate& rate, CoolingProgress<Real>& progress, double tolerance) {
+  auto& [e, slope, h, remaining, lowest, active] = progress;
+  h = select(active, minimum(h, remaining), Real(0));
+  const detail::CoolingStep<Real> step = detail::cash_karp(rate, e, slope, h);
+  const Real excess = step.error / (tolerance * maximum(minimum(e, step.energy), 0.1 * e));
+  const auto broken = active && !(excess < repro::infinity && h > 0);
+  const auto accepted = active && excess <= 1;
+  e = select(broken, Real(repro::not_a_number), select(accepted, maximum(lowest, step.energy), e));
+  remaining = select(accepted, remaining - h, remaining);
+  active = active && !broken && remaining > 0 && !(accepted && step.energy <= lowest);
+  if (!any(active)) return;
+  if (any(active && accepted)) slope = rate(e);
+
+  // Near equilibrium stability, not accuracy, limits the step. If the rate changes sign just ahead, it is linear
+  // over what is left, and the solution is an exponential.
+  const auto creeping = active && magnitude(h * slope) < 100 * tolerance * e;
+  if (any(creeping)) {
+    const Real ahead = select(slope > 0, e, -e) * (20 * tolerance);
+    const Real slope_ahead = rate(e + ahead);
+    const auto settles = creeping && ((slope > 0 && slope_ahead < 0) || (slope <= 0 && slope_ahead > 0));
+    const Real stiffness = (slope_ahead - slope) / ahead;
+    e = select(settles, maximum(lowest, e + slope / stiffness * (repro::exp(stiffness * remaining) - 1)), e);
+    active = active && !settles;
+  }
+  h = h * minimum(maximum(0.85 / square_root(square_root(excess)), Real(0.1)), Real(4));
+}
+
 template <class Real, class Rate>
 BETTONG_INLINE Real finish_cooling(const Rate& rate, const CoolingStart<Real>& start, const Real& floor, double dt,
                                    double tolerance) {
-  const Real lowest = minimum(floor, start.energy);
-  Real e = start.energy, slope = start.slope;
-  auto active = start.needs_steps;
-  Real remaining(dt);
-  Real h = 0.1 * e / magnitude(slope);
-  while (any(active)) {
-    h = select(active, minimum(h, remaining), Real(0));
-    const detail::CoolingStep<Real> step = detail::cash_karp(rate, e, slope, h);
-    const Real excess = step.error / (tolerance * maximum(minimum(e, step.energy), 0.1 * e));
-    const auto broken = active && !(excess < repro::infinity && h > 0);
-    const auto accepted = active && excess <= 1;
-    e = select(broken, Real(repro::not_a_number), select(accepted, maximum(lowest, step.energy), e));
-    remaining = select(accepted, remaining - h, remaining);
-    active = active && !broken && remaining > 0 && !(accepted && step.energy <= lowest);
-    if (!any(active)) break;
-    if (any(active && accepted)) slope = rate(e);
-
-    // Near equilibrium stability, not accuracy, limits the step. If the rate changes sign just ahead, it is linear
-    // over what is left, and the solution is an exponential.
-    const auto creeping = active && magnitude(h * slope) < 100 * tolerance * e;
-    if (any(creeping)) {
-      const Real ahead = select(slope > 0, e, -e) * (20 * tolerance);
-      const Real slope_ahead = rate(e + ahead);
-      const auto settles = creeping && ((slope > 0 && slope_ahead < 0) || (slope <= 0 && slope_ahead > 0));
-      const Real stiffness = (slope_ahead - slope) / ahead;
-      e = select(settles, maximum(lowest, e + slope / stiffness * (repro::exp(stiffness * remaining) - 1)), e);
-      active = active && !settles;
-    }
-    h = h * minimum(maximum(0.85 / square_root(square_root(excess)), Real(0.1)), Real(4));
-  }
-  return e;
+  CoolingProgress<Real> progress = first_progress(start, floor, dt);
+  while (any(progress.active)) take_cooling_step(rate, progress, tolerance);
+  return progress.energy;
 }
 
 // Cooling stops at `floor`. A rate that is not finite gives NaN.

@@ -28,136 +28,155 @@ struct CoolingTableView {
   double redshift = 0;
 };
 
+// The index is a whole number. A SIMD pack overloads this.
+BETTONG_INLINE double look_up(const double* table, double index) { return table[static_cast<int>(index)]; }
+
 // The table at one density and metallicity (solar units). Energies are internal, per volume.
-class TabulatedGas {
+template <class Real>
+class TabulatedGasOf {
  public:
   struct Place {
-    int column;
-    double weight;
+    Real column, weight;
   };
   struct State {
-    double kelvin, log_kelvin;
-    double weight;  // the mean molecular weight without metals
+    Real kelvin, log_kelvin;
+    Real weight;  // the mean molecular weight without metals
   };
 
-  BETTONG_FUNCTION TabulatedGas(double density, double gamma, double metallicity, const CoolingTableView& table)
-      : table_(table), energy_per_kelvin_(density * (constants::k_B / ((gamma - 1) * constants::m_H))) {
+  BETTONG_FUNCTION TabulatedGasOf(const Real& density, double gamma, const Real& metallicity,
+                                  const CoolingTableView& table)
+      : table_(table),
+        energy_per_kelvin_(density * (constants::k_B / ((gamma - 1) * constants::m_H))),
+        nucleons_(density * (1 / constants::m_p)) {
     // The cap leaves some hydrogen in pure ejecta.
-    const double metals = minimum(metallicity * grackle::solar_metals, 0.5);
-    nucleons_ = density * (1 / constants::m_p);
+    const Real metals = minimum(metallicity * grackle::solar_metals, 0.5);
     primordial_share_ = 1 - metals;
     // 1 / mu = (1 - Z) / mu_0 + Z / 16. Ionised gas's mu_0 in the small term keeps the inverse in closed form.
     metal_factor_ = 1 / (primordial_share_ + metals * (0.62 / grackle::metal_weight));
     log_metal_factor_ = repro::log(metal_factor_);
-    const double* axis = table.values;
-    const double log_n = repro::log(n_H());
-    row_ = interval_of(log_n, table.densities, [&](int n) { return axis[n]; });
-    row_width_ = axis[row_ + 1] - axis[row_];
-    const double weight = (log_n - axis[row_]) / row_width_;
-    row_weight_ = minimum(maximum(weight, 0), 1);
-    rows_beyond_ = weight - row_weight_;
+    const auto log_n = [&](const Real& row) BETTONG_INLINE_LAMBDA { return look_up(table.values, row); };
+    const Place row = place_on(repro::log(n_H()), table.values, table.densities, log_n);
+    row_start_ = row.column * table.temperatures;
+    row_width_ = log_n(row.column + 1) - log_n(row.column);
+    row_weight_ = minimum(maximum(row.weight, 0), 1);
+    rows_beyond_ = row.weight - row_weight_;
   }
 
-  BETTONG_INLINE double n_H() const { return grackle::hydrogen_share * primordial_share_ * nucleons_; }
+  BETTONG_INLINE Real n_H() const { return grackle::hydrogen_share * primordial_share_ * nucleons_; }
   BETTONG_INLINE bool has_heating() const { return table_.layers > cooling_layer::metal_heating; }
 
   // Per cm^3: all particles, less the nuclei.
-  BETTONG_INLINE double electrons(const State& state) const {
-    const double particles = primordial_share_ * (constants::m_p / constants::m_H) / state.weight;
+  BETTONG_INLINE Real electrons(const State& state) const {
+    const Real particles = primordial_share_ * (constants::m_p / constants::m_H) / state.weight;
     return nucleons_ * maximum(particles - (3 * grackle::hydrogen_share + 1) / 4, 0);
   }
 
   // ln(T / mu) is linear in ln T between columns, so the temperature needs no iteration.
-  BETTONG_FUNCTION State state(double energy) const {
-    const double at_unit_weight = energy / energy_per_kelvin_;
-    const double wanted = repro::log(at_unit_weight);
-    const double log_mu = log_weight(place_on(
-        wanted, [&](int column) { return log_kelvin(column) - at_density(cooling_layer::molecular_weight, column); }));
-    const double mu = repro::exp(log_mu);
+  BETTONG_FUNCTION State state(const Real& energy) const {
+    const Real at_unit_weight = energy / energy_per_kelvin_;
+    const Real wanted = repro::log(at_unit_weight);
+    const Real log_mu =
+        log_weight(place_on(wanted, log_kelvins(), table_.temperatures, [&](const Real& column) BETTONG_INLINE_LAMBDA {
+          return look_up(log_kelvins(), column) - at_density(cooling_layer::molecular_weight, column);
+        }));
+    const Real mu = repro::exp(log_mu);
     return {metal_factor_ * mu * at_unit_weight, log_metal_factor_ + log_mu + wanted, mu};
   }
 
-  BETTONG_FUNCTION double temperature(double energy) const { return state(energy).kelvin; }
+  BETTONG_FUNCTION Real temperature(const Real& energy) const { return state(energy).kelvin; }
 
-  BETTONG_FUNCTION double energy_at(double kelvin) const {
-    const double without_metals = kelvin / metal_factor_;
+  BETTONG_FUNCTION Real energy_at(double kelvin) const {
+    const Real without_metals = kelvin / metal_factor_;
     return energy_per_kelvin_ * without_metals / repro::exp(log_weight(place_of(repro::log(without_metals))));
   }
 
   // The margin is for gas that rests on the table's edge.
-  BETTONG_FUNCTION bool is_outside(double energy) const {
-    const double log_T = state(energy).log_kelvin;
-    return rows_beyond_ != 0 || log_T < log_kelvin(0) - 1e-6 || log_T > log_kelvin(table_.temperatures - 1) + 1e-6;
+  BETTONG_FUNCTION auto is_outside(const Real& energy) const {
+    const Real log_T = state(energy).log_kelvin;
+    return is_beyond_rows() || log_T < log_kelvins()[0] - 1e-6 || log_T > log_kelvins()[table_.temperatures - 1] + 1e-6;
   }
 
-  BETTONG_FUNCTION Place place_of(double log_T) const {
-    return place_on(log_T, [&](int column) { return log_kelvin(column); });
+  BETTONG_FUNCTION Place place_of(const Real& log_T) const {
+    return place_on(log_T, log_kelvins(), table_.temperatures,
+                    [&](const Real& column) BETTONG_INLINE_LAMBDA { return look_up(log_kelvins(), column); });
   }
 
   // erg cm^3/s. Below the lowest temperature a rate may fall, but not rise.
-  BETTONG_FUNCTION double rate(int layer, const Place& place) const {
-    const double below = log_rate(layer, place.column);
-    const double change = place.weight * (log_rate(layer, place.column + 1) - below);
-    return repro::exp(below + (place.weight < 0 ? minimum(change, 0) : change));
+  BETTONG_FUNCTION Real rate(int layer, const Place& place) const {
+    const Real below = log_rate(layer, place.column);
+    const Real change = place.weight * (log_rate(layer, place.column + 1) - below);
+    return repro::exp(below + select(place.weight < 0, minimum(change, 0), change));
   }
 
  private:
-  BETTONG_INLINE double log_kelvin(int column) const { return table_.values[table_.densities + column]; }
+  BETTONG_INLINE const double* log_kelvins() const { return table_.values + table_.densities; }
+  BETTONG_INLINE auto is_beyond_rows() const { return !(magnitude(rows_beyond_) <= 0); }
 
-  BETTONG_INLINE const double* entry(int layer, int column) const {
-    return table_.values + table_.densities + table_.temperatures +
-           (layer * table_.densities + row_) * table_.temperatures + column;
+  // Of the row below the density, or the one above it.
+  BETTONG_INLINE Real entry(int layer, const Real& column, int side) const {
+    return look_up(log_kelvins() + (1 + layer * table_.densities + side) * table_.temperatures, row_start_ + column);
   }
 
-  BETTONG_INLINE double at_density(int layer, int column) const {
-    const double* value = entry(layer, column);
-    return value[0] + row_weight_ * (value[table_.temperatures] - value[0]);
+  BETTONG_INLINE Real at_density(int layer, const Real& column) const {
+    const Real below = entry(layer, column, 0);
+    return below + row_weight_ * (entry(layer, column, 1) - below);
   }
 
   // Beyond the table's densities the last slope continues, but a rate grows no faster than 1 / n_H below them, as
   // for a photon on an atom, and not at all above them. Noise at the edge would otherwise grow without bound.
-  BETTONG_INLINE double log_rate(int layer, int column) const {
-    if (rows_beyond_ == 0) return at_density(layer, column);
-    const double* value = entry(layer, column);
-    const double rise = value[table_.temperatures] - value[0];
-    return at_density(layer, column) +
-           rows_beyond_ * (rows_beyond_ < 0 ? maximum(rise, -row_width_) : minimum(rise, 0));
+  BETTONG_INLINE Real log_rate(int layer, const Real& column) const {
+    const Real inside = at_density(layer, column);
+    if (!any(is_beyond_rows())) return inside;
+    const Real rise = entry(layer, column, 1) - entry(layer, column, 0);
+    return inside + rows_beyond_ * select(rows_beyond_ < 0, maximum(rise, -row_width_), minimum(rise, 0));
   }
 
-  BETTONG_INLINE double log_weight(const Place& place) const {
-    const double below = at_density(cooling_layer::molecular_weight, place.column);
+  BETTONG_INLINE Real log_weight(const Place& place) const {
+    const Real below = at_density(cooling_layer::molecular_weight, place.column);
     return below + minimum(maximum(place.weight, 0), 1) *
                        (at_density(cooling_layer::molecular_weight, place.column + 1) - below);
   }
 
+  // The interval of a rising function of `count` columns. Axes are mostly even, so the search starts as if the function
+  // were the even axis with the ends of `like`, and goes on by secants.
   template <class Rising>
-  BETTONG_INLINE Place place_on(double wanted, Rising axis) const {
-    const int column = interval_of(wanted, table_.temperatures, axis);
-    const double below = axis(column);
-    return {column, (wanted - below) / (axis(column + 1) - below)};
+  BETTONG_INLINE static Place place_on(const Real& wanted, const double* like, int count, Rising axis) {
+    Real low(0), high(count - 2);
+    const auto column_near = [&](const Real& guess) BETTONG_INLINE_LAMBDA {
+      return maximum(minimum(repro::nearest_whole(guess - 0.5), high), low);
+    };
+    for (Real column = column_near((wanted - like[0]) * ((count - 1) / (like[count - 1] - like[0])));;) {
+      const Real below = axis(column), above = axis(column + 1), weight = (wanted - below) / (above - below);
+      const auto down = wanted < below && column > low, up = wanted >= above && column < high;
+      if (!any(down || up)) return {column, weight};
+      high = select(down, column - 1, high);
+      low = select(up, column + 1, low);
+      column = select(down || up, column_near(column + weight), column);
+    }
   }
 
   CoolingTableView table_;
-  double energy_per_kelvin_;  // at mu = 1
-  double nucleons_ = 0;       // per cm^3
-  double primordial_share_ = 1;
-  double metal_factor_ = 1;  // on mu
-  double log_metal_factor_ = 0;
-  int row_ = 0;
-  double row_width_ = 0;
-  double row_weight_ = 0;
-  double rows_beyond_ = 0;  // negative below the table
+  Real energy_per_kelvin_;  // at mu = 1
+  Real nucleons_;           // per cm^3
+  Real primordial_share_ = 1;
+  Real metal_factor_ = 1;  // on mu
+  Real log_metal_factor_ = 0;
+  Real row_start_ = 0;  // within a layer
+  Real row_width_ = 0;
+  Real row_weight_ = 0;
+  Real rows_beyond_ = 0;  // negative below the table
 };
 
 // The net heating of gas of one density, as a function of its internal energy per volume.
-class TabulatedHeating {
+template <class Real>
+class TabulatedHeatingOf {
  public:
-  BETTONG_FUNCTION TabulatedHeating(double density, double gamma, const CoolingSettings& settings,
-                                    const CoolingTableView& table)
-      : TabulatedHeating(density, gamma, settings, table, settings.metallicity) {}
+  BETTONG_FUNCTION TabulatedHeatingOf(const Real& density, double gamma, const CoolingSettings& settings,
+                                      const CoolingTableView& table)
+      : TabulatedHeatingOf(density, gamma, settings, table, settings.metallicity) {}
 
-  BETTONG_FUNCTION TabulatedHeating(double density, double gamma, const CoolingSettings& settings,
-                                    const CoolingTableView& table, double metallicity)
+  BETTONG_FUNCTION TabulatedHeatingOf(const Real& density, double gamma, const CoolingSettings& settings,
+                                      const CoolingTableView& table, const Real& metallicity)
       : gas_(density, gamma, metallicity, table),
         metallicity_(metallicity),
         photoelectric_(settings.heating * metallicity),  // dust follows the metals
@@ -165,32 +184,35 @@ class TabulatedHeating {
         compton_(grackle::compton * square(square(1 + table.redshift))),
         metals_at_cmb_(gas_.rate(cooling_layer::metal_cooling, gas_.place_of(repro::log(cmb_kelvin_)))) {}
 
-  BETTONG_INLINE const TabulatedGas& gas() const { return gas_; }
-  BETTONG_FUNCTION double temperature(double energy) const { return gas_.temperature(energy); }
+  BETTONG_INLINE const TabulatedGasOf<Real>& gas() const { return gas_; }
+  BETTONG_FUNCTION Real temperature(const Real& energy) const { return gas_.temperature(energy); }
 
-  BETTONG_FUNCTION double operator()(double energy) const {
-    const TabulatedGas::State state = gas_.state(energy);
-    const TabulatedGas::Place place = gas_.place_of(state.log_kelvin);
-    double primordial = -gas_.rate(cooling_layer::primordial_cooling, place);
-    double metals = -gas_.rate(cooling_layer::metal_cooling, place);
-    if (state.kelvin < 100 * cmb_kelvin_) metals += metals_at_cmb_;
+  BETTONG_FUNCTION Real operator()(const Real& energy) const {
+    const auto state = gas_.state(energy);
+    const auto place = gas_.place_of(state.log_kelvin);
+    Real primordial = -gas_.rate(cooling_layer::primordial_cooling, place);
+    Real metals = -gas_.rate(cooling_layer::metal_cooling, place);
+    metals = select(state.kelvin < 100 * cmb_kelvin_, metals + metals_at_cmb_, metals);
     if (gas_.has_heating()) {
-      primordial += gas_.rate(cooling_layer::primordial_heating, place);
-      metals += gas_.rate(cooling_layer::metal_heating, place);
+      primordial = primordial + gas_.rate(cooling_layer::primordial_heating, place);
+      metals = metals + gas_.rate(cooling_layer::metal_heating, place);
     }
-    const double photoelectric = state.kelvin > grackle::hottest_photoelectric ? 0 : photoelectric_;
-    const double n_H = gas_.n_H();
+    const Real photoelectric = select(state.kelvin > grackle::hottest_photoelectric, Real(0), photoelectric_);
+    const Real n_H = gas_.n_H();
     return n_H * (photoelectric + grackle::table_scale * n_H * (primordial + metallicity_ * metals)) +
            compton_ * gas_.electrons(state) * (cmb_kelvin_ - state.kelvin);
   }
 
  private:
-  TabulatedGas gas_;
-  double metallicity_;
-  double photoelectric_;  // erg/s per H nucleus
+  TabulatedGasOf<Real> gas_;
+  Real metallicity_;
+  Real photoelectric_;  // erg/s per H nucleus
   double cmb_kelvin_;
   double compton_;
-  double metals_at_cmb_;
+  Real metals_at_cmb_;
 };
+
+using TabulatedGas = TabulatedGasOf<double>;
+using TabulatedHeating = TabulatedHeatingOf<double>;
 
 }  // namespace bettong::physics

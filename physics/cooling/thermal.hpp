@@ -115,28 +115,47 @@ class Thermal {
     return 0;
   }
 
- private:
+  // The parts of cool(), for SIMD packs too.
   template <class Real>
   BETTONG_INLINE IsmHeating<Real> ism(const Real& density) const {
     return {density, gas_.gamma, cooling_.heating};
   }
-
-  // Solar units.
-  BETTONG_INLINE double metallicity(ConstCellValues cell) const {
-    if (cooling_.metal_scalar < 0) return cooling_.metallicity;
-    return maximum(cell[field::first_scalar + cooling_.metal_scalar] / cell[field::density], 0) / grackle::solar_metals;
-  }
-
-  BETTONG_INLINE TabulatedGas tabulated_gas(double density, double metals) const {
+  template <class Real>
+  BETTONG_INLINE TabulatedGasOf<Real> tabulated_gas(const Real& density, const Real& metals) const {
     return {density, gas_.gamma, metals, table_};
   }
-
-  BETTONG_INLINE TabulatedHeating tabulated(double density, double metals) const {
+  template <class Real>
+  BETTONG_INLINE TabulatedHeatingOf<Real> tabulated(const Real& density, const Real& metals) const {
     return {density, gas_.gamma, cooling_, table_, metals};
   }
 
+  // The internal energy at which cooling stops.
+  template <class Real>
+  BETTONG_INLINE Real floor_of(const IsmHeating<Real>& /*rate*/, const Real& density) const {
+    return floor_per_mass_ * density;
+  }
+  template <class Real>
+  BETTONG_INLINE Real floor_of(const TabulatedHeatingOf<Real>& rate, const Real& /*density*/) const {
+    return rate.gas().energy_at(cooling_.temperature_floor);
+  }
+
+  // In solar units. A scalar of metals, if there is one, replaces the fixed value.
+  template <class Real>
+  BETTONG_INLINE static Real metallicity_of(const Real& metals, const Real& density) {
+    return maximum(metals / density, 0) / grackle::solar_metals;
+  }
+  BETTONG_INLINE double fixed_metallicity() const { return cooling_.metallicity; }
+  BETTONG_INLINE int metal_scalar() const { return cooling_.metal_scalar; }
+  BETTONG_INLINE double tolerance() const { return cooling_.tolerance; }
+
+ private:
+  BETTONG_INLINE double metallicity(ConstCellValues cell) const {
+    if (metal_scalar() < 0) return fixed_metallicity();
+    return metallicity_of(cell[field::first_scalar + metal_scalar()], cell[field::density]);
+  }
+
   BETTONG_FUNCTION double cooled_tabulated(const TabulatedHeating& rate, double energy, double dt) const {
-    return integrate_cooling(rate, energy, rate.gas().energy_at(cooling_.temperature_floor), dt, cooling_.tolerance);
+    return integrate_cooling(rate, energy, floor_of(rate, 0.0), dt, cooling_.tolerance);
   }
 
   template <class IsAbove>

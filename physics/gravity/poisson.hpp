@@ -56,31 +56,31 @@ BETTONG_INLINE int walls_of(const Int3& cell, const Int3& cells, const WallWeigh
 enum class Walls { fixed, extrapolated, mirrored };
 
 // inward(0) is the cell at the face, inward(1) the next.
-template <class Inward>
-BETTONG_INLINE double ghost_at_wall(Walls walls, double on_face, Inward inward) {
+template <class Given, class Inward>
+BETTONG_INLINE auto ghost_at_wall(Walls walls, const Given& on_face, Inward inward) {
   if (walls == Walls::mirrored) return inward(0);
   return walls == Walls::fixed ? 2 * on_face - inward(0) : 3 * (inward(0) - inward(1)) + inward(2);
 }
 
 // The coarse potential across a face, moved sideways to line up with one child. value(step) is that of the coarse cell.
 template <class Value>
-BETTONG_INLINE double aligned_coarse_value(Value value, int axis, int octant) {
+BETTONG_INLINE auto aligned_coarse_value(Value value, int axis, int octant) {
   const auto rise = [&](int side) BETTONG_INLINE_LAMBDA {
-    const double slope = value(along(side, 1)) - value(along(side, -1));
+    const auto slope = value(along(side, 1)) - value(along(side, -1));
     return ((octant >> side) & 1) != 0 ? slope : -slope;
   };
   return value(Int3{}) + 0.125 * (rise(axis == 0 ? 1 : 0) + rise(axis == 2 ? 1 : 2));
 }
 
 // The average over the ghost cell of the parabola through the coarse cell's average and the two fine ones.
-template <class Inward>
-BETTONG_INLINE double ghost_at_coarser_level(double aligned, Inward inward) {
+template <class Given, class Inward>
+BETTONG_INLINE auto ghost_at_coarser_level(const Given& aligned, Inward inward) {
   return 0.5 * aligned + (0.75 * inward(0) - 0.25 * inward(1));
 }
 
 // One child's share of a coarse correction, linear towards its three nearest neighbours (Kwak 1999).
 template <class Value>
-BETTONG_INLINE double interpolated_correction(Value value, int octant) {
+BETTONG_INLINE auto interpolated_correction(Value value, int octant) {
   const auto toward = [&](int axis)
                           BETTONG_INLINE_LAMBDA { return value(along(axis, ((octant >> axis) & 1) != 0 ? 1 : -1)); };
   return 0.25 * ((value(Int3{}) + toward(0)) + (toward(1) + toward(2)));

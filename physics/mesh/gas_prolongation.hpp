@@ -2,6 +2,9 @@
 // stay within the range of the cell and its six neighbours. Mirrored input gives mirrored bits.
 #pragma once
 
+#include <type_traits>
+#include <utility>
+
 #include "physics/mesh/level_transfer.hpp"
 
 namespace bettong::physics {
@@ -10,14 +13,17 @@ namespace bettong::physics {
 // total energy, so a halo leaves its heat alone.
 enum class Children { halo, cells };
 
-// near(step) gives the values of the cell and its six neighbours.
+// near(step) gives the values of the cell and its six neighbours, or of SIMD packs of them.
 template <class Near>
 class GasProlongation {
+  using Values = decltype(std::declval<Near>()(Int3{}));
+  using Real = std::decay_t<decltype(std::declval<Values>()[0])>;
+
  public:
   BETTONG_INLINE explicit GasProlongation(Near near)
       : parent_(near(Int3{})), per_density_(1 / parent_[field::density]) {
-    const double density = parent_[field::density];
-    double slope[3];
+    const Real density = parent_[field::density];
+    Real slope[3];
     for (int axis = 0; axis < 3; ++axis) {
       for (int side = 0; side < 2; ++side) {
         beside_[axis][side] = near(along(axis, 2 * side - 1));
@@ -38,32 +44,33 @@ class GasProlongation {
   // Calls store(octant, field, value).
   template <class Store>
   BETTONG_INLINE void fill(int fields, Children kind, Store store) const {
-    const auto store_with = [&](int n, const double* change_per_mass) {
+    const auto store_with = [&](int n, const Real* change_per_mass) {
       for (int octant = 0; octant < 8; ++octant)
         store(octant, n, share_[octant] * parent_[n] + density_[octant] * change_per_mass[octant]);
     };
-    double velocity[3][8], heat[8], other[8];
+    Real velocity[3][8], heat[8], other[8];
     for (int axis = 0; axis < 3; ++axis) find_changes(field::momentum + axis, velocity[axis]);
     find_changes(field::internal_energy, heat);
     const auto change_of_velocity = [&](int octant) {
-      return Real3{velocity[0][octant], velocity[1][octant], velocity[2][octant]};
+      return Vec3<Real>{velocity[0][octant], velocity[1][octant], velocity[2][octant]};
     };
-    const bool has_energy = parent_[field::internal_energy] > 0;
-    if (kind == Children::cells && has_energy) {
-      const double motion = restricted([&](int octant) {
+    const auto has_energy = parent_[field::internal_energy] > 0;
+    if (kind == Children::cells && any(has_energy)) {
+      const Real motion = restricted([&](int octant) {
         return 0.5 * share_[octant] * dot(change_of_velocity(octant), change_of_velocity(octant));
       });
-      const double paid = minimum(motion, 0.5 * spare_heat(heat));
-      const double kept = paid < motion ? square_root(paid / motion) : 1;
+      const Real paid = select(has_energy, minimum(motion, 0.5 * spare_heat(heat)), Real(0));
+      const Real kept = select(has_energy && paid < motion, square_root(paid / motion), Real(1));
       for (int octant = 0; octant < 8; ++octant) {
-        heat[octant] -= paid;
-        for (int axis = 0; axis < 3; ++axis) velocity[axis][octant] *= kept;
+        heat[octant] = heat[octant] - paid;
+        for (int axis = 0; axis < 3; ++axis) velocity[axis][octant] = velocity[axis][octant] * kept;
       }
     }
-    const Real3 mean_velocity = per_density_ * parent_.vector(field::momentum);
+    const Vec3<Real> mean_velocity =
+        per_density_ * Vec3<Real>{parent_[field::momentum], parent_[field::momentum + 1], parent_[field::momentum + 2]};
     for (int octant = 0; octant < 8; ++octant) {
-      const Real3 change = change_of_velocity(octant);
-      other[octant] = has_energy ? heat[octant] + dot(mean_velocity + 0.5 * change, change) : 0;
+      const Vec3<Real> change = change_of_velocity(octant);
+      other[octant] = select(has_energy, heat[octant] + dot(mean_velocity + 0.5 * change, change), Real(0));
       store(octant, field::density, density_[octant]);
     }
     for (int axis = 0; axis < 3; ++axis) store_with(field::momentum + axis, velocity[axis]);
@@ -76,16 +83,16 @@ class GasProlongation {
   }
 
  private:
-  BETTONG_INLINE double per_mass_beside(int n, int axis, int side) const {
+  BETTONG_INLINE Real per_mass_beside(int n, int axis, int side) const {
     return beside_[axis][side][n] * per_density_beside_[axis][side];
   }
 
   // Of a field per mass, from the cell to each child.
-  BETTONG_INLINE void find_changes(int n, double* changes) const {
-    const double centre = parent_[n] * per_density_;
-    double rise[3][2];
+  BETTONG_INLINE void find_changes(int n, Real* changes) const {
+    const Real centre = parent_[n] * per_density_;
+    Real rise[3][2];
     for (int axis = 0; axis < 3; ++axis) {
-      const double slope = minmod(centre - per_mass_beside(n, axis, 0), per_mass_beside(n, axis, 1) - centre);
+      const Real slope = minmod(centre - per_mass_beside(n, axis, 0), per_mass_beside(n, axis, 1) - centre);
       for (int side = 0; side < 2; ++side) rise[axis][side] = slope * lever_[axis][side];
     }
     for (int octant = 0; octant < 8; ++octant)
@@ -93,19 +100,19 @@ class GasProlongation {
   }
 
   // How far the coldest child lies above the coldest neighbour.
-  BETTONG_INLINE double spare_heat(const double* changes) const {
-    const double centre = parent_[field::internal_energy] * per_density_;
-    double coldest = centre, least_change = 0;
+  BETTONG_INLINE Real spare_heat(const Real* changes) const {
+    const Real centre = parent_[field::internal_energy] * per_density_;
+    Real coldest = centre, least_change = 0;
     for (int face = 0; face < 6; ++face)
       coldest = minimum(coldest, per_mass_beside(field::internal_energy, face / 2, face % 2));
     for (int octant = 0; octant < 8; ++octant) least_change = minimum(least_change, changes[octant]);
     return maximum((centre - coldest) + least_change, 0);
   }
 
-  ConstCellValues parent_, beside_[3][2];
-  double per_density_, per_density_beside_[3][2] = {};
-  double lever_[3][2] = {};  // from the centre of mass to the lower and the upper children, in cells
-  double density_[8] = {}, share_[8] = {};
+  Values parent_, beside_[3][2];
+  Real per_density_, per_density_beside_[3][2] = {};
+  Real lever_[3][2] = {};  // from the centre of mass to the lower and the upper children, in cells
+  Real density_[8] = {}, share_[8] = {};
 };
 
 // One child alone.

@@ -7,17 +7,17 @@ namespace bettong::physics {
 
 // The mean of value(octant) over the eight children of a cell.
 template <class Value>
-BETTONG_INLINE double restricted(Value value) {
+BETTONG_INLINE auto restricted(Value value) {
   return 0.125 * (((value(0) + value(1)) + (value(2) + value(3))) + ((value(4) + value(5)) + (value(6) + value(7))));
 }
 
 // The value of one child, from value(step) of the coarse cell and its six neighbours. With minmod slopes a positive
 // field stays above a quarter of the coarse value.
 template <class Value>
-BETTONG_INLINE double prolonged(Value value, int octant) {
-  const double centre = value(Int3{});
+BETTONG_INLINE auto prolonged(Value value, int octant) {
+  const auto centre = value(Int3{});
   const auto rise = [&](int axis) BETTONG_INLINE_LAMBDA {
-    const double slope = minmod(centre - value(along(axis, -1)), value(along(axis, 1)) - centre);
+    const auto slope = minmod(centre - value(along(axis, -1)), value(along(axis, 1)) - centre);
     return ((octant >> axis) & 1) != 0 ? slope : -slope;
   };
   return centre + 0.25 * (rise(0) + rise(1) + rise(2));

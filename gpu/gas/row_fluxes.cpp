@@ -1,0 +1,174 @@
+#include "gpu/gas/row_fluxes.hpp"
+
+#include "gpu/gas/edges.hpp"
+
+namespace bettong::gpu::simd {
+namespace {
+
+namespace primitive = physics::primitive;
+
+// The loops below are compiled for each kind of gas. `Scalars` is their number, or negative for any.
+enum class Kind { ideal, isothermal, barotropic };
+
+template <Kind Which, int Scalars>
+struct Kernels {
+  // Lets the compiler drop the branches of the other kinds.
+  BETTONG_INLINE explicit Kernels(const GasSettings& any_gas) : gas(any_gas) {
+    if (Which == Kind::ideal) gas.sound_speed = 0;
+    if (Which != Kind::barotropic) gas.critical_density = 0;
+  }
+
+  static constexpr int first_scalar = Which == Kind::isothermal ? primitive::pressure : primitive::first_scalar;
+  static constexpr int first_scalar_flux = Which == Kind::ideal ? field::first_scalar + 1 : field::energy;
+
+  BETTONG_INLINE int scalars() const { return Scalars < 0 ? gas.scalars : Scalars; }
+  BETTONG_INLINE int state_length() const { return first_scalar + scalars(); }
+  BETTONG_INLINE int cell_length() const { return state_length() + 1; }
+
+  BETTONG_INLINE Pack pressure(const Pack* values) const {
+    return Which == Kind::isothermal ? square(gas.sound_speed) * values[primitive::density]
+                                     : values[primitive::pressure];
+  }
+
+  template <int Axis>
+  BETTONG_INLINE physics::FaceState<Pack> state(const Pack* q) const {
+    return {q[primitive::density], q[primitive::velocity + Axis], q[primitive::velocity + (Axis + 1) % 3],
+            q[primitive::velocity + (Axis + 2) % 3], pressure(q)};
+  }
+
+  template <Reconstruction Scheme>
+  [[gnu::flatten, gnu::noinline]] void reconstruct(Line q, int axis, int packs, Pack* __restrict lower,
+                                                   Pack* __restrict upper, const double* wanted) const {
+    const Kernels own = *this;
+    const int states = own.state_length(), fetched = width * (field::first_scalar + own.scalars());
+    for (int i = 0; i < packs; ++i, lower += states, upper += states, wanted += fetched) {
+      const auto run_with = [&](auto scale) BETTONG_INLINE_LAMBDA {
+#pragma GCC unroll 6
+        for (int n = 0; n < states; ++n) {
+          if (8 * n < fetched) __builtin_prefetch(wanted + 8 * n, 0, 2);
+          const physics::Edges<Pack> edges =
+              physics::edges_of<Pack>([&](int step) BETTONG_INLINE_LAMBDA { return q[step + 2][n]; }, Scheme);
+          const Pack average = q[2][n];
+          lower[n] = average + scale(edges.lower);
+          upper[n] = average + scale(edges.upper);
+        }
+      };
+      const auto p = [&](int step) BETTONG_INLINE_LAMBDA { return own.pressure(q[step + 2]); };
+      const Mask in_shock =
+          physics::is_in_shock(p(-1), p(1), q[1][primitive::velocity + axis], q[3][primitive::velocity + axis]);
+      if (const Pack mark = q[2][states]; __builtin_expect(any(in_shock || physics::is_near_shock(mark)), 0)) {
+        const Pack kept = minimum(select(in_shock, physics::share_kept_in_shock(p(1) - p(-1), p(2) - p(-2)), 1),
+                                  physics::share_kept_near_shock(mark));
+        run_with([&](const Pack& edge) BETTONG_INLINE_LAMBDA { return kept * edge; });
+      } else {
+        run_with([](const Pack& edge) BETTONG_INLINE_LAMBDA { return edge; });
+      }
+      for (const Pack*& row : q) row += own.cell_length();
+    }
+  }
+
+  // Bounds the pressures on the way.
+  BETTONG_INLINE void find_sound_speeds(RowSide left, RowSide right, int packs, Pack* __restrict sounds) const {
+    for (int i = 0; i < packs; ++i, next(left), next(right)) {
+      auto l = state<0>(left.states), r = state<0>(right.states);
+      const Pack below = left.cells[primitive::density], above = right.cells[primitive::density];
+      const Pack p_below = pressure(left.cells), p_above = pressure(right.cells);
+      if (__builtin_expect(any(physics::falls_steeply(l, below, p_below) || physics::falls_steeply(r, above, p_above)),
+                           0)) {
+        const Pack heat_l = p_below / below, heat_r = p_above / above;
+        left.states[primitive::pressure] = l.pressure = physics::bounded_pressure(l, below, p_below, heat_l, heat_r);
+        right.states[primitive::pressure] = r.pressure = physics::bounded_pressure(r, above, p_above, heat_r, heat_l);
+      }
+      sounds[i] = physics::face_sound_speed(l.density, l.pressure, r.density, r.pressure, gas);
+    }
+  }
+
+  BETTONG_INLINE void next(RowSide& side) const {
+    side.cells += cell_length();
+    side.states += state_length();
+  }
+
+  template <int Axis>
+  BETTONG_INLINE static void store(const physics::Flux<Pack>& flux, Pack* __restrict to) {
+    to[field::density] = flux.mass;
+    to[field::momentum + Axis] = flux.normal;
+    to[field::momentum + (Axis + 1) % 3] = flux.first;
+    to[field::momentum + (Axis + 2) % 3] = flux.second;
+    if (Which != Kind::ideal) return;
+    to[field::energy] = flux.energy;
+    to[field::internal_energy] = flux.internal_energy;
+    to[field::first_scalar] = flux.velocity;
+  }
+
+  template <int Axis>
+  [[gnu::flatten, gnu::noinline]] void solve(RowSide left, RowSide right, int packs, Pack* __restrict fluxes,
+                                             double dt_over_dx) const {
+    const Kernels own = *this;
+    Pack sounds[RowFluxes::longest_row];
+    if (Which != Kind::isothermal) own.find_sound_speeds(left, right, packs, sounds);
+    const double per_gamma_minus_1 = 1 / (gas.gamma - 1);
+    const auto for_faces = [&](auto visit) BETTONG_INLINE_LAMBDA {
+      RowSide l = left, r = right;
+      Pack* to = fluxes;
+      for (int i = 0; i < packs; ++i, own.next(l), own.next(r), to += first_scalar_flux + own.scalars())
+        visit(l, r, Which == Kind::isothermal ? Pack(own.gas.sound_speed) : sounds[i], to);
+    };
+    for_faces([&](const RowSide& below, const RowSide& above, const Pack& sound, Pack* to) BETTONG_INLINE_LAMBDA {
+      const auto l = own.state<Axis>(below.states), r = own.state<Axis>(above.states);
+      const auto sharp = [&]() BETTONG_INLINE_LAMBDA {
+        return Which == Kind::ideal ? physics::hllc_ideal(l, r, sound, per_gamma_minus_1)
+                                    : physics::hllc_isothermal(l, r, sound, Which == Kind::barotropic);
+      };
+      const Mask shocked =
+          physics::is_near_shock(maximum(below.cells[own.state_length()], above.cells[own.state_length()]));
+      if (__builtin_expect(!any(shocked), 1))
+        store<Axis>(sharp(), to);
+      else if (!any(!shocked))
+        store<Axis>(physics::hll(l, r, sound, own.gas), to);
+      else
+        store<Axis>(physics::select_flux(shocked, physics::hll(l, r, sound, own.gas), sharp()), to);
+    });
+    if (own.scalars() == 0) return;
+    for_faces([&](const RowSide& below, const RowSide& above, const Pack& sound, Pack* to) BETTONG_INLINE_LAMBDA {
+      const physics::ScalarOutflow<Pack> outflow(to[field::density], own.state<Axis>(below.states),
+                                                 own.state<Axis>(above.states), below.cells[primitive::density],
+                                                 above.cells[primitive::density], sound, dt_over_dx);
+      for (int n = first_scalar; n < own.state_length(); ++n)
+        to[first_scalar_flux + n - first_scalar] =
+            outflow.flux(below.states[n], above.states[n], below.cells[n], above.cells[n]);
+    });
+  }
+
+  GasSettings gas;
+};
+
+template <class Work>
+void with_kernels(const GasSettings& gas, Work work) {
+  if (gas.is_barotropic()) return work(Kernels<Kind::barotropic, -1>(gas));
+  if (gas.is_isothermal())
+    return gas.scalars == 0 ? work(Kernels<Kind::isothermal, 0>(gas)) : work(Kernels<Kind::isothermal, -1>(gas));
+  return gas.scalars == 0 ? work(Kernels<Kind::ideal, 0>(gas)) : work(Kernels<Kind::ideal, -1>(gas));
+}
+
+}  // namespace
+
+void RowFluxes::reconstruct(const Line& q, int axis, int packs, Pack* lower, Pack* upper, const double* wanted) const {
+  with_kernels(gas_, [&](const auto& kernels) {
+    if (gas_.reconstruction == Reconstruction::ppm5)
+      kernels.template reconstruct<Reconstruction::ppm5>(q, axis, packs, lower, upper, wanted);
+    else if (gas_.reconstruction == Reconstruction::ppm)
+      kernels.template reconstruct<Reconstruction::ppm>(q, axis, packs, lower, upper, wanted);
+    else
+      kernels.template reconstruct<Reconstruction::plm>(q, axis, packs, lower, upper, wanted);
+  });
+}
+
+void RowFluxes::solve(const RowSide& left, const RowSide& right, int axis, int packs, Pack* fluxes) const {
+  with_kernels(gas_, [&](const auto& kernels) {
+    if (axis == 0) kernels.template solve<0>(left, right, packs, fluxes, dt_over_dx_);
+    if (axis == 1) kernels.template solve<1>(left, right, packs, fluxes, dt_over_dx_);
+    if (axis == 2) kernels.template solve<2>(left, right, packs, fluxes, dt_over_dx_);
+  });
+}
+
+}  // namespace bettong::gpu::simd
