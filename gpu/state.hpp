@@ -27,7 +27,7 @@ struct Grid {
       : mesh(std::move(partition), settings.layout.loops, ranks),
         halos(mesh, settings.gas.all_fields(), settings.gas.is_magnetic),
         gas_array(halos.array_size()),
-        hydro(mesh, halos, settings.gas),
+        hydro(mesh, halos, settings.gas, spare_array),
         acceleration_array(settings.gravity.acts() ? 3 * leaf_cells() : 0) {
     if (settings.gravity.has_sources()) self_gravity.emplace(mesh);
     if (settings.has_gravity_work()) work.emplace(mesh, settings);
@@ -55,18 +55,26 @@ struct Grid {
 
   BlockField driving() const { return {driving_array.data(), mesh.block_size(), 3}; }
 
-  // See pmp::Cell. It has no memory until it is first cleared.
-  BlockField scratch() const { return {scratch_array.data(), mesh.block_size(), 1}; }
-  BlockField cleared_scratch() {
-    scratch_array.assign_zeros(leaf_cells());
-    return scratch();
+  // See pmp::Cell. It has no memory until it is first cleared, as the mask of sinks or as a density for gravity.
+  BlockField scratch() const { return {(scratch_is_spare ? spare_array : mask_array).data(), mesh.block_size(), 1}; }
+  void clear_mask() {
+    scratch_is_spare = false;
+    mask_array.assign_zeros(leaf_cells());
+  }
+  void clear_density() {
+    scratch_is_spare = true;
+    spare_array.resize(leaf_cells() + (self_gravity ? self_gravity->solver.work_size() : 0));
+    if (self_gravity) self_gravity->solver.work_in(spare_array.data() + leaf_cells());
+    zero_bytes(spare_array.data(), leaf_cells() * sizeof(double));
   }
 
   Mesh mesh;
   Halos halos;
   DeviceArray<double> gas_array;
+  DeviceArray<double> spare_array;  // a hydro step and a Poisson solve each use it while they last
   Hydro hydro;
-  DeviceArray<double> acceleration_array, sink_acceleration_array, scratch_array;
+  DeviceArray<double> acceleration_array, sink_acceleration_array, mask_array;
+  bool scratch_is_spare = false;
   std::optional<SelfGravity> self_gravity;
   std::optional<GasWork> work;
   DeviceArray<double> driving_array;

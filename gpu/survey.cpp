@@ -21,12 +21,19 @@ Speeds find_speeds(const State& state) {
   const GravitySettings gravity = state.settings.gravity;
   const Maxima maxima(5);  // those of Speeds, and whether any sink orbits
   double* rates = maxima.data();
-  if (settings.is_magnetic) {
-    raise_to_magnetised_rate(state, rates);
-  } else if (mesh.is_vectorised()) {
-    for_each_on_host("signal speeds", mesh.leaves(), [&](int slot, int /*worker*/) {
-      raise_to(rates, rate_of(simd::largest_signal_speed(gas, slot, settings), view.dx(slot)));
+  const BlockField acceleration = gravity.acts() ? state.grid->acceleration() : BlockField{};
+  const int unrelieved = physics::unrelieved_levels(state.settings);
+  if (mesh.is_vectorised()) {
+    for_each_on_host("speeds", mesh.leaves(), [&](int slot, int /*worker*/) {
+      const double dx = view.dx(slot);
+      const simd::BlockSpeeds block = simd::speeds_of_block(gas, acceleration, slot, dx, state.settings,
+                                                            ((unrelieved >> view.blocks[slot].level) & 1) != 0);
+      raise_to(rates, rate_of(block.signal_speed, dx));
+      raise_to(rates + 2, block.acceleration_rate);
+      raise_to(rates + 3, physics::jeans_number(block.jeans_measure, dx));
     });
+  } else if (settings.is_magnetic) {
+    raise_to_magnetised_rate(state, rates);
   } else {
     for_leaves(
         "signal speeds", mesh, KOKKOS_LAMBDA(const Lane& lane) {
@@ -46,15 +53,7 @@ Speeds find_speeds(const State& state) {
             speed = maximum(speed, physics::axial_speed(particles.load(n)));
         raise_to(rates + 1, rate_of(speed, view.dx(lane.slot)));
       });
-  const BlockField acceleration = state.grid->acceleration();
-  const int unrelieved = physics::unrelieved_levels(state.settings);
-  if (gravity.acts() && mesh.is_vectorised())
-    for_each_on_host("largest acceleration", mesh.leaves(), [&](int slot, int /*worker*/) {
-      raise_to(rates + 2, simd::largest_acceleration_rate(gas, acceleration, slot, view.dx(slot), gravity));
-      if (((unrelieved >> view.blocks[slot].level) & 1) != 0)
-        raise_to(rates + 3, physics::jeans_number(simd::largest_jeans_measure(gas, slot, settings), view.dx(slot)));
-    });
-  else if (gravity.acts())
+  if (gravity.acts() && !mesh.is_vectorised())
     for_leaves(
         "largest acceleration", mesh, KOKKOS_LAMBDA(const Lane& lane) {
           const double dx = view.dx(lane.item);

@@ -5,36 +5,58 @@
 #include "gpu/runtime/pack_tally.hpp"
 #include "physics/gas/jeans.hpp"
 #include "physics/gravity/gravity.hpp"
+#include "physics/magnetic/heat.hpp"
+#include "physics/mesh/refinement_criteria.hpp"
 #include "physics/survey.hpp"
 
 namespace bettong::gpu::simd {
 
-double largest_signal_speed(const BlockField& gas, int slot, const GasSettings& settings) {
-  Pack fastest(0);
-  for_each_pack(gas, slot, [&](const Cells& u, const Int3&) BETTONG_INLINE_LAMBDA {
+namespace {
+
+// The box around some cells of a block.
+class Hull {
+ public:
+  BETTONG_INLINE void include(const Mask& chosen, const Int3& first) {
+    if (!any(chosen)) return;
+    const Pack x = Pack::lane_numbers() + first.x;
+    from_end_ = maximum(from_end_, select(chosen, longest - x, 0));
+    end_ = maximum(end_, select(chosen, x + 1, 0));
+    rows_ = hull(rows_, {first, first + all_axes(1)});
+  }
+
+  Box box() const {
+    if (rows_.empty()) return {};
+    return {{longest - static_cast<int>(from_end_.largest()), rows_.begin.y, rows_.begin.z},
+            {static_cast<int>(end_.largest()), rows_.end.y, rows_.end.z}};
+  }
+
+ private:
+  static constexpr int longest = 64;
+  Pack from_end_ = 0, end_ = 0;
+  Box rows_;
+};
+
+}  // namespace
+
+BlockSpeeds speeds_of_block(BlockField gas, BlockField acceleration, int slot, double dx, const Settings& settings,
+                            bool wants_jeans) {
+  const GasSettings kind = settings.gas;
+  const GravitySettings gravity = settings.gravity;
+  Pack fastest(0), rate(0), measure(0);
+  for_each_pack(gas, slot, [&](const Cells& u, const Int3& index) BETTONG_INLINE_LAMBDA {
     const physics::Conserved<Pack> state{u[field::density], u.vector(field::momentum), u[field::energy],
                                          u[field::internal_energy]};
-    fastest = maximum(fastest, physics::signal_speed(state, settings));
+    const auto face = [&](int n) BETTONG_INLINE_LAMBDA { return u[kind.fields() + n]; };
+    fastest = maximum(fastest, kind.is_magnetic
+                                   ? physics::magnetised_signal_speed(
+                                         state, physics::magnetic_energy(physics::centred_field<Pack>(face)), kind)
+                                   : physics::signal_speed(state, kind));
+    if (acceleration.data == nullptr) return;
+    rate = maximum(
+        rate, physics::acceleration_rate(cells_at(acceleration, slot, index).vector(0), state.density, dx, gravity));
+    if (wants_jeans) measure = maximum(physics::jeans_measure(state.density, state.internal_energy, kind), measure);
   });
-  return fastest.largest();
-}
-
-double largest_jeans_measure(const BlockField& gas, int slot, const GasSettings& settings) {
-  Pack measure(0);
-  for_each_pack(gas, slot, [&](const Cells& u, const Int3&) BETTONG_INLINE_LAMBDA {
-    measure = maximum(physics::jeans_measure(u[field::density], u[field::internal_energy], settings), measure);
-  });
-  return measure.largest();
-}
-
-double largest_acceleration_rate(const BlockField& gas, const BlockField& acceleration, int slot, double dx,
-                                 const GravitySettings& gravity) {
-  Pack rate(0);
-  for_each_pack(gas, slot, [&](const Cells& u, const Int3& index) {
-    rate = maximum(rate, physics::acceleration_rate(cells_at(acceleration, slot, index).vector(0), u[field::density],
-                                                    dx, gravity));
-  });
-  return rate.largest();
+  return {fastest.largest(), rate.largest(), measure.largest()};
 }
 
 std::pair<double, double> survey_block(const BlockField& gas, int slot, const BlockInfo& block,
@@ -52,6 +74,23 @@ std::pair<double, double> survey_block(const BlockField& gas, int slot, const Bl
     hottest = maximum(hottest, thermal.untabulated_temperature(u[field::density], u[field::internal_energy]));
   });
   return {densest.largest(), hottest.largest()};
+}
+
+[[gnu::flatten]] LeafFlags flag_block(BlockField gas, int slot, double dx, const Settings& settings) {
+  const RefinementSettings rules = settings.refinement;
+  const GasSettings kind = settings.gas;
+  Hull refine, keep;
+  for_each_pack(gas, slot, [&](const Cells& u, const Int3& first) {
+    const auto value = [&](const Int3& step, int n) {
+      if (step.x < 0) return Pack::window<width - 1>(gas.near(slot, first + step)[n], u[n]);
+      if (step.x > 0) return Pack::window<1>(u[n], gas.near(slot, first + along(0, width))[n]);
+      return step == Int3{} ? u[n] : Pack::load(&gas.near(slot, first + step)[n]);
+    };
+    const auto needs = physics::needs_of_cell<Pack>(value, dx, rules, kind);
+    refine.include(needs.refine, first);
+    keep.include(needs.keep, first);
+  });
+  return {0, refine.box(), keep.box()};
 }
 
 }  // namespace bettong::gpu::simd

@@ -1,20 +1,25 @@
-// Speeds, totals and extremes on a CPU, with explicit vectors, one block per call.
+// Speeds, totals, extremes and flags on a CPU, with explicit vectors, one block per call.
 #pragma once
 
+#include "core/refinement.hpp"
 #include "gpu/mesh/block_field.hpp"
 #include "physics/cooling/thermal.hpp"
 
 namespace bettong::gpu::simd {
 
-double largest_signal_speed(const BlockField& gas, int slot, const GasSettings& settings);
+struct BlockSpeeds {
+  double signal_speed, acceleration_rate, jeans_measure;
+};
 
-double largest_jeans_measure(const BlockField& gas, int slot, const GasSettings& settings);
-
-double largest_acceleration_rate(const BlockField& gas, const BlockField& acceleration, int slot, double dx,
-                                 const GravitySettings& gravity);
+// The largest of each. The last two need an acceleration with data, and the last `wants_jeans` too.
+BlockSpeeds speeds_of_block(BlockField gas, BlockField acceleration, int slot, double dx, const Settings& settings,
+                            bool wants_jeans);
 
 // Adds to the bins of each survey_slot. Returns the largest density and temperature; the model is not tabulated.
 std::pair<double, double> survey_block(const BlockField& gas, int slot, const BlockInfo& block,
                                        const Geometry& geometry, const physics::Thermal& thermal, std::int64_t* sums);
+
+// physics::flag_cell for all cells, in the block's own indices.
+LeafFlags flag_block(BlockField gas, int slot, double dx, const Settings& settings);
 
 }  // namespace bettong::gpu::simd

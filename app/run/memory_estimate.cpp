@@ -15,14 +15,14 @@ namespace bettong::app {
 
 double estimated_memory(const Settings& settings, double leaf_cells, double particles) {
   const double with_halos = 1 + 4.0 / settings.mesh.block;
-  const double gravity = settings.gravity.has_sources() ? 20 : (settings.gravity.acts() ? 3 : 0);
+  const double gravity = settings.gravity.has_sources() ? 16 : (settings.gravity.acts() ? 3 : 0);
   const double work = settings.has_gravity_work() ? 9 : 0, sinks = settings.sink.create ? 5 : 0,
                driving = settings.driving.acts() ? 3 : 0;
-  const double edges = settings.gas.is_magnetic ? 3 + 60.0 / settings.mesh.block : 0;
+  const double edges = settings.gas.is_magnetic ? 3 + 12.0 / settings.mesh.block : 0;
   return sizeof(double) *
          (((3 * settings.gas.all_fields() + 1) * with_halos + 1 + edges + gravity + work + sinks + driving) *
               leaf_cells +
-          28 * particles);
+          31 * particles);
 }
 
 double static_leaf_cells(const MeshSettings& mesh) {

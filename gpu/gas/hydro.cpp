@@ -122,10 +122,12 @@ void add_flow(const DeviceArray<double>& earlier, const DeviceArray<double>& lat
 
 }  // namespace
 
-Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const FluxPlan& plan)
+Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, DeviceArray<double>& spare,
+             const FluxPlan& plan)
     : mesh_(mesh),
       halos_(halos),
       gas_(gas),
+      first_stage_(spare),
       flux_offsets_(plan.offsets),
       boundaries_(plan.boundaries),
       fine_to_coarse_(plan.fine_to_coarse),
@@ -139,7 +141,7 @@ Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const
     for (const RecordedFace& face : plan.corrections[axis]) redone.push_back(face.slot);
   }
   redone_slots_ = Slots(in_order(std::move(redone)));
-  if (gas.is_magnetic) induction_.emplace(mesh);
+  if (gas.is_magnetic) induction_.emplace(mesh, gas);
 }
 
 void Hydro::sweep_blocks(const Sweep& sweep, const Slots& slots) {
@@ -212,12 +214,13 @@ bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, cons
   if (flow_ != Flow::unwanted)
     for (DeviceArray<double>* array : {&first_flux_, &moved})
       array->resize(FaceField::array_size(mesh_.leaves(), mesh_.block_size()));
+  result_.resize(gas.size());
+  first_stage_.resize(gas.size());
   Sweep sweeps[2];
   for (int stage = 0; stage < 2; ++stage) {
-    results_[stage].resize(gas.size());
     sweeps[stage] = {halos_.view(gas),
-                     halos_.view(stage == 0 ? gas : results_[0]),
-                     halos_.view(results_[stage]),
+                     halos_.view(stage == 0 ? gas : first_stage_),
+                     halos_.view(stage == 0 ? first_stage_ : result_),
                      gas_,
                      {dt, stage == 1},
                      recorded_fluxes_[stage].data(),
@@ -239,7 +242,7 @@ bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, cons
   if (failed[1] && !mend_stage(sweeps[1], allow_floors, books)) return false;
   for (const Sweep& sweep : sweeps) book_boundaries(mesh_, sweep, boundaries_, books);
   reconcile_flagged(mesh_, sweeps[1], flags_of(sweeps[1]), books);
-  gas.swap(results_[1]);
+  gas.swap(result_);
   if (flow_ == Flow::kept) {
     add_flow(moved_, later);
     moved_.swap(later);

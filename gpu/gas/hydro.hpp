@@ -12,8 +12,9 @@ namespace bettong::gpu {
 
 class Hydro {
  public:
-  Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas)
-      : Hydro(mesh, halos, gas, FluxPlan(mesh.partition(), physics::flux_count(gas))) {}
+  // The first stage's result goes to `spare`, which others may use between steps.
+  Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, DeviceArray<double>& spare)
+      : Hydro(mesh, halos, gas, spare, FluxPlan(mesh.partition(), physics::flux_count(gas))) {}
 
   // See Engine::advance_gas.
   bool advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books);
@@ -27,19 +28,19 @@ class Hydro {
 
   // Of the last step.
   BlockField marks() const { return mark_halos_.view(marks_); }
-  BlockField gas_before() const { return halos_.view(results_[1]); }
-  BlockField first_stage() const { return halos_.view(results_[0]); }
+  BlockField gas_before() const { return halos_.view(result_); }
+  BlockField first_stage() const { return halos_.view(first_stage_); }
   FaceField flow() const { return {moved_.data(), mesh_.block_size()}; }
 
   // Until the next step.
   void release_memory() {
-    for (DeviceArray<double>* array : {results_, results_ + 1, &first_flux_, &moved_, &face_fluxes_})
+    for (DeviceArray<double>* array : {&first_stage_, &result_, &first_flux_, &moved_, &face_fluxes_})
       DeviceArray<double>().swap(*array);
     if (induction_) induction_->release_memory();
   }
 
  private:
-  Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, const FluxPlan& plan);
+  Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, DeviceArray<double>& spare, const FluxPlan& plan);
 
   void run_stage(const Sweep& sweep);
   std::array<bool, 2> failed_stages() const;  // on any rank
@@ -51,7 +52,8 @@ class Hydro {
   const Mesh& mesh_;
   const Halos& halos_;
   GasSettings gas_;
-  DeviceArray<double> results_[2];   // of the two stages; U0 stays whole until both have succeeded
+  DeviceArray<double>& first_stage_;
+  DeviceArray<double> result_;       // U0 stays whole until both stages have succeeded
   DeviceArray<double> face_fluxes_;  // see sweep_on_device
   DeviceArray<double> recorded_fluxes_[2];
   DeviceArray<std::int64_t> flux_offsets_;

@@ -1,7 +1,7 @@
 // Marks the cells of a block, streaming it through a ring of five planes of flow samples.
-#include <vector>
 
 #include "gpu/gas/vector_kernels.hpp"
+#include "gpu/gas/vector_rows.hpp"
 #include "gpu/mesh/cell_packs.hpp"
 
 namespace bettong::gpu::simd {
@@ -14,8 +14,8 @@ template <int N>
 class BlockMarks {
  public:
   BlockMarks(const Sweep& sweep, int slot) : input_(sweep.input), marks_(sweep.marks), gas_(sweep.gas), slot_(slot) {
-    thread_local std::vector<double> memory(planes * plane_length + padded);
-    ring_ = memory.data() + reach;
+    thread_local Scratch memory;
+    ring_ = memory.reserve(planes * plane_length + 8) + 8;
   }
 
   [[gnu::flatten]] void run() const {
@@ -32,32 +32,23 @@ class BlockMarks {
 
  private:
   static constexpr int reach = 2, planes = 2 * reach + 1;
-  static constexpr int padded = N + 2 * reach, row_length = 5 * padded, plane_length = padded * row_length;
+  static constexpr int padded = N + 8, row_length = 5 * padded, plane_length = (N + 2 * reach) * row_length;
 
   double* row(int y, int z) const { return ring_ + (z + planes) % planes * plane_length + (y + reach) * row_length; }
 
-  template <class Real, class Store>
-  BETTONG_INLINE static void spread(const FlowSample<Real>& sample, Store store) {
-    store(0, sample.velocity.x);
-    store(padded, sample.velocity.y);
-    store(2 * padded, sample.velocity.z);
-    store(3 * padded, sample.volume);
-    store(4 * padded, sample.pressure);
-  }
-
+  // Memory is asked for the same row of the next plane.
   void load_row(int y, int z) const {
-    double* __restrict to = row(y, z);
-    const double* __restrict from = input_.near(slot_, {0, y, z}).first;
-    for (int x = 0; x < N; x += width)
-      spread(physics::flow_sample<Pack>([&](int n) { return Pack::load(from + n * N + x); }, gas_),
-             [&](int at, const Pack& value) { value.store(to + at + x); });
-    if (y < 0 || y >= N || z < 0 || z >= N) return;
-    for (const int first : {-reach, N}) {
-      const ConstCellValues cells = input_.beyond[faces * slot_ + (first < 0 ? 0 : 1)].at(input_.data, {first, y, z});
-      for (int i = 0; i < reach; ++i)
-        spread(physics::flow_sample<double>([&](int n) { return (&cells[n])[i]; }, gas_),
-               [&](int at, double value) { to[at + first + i] = value; });
+    if (z < (y < 0 || y >= N ? N : N + reach) - 1) {
+      const double* next = input_.near(slot_, {0, y, z + 1}).first;
+      for (int i = 0; i < field::first_scalar * N; i += 8) __builtin_prefetch(next + i, 0, 2);
     }
+    load_padded_row<N, reach>(input_, slot_, y, z, row(y, z),
+                              [&](auto zero, auto value, auto store) BETTONG_INLINE_LAMBDA {
+                                const auto sample = physics::flow_sample<decltype(zero)>(value, gas_);
+                                for (int axis = 0; axis < 3; ++axis) store(axis, sample.velocity[axis]);
+                                store(3, sample.volume);
+                                store(4, sample.pressure);
+                              });
   }
 
   void mark_row(int y, int z) const {

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "gpu/mesh/block_field.hpp"
 #include "gpu/runtime/pack.hpp"
 #include "physics/gas/hydro_stage.hpp"
 
@@ -22,6 +23,35 @@ class Scratch {
  private:
   std::vector<double> memory_;
 };
+
+// Converts a row of N cells, and in the block the `Depth` cells beyond each end, to [variable][N + 8] at `to`. The 8
+// places between two variables hold those ends. convert(zero, load, store) takes a double or a pack, like `zero`.
+template <int N, int Depth, class Convert>
+BETTONG_INLINE void load_padded_row(const BlockField& input, int slot, int y, int z, double* __restrict to,
+                                    Convert convert) {
+  const auto convert_pack = [&](const double* from, std::int64_t stride, int x) BETTONG_INLINE_LAMBDA {
+    convert(
+        Pack(0), [&](int n) BETTONG_INLINE_LAMBDA { return Pack::load(from + n * stride); },
+        [&](int n, const Pack& value) BETTONG_INLINE_LAMBDA { value.store(to + n * (N + 8) + x); });
+  };
+  const double* row = input.near(slot, {0, y, z}).first;
+  for (int x = 0; x < N; x += width) convert_pack(row + x, N, x);
+  if (((y | z) & -N) != 0) return;
+  for (int side = 0; side < 2; ++side) {
+    const Region& region = input.beyond[faces * slot + side];
+    const double* ends = region.at(input.data, {0, y, z}).first;
+    const int stride = region.field_stride, first = side == 0 ? -Depth : N;
+    for (int n = 0; n < input.fields; ++n) __builtin_prefetch(ends + first + n * stride + 4 * region.stride.y, 0, 2);
+    if constexpr (width == 4) {
+      convert_pack(ends + side * (N + 4) - 4, stride, side * (N + 4) - 4);  // see HaloPlan::array_size
+    } else {
+      for (int x = first; x < first + Depth; ++x)
+        convert(
+            0.0, [&](int n) { return ends[n * stride + x]; },
+            [&](int n, double value) { to[n * (N + 8) + x] = value; });
+    }
+  }
+}
 
 // Stores a pack's advanced gas in a row of N cells, and advances its scalars. See physics::advance_gas for the rest.
 template <int N, class Initial, class Input, class Divergence>

@@ -50,6 +50,7 @@ class BlockSweep {
       load_rows(-reach, reach, z);
       load_rows(N, reach, z);
       for (int y = 0; y < N; y += strip) {
+        if (sweep_.moved.data != nullptr) prefetch_flow(y, z);
         sweep_x(y, z, gas_at(y, z + reach));
         sweep_y(y, z, sweep_.output(slot_, {0, y, z}).first);
         load_rows(y, strip, z + reach);
@@ -208,6 +209,16 @@ class BlockSweep {
     for (int slot = 0; slot < slots; ++slot)
       for (int i = 0, n = layout_.place_of(slot); i < packs; ++i)
         (n != RowLayout::absent ? fluxes[i * layout_.flux + n] : Pack(0)).store(to + slot * N + i * width);
+  }
+
+  void prefetch_flow(int y, int z) const {
+    for (int axis = 0; axis < 3; ++axis) {
+      const std::int64_t first = sweep_.moved.offset(slot_, axis, Int3{0, y, z} + along(axis, axis == 0 ? 0 : 1));
+      for (int i = 0; i < strip * (N + 1); i += 8) {
+        __builtin_prefetch(sweep_.first_flux.data + first + i, 0, 2);
+        if (sweep_.stage.is_second) __builtin_prefetch(sweep_.moved.data + first + i, 0, 2);
+      }
+    }
   }
 
   // The rows of faces across y and z follow each other in memory.

@@ -18,11 +18,11 @@ void for_each_corner(const Visit& visit) {
 // The clouds of one block, on one CPU thread. A table of its window's cells replaces the search for their patches.
 class BlockClouds {
  public:
-  BlockClouds(const State& state, int slot)
+  BlockClouds(const State& state, int slot, std::int64_t particles)
       : mesh_(state.mesh().leaf_view()), windows_(state.clouds.view()), slot_(slot), side_(mesh_.size + 2) {
     constexpr int cells_worth_one_particle = 128;
     const Box around = Box{{}, all_axes(mesh_.size)}.shifted(mesh_.blocks[slot].first_cell).grown(1);
-    if (state.particles.count_in(slot) * cells_worth_one_particle < around.count()) return;
+    if (particles * cells_worth_one_particle < around.count()) return;
     thread_local std::vector<std::int64_t> table;
     table.assign(around.count(), no_copy);
     patches_ = state.clouds.patches_of(slot);
@@ -71,6 +71,14 @@ class BlockClouds {
     return true;
   }
 
+  // Asks memory for what the i-th particle will need of an array with three values for each copy.
+  void prefetch(int i, const double* values) const {
+    if (table_ == nullptr || i >= batch.count || batch.corner[i] < 0) return;
+    const std::int64_t* corner = table_ + static_cast<int>(batch.corner[i]);
+    for (const int row : {0, 1, side_, side_ + 1})
+      __builtin_prefetch(values + 3 * (corner[row * side_] >> kind_bits) + 2);
+  }
+
   StencilOf<physics::CloudInCell> stencil(const Particle& particle) const {
     return {mesh_, windows_, slot_, particle.position, physics::CloudInCell{}.radius()};
   }
@@ -102,41 +110,59 @@ class BlockClouds {
   const std::int64_t* table_ = nullptr;
 };
 
+constexpr int lookahead = 6;  // particles
+
 [[gnu::flatten]] void deposit_block(const State& state, int slot, const physics::MassDeposit interaction,
                                     const DepositView sums, const Worker worker) {
   const ParticleView particles = state.particles.view();
   const double dx = state.mesh().leaf_view().dx(slot);
-  BlockClouds clouds(state, slot);
-  clouds.for_each_batch(particles, [&] {
-    for (int i = 0; i < clouds.batch.count; ++i) {
-      const std::int64_t n = clouds.batch.first + i;
-      if (!interaction.is_active(particles.load(n))) continue;
-      const double density = physics::cloud_density(particles.load(n).mass, dx);
-      const auto add = [&](std::int64_t copy, double leaf_share, double /*stencil_share*/, double weight) {
-        add_term(sums, copy, leaf_share * (density * weight), worker);
-      };
-      if (clouds.for_each_cell_of(i, add)) continue;
-      Particle particle = particles.load(n);
-      five_steps::Deposit<physics::MassDeposit>{interaction, sums}(n, particle, clouds.stencil(particle), worker);
-    }
-  });
+  BlockClouds clouds(state, slot, state.particles.count_in(slot));
+  const auto deposit_with = [&](auto add_to) {
+    clouds.for_each_batch(particles, [&] {
+      for (int i = 0; i < clouds.batch.count; ++i) {
+        const std::int64_t n = clouds.batch.first + i;
+        clouds.prefetch(i + lookahead, sums.words);
+        if (!interaction.is_active(particles.load(n))) continue;
+        const double density = physics::cloud_density(particles.load(n).mass, dx);
+        const auto add = [&](std::int64_t copy, double leaf_share, double /*stencil_share*/, double weight) {
+          add_to(sums, copy, leaf_share * (density * weight), worker);
+        };
+        if (clouds.for_each_cell_of(i, add)) continue;
+        Particle particle = particles.load(n);
+        five_steps::Deposit<physics::MassDeposit>{interaction, sums}(n, particle, clouds.stencil(particle), worker);
+      }
+    });
+  };
+  if (sums.settings.mode == SumMode::exact)
+    deposit_with([](const auto&... arguments) { add_exactly(arguments...); });
+  else
+    deposit_with([](const auto&... arguments) { add_term(arguments...); });
 }
 
 [[gnu::flatten]] void kick_block(const State& state, int slot, const physics::ParticleKick interaction,
-                                 std::int64_t* entry) {
+                                 const Particles::Accelerations kept, std::int64_t* entry) {
   const ParticleView particles = state.particles.view();
   const double* accelerations = state.clouds.view().values;
-  BlockClouds clouds(state, slot);
+  std::int64_t unknown = 0;
+  for (const std::int64_t* run : {particles.first + slot, particles.first + slot + state.mesh().leaves() + 1})
+    if (run[1] > kept.known) unknown += run[1] - run[0];
+  BlockClouds clouds(state, slot, unknown);
   clouds.for_each_batch(particles, [&] {
     for (int i = 0; i < clouds.batch.count; ++i) {
-      Real3 g;
-      const auto add = [&](std::int64_t copy, double /*leaf_share*/, double stencil_share, double weight) {
-        g += (weight * stencil_share) * ConstCellValues{accelerations + 3 * copy}.vector(0);
-      };
       const std::int64_t n = clouds.batch.first + i;
-      if (interaction.is_active(particles.load(n)) && !clouds.for_each_cell_of(i, add))
-        g = physics::ParticleKick::acceleration(clouds.stencil(particles.load(n)), interaction.walls);
-      for (int axis = 0; axis < 3; ++axis) clouds.batch.acceleration[axis][i] = g[axis];
+      const CellValues felt{kept.values + 3 * n};
+      if (n >= kept.known) {
+        clouds.prefetch(i + lookahead, accelerations);
+        Real3 g;
+        const auto add = [&](std::int64_t copy, double /*leaf_share*/, double stencil_share, double weight) {
+          g += (weight * stencil_share) * ConstCellValues{accelerations + 3 * copy}.vector(0);
+        };
+        if (!clouds.for_each_cell_of(i, add))
+          g = physics::ParticleKick::acceleration(clouds.stencil(particles.load(n)), interaction.walls);
+        felt.set_vector(0, g);
+      }
+      const bool is_active = interaction.is_active(particles.load(n));
+      for (int axis = 0; axis < 3; ++axis) clouds.batch.acceleration[axis][i] = is_active ? felt[axis] : 0;
     }
     simd::kick_clouds(clouds.batch, particles, interaction.dt, entry);
   });
@@ -164,7 +190,7 @@ bool clouds_cover(const State& state, const std::vector<Particle>& particles) {
 }
 
 void deposit_mass(State& state, physics::Clouds chosen) {
-  state.grid->cleared_scratch();
+  state.grid->clear_density();
   if (!state.particles.exist()) return;
   const physics::MassDeposit interaction(chosen);
   if (!state.mesh().is_vectorised()) return five_steps::run(state, state.clouds, state.particles.view(), interaction);
@@ -182,9 +208,10 @@ void kick_particles(State& state, double dt) {
   const bool sinks_apart = state.grid->holds_sink_potential();
   const physics::ParticleKick interaction(dt, walls, sinks_apart ? physics::Clouds::others : physics::Clouds::all);
   if (state.mesh().is_vectorised()) {
-    state.clouds.fetch(state.grid->acceleration());
+    state.clouds.fetch_unless_held(state.grid->acceleration());
+    const Particles::Accelerations kept = state.particles.accelerations();
     for_each_on_host("kick particles", state.mesh().leaves(), [&](int slot, int worker) {
-      kick_block(state, slot, interaction,
+      kick_block(state, slot, interaction, kept,
                  state.books.view().replica(worker) + slot_of(Entry::gravity, 0) * repro::total_bins);
     });
   } else {

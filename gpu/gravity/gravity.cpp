@@ -18,13 +18,13 @@ PoissonResult solve_poisson(State& state) {
 void find_accelerations(State& state) {
   const GravitySettings settings = state.settings.gravity;
   if (!settings.acts()) return;
+  state.particles.forget_accelerations();
+  state.clouds.forget_values();
   Grid& grid = *state.grid;
   const LeafView view = state.mesh().leaf_view();
   const BlockField acceleration = grid.acceleration();
-  const std::size_t length = grid.acceleration_array.size();
-  if (settings.external.shape == ExternalShape::none) {
-    grid.acceleration_array.assign_zeros(length);
-  } else {
+  const BlockField external = settings.external.shape != ExternalShape::none ? acceleration : BlockField{};
+  if (external.data != nullptr)
     for_leaves(
         "external acceleration", state.mesh(), KOKKOS_LAMBDA(const Lane& lane) {
           const BlockInfo block = view.blocks[lane.item];
@@ -33,15 +33,13 @@ void find_accelerations(State& state) {
             acceleration(lane.item, cell).set_vector(0, physics::external_acceleration(settings.external, position));
           });
         });
-  }
-  const auto add = [&](const BlockField& potential, const BlockField& to) {
+  const auto add = [&](const BlockField& potential, const BlockField& sum) {
     grid.self_gravity->solver.load_potential(potential, physics::Walls::extrapolated);
-    grid.self_gravity->solver.add_acceleration(to);
+    grid.self_gravity->solver.add_acceleration(external, sum);
   };
   if (grid.holds_sink_potential()) {
-    grid.sink_acceleration_array.resize(length);
-    copy_bytes(grid.sink_acceleration_array.data(), acceleration.data, length * sizeof(double), Copy::on_device);
-    grid.scratch_array.resize(grid.leaf_cells());
+    grid.sink_acceleration_array.resize(grid.acceleration_array.size());
+    grid.clear_density();
     combine_leaves(grid.mesh, grid.scratch(), grid.potential(), -1, grid.sink_potential());
     add(grid.scratch(), grid.acceleration_of_sinks());
   }

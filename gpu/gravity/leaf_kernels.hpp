@@ -52,11 +52,7 @@ inline void add_acceleration_at_edges(const Launch& launch, double dx, const Blo
   const LevelView level = launch.level;
   for_parents_at_edges(
       "acceleration at edges", launch, KOKKOS_LAMBDA(int slot, const Int3& first, const physics::LevelEdge& edge) {
-        const auto laplacian = [&](int octant) {
-          const Int3 cell = first + octant_offset(octant);
-          return Row(level.potential, slot, cell.y, cell.z).laplacian(cell.x);
-        };
-        const Real3 g = physics::acceleration_at_edge(laplacian, edge, dx);
+        const Real3 g = physics::acceleration_at_edge(ChildLaplacians(level.potential, slot, first), edge, dx);
         for (int octant = 0; octant < 8; ++octant) {
           const CellValues child = acceleration(level.blocks[slot].leaf_slot, first + octant_offset(octant));
           child.set_vector(0, child.vector(0) + g);

@@ -21,22 +21,19 @@ Multigrid::Level::Level(const Mesh& mesh, const LevelPlan& plan)
       beyond(plan.beyond),
       edges(plan.edges),
       potential(plan.array_size),
-      source(block_region(static_cast<int>(plan.blocks.size()), plan.size, 1).origin),
-      work(plan.array_size),
-      before(plan.level >= 0 && plan.level < mesh.tree().finest_level() ? plan.array_size : 0),
+      cells(block_region(static_cast<int>(plan.blocks.size()), plan.size, 1).origin),
+      change_size(plan.level >= 0 && plan.level < mesh.tree().finest_level() ? plan.array_size : 0),
+      change{nullptr, plan.size, 1, beyond.data()},
       neighbours(plan.neighbours) {
   given.assign_zeros(plan.given_size);
   const Geometry& geometry = mesh.tree().geometry();
-  const auto field = [&](const DeviceArray<double>& array) {
-    return BlockField{array.data(), plan.size, 1, beyond.data()};
-  };
   view = {plan.level,
           plan.level >= 0 ? geometry.box(plan.level).end : coarsen(geometry.cells, -plan.level),
           physics::wall_weights(geometry),
           blocks.data(),
-          field(potential),
-          field(source),
-          field(work),
+          {potential.data(), plan.size, 1, beyond.data()},
+          {nullptr, plan.size, 1},
+          {nullptr, plan.size / 2, 1},
           given.data()};
   for (const LevelBlock& block : plan.blocks) {
     has_leaves = has_leaves || block.leaf_slot != no_slot;
@@ -56,9 +53,25 @@ Multigrid::Multigrid(const Mesh& mesh) : mesh_(mesh) {
     LevelPlan coarse(mesh.partition(), plan.level - 1, nodes_on(plan.level - 1));
     const LevelLinkPlan link(mesh.partition(), plan, coarse, nodes_on(plan.level));
     level.restriction = Transfer(link.restriction);
+    level.residuals = Transfer(link.residuals);
     level.correction = Transfer(link.correction);
     level.given_values = Transfer(link.given_values);
     plan = std::move(coarse);
+  }
+}
+
+std::size_t Multigrid::work_size() const {
+  std::size_t size = 0;
+  for (const Level& level : levels_) size += level.cells + level.cells / 8 + level.change_size;
+  return size;
+}
+
+void Multigrid::work_in(double* memory) {
+  const auto take = [&](std::size_t count) { return std::exchange(memory, memory + count); };
+  for (Level& level : levels_) {
+    level.view.source.data = take(level.cells);
+    level.view.residual.data = take(level.cells / 8);
+    level.change.data = take(level.change_size);
   }
 }
 
@@ -94,8 +107,10 @@ void Multigrid::synchronise() const {
 }
 
 void Multigrid::correct_from_coarse_grid(const Level& level) const {
-  const DeviceArray<double> correction(correction_of_whole_grid(
-      level.view, level.blocks_on_host, level.work.read(0, level.source.size()), mesh_.ranks()));
+  std::vector<double> residuals(level.cells / 8);
+  copy_bytes(residuals.data(), level.view.residual.data, residuals.size() * sizeof(double), Copy::to_host);
+  const DeviceArray<double> correction(
+      correction_of_whole_grid(level.view, level.blocks_on_host, residuals, mesh_.ranks()));
   multigrid::add_whole_correction(launch_on(mesh_, level), correction.data());
 }
 
@@ -103,31 +118,29 @@ void Multigrid::correct_from_coarse_grid(const Level& level) const {
 void Multigrid::cycle_from(std::size_t index) const {
   const Level& fine = levels_[index];
   smooth(fine);
-  multigrid::residual_to_work(launch_on(mesh_, fine));
+  multigrid::restrict_residual(launch_on(mesh_, fine));
   if (index + 1 == levels_.size()) {
     correct_from_coarse_grid(fine);
   } else {
     const Level& coarse = levels_[index + 1];
     const bool is_full = coarse.view.level >= 0;
     const auto length = static_cast<std::int64_t>(coarse.potential.size());
-    mesh_.run(fine.restriction, fine.view.work, coarse.source.data());
+    mesh_.run(fine.residuals, fine.view.residual, coarse.view.source.data);
     if (is_full) {
       mesh_.run(fine.restriction, fine.view.potential, coarse.potential.data());
       fill_ghosts(coarse);
       multigrid::add_laplacian_where_covered(launch_on(mesh_, coarse));
-      copy_bytes(coarse.before.data(), coarse.potential.data(), length * sizeof(double), Copy::on_device);
+      copy_bytes(coarse.change.data, coarse.potential.data(), length * sizeof(double), Copy::on_device);
     } else {
       zero_bytes(coarse.potential.data(), length * sizeof(double));
     }
     cycle_from(index + 1);
     if (is_full) {
-      multigrid::combine(shape_for(mesh_.loops()), coarse.work.data(), coarse.potential.data(), -1,
-                         coarse.before.data(), length);
+      multigrid::combine(shape_for(mesh_.loops()), coarse.change.data, coarse.potential.data(), -1, coarse.change.data,
+                         length);
       mesh_.run(fine.given_values, coarse.view.potential, fine.given.data());
     }
-    mesh_.run(fine.correction, is_full ? coarse.view.work : coarse.view.potential, fine.work.data());
-    multigrid::combine(shape_for(mesh_.loops()), fine.potential.data(), fine.potential.data(), 1, fine.work.data(),
-                       static_cast<std::int64_t>(fine.source.size()));
+    mesh_.run(fine.correction, is_full ? coarse.change : coarse.view.potential, fine.potential.data());
   }
   fill_ghosts_of_smoother(fine);
   smooth(fine);
@@ -222,23 +235,23 @@ std::vector<physics::WallCell> Multigrid::wall_cells(int tree_level) const {
   return mesh_.ranks().gather(multigrid::cells_at_faces(launch_on(mesh_, level), level.open_faces));
 }
 
-void Multigrid::add_acceleration(const BlockField& acceleration) const {
+void Multigrid::add_acceleration(const BlockField& base, const BlockField& sum) const {
   for (const Level& level : levels_) {
     if (!level.has_leaves) continue;
     const BlockField potential = level.view.potential;
     const double dx = mesh_.tree().geometry().spacing(level.view.level);
     const auto of_block = [&](int slot) {
       if (level.view.blocks[slot].leaf_slot != no_slot)
-        simd::add_acceleration_of_block(level.view, slot, dx, acceleration);
+        simd::add_acceleration_of_block(level.view, slot, dx, base, sum);
     };
     if (!launch_on(mesh_, level).vectorised("acceleration", of_block))
       multigrid::for_leaf_cells(
           "acceleration", launch_on(mesh_, level), KOKKOS_LAMBDA(int slot, int leaf, const Int3& cell) {
             const Real3 g =
                 physics::acceleration_of([&](const Int3& step) { return potential.near(slot, cell + step)[0]; }, dx);
-            acceleration(leaf, cell).set_vector(0, acceleration(leaf, cell).vector(0) + g);
+            sum(leaf, cell).set_vector(0, (base.data != nullptr ? base(leaf, cell).vector(0) : Real3{}) + g);
           });
-    if (level.meets_other_levels) multigrid::add_acceleration_at_edges(launch_on(mesh_, level), dx, acceleration);
+    if (level.meets_other_levels) multigrid::add_acceleration_at_edges(launch_on(mesh_, level), dx, sum);
   }
 }
 

@@ -15,6 +15,10 @@ class Multigrid {
  public:
   explicit Multigrid(const Mesh& mesh);
 
+  // The memory that it needs from load_source to the last cycle, in doubles.
+  std::size_t work_size() const;
+  void work_in(double* memory);
+
   // Takes the leaves' potential, and makes covered cells and ghosts agree with it.
   void load_potential(const BlockField& leaves, physics::Walls walls);
   void store_potential(const BlockField& leaves, double offset);
@@ -37,8 +41,8 @@ class Multigrid {
   // One V-cycle. Returns the largest residual and potential of any leaf after it.
   std::pair<double, double> cycle();
 
-  // Adds the acceleration of the potential to that of the leaves.
-  void add_acceleration(const BlockField& acceleration) const;
+  // For the leaves, from the potential. A `base` with no data is zero.
+  void add_acceleration(const BlockField& base, const BlockField& sum) const;
 
   // For the leaves and the cells across their faces. A `base` with no data is zero.
   void add_half_of_potential(const PaddedField& base, const PaddedField& sum) const;
@@ -53,10 +57,11 @@ class Multigrid {
     DeviceArray<LevelBlock> blocks;
     DeviceArray<Region> beyond;
     DeviceArray<EdgeFace> edges;
-    DeviceArray<double> potential, source, work, given;
-    DeviceArray<double> before;  // the potential as a finer level left it
+    DeviceArray<double> potential, given;
+    std::size_t cells, change_size;
+    BlockField change;  // of the potential, since a finer level left it
     Transfer neighbours;
-    Transfer restriction, correction, given_values;  // to and from the next level down
+    Transfer restriction, residuals, correction, given_values;  // to and from the next level down
     LevelView view;
   };
 

@@ -7,6 +7,7 @@
 #include "gpu/mesh/halo_plan.hpp"
 #include "gpu/runtime/loops.hpp"
 #include "physics/gravity/gravity.hpp"
+#include "physics/mesh/level_transfer.hpp"
 
 namespace bettong::gpu::multigrid {
 
@@ -53,6 +54,21 @@ class Row {
   int last_;
   const double* ends_[2];
   const double* rows_[4];
+};
+
+// Of the eight cells from `first` on, by octant.
+class ChildLaplacians {
+ public:
+  BETTONG_INLINE ChildLaplacians(const BlockField& potential, int slot, const Int3& first) {
+    for (int octant = 0; octant < 8; octant += 2) {
+      const Row row(potential, slot, first.y + octant_offset(octant).y, first.z + octant_offset(octant).z);
+      for (int x = 0; x < 2; ++x) values_[octant + x] = row.laplacian(first.x + x);
+    }
+  }
+  BETTONG_INLINE double operator()(int octant) const { return values_[octant]; }
+
+ private:
+  double values_[8];
 };
 
 // Calls visit(row, first, x) for each of the lane's cells; `first` is the offset of the row in the level's arrays.
@@ -146,14 +162,17 @@ inline void relax_without_ghosts(const Launch& launch, const DeviceArray<EdgeFac
       });
 }
 
-// Four times the residual, as the next level down counts it.
-inline void residual_to_work(const Launch& launch) {
+// The mean of four times the residual over the children of each cell.
+inline void restrict_residual(const Launch& launch) {
   const LevelView level = launch.level;
   if (launch.vectorised("residual", [&](int slot) { simd::residual_block(level, slot); })) return;
-  launch(
-      "residual", KOKKOS_LAMBDA(const Lane& lane) {
-        for_each_in_rows(level, lane, [&](const Row& row, std::int64_t first, int x) {
-          level.work.data[first + x] = 4 * (level.source.data[first + x] - row.laplacian(x));
+  for_lanes(
+      "residual", launch.shape, launch.blocks, all_axes(level.residual.size), KOKKOS_LAMBDA(const Lane& lane) {
+        lane.for_each([&](const Int3& parent) {
+          const ChildLaplacians laplacian(level.potential, lane.item, 2 * parent);
+          level.residual(lane.item, parent)[0] = physics::restricted([&](int octant) {
+            return 4 * (level.source(lane.item, 2 * parent + octant_offset(octant))[0] - laplacian(octant));
+          });
         });
       });
 }

@@ -48,15 +48,23 @@ LevelPlan::LevelPlan(const Partition& partition, int tree_level, const std::vect
 
 LevelLinkPlan::LevelLinkPlan(const Partition& partition, const LevelPlan& fine, const LevelPlan& coarse,
                              const std::vector<int>& fine_nodes)
-    : restriction(partition.rank(), 1), correction(partition.rank(), 1), given_values(partition.rank(), 1) {
+    : restriction(partition.rank(), 1),
+      residuals(partition.rank(), 1),
+      correction(partition.rank(), 1),
+      given_values(partition.rank(), 1) {
+  correction.adds = true;
   const BlockTree& tree = partition.tree();
   const int size = fine.size;
   auto edge = fine.edges.begin();
   for (const int node : fine_nodes) {
     const int parent = fine.level > 0 ? tree[node].parent : node;
     const Int3 octant = fine.level > 0 ? octant_offset(octant_of(tree[node].index)) : Int3{};
-    restriction.add(partition.owner(node), partition.owner(parent), all_axes(size / 2),
-                    {Operation::restrict_cells, fine.block(node)}, coarse.block(parent).from((size / 2) * octant));
+    const auto add_down = [&](TransferPlan& plan, const Source& source) {
+      plan.add(partition.owner(node), partition.owner(parent), all_axes(size / 2), source,
+               coarse.block(parent).from((size / 2) * octant));
+    };
+    add_down(restriction, {Operation::restrict_cells, fine.block(node)});
+    add_down(residuals, {Operation::copy, block_region(fine.slot_of(node), size / 2, 1)});
     correction.add(partition.owner(parent), partition.owner(node), all_axes(size),
                    {Operation::interpolate_correction, {}, 0, coarse.slot_of(parent), size * octant}, fine.block(node));
 

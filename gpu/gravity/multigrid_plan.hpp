@@ -27,13 +27,14 @@ struct EdgeFace {
   Region given;  // by the ghost's index; within the level's array of given values
 };
 
-// One level as a kernel sees it. Only `potential` and `work` have halos.
+// One level as a kernel sees it. Only `potential` has halos.
 struct LevelView {
   int level;
   Int3 cells;  // of the domain
   physics::WallWeights walls;
   const LevelBlock* blocks;
-  BlockField potential, source, work;
+  BlockField potential, source;
+  BlockField residual;  // restricted to half the size, as the next level down counts it
   double* given;
 };
 
@@ -59,7 +60,8 @@ struct LevelLinkPlan {
                 const std::vector<int>& fine_nodes);
 
   TransferPlan restriction;
-  TransferPlan correction;    // interpolates a coarse field to the fine blocks
+  TransferPlan residuals;
+  TransferPlan correction;    // interpolates a coarse field, and adds it to the fine blocks
   TransferPlan given_values;  // from the coarse potential to the fine level's edges
 };
 

@@ -17,7 +17,7 @@ double energy_of_cells(State& state, PairCount pairs) {
   if (gravity.has_sources())
     deposit_mass(state, physics::Clouds::others);
   else
-    state.grid->cleared_scratch();
+    state.grid->clear_density();
   const Grid& grid = *state.grid;
   const LeafView view = grid.mesh.leaf_view();
   const BlockField values = grid.scratch(), gas = grid.gas(), potential = grid.potential(),

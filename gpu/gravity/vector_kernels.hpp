@@ -29,6 +29,6 @@ void add_laplacian_of_block(const LevelView& level, int slot);
 void relax_block(const LevelView& level, int slot, int colour);
 void residual_block(const LevelView& level, int slot);
 std::pair<double, double> norms_of_block(const LevelView& level, int slot);
-void add_acceleration_of_block(const LevelView& level, int slot, double dx, const BlockField& acceleration);
+void add_acceleration_of_block(const LevelView& level, int slot, double dx, BlockField base, BlockField sum);
 
 }  // namespace bettong::gpu::simd

@@ -17,6 +17,7 @@ void kick_block(BlockField gas, BlockField acceleration, BlockField excess, int 
       tally.add(n, volume * amount);
     };
     for (int axis = 0; axis < 3; ++axis) gain(field::momentum + axis, kick.momentum[axis]);
+    if (settings.is_isothermal()) return;
     gain(field::energy, kick.energy);
     if (excess.data == nullptr) return;
     const Cells owed = cells_at(excess, slot, index);

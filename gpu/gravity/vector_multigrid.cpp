@@ -2,6 +2,7 @@
 #include "gpu/gravity/edge_ghosts.hpp"
 #include "gpu/gravity/vector_kernels.hpp"
 #include "gpu/mesh/cell_packs.hpp"
+#include "physics/mesh/level_transfer.hpp"
 
 namespace bettong::gpu::simd {
 namespace {
@@ -53,26 +54,55 @@ struct Plane {
   Int3 strides[4];
 };
 
-// Calls visit(cell, offset in the array, stencil) for each pack.
+// Calls visit(cell, offset in the array, stencil) for each pack, and then finish(z) for its plane.
+template <int Size, class Visit, class Finish>
+BETTONG_INLINE void for_each_stencil_of_size(const BlockField& potential, int slot, Visit visit, Finish finish) {
+  Plane<Size> plane(potential, slot);
+  for (int z = 0; z < Size; finish(z), plane.move_to(++z))
+    for (int y = 0; y < Size; ++y) {
+      const double *row = plane.own + y * Size, *yl = plane.row(y - 1), *yu = plane.row(y + 1);
+      Pack before(plane.end_of(y, 0)), here = Pack::load(row);
+#pragma GCC unroll 8
+      for (int x = 0; x < Size; x += width) {
+        const Pack after = x + width < Size ? Pack::load(row + x + width) : Pack(plane.end_of(y, 1));
+        visit(Int3{x, y, z}, plane.first + y * Size + x,
+              Stencil{here, Pack::window<width - 1>(before, here), Pack::window<1>(here, after), Pack::load(yl + x),
+                      Pack::load(yu + x), Pack::load(plane.below + y * Size + x),
+                      Pack::load(plane.above + y * Size + x)});
+        before = std::exchange(here, after);
+      }
+    }
+}
+
 template <class Visit>
 BETTONG_INLINE void for_each_stencil(const BlockField& potential, int slot, Visit visit) {
   with_level_size(potential.size, [&](auto size) BETTONG_INLINE_LAMBDA {
-    constexpr int n = decltype(size)::value;
-    Plane<n> plane(potential, slot);
-    for (int z = 0; z < n; plane.move_to(++z))
-      for (int y = 0; y < n; ++y) {
-        const double *row = plane.own + y * n, *yl = plane.row(y - 1), *yu = plane.row(y + 1);
-        Pack before(plane.end_of(y, 0)), here = Pack::load(row);
-#pragma GCC unroll 8
-        for (int x = 0; x < n; x += width) {
-          const Pack after = x + width < n ? Pack::load(row + x + width) : Pack(plane.end_of(y, 1));
-          visit(Int3{x, y, z}, plane.first + y * n + x,
-                Stencil{here, Pack::window<width - 1>(before, here), Pack::window<1>(here, after), Pack::load(yl + x),
-                        Pack::load(yu + x), Pack::load(plane.below + y * n + x), Pack::load(plane.above + y * n + x)});
-          before = std::exchange(here, after);
-        }
-      }
+    for_each_stencil_of_size<decltype(size)::value>(potential, slot, visit, [](int /*z*/) {});
   });
+}
+
+template <int Size>
+[[gnu::flatten]] void residual_block_of_size(const LevelView& level, int slot) {
+  const double* source = level.source.data;
+  double* restricted = level.residual(slot, {}).first;
+  alignas(64) double fine[2][Size][Size];
+  for_each_stencil_of_size<Size>(
+      level.potential, slot,
+      [&](const Int3& cell, std::int64_t at, const Stencil& s) BETTONG_INLINE_LAMBDA {
+        (4 * (Pack::load(source + at) - s.laplacian())).store(&fine[cell.z & 1][cell.y][cell.x]);
+      },
+      [&](int z) BETTONG_INLINE_LAMBDA {
+        if (z % 2 == 0) return;
+        for (int y = 0; y < Size; y += 2, restricted += Size / 2)
+          if constexpr (Size >= 2 * width) {
+            for (int x = 0; x < Size; x += 2 * width)
+              restricted_pack(&fine[0][y][x], {1, Size, Size * Size}).store(restricted + x / 2);
+          } else {
+            for (int x = 0; x < Size; x += 2)
+              restricted[x / 2] =
+                  physics::restricted([&](int n) { return fine[n >> 2][y + ((n >> 1) & 1)][x + (n & 1)]; });
+          }
+      });
 }
 
 // Of two rows, the even cells of one and the odd cells of the other have a colour, and so fill a pack between them.
@@ -191,11 +221,7 @@ void add_laplacian_of_block(const LevelView& level, int slot) {
 }
 
 void residual_block(const LevelView& level, int slot) {
-  const double* source = level.source.data;
-  double* work = level.work.data;
-  for_each_stencil(level.potential, slot, [&](const Int3&, std::int64_t at, const Stencil& s) BETTONG_INLINE_LAMBDA {
-    (4 * (Pack::load(source + at) - s.laplacian())).store(work + at);
-  });
+  with_level_size(level.potential.size, [&](auto size) { residual_block_of_size<decltype(size)::value>(level, slot); });
 }
 
 std::pair<double, double> norms_of_block(const LevelView& level, int slot) {
@@ -207,13 +233,12 @@ std::pair<double, double> norms_of_block(const LevelView& level, int slot) {
   return {residual.largest(), size.largest()};
 }
 
-void add_acceleration_of_block(const LevelView& level, int slot, double dx, const BlockField& acceleration) {
+void add_acceleration_of_block(const LevelView& level, int slot, double dx, BlockField base, BlockField sum) {
   const int leaf = level.blocks[slot].leaf_slot;
-  const BlockField own = acceleration;  // a local copy cannot alias the values
   for_each_stencil(level.potential, slot, [&](const Int3& cell, std::int64_t, const Stencil& s) BETTONG_INLINE_LAMBDA {
-    const CellValues to = own(leaf, cell);
-    const auto add = [&](int axis, const Pack& below, const Pack& above) {
-      (Pack::load(&to[axis]) + physics::acceleration_between(below, above, dx)).store(&to[axis]);
+    const auto add = [&](int axis, const Pack& below, const Pack& above) BETTONG_INLINE_LAMBDA {
+      const Pack old = base.data != nullptr ? cells_at(base, leaf, cell)[axis] : 0;
+      cells_at(sum, leaf, cell).store(axis, old + physics::acceleration_between(below, above, dx));
     };
     add(0, s.xl, s.xu);
     add(1, s.yl, s.yu);

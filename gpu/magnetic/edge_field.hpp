@@ -12,7 +12,7 @@ namespace bettong::gpu {
 // An edge has the index of the cell that it is the lowest edge of, which may lie just above the block.
 struct EdgeField {
   double *values = nullptr, *rims = nullptr;
-  int size = 0;                     // of a block
+  int size = 0, fields = 0;         // of the gas, whose output lends its faces to the rims until they are joined
   const int* bare_faces = nullptr;  // by slot, a bit for each face with a coarser leaf or nothing beyond it
 
   BETTONG_INLINE static Region region(int slot, int axis, int size) {
@@ -35,12 +35,17 @@ struct EdgeField {
     return along(axis, depth) + along((axis + 1) % 3, first) + along((axis + 2) % 3, second);
   }
 
-  // As [place on the ring][along the axis].
-  BETTONG_INLINE static Region rim_region(int slot, int axis, int quadrant, int size) {
-    return {((std::int64_t{3} * slot + axis) * 4 + quadrant) * 4 * size * size, {1, size, 0}, 0};
+  // By (along the axis, place on the ring). Each of the six faces holds two rings, which is all its room in a block
+  // of 8.
+  BETTONG_INLINE static Region rim_region(int slot, int axis, int quadrant, int size, int fields) {
+    const int ring = 4 * axis + quadrant, row = size * fields;
+    return {
+        block_region(slot, size, fields).origin + (fields - field::faces + ring / 2) * size + ring % 2 * 4 * size * row,
+        {1, row, 0},
+        0};
   }
   BETTONG_INLINE double& corner(int slot, int axis, int quadrant, const Int3& edge) const {
-    return rims[rim_region(slot, axis, quadrant, size)
+    return rims[rim_region(slot, axis, quadrant, size, fields)
                     .offset({edge[axis], ring_place(edge[(axis + 1) % 3], edge[(axis + 2) % 3], size), 0})];
   }
 

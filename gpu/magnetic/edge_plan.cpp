@@ -64,7 +64,7 @@ int plan_stretch(const Partition& partition, int leaf, int axis, int first_side,
     if (nodes[quadrant] == no_node) continue;
     present |= 1 << quadrant;
     const auto rim = [&](int node, const Int3& edge) {
-      return EdgeField::rim_region(partition.slot(node), axis, quadrant, size)
+      return EdgeField::rim_region(partition.slot(node), axis, quadrant, size, plan.fields)
           .from({0, EdgeField::ring_place(edge[first], edge[second], size), 0});
     };
     if (steps[quadrant] != Int3{})
@@ -78,8 +78,9 @@ int plan_stretch(const Partition& partition, int leaf, int axis, int first_side,
 
 }  // namespace
 
-EdgePlan::EdgePlan(const Partition& partition)
-    : bare_faces(partition.leaf_count()),
+EdgePlan::EdgePlan(const Partition& partition, int gas_fields)
+    : fields(gas_fields),
+      bare_faces(partition.leaf_count()),
       quadrants(27 * partition.leaf_count()),
       corners(partition.rank(), 1),
       fine_to_coarse(partition.rank(), 1) {

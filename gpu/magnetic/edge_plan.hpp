@@ -11,8 +11,9 @@ BETTONG_INLINE int stretch_of(int slot, int axis, int first_side, int second_sid
 }
 
 struct EdgePlan {
-  explicit EdgePlan(const Partition& partition);
+  EdgePlan(const Partition& partition, int gas_fields);
 
+  int fields;
   std::vector<int> bare_faces;
   std::vector<char>
       quadrants;  // by stretch, a bit for each that lies in a leaf of this level; none if a finer one is there

@@ -109,14 +109,14 @@ void join_rims(const Mesh& mesh, const EdgeField& edges, const char* quadrants) 
           const int present = static_cast<unsigned char>(quadrants[stretch_of(
               lane.item, axis, edges.side_of(edge[(axis + 1) % 3]), edges.side_of(edge[(axis + 2) % 3]))]);
           const int count = (present & 1) + ((present >> 1) & 1) + ((present >> 2) & 1) + (present >> 3);
-          const double* corners = &edges.corner(lane.item, axis, 0, edge);
-          const std::int64_t apart = EdgeField::rim_region(0, 0, 1, edges.size).origin,
-                             stride = EdgeField::region(0, 0, edges.size).stride[axis];
+          const double* corners[4];
+          for (int quadrant = 0; quadrant < 4; ++quadrant)
+            corners[quadrant] = &edges.corner(lane.item, axis, quadrant, edge);
+          const std::int64_t stride = EdgeField::region(0, 0, edges.size).stride[axis];
           double* values = &edges(lane.item, axis, edge);
           for (int n = 0; n < end.x - begin.x && count > 0; ++n)
             values[n * stride] = physics::edge_value<double>(
-                [&](int quadrant) { return ((present >> quadrant) & 1) != 0 ? corners[quadrant * apart + n] : 0; },
-                count);
+                [&](int quadrant) { return ((present >> quadrant) & 1) != 0 ? corners[quadrant][n] : 0; }, count);
         });
       });
 }
@@ -168,8 +168,7 @@ void Induction::sweep_blocks(const Sweep& sweep, const BlockField& troubled, con
                              DeviceArray<double>& face_fluxes) {
   const LeafView view = mesh_.leaf_view();
   values_.resize(EdgeField::region(view.leaves, 0, view.size).origin);
-  rims_.resize(EdgeField::rim_region(view.leaves, 0, 0, view.size).origin);
-  const MagneticSweep whole{sweep, edges(), troubled};
+  const MagneticSweep whole{sweep, edges_of(sweep), troubled};
   if (mesh_.is_vectorised())
     for_each_on_host("magnetised stage", chosen.count(), [&](int item, int /*worker*/) {
       simd::sweep_magnetised_block(whole, chosen.on_host[item], view.dx(chosen.on_host[item]));
@@ -188,14 +187,15 @@ void Induction::sweep_blocks(const Sweep& sweep, const BlockField& troubled, con
 
 void Induction::finish_cells(const Sweep& sweep, int* flags) const {
   const LeafView view = mesh_.leaf_view();
+  const EdgeField edges = edges_of(sweep);
   if (!view.geometry.is_periodic(0) || !view.geometry.is_periodic(1) || !view.geometry.is_periodic(2))
-    apply_domain_faces(mesh_, sweep, edges());
-  mesh_.run(corners_, {rims_.data()}, rims_.data());
-  join_rims(mesh_, edges(), quadrants_.data());
+    apply_domain_faces(mesh_, sweep, edges);
+  mesh_.run(corners_, {edges.rims}, edges.rims);
+  join_rims(mesh_, edges, quadrants_.data());
   mesh_.run(fine_to_coarse_, {values_.data()}, values_.data());
-  if (!mesh_.is_vectorised()) return finish_on_device(mesh_, sweep, edges(), flags);
+  if (!mesh_.is_vectorised()) return finish_on_device(mesh_, sweep, edges, flags);
   for_each_on_host("induce", view.leaves, [&](int slot, int /*worker*/) {
-    flags[slot] |= simd::induce_block(sweep, edges(), slot, view.dx(slot));
+    flags[slot] |= simd::induce_block(sweep, edges, slot, view.dx(slot));
   });
 }
 

@@ -9,7 +9,7 @@ namespace bettong::gpu {
 
 class Induction {
  public:
-  explicit Induction(const Mesh& mesh) : Induction(mesh, EdgePlan(mesh.partition())) {}
+  Induction(const Mesh& mesh, const GasSettings& gas) : Induction(mesh, EdgePlan(mesh.partition(), gas.all_fields())) {}
 
   void mark_cells(const Sweep& sweep, const Slots& slots) const;
 
@@ -22,9 +22,7 @@ class Induction {
   void finish_cells(const Sweep& sweep, int* flags) const;
 
   // Until the next stage.
-  void release_memory() {
-    for (DeviceArray<double>* array : {&values_, &rims_}) DeviceArray<double>().swap(*array);
-  }
+  void release_memory() { DeviceArray<double>().swap(values_); }
 
  private:
   Induction(const Mesh& mesh, const EdgePlan& plan)
@@ -34,13 +32,15 @@ class Induction {
         corners_(plan.corners),
         fine_to_coarse_(plan.fine_to_coarse) {}
 
-  EdgeField edges() const { return {values_.data(), rims_.data(), mesh_.block_size(), bare_faces_.data()}; }
+  EdgeField edges_of(const Sweep& sweep) const {
+    return {values_.data(), sweep.output.data, sweep.output.size, sweep.output.fields, bare_faces_.data()};
+  }
 
   const Mesh& mesh_;
   DeviceArray<int> bare_faces_;
   DeviceArray<char> quadrants_;
   Transfer corners_, fine_to_coarse_;
-  DeviceArray<double> values_, rims_;
+  DeviceArray<double> values_;
 };
 
 }  // namespace bettong::gpu

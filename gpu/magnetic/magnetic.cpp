@@ -1,5 +1,4 @@
 // The field outside the hydro step: at a regrid and in a survey. See gpu/operators.hpp.
-#include "gpu/magnetic/vector_kernels.hpp"
 #include "gpu/mesh/mesh_loops.hpp"
 #include "gpu/operators.hpp"
 #include "physics/magnetic/level_transfer.hpp"
@@ -66,10 +65,6 @@ void raise_to_magnetised_rate(const State& state, double* rate) {
   const LeafView view = mesh.leaf_view();
   const BlockField gas = state.grid->gas();
   const GasSettings settings = state.settings.gas;
-  if (mesh.is_vectorised())
-    return for_each_on_host("fast speeds", mesh.leaves(), [&](int slot, int /*worker*/) {
-      raise_to(rate, rate_of(simd::largest_magnetised_speed(gas, slot, settings), view.dx(slot)));
-    });
   for_leaves(
       "fast speeds", mesh, KOKKOS_LAMBDA(const Lane& lane) {
         lane.for_each([&](const Int3& index) {

@@ -23,8 +23,7 @@ struct Prefetch {
   }
 };
 
-// Rows are [variable][padded], and the 8 places between two variables hold the neighbours along x. Loading a row
-// drops the one five planes below it.
+// Rows are as load_padded_row leaves them. Loading one drops the row five planes below it.
 template <int N>
 class SampleRing {
  public:
@@ -47,20 +46,9 @@ class SampleRing {
   }
 
   [[gnu::flatten, gnu::noinline]] void load(int y, int z) const {
-    double* __restrict to = row(y, z);
-    const double* __restrict from = input_.near(slot_, {0, y, z}).first;
-    for (int i = 0; i < N; i += width)
-      convert<Pack>([&](int n) { return Pack::load(from + n * N + i); },
-                    [&](int n, const Pack& value) { value.store(to + n * padded + i); });
-    if (y < 0 || y >= N || z < 0 || z >= N) return;
-    for (const int first : {-reach, N}) {
-      const Region& region = input_.beyond[faces * slot_ + (first < 0 ? 0 : 1)];
-      const ConstCellValues cells = region.at(input_.data, {first, y, z});
-      for (int n = 0; n < input_.fields; ++n) __builtin_prefetch(&cells[n] + 2 * region.stride.y);
-      for (int i = 0; i < reach; ++i)
-        convert<double>([&](int n) { return (&cells[n])[i]; },
-                        [&](int n, double value) { to[n * padded + first + i] = value; });
-    }
+    load_padded_row<N, reach>(input_, slot_, y, z, row(y, z),
+                              [&](auto zero, auto value, auto store)
+                                  BETTONG_INLINE_LAMBDA { convert<decltype(zero)>(value, store); });
   }
 
   BETTONG_INLINE static physics::MagnetisedSample<Pack> sample(const double* place) {

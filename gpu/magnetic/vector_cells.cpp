@@ -93,16 +93,4 @@ int induce_block(const Sweep& sweep, const EdgeField& edges, int slot, double dx
                          [&](auto size) { return induce<decltype(size)::value>(sweep, edges, slot, dx); });
 }
 
-double largest_magnetised_speed(const BlockField& gas, int slot, const GasSettings& settings) {
-  Pack fastest(0);
-  for_each_pack(gas, slot, [&](const Cells& u, const Int3&) BETTONG_INLINE_LAMBDA {
-    const physics::Conserved<Pack> state{u[field::density], u.vector(field::momentum), u[field::energy],
-                                         u[field::internal_energy]};
-    const Vec3<Pack> b =
-        physics::centred_field<Pack>([&](int face) BETTONG_INLINE_LAMBDA { return u[settings.fields() + face]; });
-    fastest = maximum(fastest, physics::magnetised_signal_speed(state, physics::magnetic_energy(b), settings));
-  });
-  return fastest.largest();
-}
-
 }  // namespace bettong::gpu::simd

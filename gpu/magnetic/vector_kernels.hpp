@@ -12,6 +12,4 @@ void sweep_magnetised_block(const MagneticSweep& sweep, int slot, double dx);
 // Returns block_flag bits.
 int induce_block(const Sweep& sweep, const EdgeField& edges, int slot, double dx);
 
-double largest_magnetised_speed(const BlockField& gas, int slot, const GasSettings& settings);
-
 }  // namespace bettong::gpu::simd

@@ -3,6 +3,7 @@
 
 #include "gpu/mesh/block_field.hpp"
 #include "gpu/runtime/pack.hpp"
+#include "physics/mesh/level_transfer.hpp"
 
 namespace bettong::gpu::simd {
 
@@ -26,6 +27,15 @@ struct Cells {
 
 BETTONG_INLINE Cells cells_at(const BlockField& values, int slot, const Int3& cell) {
   return {values(slot, cell).first, values.size};
+}
+
+// The means of the children that start at `first`.
+BETTONG_INLINE Pack restricted_pack(const double* first, const Int3& stride) {
+  return physics::restricted([&](int octant) BETTONG_INLINE_LAMBDA {
+    const double* row = first + dot(stride, octant_offset(octant & 6));
+    const Pack lower = Pack::load(row), upper = Pack::load(row + width);
+    return octant % 2 == 0 ? Pack::every_second<0>(lower, upper) : Pack::every_second<1>(lower, upper);
+  });
 }
 
 // Calls visit(cells, index of the first).

@@ -2,6 +2,7 @@
 #include "gpu/mesh/mesh_loops.hpp"
 #include "gpu/operators.hpp"
 #include "gpu/particles/particle_loops.hpp"
+#include "gpu/vector_survey.hpp"
 #include "physics/mesh/refinement_criteria.hpp"
 
 namespace bettong::gpu {
@@ -17,18 +18,25 @@ std::vector<LeafFlags> flag_own_leaves(const State& state) {
   const GrowingBoxes::View refine = refine_boxes.view(), keep = keep_boxes.view();
 
   if (rules.reads_neighbours()) state.grid->halos.fill(state.grid->gas_array);
-  for_leaves(
-      "flag cells", mesh, KOKKOS_LAMBDA(const Lane& lane) {
-        const Int3 first = view.blocks[lane.item].first_cell;
-        const double dx = view.dx(lane.item);
-        LeafFlags flags;
-        lane.for_each([&](const Int3& cell) {
-          physics::flag_cell([&](const Int3& step) { return gas.near(lane.item, cell + step); }, first + cell, dx,
-                             rules, settings, flags);
+  if (mesh.is_vectorised())
+    for_each_on_host("flag cells", mesh.leaves(), [&](int slot, int /*worker*/) {
+      const LeafFlags flags = simd::flag_block(gas, slot, view.dx(slot), state.settings);
+      refine.include(slot, flags.refine.shifted(view.blocks[slot].first_cell));
+      keep.include(slot, flags.keep.shifted(view.blocks[slot].first_cell));
+    });
+  else
+    for_leaves(
+        "flag cells", mesh, KOKKOS_LAMBDA(const Lane& lane) {
+          const Int3 first = view.blocks[lane.item].first_cell;
+          const double dx = view.dx(lane.item);
+          LeafFlags flags;
+          lane.for_each([&](const Int3& cell) {
+            physics::flag_cell([&](const Int3& step) { return gas.near(lane.item, cell + step); }, first + cell, dx,
+                               rules, settings, flags);
+          });
+          refine.include(lane.item, flags.refine);
+          keep.include(lane.item, flags.keep);
         });
-        refine.include(lane.item, flags.refine);
-        keep.include(lane.item, flags.keep);
-      });
   for_particles(
       "flag particles", mesh, particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
         LeafFlags flags;

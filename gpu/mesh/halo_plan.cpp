@@ -74,6 +74,7 @@ HaloPlan::HaloPlan(const Partition& partition, int fields)
         }
       }
     }
+  ++array_size;
 }
 
 FluxPlan::FluxPlan(const Partition& partition, int fluxes)

@@ -18,7 +18,7 @@ inline Box slab_of(int face, int size, int depth) {
 struct HaloPlan {
   HaloPlan(const Partition& partition, int fields);
 
-  std::int64_t array_size = 0;
+  std::int64_t array_size = 0;  // with one value to spare, so that a pack of four may be loaded from any slab of three
   std::vector<Region> beyond;
   TransferPlan direct;      // from the same level, finer levels and the domain's faces
   TransferPlan prolonged;   // from the coarser level, whose slopes read the direct halos

@@ -62,7 +62,10 @@ BETTONG_INLINE void from_coarser(const Parcel& parcel, const BlockField& from, d
           for_each_octant([&](int octant)
                               BETTONG_INLINE_LAMBDA { children[octant] = child_of<Which, Axis>(value, octant); });
           for_each_octant([&](int octant) BETTONG_INLINE_LAMBDA {
-            if (((wanted >> octant) & 1) != 0) to[place + dot(target.stride, octant_offset(octant))] = children[octant];
+            if (((wanted >> octant) & 1) == 0) return;
+            double& result = to[place + dot(target.stride, octant_offset(octant))];
+            result = Which == Operation::interpolate_correction && parcel.adds ? result + children[octant]
+                                                                               : children[octant];
           });
         }
     }
@@ -124,6 +127,10 @@ BETTONG_INLINE void move_from_region(const Parcel& parcel, const BlockField& fro
   const Int3 stride{1, parcel.source.region.stride.y, parcel.source.region.stride.z};
   const int axis = parcel.source.axis;
   const auto fill = [&](int scale, auto value) { from_region(parcel, from.data, to, fields, lane, scale, value); };
+  if (parcel.adds)
+    return lane.for_each({{}, parcel.extent}, [&](const Int3& cell) {
+      to[parcel.target.offset(cell)] += from.data[parcel.source.region.offset(cell)];
+    });
   switch (parcel.source.operation) {
     case Operation::mirror:
       return fill(1, [&](const double* in, int n) { return n == field::momentum + axis ? -*in : *in; });

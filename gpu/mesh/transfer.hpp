@@ -46,6 +46,7 @@ struct Parcel {
   Region target;
   Int3 extent;
   bool to_buffer = false;
+  bool adds = false;           // to the target
   bool suits_vectors = false;  // see simd::can_move
 };
 
@@ -55,12 +56,14 @@ struct TransferPlan {
 
   // The source matters only on its own rank, and the target on its own.
   void add(int from_rank, int to_rank, const Int3& extent, const Source& source, const Region& target) {
-    if (from_rank == rank) outgoing[to_rank].push_back({source, target, extent, to_rank != rank});
-    if (to_rank == rank && from_rank != rank) incoming[from_rank].push_back({{}, target, extent, false});
+    if (from_rank == rank)
+      outgoing[to_rank].push_back({source, target, extent, to_rank != rank, adds && to_rank == rank});
+    if (to_rank == rank && from_rank != rank) incoming[from_rank].push_back({{}, target, extent, false, adds});
   }
 
   int rank;
   int fields;
+  bool adds = false;  // for one field, by copies or Operation::interpolate_correction
   std::map<int, std::vector<Parcel>> outgoing, incoming;
 };
 

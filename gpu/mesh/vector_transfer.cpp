@@ -1,35 +1,25 @@
 #include "gpu/mesh/vector_transfer.hpp"
 
-#include "gpu/runtime/pack.hpp"
+#include "gpu/mesh/cell_packs.hpp"
 #include "physics/gravity/poisson.hpp"
 #include "physics/mesh/gas_prolongation.hpp"
 
 namespace bettong::gpu::simd {
 namespace {
 
-// Sets each pack of the parcel to value(source), with the source at `Scale` times its index.
+BETTONG_INLINE void put(const Pack& value, double* to, bool adds) { (adds ? Pack::load(to) + value : value).store(to); }
+
+// Gives each pack of the parcel value(source), with the source at `Scale` times its index.
 template <int Scale, class Value>
 BETTONG_INLINE void from_region(const Parcel parcel, const double* from, double* to, int fields, Value value) {
   const Region source = parcel.source.region, target = parcel.target;
   for (int z = 0; z < parcel.extent.z; ++z)
-    for (int n = 0; n < fields; ++n)
-      for (int x = 0; x < parcel.extent.x; x += width) {
-        const double* in = &source.at(from, Scale * Int3{x, 0, z})[n];
-        double* out = &target.at(to, {x, 0, z})[n];
-        for (int y = 0; y < parcel.extent.y; ++y, in += Scale * source.stride.y, out += target.stride.y)
-          value(in).store(out);
-      }
-}
-
-void restrict_cells(const Parcel& parcel, const double* from, double* to, int fields) {
-  const Int3 stride = parcel.source.region.stride;
-  from_region<2>(parcel, from, to, fields, [stride](const double* in) BETTONG_INLINE_LAMBDA {
-    return physics::restricted([&](int octant) BETTONG_INLINE_LAMBDA {
-      const double* row = in + dot(stride, octant_offset(octant & 6));
-      const Pack lower = Pack::load(row), upper = Pack::load(row + width);
-      return octant % 2 == 0 ? Pack::every_second<0>(lower, upper) : Pack::every_second<1>(lower, upper);
-    });
-  });
+    for (int y = 0; y < parcel.extent.y; ++y) {
+      const double* in = from + source.offset(Scale * Int3{0, y, z});
+      double* out = to + target.offset({0, y, z});
+      for (int n = 0; n < fields; ++n, in += source.field_stride, out += target.field_stride)
+        for (int x = 0; x < parcel.extent.x; x += width) put(value(in + Scale * x), out + x, parcel.adds);
+    }
 }
 
 // Lanes run along x, or along y in a slab across x.
@@ -103,8 +93,8 @@ template <int Axis, class Find>
             const Pack lower = children[octant], upper = children[octant | (1 << Axis)];
             double* out = to + (first + dot(target.stride, child) + n * target.field_stride);
             if (Axis == 0) {
-              Pack::zipped<0>(lower, upper).store(out);
-              Pack::zipped<1>(lower, upper).store(out + width);
+              put(Pack::zipped<0>(lower, upper), out, parcel.adds);
+              put(Pack::zipped<1>(lower, upper), out + width, parcel.adds);
               return;
             }
             for (int lane = 0; lane < width; ++lane, out += 2 * target.stride.y) {
@@ -174,7 +164,7 @@ void align_potential(const Parcel& parcel, const BlockField& from, double* to) {
 bool can_move(const Parcel& parcel) {
   const Operation operation = parcel.source.operation;
   if (parcel.target.stride.x != 1) return false;
-  if (operation >= Operation::prolong) return fills_lanes(parcel, 0) || fills_lanes(parcel, 1);
+  if (operation >= Operation::prolong) return fills_lanes(parcel, 0) || (fills_lanes(parcel, 1) && !parcel.adds);
   return (operation == Operation::copy || operation == Operation::restrict_cells) &&
          parcel.source.region.stride.x == 1 && parcel.extent.x % width == 0;
 }
@@ -182,7 +172,9 @@ bool can_move(const Parcel& parcel) {
 void move_parcel(const Parcel& parcel, const BlockField& from, double* to, int fields) {
   switch (parcel.source.operation) {
     case Operation::restrict_cells:
-      return restrict_cells(parcel, from.data, to, fields);
+      return from_region<2>(parcel, from.data, to, fields,
+                            [stride = parcel.source.region.stride](const double* in)
+                                BETTONG_INLINE_LAMBDA { return restricted_pack(in, stride); });
     case Operation::prolong:
       return field_by_field(parcel, from, to, fields, [](auto value, int octant) BETTONG_INLINE_LAMBDA {
         return physics::prolonged(value, octant);

@@ -26,6 +26,18 @@ struct SinkList {
   }
 };
 
+// All that physics::drift_in does to a particle that meets no face. Returns false, and does nothing, for any other.
+BETTONG_INLINE bool drift_inside(const ParticleView& particles, std::int64_t n, double dt, const Geometry& geometry) {
+  Particle p = particles.load(n);
+  p.position += dt * p.velocity;
+  const auto is_inside = [&](int axis) {
+    return p.position[axis] >= geometry.lower[axis] && p.position[axis] < geometry.upper[axis];
+  };
+  if (!is_inside(0) || !is_inside(1) || !is_inside(2)) return false;
+  particles.store_reals<0, 3>(n, p);
+  return true;
+}
+
 // Every rank follows all orbits, and the first books them.
 std::vector<Particle> sinks_after(double dt, State& state) {
   std::vector<Particle> sinks = all_sinks(state);
@@ -57,6 +69,8 @@ void drift_particles(State& state, double dt) {
         for (std::int64_t n = lane.begin; n < lane.end; ++n) {
           if (particles.kinds[n] == Kind::sink && gravity.has_sources()) {
             if (list.give_to(particles, n)) continue;
+          } else if (drift_inside(particles, n, dt, view.geometry)) {
+            continue;
           } else if (Particle p = particles.load(n); physics::drift_in(gravity.external, p, dt, view.geometry, tally)) {
             particles.store_reals<0, 6>(n, p);
             continue;

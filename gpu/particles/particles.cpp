@@ -186,6 +186,7 @@ void Particles::sort_by_slot(const Mesh& mesh) {
 }
 
 void Particles::settle(const Mesh& mesh, std::vector<Particle> added) {
+  forget_accelerations();
   const Moves moves = find_slots(mesh, view(), 0).read()[0];
   const std::vector<Particle> leaving = read_collected(view(), slots_.data(), leaves_rank, moves.leaving);
   added.insert(added.end(), leaving.begin(), leaving.end());

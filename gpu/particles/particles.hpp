@@ -77,6 +77,19 @@ class Particles {
     if (!std::exchange(carries_spin_, true)) spins_.assign_zeros(count());
   }
 
+  // Two kicks in a row feel the same accelerations, so a CPU keeps them: three for each particle, of which the first
+  // `known` are valid. The caller finds the others.
+  struct Accelerations {
+    double* values;
+    std::int64_t known;
+  };
+  Accelerations accelerations() {
+    const auto known = static_cast<std::int64_t>(accelerations_.size() / 3);
+    accelerations_.extend(3 * count());
+    return {accelerations_.data(), known};
+  }
+  void forget_accelerations() { accelerations_.resize(0); }
+
   // Whether any rank has a particle, as of the last settle().
   bool exist() const { return exist_; }
 
@@ -93,6 +106,7 @@ class Particles {
   DeviceArray<std::int64_t> first_;
   std::vector<std::int64_t> first_on_host_;
   DeviceArray<Real3> spins_;
+  DeviceArray<double> accelerations_;
   bool carries_spin_ = false;
   bool exist_ = false;
   bool shuffles_;

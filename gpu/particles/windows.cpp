@@ -120,6 +120,7 @@ void Windows::open(const Mesh& mesh, const std::vector<Box>& touched) {
   claims_.assign(plan_->claims);
   targets_.assign(plan_->targets);
   fields_ = 0;
+  forget_values();
   crowding_.resize(0);
   eta_.resize(0);
 }
@@ -137,6 +138,7 @@ std::vector<Patch> Windows::patches_of(int slot) const {
 
 void Windows::fetch(const BlockField& source) {
   fields_ = source.fields;
+  forget_values();
   values_.resize(plan_->first_total * fields_);
   copy_values(*mesh_, view(), target_count(), source);
   mesh_->ranks().exchange(values_.data(), plan_->lent, values_.data(), plan_->held, fields_);

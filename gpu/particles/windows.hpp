@@ -64,6 +64,13 @@ class Windows {
   // Gives every patch the values of its cells.
   void fetch(const BlockField& source);
 
+  // The same for the one field of accelerations, unless that was the last fetch. Call forget_values when it changes.
+  void fetch_unless_held(const BlockField& acceleration) {
+    if (!holds_acceleration_) fetch(acceleration);
+    holds_acceleration_ = true;
+  }
+  void forget_values() { holds_acceleration_ = false; }
+
   // Runs a deposit into zeroed sums, then step 2. Throws RunError if a term was not finite.
   DepositView sum(int components, const Deposit& deposit);
 
@@ -107,6 +114,7 @@ class Windows {
   DeviceArray<Claim> claims_;
   DeviceArray<Target> targets_;
   int fields_ = 0;
+  bool holds_acceleration_ = false;
   DeviceArray<double> values_, crowding_, eta_, words_;
   DeviceArray<Spill> spills_;
   DeviceArray<DepositStatus> status_;

@@ -7,7 +7,7 @@
 namespace bettong::gpu {
 
 void accrete(State& state, double dt) {
-  if (state.settings.sink.create) state.grid->cleared_scratch();
+  if (state.settings.sink.create) state.grid->clear_mask();
   state.particles.carry_spin();
   interact(state, physics::Accretion(state.settings, dt));
 }

@@ -8,8 +8,12 @@ namespace bettong::physics {
 constexpr double least_jeans_cells = 4;  // Truelove et al. (1997)
 
 // c_s sqrt(pi / G rho), with c_s^2 = P / rho.
-BETTONG_INLINE double jeans_length(double density, double gas_pressure) {
+template <class Real>
+BETTONG_INLINE Real jeans_length_of(const Real& density, const Real& gas_pressure) {
   return square_root(constants::pi / constants::G * gas_pressure) / density;
+}
+BETTONG_INLINE double jeans_length(double density, double gas_pressure) {
+  return jeans_length_of(density, gas_pressure);
 }
 
 // Rises as the Jeans length falls, and needs no square root.

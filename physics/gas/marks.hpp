@@ -98,6 +98,7 @@ BETTONG_INLINE Real shock_strength(const Sample& sample, int axis) {
   if (!any(closes)) return Real(0);
   const Real jump = (magnitude(closing(-2)) + magnitude(closing(1))) + (magnitude(closing(-1)) + magnitude(closing(0)));
   const Span<Real> p([&](int step) BETTONG_INLINE_LAMBDA { return sample(axis, step).pressure; });
+  if (!any(closes && fastest > 0.34 * jump && p.most > 1.09 * p.least)) return Real(0);  // as the first ramps give
   const Span<Real> volume([&](int step) BETTONG_INLINE_LAMBDA { return sample(axis, step).volume; });
   const Real is_strong = ramp(fastest * fastest / sound_squared, 0.002, 0.004) * ramp(p.most / p.least, 1.1, 1.4);
   // In smooth flow each of the four faces has a quarter of the jump.

@@ -10,30 +10,43 @@ namespace bettong::physics {
 // A level stays until its parent would be this far inside every limit, so that blocks do not come and go.
 constexpr double coarsening_margin = 0.8;
 
-// `near(step)` gives the values of the cell and its six neighbours.
-template <class Near>
-BETTONG_FUNCTION void flag_cell(Near near, const Int3& index, double dx, const RefinementSettings& rules,
-                                const GasSettings& gas, LeafFlags& flags) {
-  const auto density = [&](const Int3& step) { return near(step)[field::density]; };
+template <class Mask>
+struct CellNeeds {
+  Mask refine, keep;
+};
+
+// value(step, field) is of the cell and its six neighbours, or of SIMD packs of them.
+template <class Real, class Value>
+BETTONG_INLINE auto needs_of_cell(Value value, double dx, const RefinementSettings& rules, const GasSettings& gas) {
+  const auto density = [&](const Int3& step) { return value(step, field::density); };
   const auto gas_pressure = [&](const Int3& step) {
-    return pressure(density(step), near(step)[field::internal_energy], gas);
+    return pressure<Real>(density(step), value(step, field::internal_energy), gas);
   };
 
   // Each measure is 1 at its limit.
-  double by_length = 0, by_mass = 0;
-  if (rules.jeans_cells > 0) by_length = rules.jeans_cells * dx / jeans_length(density({}), gas_pressure({}));
+  Real by_length(0), by_mass(0);
+  if (rules.jeans_cells > 0) by_length = rules.jeans_cells * dx / jeans_length_of<Real>(density({}), gas_pressure({}));
   if (rules.cell_mass > 0) by_mass = density({}) * (dx * dx * dx) / rules.cell_mass;
   for (int axis = 0; axis < 3; ++axis) {
-    const auto contrast = [&](auto value, double limit) {
-      const double below = value(along(axis, -1)), above = value(along(axis, 1));
+    const auto contrast = [&](auto quantity, double limit) {
+      const Real below = quantity(along(axis, -1)), above = quantity(along(axis, 1));
       return magnitude(above - below) / ((above + below) * limit);
     };
     if (rules.density_gradient > 0) by_length = maximum(by_length, contrast(density, rules.density_gradient));
     if (rules.pressure_gradient > 0) by_length = maximum(by_length, contrast(gas_pressure, rules.pressure_gradient));
   }
+  return CellNeeds<decltype(by_mass > 1)>{maximum(by_length, by_mass) > 1,
+                                          maximum(2 * by_length, 8 * by_mass) > coarsening_margin};
+}
+
+// `near(step)` gives the values of the cell and its six neighbours.
+template <class Near>
+BETTONG_FUNCTION void flag_cell(Near near, const Int3& index, double dx, const RefinementSettings& rules,
+                                const GasSettings& gas, LeafFlags& flags) {
+  const auto needs = needs_of_cell<double>([&](const Int3& step, int n) { return near(step)[n]; }, dx, rules, gas);
   const Box cell{index, index + all_axes(1)};
-  if (maximum(by_length, by_mass) > 1) flags.refine = hull(flags.refine, cell);
-  if (maximum(2 * by_length, 8 * by_mass) > coarsening_margin) flags.keep = hull(flags.keep, cell);
+  if (needs.refine) flags.refine = hull(flags.refine, cell);
+  if (needs.keep) flags.keep = hull(flags.keep, cell);
 }
 
 BETTONG_FUNCTION void flag_particle(const Particle& p, const Geometry& geometry, int level,
