@@ -106,7 +106,10 @@ class KokkosEngine final : public Engine {
   void drive(const Real3& mean, double gain) override { drive_gas(state_, mean, gain); }
 
   bool advance_gas(double dt, bool allow_floors) override {
-    return state_.grid->hydro.advance(state_.grid->gas_array, dt, allow_floors, state_.books.view());
+    Grid& grid = *state_.grid;
+    const bool advanced = grid.hydro.advance(grid.gas_array, dt, allow_floors, state_.books.view());
+    grid.is_above_floor = advanced && grid.hydro.left_gas_above_floor();
+    return advanced;
   }
 
   void apply_limits() override { gpu::apply_limits(state_, limits_); }
@@ -129,7 +132,10 @@ class KokkosEngine final : public Engine {
   void finish_work() override { fence(); }
   Inspection* inspection() override { return &inspection_; }
 
-  State& state() { return state_; }
+  State& state() {
+    if (state_.grid) state_.grid->is_above_floor = false;
+    return state_;
+  }
 
  private:
   std::vector<double> block_buffer() const {

@@ -75,6 +75,7 @@ struct Grid {
   Hydro hydro;
   DeviceArray<double> acceleration_array, sink_acceleration_array, mask_array;
   bool scratch_is_spare = false;
+  bool is_above_floor = false;  // of the density, as a hydro step found; whatever else takes gas clears this
   std::optional<SelfGravity> self_gravity;
   std::optional<GasWork> work;
   DeviceArray<double> driving_array;

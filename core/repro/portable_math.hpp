@@ -33,31 +33,47 @@ namespace detail {
 constexpr double ln_2_high = 0x1.62e42fefa2000p-1;
 constexpr double ln_2_low = 0x1.9ef35793c7673p-41;
 
-// exp(x + tail) = 2^k exp(r), with |r| <= ln 2 / 2 and a Taylor series.
+// exp(x + tail) = 2^k exp(r), with |r| <= ln 2 / 2 and a Taylor series. Returns the second factor.
 template <class Real>
-BETTONG_INLINE Real exp_with_tail(const Real& x, const Real& tail) {
-  const Real bounded = maximum(Real(-746), minimum(Real(710), x));
-  const Real k = nearest_whole(bounded * 0x1.71547652b82fep+0);
-  const Real head = bounded - k * ln_2_high;
+BETTONG_INLINE Real reduced_exp(const Real& x, const Real& tail, Real& k) {
+  k = nearest_whole(x * 0x1.71547652b82fep+0);
+  const Real head = x - k * ln_2_high;
   const Real rest = tail - k * ln_2_low;
   const Real r = head + rest;
   const Real r2 = r * r;
   const Real even = polynomial(r2, 1.0 / 24, 1.0 / 720, 1.0 / 40320, 1.0 / 3628800, 1.0 / 479001600);
   const Real odd = polynomial(r2, 1.0 / 6, 1.0 / 120, 1.0 / 5040, 1.0 / 362880, 1.0 / 39916800, 1.0 / 6227020800);
   const Real leading = 1 + head;
-  const Real exp_r = leading + ((((1 - leading) + head) + rest) + r2 * (0.5 + (r * odd + r2 * even)));
+  return leading + ((((1 - leading) + head) + rest) + r2 * (0.5 + (r * odd + r2 * even)));
+}
+
+template <class Real>
+BETTONG_INLINE Real exp_with_tail(const Real& x, const Real& tail) {
+  const bool is_extreme = any(!(magnitude(x) < 700));
+  Real k(0);
+  const Real exp_r = reduced_exp(is_extreme ? maximum(Real(-746), minimum(Real(710), x)) : x, tail, k);
+  if (!is_extreme) return exp_r * power_of_two(k);
   const Real half_k = nearest_whole(0.5 * k);  // two factors reach the subnormals
   return exp_r * power_of_two(half_k) * power_of_two(k - half_k);
 }
 
+// Whether any value is very small or large, or has no logarithm.
+template <class Real>
+BETTONG_INLINE bool is_extreme_for_log(const Real& x) {
+  return any(!(x >= 0x1p-1000 && x <= 0x1p1000));
+}
+
 // x = 2^k (1 + f), with 1 + f between sqrt(1/2) and sqrt(2).
 template <class Real>
-BETTONG_INLINE void split_for_log(const Real& x, Real& k, Real& f) {
-  const Real prescale = select(x < 0x1p-1000, Real(100), select(x > 0x1p1000, Real(-100), Real(0)));
-  const Real scaled = x * power_of_two(prescale);
-  const Real exponent = exponent_of(scaled * 1.4142135623730951);
-  k = exponent - prescale;
-  f = scaled * power_of_two(-exponent) - 1;
+BETTONG_INLINE void split_for_log(const Real& x, Real& k, Real& f, bool is_extreme = true) {
+  Real prescale(0), scaled = x;
+  if (is_extreme) {
+    prescale = select(x < 0x1p-1000, Real(100), select(x > 0x1p1000, Real(-100), Real(0)));
+    scaled = x * power_of_two(prescale);
+  }
+  k = exponent_of(scaled * 1.4142135623730951);
+  f = scaled * power_of_two(-k) - 1;
+  if (is_extreme) k = k - prescale;
 }
 
 // (atanh(s) - s - s^3 / 3 - s^5 / 5) / s^7, with z = s^2.
@@ -93,7 +109,8 @@ BETTONG_INLINE Real exp(const Real& x) {
 template <class Real>
 BETTONG_INLINE Real log(const Real& x) {
   Real k(0), f(0);
-  detail::split_for_log(x, k, f);
+  const bool is_extreme = detail::is_extreme_for_log(x);
+  detail::split_for_log(x, k, f, is_extreme);
   const Real s = f / (2 + f);
   const Real z = s * s;
   const Real half_f2 = 0.5 * f * f;
@@ -101,6 +118,7 @@ BETTONG_INLINE Real log(const Real& x) {
   const Real leading = k * detail::ln_2_high + f;
   const Real lost = (k * detail::ln_2_high - leading) + f;
   const Real result = leading + (lost - (half_f2 - (s * (half_f2 + series) + k * detail::ln_2_low)));
+  if (!is_extreme) return result;
   const Real special = select(x > 0, x, select(x >= 0, Real(-infinity), Real(not_a_number)));
   return select(x > 0 && x < infinity, result, special);
 }

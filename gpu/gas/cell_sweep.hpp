@@ -7,9 +7,10 @@ namespace bettong::gpu {
 
 // Synchronises the energies of a new state and returns its block_flag bits.
 BETTONG_INLINE int finish_cell(physics::Conserved<double>& u, const GasSettings& gas, bool trusted = true) {
-  if (gas.is_isothermal()) return physics::is_valid_isothermal(u) ? 0 : block_flag::invalid;
+  const int thin = u.density < gas.density_floor ? block_flag::below_floor : 0;
+  if (gas.is_isothermal()) return thin | (physics::is_valid_isothermal(u) ? 0 : block_flag::invalid);
   const bool resolved = physics::synchronise_energies(u, gas, trusted);
-  return (resolved ? 0 : block_flag::unresolved_heat) |
+  return thin | (resolved ? 0 : block_flag::unresolved_heat) |
          (physics::is_valid_ideal(u, resolved || !trusted) ? 0 : block_flag::invalid);
 }
 

@@ -1,5 +1,6 @@
 #include "gpu/gas/hydro.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "gpu/gas/cell_sweep.hpp"
@@ -104,7 +105,7 @@ void reconcile_flagged(const Mesh& mesh, const Sweep& sweep, const int* flags, c
   const LeafView view = mesh.leaf_view();
   for_leaf_columns(
       "reconcile", mesh, KOKKOS_LAMBDA(const Lane& lane) {
-        if (flags[lane.item] == 0) return;
+        if ((flags[lane.item] & ~block_flag::below_floor) == 0) return;
         HeldTally<> tally(books, lane.worker);
         lane.for_each([&](const Int3& cell) {
           physics::reconcile_energies(sweep.output(lane.item, cell), view.volume(lane.item), sweep.gas, tally,
@@ -179,11 +180,14 @@ void Hydro::run_stage(const Sweep& sweep) {
   correct_fluxes(sweep);
 }
 
-std::array<bool, 2> Hydro::failed_stages() const {
+std::array<bool, 2> Hydro::failed_stages() {
   std::vector<std::int64_t> invalid(2);
   const std::vector<int> flags = flags_.read();
   for (std::size_t n = 0; n < flags.size(); ++n) invalid[n / mesh_.leaves()] |= flags[n] & block_flag::invalid;
   mesh_.ranks().sum(invalid);
+  is_above_floor_ = invalid[1] == 0 && std::none_of(flags.begin() + mesh_.leaves(), flags.end(), [](int of_block) {
+                      return (of_block & block_flag::below_floor) != 0;
+                    });
   return {invalid[0] > 0, invalid[1] > 0};
 }
 

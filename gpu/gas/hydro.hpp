@@ -27,6 +27,7 @@ class Hydro {
   }
 
   // Of the last step.
+  bool left_gas_above_floor() const { return is_above_floor_; }  // on this rank; false if in doubt
   BlockField marks() const { return mark_halos_.view(marks_); }
   BlockField gas_before() const { return halos_.view(result_); }
   BlockField first_stage() const { return halos_.view(first_stage_); }
@@ -43,7 +44,7 @@ class Hydro {
   Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, DeviceArray<double>& spare, const FluxPlan& plan);
 
   void run_stage(const Sweep& sweep);
-  std::array<bool, 2> failed_stages() const;  // on any rank
+  std::array<bool, 2> failed_stages();  // on any rank
   bool mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& books);
   int* flags_of(const Sweep& sweep) const { return flags_.data() + (sweep.stage.is_second ? mesh_.leaves() : 0); }
   void sweep_blocks(const Sweep& sweep, const Slots& slots);
@@ -61,7 +62,7 @@ class Hydro {
   Transfer fine_to_coarse_;
   Slots redone_slots_;      // those that a mended stage sweeps again: with corrections, or all with a field
   DeviceArray<int> flags_;  // block_flag bits by stage and slot
-  bool first_stage_failed_ = false;
+  bool first_stage_failed_ = false, is_above_floor_ = false;
   enum class Flow { unwanted, wanted, kept } flow_ = Flow::unwanted;
   DeviceArray<double> first_flux_, moved_;  // see Sweep
 

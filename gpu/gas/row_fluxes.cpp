@@ -1,6 +1,7 @@
 #include "gpu/gas/row_fluxes.hpp"
 
 #include "gpu/gas/edges.hpp"
+#include "gpu/gas/vector_rows.hpp"
 
 namespace bettong::gpu::simd {
 namespace {
@@ -12,11 +13,8 @@ enum class Kind { ideal, isothermal, barotropic };
 
 template <Kind Which, int Scalars>
 struct Kernels {
-  // Lets the compiler drop the branches of the other kinds.
-  BETTONG_INLINE explicit Kernels(const GasSettings& any_gas) : gas(any_gas) {
-    if (Which == Kind::ideal) gas.sound_speed = 0;
-    if (Which != Kind::barotropic) gas.critical_density = 0;
-  }
+  BETTONG_INLINE explicit Kernels(const GasSettings& any_gas)
+      : gas(Which == Kind::ideal ? known_ideal(any_gas) : any_gas) {}
 
   static constexpr int first_scalar = Which == Kind::isothermal ? primitive::pressure : primitive::first_scalar;
   static constexpr int first_scalar_flux = Which == Kind::ideal ? field::first_scalar + 1 : field::energy;
@@ -39,7 +37,7 @@ struct Kernels {
   template <Reconstruction Scheme>
   [[gnu::flatten, gnu::noinline]] void reconstruct(Line q, int axis, int packs, Pack* __restrict lower,
                                                    Pack* __restrict upper, const double* wanted) const {
-    const Kernels own = *this;
+    const Kernels own(gas);  // a local copy cannot alias the rows
     const int states = own.state_length(), fetched = width * (field::first_scalar + own.scalars());
     for (int i = 0; i < packs; ++i, lower += states, upper += states, wanted += fetched) {
       const auto run_with = [&](auto scale) BETTONG_INLINE_LAMBDA {
@@ -103,10 +101,10 @@ struct Kernels {
   template <int Axis>
   [[gnu::flatten, gnu::noinline]] void solve(RowSide left, RowSide right, int packs, Pack* __restrict fluxes,
                                              double dt_over_dx) const {
-    const Kernels own = *this;
+    const Kernels own(gas);  // a local copy cannot alias the rows
     Pack sounds[RowFluxes::longest_row];
     if (Which != Kind::isothermal) own.find_sound_speeds(left, right, packs, sounds);
-    const double per_gamma_minus_1 = 1 / (gas.gamma - 1);
+    const double per_gamma_minus_1 = 1 / (own.gas.gamma - 1);
     const auto for_faces = [&](auto visit) BETTONG_INLINE_LAMBDA {
       RowSide l = left, r = right;
       Pack* to = fluxes;

@@ -47,6 +47,7 @@ struct Sweep {
 namespace block_flag {
 constexpr int invalid = 1;
 constexpr int unresolved_heat = 2;
+constexpr int below_floor = 4;  // of the density
 }  // namespace block_flag
 
 }  // namespace bettong::gpu

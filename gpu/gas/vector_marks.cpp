@@ -45,7 +45,7 @@ class BlockMarks {
     load_padded_row<N, reach>(input_, slot_, y, z, row(y, z),
                               [&](auto zero, auto value, auto store) BETTONG_INLINE_LAMBDA {
                                 const auto sample = physics::flow_sample<decltype(zero)>(value, gas_);
-                                for (int axis = 0; axis < 3; ++axis) store(axis, sample.velocity[axis]);
+                                store_vector(store, 0, sample.velocity);
                                 store(3, sample.volume);
                                 store(4, sample.pressure);
                               });

@@ -4,9 +4,8 @@
 #include <memory>
 #include <vector>
 
-#include "gpu/mesh/block_field.hpp"
+#include "gpu/gas/sweep.hpp"
 #include "gpu/runtime/pack.hpp"
-#include "physics/gas/hydro_stage.hpp"
 
 namespace bettong::gpu::simd {
 
@@ -23,6 +22,20 @@ class Scratch {
  private:
   std::vector<double> memory_;
 };
+
+// Lets the compiler drop the branches of other kinds of gas.
+BETTONG_INLINE GasSettings known_ideal(GasSettings gas) {
+  gas.sound_speed = gas.critical_density = 0;
+  return gas;
+}
+
+// Not a loop, which would take the vector through memory.
+template <class Store, class Real>
+BETTONG_INLINE void store_vector(Store store, int first, const Vec3<Real>& vector) {
+  store(first, vector.x);
+  store(first + 1, vector.y);
+  store(first + 2, vector.z);
+}
 
 // Converts a row of N cells, and in the block the `Depth` cells beyond each end, to [variable][N + 8] at `to`. The 8
 // places between two variables hold those ends. convert(zero, load, store) takes a double or a pack, like `zero`.
@@ -52,6 +65,31 @@ BETTONG_INLINE void load_padded_row(const BlockField& input, int slot, int y, in
     }
   }
 }
+
+// finish_cell for packs.
+class FinishedPacks {
+ public:
+  BETTONG_INLINE void finish_isothermal(const physics::Conserved<Pack>& u) {
+    thinnest_ = minimum(u.density, thinnest_);
+    invalid_ = invalid_ || !physics::is_valid_isothermal(u);
+  }
+
+  BETTONG_INLINE void finish_ideal(physics::Conserved<Pack>& u, const GasSettings& gas, const Mask& trusted) {
+    const Mask resolved = physics::synchronise_energies(u, gas, trusted);
+    thinnest_ = minimum(u.density, thinnest_);
+    unresolved_ = unresolved_ || !resolved;
+    invalid_ = invalid_ || !physics::is_valid_ideal(u, resolved || !trusted);
+  }
+
+  BETTONG_INLINE int flags(const GasSettings& gas) const {
+    return (any(invalid_) ? block_flag::invalid : 0) | (any(unresolved_) ? block_flag::unresolved_heat : 0) |
+           (any(thinnest_ < gas.density_floor) ? block_flag::below_floor : 0);
+  }
+
+ private:
+  Pack thinnest_ = never;
+  Mask invalid_ = Pack(0) < 0, unresolved_ = invalid_;
+};
 
 // Stores a pack's advanced gas in a row of N cells, and advances its scalars. See physics::advance_gas for the rest.
 template <int N, class Initial, class Input, class Divergence>

@@ -254,7 +254,7 @@ class BlockSweep {
                *above = along_z_[y / strip].fluxes, *marks = row(y, z) + layout.state;
     const int row_length = N * gas.fields(), next_row = row_packs * layout.flux;
     const auto run_with = [&](auto is_isothermal) BETTONG_INLINE_LAMBDA {
-      Mask invalid = Pack(0) < 0, unresolved = invalid;
+      FinishedPacks finished;
       for (int j = 0, at = 0; j < strip; ++j)
         for (int i = j * row_length; i < j * row_length + N; i += width, at += layout.flux, marks += layout.cell) {
           const auto initial = [&](int n) BETTONG_INLINE_LAMBDA { return Pack::load(initial_rows + n * N + i); };
@@ -265,17 +265,13 @@ class BlockSweep {
             return (along_x[at + n] + (along_y[at + n + next_row] - along_y[at + n])) + (above[at + n] - below[at + n]);
           };
           physics::Conserved<Pack> u = physics::advance_gas(initial, input, divergence, dt_over_dx, is_second, gas);
-          if (is_isothermal) {
-            invalid = invalid || !physics::is_valid_isothermal(u);
-          } else {
-            const Mask trusted = physics::trusts_total_energy(*marks);
-            const Mask resolved = physics::synchronise_energies(u, gas, trusted);
-            unresolved = unresolved || !resolved;
-            invalid = invalid || !physics::is_valid_ideal(u, resolved || !trusted);
-          }
+          if (is_isothermal)
+            finished.finish_isothermal(u);
+          else
+            finished.finish_ideal(u, gas, physics::trusts_total_energy(*marks));
           store_advanced<N>(u, initial, input, divergence, dt_over_dx, is_second, gas, output_rows + i);
         }
-      flags_ |= (any(invalid) ? block_flag::invalid : 0) | (any(unresolved) ? block_flag::unresolved_heat : 0);
+      flags_ |= finished.flags(gas);
     };
     if (layout.place_of(physics::flux_slot::velocity) == RowLayout::absent)
       run_with(std::true_type());

@@ -15,6 +15,11 @@ void for_each_corner(const Visit& visit) {
   if constexpr (Octant < 7) for_each_corner<Octant + 1>(visit);
 }
 
+// Each is a begin and an end: of the sorted particles, and of those added since.
+std::array<const std::int64_t*, 2> runs_of(const ParticleView& particles, int leaves, int slot) {
+  return {particles.first + slot, particles.first + slot + leaves + 1};
+}
+
 // The clouds of one block, on one CPU thread. A table of its window's cells replaces the search for their patches.
 class BlockClouds {
  public:
@@ -44,9 +49,10 @@ class BlockClouds {
   }
 
   // Calls visit(copy, leaf share, stencil share, weight) for the cells of the i-th particle, in the order of a stencil.
-  // Calls nothing and returns false beside a wall.
-  template <class Visit>
-  bool for_each_cell_of(int i, Visit visit) const {
+  // If all lie on the block's level it calls visit_all(their copies) instead. Calls nothing and returns false beside a
+  // wall.
+  template <class Visit, class VisitAll>
+  bool for_each_cell_of(int i, Visit visit, VisitAll visit_all) const {
     if (table_ == nullptr || batch.corner[i] < 0) return false;
     const std::int64_t* corner = table_ + static_cast<int>(batch.corner[i]);
     std::int64_t entries[8], joined = 0;
@@ -55,7 +61,8 @@ class BlockClouds {
     });
     if (joined == no_copy) return false;
     if ((joined & (kinds - 1)) == 0) {
-      for_each_corner([&](int octant) { visit(entries[octant] >> kind_bits, 1, 1, batch.weight[octant][i]); });
+      for (std::int64_t& entry : entries) entry >>= kind_bits;
+      visit_all(entries);
       return true;
     }
     for (int octant = 0; octant < 8; ++octant) {
@@ -71,6 +78,28 @@ class BlockClouds {
     return true;
   }
 
+  StencilOf<physics::CloudInCell> stencil(const Particle& particle) const {
+    return {mesh_, windows_, slot_, particle.position, physics::CloudInCell{}.radius()};
+  }
+
+  // Calls visit(i, n) for each particle from `first` on: the i-th of the batch, and the n-th of the rank.
+  template <class Visit>
+  void for_each(const ParticleView& particles, std::int64_t first, const double* wanted, Visit visit) {
+    constexpr int lookahead = 6;
+    for (const std::int64_t* run : runs_of(particles, mesh_.leaves, slot_))
+      for (batch.first = std::max(run[0], first); batch.first < run[1]; batch.first += batch.count) {
+        batch.count = static_cast<int>(std::min<std::int64_t>(simd::CloudBatch::capacity, run[1] - batch.first));
+        if (table_ != nullptr) simd::place_clouds(mesh_, slot_, particles, batch);
+        for (int i = 0; i < batch.count; ++i) {
+          prefetch(i + lookahead, wanted);
+          visit(i, batch.first + i);
+        }
+      }
+  }
+
+  simd::CloudBatch batch;
+
+ private:
   // Asks memory for what the i-th particle will need of an array with three values for each copy.
   void prefetch(int i, const double* values) const {
     if (table_ == nullptr || i >= batch.count || batch.corner[i] < 0) return;
@@ -79,23 +108,6 @@ class BlockClouds {
       __builtin_prefetch(values + 3 * (corner[row * side_] >> kind_bits) + 2);
   }
 
-  StencilOf<physics::CloudInCell> stencil(const Particle& particle) const {
-    return {mesh_, windows_, slot_, particle.position, physics::CloudInCell{}.radius()};
-  }
-
-  template <class Visit>
-  void for_each_batch(const ParticleView& particles, Visit visit) {
-    for (const std::int64_t* run : {particles.first + slot_, particles.first + slot_ + mesh_.leaves + 1})
-      for (batch.first = run[0]; batch.first < run[1]; batch.first += batch.count) {
-        batch.count = static_cast<int>(std::min<std::int64_t>(simd::CloudBatch::capacity, run[1] - batch.first));
-        if (table_ != nullptr) simd::place_clouds(mesh_, slot_, particles, batch);
-        visit();
-      }
-  }
-
-  simd::CloudBatch batch;
-
- private:
   // An entry is a copy, with its kind in the low bits: 0 on the block's level, 1 in a coarser leaf, and from
   // first_finer on the patch of eight finer cells.
   static constexpr int kind_bits = 7;
@@ -110,62 +122,53 @@ class BlockClouds {
   const std::int64_t* table_ = nullptr;
 };
 
-constexpr int lookahead = 6;  // particles
-
 [[gnu::flatten]] void deposit_block(const State& state, int slot, const physics::MassDeposit interaction,
                                     const DepositView sums, const Worker worker) {
   const ParticleView particles = state.particles.view();
   const double dx = state.mesh().leaf_view().dx(slot);
   BlockClouds clouds(state, slot, state.particles.count_in(slot));
-  const auto deposit_with = [&](auto add_to) {
-    clouds.for_each_batch(particles, [&] {
-      for (int i = 0; i < clouds.batch.count; ++i) {
-        const std::int64_t n = clouds.batch.first + i;
-        clouds.prefetch(i + lookahead, sums.words);
-        if (!interaction.is_active(particles.load(n))) continue;
-        const double density = physics::cloud_density(particles.load(n).mass, dx);
-        const auto add = [&](std::int64_t copy, double leaf_share, double /*stencil_share*/, double weight) {
-          add_to(sums, copy, leaf_share * (density * weight), worker);
-        };
-        if (clouds.for_each_cell_of(i, add)) continue;
-        Particle particle = particles.load(n);
-        five_steps::Deposit<physics::MassDeposit>{interaction, sums}(n, particle, clouds.stencil(particle), worker);
-      }
-    });
-  };
-  if (sums.settings.mode == SumMode::exact)
-    deposit_with([](const auto&... arguments) { add_exactly(arguments...); });
-  else
-    deposit_with([](const auto&... arguments) { add_term(arguments...); });
+  clouds.for_each(particles, 0, sums.words, [&](int i, std::int64_t n) {
+    if (!interaction.is_active(particles.load(n))) return;
+    const double density = physics::cloud_density(particles.load(n).mass, dx);
+    const auto add = [&](std::int64_t copy, double leaf_share, double /*stencil_share*/, double weight) {
+      add_term(sums, copy, leaf_share * (density * weight), worker);
+    };
+    const auto add_all = [&](const std::int64_t* copies) {
+      double terms[8];
+      for (int octant = 0; octant < 8; ++octant) terms[octant] = density * clouds.batch.weight[octant][i];
+      if (sums.settings.mode == SumMode::exact && !simd::add_to_eight_sums(sums.words, copies, terms)) return;
+      for (int octant = 0; octant < 8; ++octant) add_term(sums, copies[octant], terms[octant], worker);
+    };
+    if (clouds.for_each_cell_of(i, add, add_all)) return;
+    Particle particle = particles.load(n);
+    five_steps::Deposit<physics::MassDeposit>{interaction, sums}(n, particle, clouds.stencil(particle), worker);
+  });
 }
 
 [[gnu::flatten]] void kick_block(const State& state, int slot, const physics::ParticleKick interaction,
                                  const Particles::Accelerations kept, std::int64_t* entry) {
   const ParticleView particles = state.particles.view();
   const double* accelerations = state.clouds.view().values;
+  const auto runs = runs_of(particles, state.mesh().leaves(), slot);
   std::int64_t unknown = 0;
-  for (const std::int64_t* run : {particles.first + slot, particles.first + slot + state.mesh().leaves() + 1})
-    if (run[1] > kept.known) unknown += run[1] - run[0];
+  for (const std::int64_t* run : runs) unknown += std::max<std::int64_t>(run[1] - std::max(run[0], kept.known), 0);
   BlockClouds clouds(state, slot, unknown);
-  clouds.for_each_batch(particles, [&] {
-    for (int i = 0; i < clouds.batch.count; ++i) {
-      const std::int64_t n = clouds.batch.first + i;
-      const CellValues felt{kept.values + 3 * n};
-      if (n >= kept.known) {
-        clouds.prefetch(i + lookahead, accelerations);
-        Real3 g;
-        const auto add = [&](std::int64_t copy, double /*leaf_share*/, double stencil_share, double weight) {
-          g += (weight * stencil_share) * ConstCellValues{accelerations + 3 * copy}.vector(0);
-        };
-        if (!clouds.for_each_cell_of(i, add))
-          g = physics::ParticleKick::acceleration(clouds.stencil(particles.load(n)), interaction.walls);
-        felt.set_vector(0, g);
-      }
-      const bool is_active = interaction.is_active(particles.load(n));
-      for (int axis = 0; axis < 3; ++axis) clouds.batch.acceleration[axis][i] = is_active ? felt[axis] : 0;
-    }
-    simd::kick_clouds(clouds.batch, particles, interaction.dt, entry);
+  clouds.for_each(particles, kept.known, accelerations, [&](int i, std::int64_t n) {
+    Real3 g;
+    const auto add = [&](std::int64_t copy, double /*leaf_share*/, double stencil_share, double weight) {
+      g += (weight * stencil_share) * ConstCellValues{accelerations + 3 * copy}.vector(0);
+    };
+    const auto add_all = [&](const std::int64_t* copies) {
+      for_each_corner([&](int octant) { add(copies[octant], 1, 1, clouds.batch.weight[octant][i]); });
+    };
+    if (!clouds.for_each_cell_of(i, add, add_all))
+      g = physics::ParticleKick::acceleration(clouds.stencil(particles.load(n)), interaction.walls);
+    CellValues{kept.values + 3 * n}.set_vector(0, g);
   });
+  for (const std::int64_t* run : runs)
+    if (run[0] < run[1])
+      simd::kick_clouds(particles, run[0], run[1], kept.values, interaction.chosen == physics::Clouds::others,
+                        interaction.dt, entry);
 }
 
 }  // namespace

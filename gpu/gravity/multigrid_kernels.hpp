@@ -82,6 +82,25 @@ BETTONG_INLINE void for_each_in_rows(const LevelView& level, const Lane& lane, V
     }
 }
 
+// The cells at an edge, their ghosts and their given values, each by its place on the face.
+struct EdgeCells {
+  BETTONG_INLINE EdgeCells(const EdgeFace& edge, const LevelView& level) {
+    const int size = level.potential.size;
+    const Int3 first = cell_at_face({}, edge.face, size), first_ghost = first + step_of(edge.face);
+    const auto across_face = [&](const Region& region, const Int3& origin) {
+      return Region{region.offset(origin), on_face(region.stride, axis_of(edge.face)), 0};
+    };
+    const Region block = block_region(edge.slot, size, 1);
+    cells = across_face(block, first);
+    given = across_face(edge.given, first_ghost);
+    ghosts = across_face(level.potential.beyond[faces * edge.slot + edge.face], first_ghost);
+    outward = dot(block.stride, step_of(edge.face));
+  }
+
+  Region cells, given, ghosts;
+  int outward;  // the stride of the cells
+};
+
 inline void fill_edge_ghosts(const Launch& launch, const DeviceArray<EdgeFace>& list, physics::Walls walls) {
   const LevelView level = launch.level;
   const EdgeFace* edges = list.data();
@@ -97,7 +116,7 @@ inline void fill_edge_ghosts(const Launch& launch, const DeviceArray<EdgeFace>& 
         lane.for_each([&](const Int3& place) {
           const auto inward = [&](int n) { return potential[at.cells.offset(place) - n * at.outward]; };
           potential[at.ghosts.offset(place)] =
-              ghost_at(edge, level, walls, level.given[at.given.offset(place)], inward);
+              GhostRule(edge, level, walls)(level.given[at.given.offset(place)], inward);
         });
       });
 }
@@ -151,8 +170,8 @@ inline void relax_without_ghosts(const Launch& launch, const DeviceArray<EdgeFac
           if (((next.x | next.y | next.z) & -size) == 0 || block.edges[face] == no_edge)
             return level.potential.near(lane.item, next)[0];
           const EdgeFace& edge = edges[block.edges[face]];
-          return ghost_at(edge, level, walls, level.given[edge.given.offset(next)],
-                          [&](int n) { return level.potential(lane.item, cell - n * step)[0]; });
+          return GhostRule(edge, level, walls)(level.given[edge.given.offset(next)],
+                                               [&](int n) { return level.potential(lane.item, cell - n * step)[0]; });
         };
         double& value = level.potential(lane.item, cell)[0];
         value = physics::relaxed(

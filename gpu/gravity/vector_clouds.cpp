@@ -39,13 +39,36 @@ void place_clouds(const LeafView& mesh, int slot, const ParticleView& particles,
   }
 }
 
-void kick_clouds(const CloudBatch& batch, const ParticleView& particles, double dt, std::int64_t* entry) {
+bool add_to_eight_sums(double* words, const std::int64_t* sums, double* terms) {
+  Pack left(0);
+  for (int first = 0; first < 8; first += width) {
+    const auto sum_of = [&](int lane) BETTONG_INLINE_LAMBDA { return words + repro::exact_words * sums[first + lane]; };
+    Pack term = Pack::of_lanes([&](int lane) BETTONG_INLINE_LAMBDA { return terms[first + lane]; });
+    for (int word = 0; word < 2; ++word) {
+      const Pack old = Pack::of_lanes([&](int lane) BETTONG_INLINE_LAMBDA { return sum_of(lane)[word]; }),
+                 sum = old + term;
+      term = repro::addition_error(old, term, sum);
+      for (int lane = 0; lane < width; ++lane) sum_of(lane)[word] = sum.lane(lane);
+    }
+    term.store(terms + first);
+    left = maximum(magnitude(term), left);
+  }
+  return any(left > 0);
+}
+
+void kick_clouds(const ParticleView& particles, std::int64_t first, std::int64_t end, const double* accelerations,
+                 bool spares_sinks, double dt, std::int64_t* entry) {
   PackTally<column::conserved> tally(entry, slot_of(Entry::gravity, 0));
-  for (int i = 0; i < batch.count; i += width) {
-    const int count = batch.count - i;
-    const auto column = [&](int real) { return particles.reals[real] + batch.first + i; };
+  for (std::int64_t i = first; i < end; i += width) {
+    const int count = static_cast<int>(std::min<std::int64_t>(width, end - i));
+    const auto column = [&](int real) { return particles.reals[real] + i; };
     const auto real = [&](int n) { return load_up_to(count, column(n)); };
-    const auto g = [&](int axis) { return load_up_to(count, batch.acceleration[axis] + i); };
+    const auto g = [&](int axis) BETTONG_INLINE_LAMBDA {
+      return Pack::of_lanes([&](int lane) BETTONG_INLINE_LAMBDA {
+        const bool rests = lane >= count || (spares_sinks && particles.kinds[i + lane] == Kind::sink);
+        return rests ? 0 : accelerations[3 * (i + lane) + axis];
+      });
+    };
     Vec3<Pack> velocity{real(3), real(4), real(5)};
     physics::kick_particle(velocity, real(6), Vec3<Pack>{g(0), g(1), g(2)}, dt, tally);
     for (int axis = 0; axis < 3; ++axis) {

@@ -12,13 +12,18 @@ struct CloudBatch {
   int count = 0;
   double corner[capacity];  // the first of the eight cells, in the block grown by one; negative if there are more cells
   double weight[8][capacity];
-  double acceleration[3][capacity];
 };
 
 // Sets the corners and weights, as pmp::footprint and physics::cloud_in_cell give them away from walls.
 void place_clouds(const LeafView& mesh, int slot, const ParticleView& particles, CloudBatch& batch);
 
-// Applies the accelerations. Adds what the particles gain to the bins of the ledger's entry for gravity.
-void kick_clouds(const CloudBatch& batch, const ParticleView& particles, double dt, std::int64_t* entry);
+// repro::add_to_own_words for eight different sums, as far as their first two words go. `terms` keep what is left.
+// Returns whether anything is.
+bool add_to_eight_sums(double* words, const std::int64_t* sums, double* terms);
+
+// Applies the accelerations to some particles, or to those of them that are no sinks. Adds what they gain to the bins
+// of the ledger's entry for gravity.
+void kick_clouds(const ParticleView& particles, std::int64_t first, std::int64_t end, const double* accelerations,
+                 bool spares_sinks, double dt, std::int64_t* entry);
 
 }  // namespace bettong::gpu::simd

@@ -179,21 +179,28 @@ template <int Size>
 }
 
 // Ghosts and given values lie place after place.
-template <int Size, bool AcrossX>
-BETTONG_INLINE void fill_ghosts_of(const LevelView& level, const EdgeFace edge, physics::Walls walls) {
-  const multigrid::EdgeCells at(edge, level);
-  const double *cells = level.potential.data + at.cells.origin, *given = level.given + at.given.origin;
-  double* ghosts = level.potential.data + at.ghosts.origin;
-  const LevelView own = level;  // a local copy cannot alias the ghosts
-  for (int b = 0; b < Size; ++b, cells += at.cells.stride.y, given += Size, ghosts += Size)
-    for (int a = 0; a < Size; a += width) {
-      const auto inward = [&](int n) BETTONG_INLINE_LAMBDA {
-        const double* line = cells - n * at.outward;
-        return AcrossX ? Pack::of_lanes([&](int lane) BETTONG_INLINE_LAMBDA { return line[(a + lane) * Size]; })
-                       : Pack::load(line + a);
-      };
-      multigrid::ghost_at(edge, own, walls, Pack::load(given + a), inward).store(ghosts + a);
-    }
+template <int Size, int Axis>
+BETTONG_INLINE void fill_ghosts_across(const LevelView& level, const EdgeFace& edge, physics::Walls walls) {
+  constexpr int strides[] = {1, Size, Size * Size};
+  const int outward = outward_of(edge.face), to_inside = -outward * strides[Axis];
+  const Int3 first_ghost = along(Axis, outward < 0 ? -1 : Size);
+  const double* cells = level.potential.data + block_region(edge.slot, Size, 1).offset(first_ghost) + to_inside;
+  const double* given = level.given + edge.given.offset(first_ghost);
+  double* ghosts = level.potential.data + level.potential.beyond[faces * edge.slot + edge.face].offset(first_ghost);
+  const auto fill_by = [&](auto rule) BETTONG_INLINE_LAMBDA {
+    for (int b = 0; b < Size; ++b, cells += strides[Axis == 2 ? 1 : 2], given += Size, ghosts += Size)
+      for (int a = 0; a < Size; a += width) {
+        const auto inward = [&](int n) BETTONG_INLINE_LAMBDA {
+          const double* line = cells + n * to_inside;
+          return Axis == 0 ? Pack::of_lanes([&](int lane) BETTONG_INLINE_LAMBDA { return line[(a + lane) * Size]; })
+                           : Pack::load(line + a);
+        };
+        rule(Pack::load(given + a), inward).store(ghosts + a);
+      }
+  };
+  if (edge.is_wall) return fill_by(multigrid::GhostRule(edge, level, walls));
+  fill_by([](const Pack& aligned, auto inward)
+              BETTONG_INLINE_LAMBDA { return physics::ghost_at_coarser_level(aligned, inward); });
 }
 
 }  // namespace
@@ -208,8 +215,9 @@ void relax_block(const LevelView& level, int slot, int colour) {
 [[gnu::flatten]] void fill_edge_ghosts(const LevelView& level, const EdgeFace& edge, physics::Walls walls) {
   with_level_size(level.potential.size, [&](auto size) {
     constexpr int n = decltype(size)::value;
-    axis_of(edge.face) == 0 ? fill_ghosts_of<n, true>(level, edge, walls)
-                            : fill_ghosts_of<n, false>(level, edge, walls);
+    if (axis_of(edge.face) == 0) return fill_ghosts_across<n, 0>(level, edge, walls);
+    axis_of(edge.face) == 1 ? fill_ghosts_across<n, 1>(level, edge, walls)
+                            : fill_ghosts_across<n, 2>(level, edge, walls);
   });
 }
 

@@ -35,13 +35,14 @@ class MagnetisedRows {
     alignas(64) double kept[padded];
     const bool flattened = flatten(q, axis, marks, count, kept);
     const auto run_with = [&](Reconstruction kind, auto scale) BETTONG_INLINE_LAMBDA {
-      for (int n = 0; n < first_scalar + gas_.scalars; ++n) {
-        if (n == pressure && gas_.has_one_sound_speed()) continue;
-        const int from = variable_of(n, axis) * padded;
-        const double* __restrict rows[] = {q[0] + from, q[1] + from, q[2] + from, q[3] + from, q[4] + from};
+      const FiveRows rows = q;
+      const int states = first_scalar + gas_.scalars, skipped = gas_.has_one_sound_speed() ? pressure : states;
+      for (int n = 0; n < states; ++n) {
+        if (n == skipped) continue;
+        const std::ptrdiff_t from = variable_of(n, axis) * padded;
         double* __restrict below = lower + n * padded, * __restrict above = upper + n * padded;
         for (int i = 0; i < count; i += width) {
-          const auto at = [&](int step) BETTONG_INLINE_LAMBDA { return Pack::load(rows[step + 2] + i); };
+          const auto at = [&](int step) BETTONG_INLINE_LAMBDA { return Pack::load(rows[step + 2] + (from + i)); };
           const physics::Edges<Pack> edges = physics::edges_of<Pack>(at, kind);
           const Pack average = at(0);
           (average + scale(i, edges.lower)).store(below + i);
@@ -57,18 +58,32 @@ class MagnetisedRows {
   }
 
   // `stored` is the field through the faces. Six fields of each wanted row are fetched on the way.
-  [[gnu::flatten, gnu::noinline]] void solve(const FaceSide& l, const FaceSide& r, const double* stored, int axis,
-                                             int count, double* __restrict fluxes, Prefetch wanted,
-                                             Prefetch also) const {
+  void solve(const FaceSide& l, const FaceSide& r, const double* stored, int axis, int count, double* fluxes,
+             Prefetch wanted, Prefetch also) const {
+    if (gas_.is_isothermal()) return solve_for<false>(l, r, stored, axis, count, fluxes, wanted, also);
+    solve_for<true>(l, r, stored, axis, count, fluxes, wanted, also);
+  }
+
+  BETTONG_INLINE static Pack at(const double* row, int n, int i) { return Pack::load(row + n * padded + i); }
+
+ private:
+  static constexpr int pressure = 4;
+
+  // On copies, which cannot alias the fluxes.
+  template <bool IsIdeal>
+  [[gnu::flatten, gnu::noinline]] void solve_for(const FaceSide l, const FaceSide r, const double* stored, int axis,
+                                                 int count, double* __restrict fluxes, Prefetch wanted,
+                                                 Prefetch also) const {
+    const GasSettings gas = IsIdeal ? known_ideal(gas_) : gas_;
     if (l.troubled != nullptr) take_first_order(l, r, axis, count);
     alignas(64) double fast[padded];
     for (int i = 0; i < count; i += width) {
       also.fetch(2);
-      finish_pressures(l, r, i);
-      physics::face_fast_speed(state(l, i), state(r, i), physics::per_root_4pi * Pack::load(stored + i), gas_)
+      finish_pressures(l, r, i, gas);
+      physics::face_fast_speed(state(l, i), state(r, i), physics::per_root_4pi * Pack::load(stored + i), gas)
           .store(fast + i);
     }
-    const int electric = physics::flux_count(gas_);
+    const int electric = physics::flux_count(gas);
     const auto put = [&](const physics::MagnetisedFlux<Pack>& flux, auto store) BETTONG_INLINE_LAMBDA {
       physics::unpack_flux(flux.gas, axis, store);
       store(electric, flux.first);
@@ -78,13 +93,13 @@ class MagnetisedRows {
     for (int i = 0; i < count; i += width) {
       also.fetch(2);
       waves[i / width] = physics::inner_waves(state(l, i), state(r, i), physics::per_root_4pi * Pack::load(stored + i),
-                                              Pack::load(fast + i), gas_);
+                                              Pack::load(fast + i), gas);
     }
     for (int i = 0; i < count; i += width) {
       wanted.fetch(6);
       also.fetch(2);
       put(physics::hlld(state(l, i), state(r, i), physics::per_root_4pi * Pack::load(stored + i), Pack::load(fast + i),
-                        waves[i / width], gas_),
+                        waves[i / width], gas),
           [&](int slot, const Pack& value) BETTONG_INLINE_LAMBDA { value.store(fluxes + slot * padded + i); });
     }
     for (int i = 0; i < count; i += width) {
@@ -92,17 +107,17 @@ class MagnetisedRows {
       if (l.troubled != nullptr) damped = damped || is_troubled(l, r, i);
       if (!any(damped)) continue;
       put(physics::magnetised_hll(state(l, i), state(r, i), physics::per_root_4pi * Pack::load(stored + i),
-                                  Pack::load(fast + i), gas_),
+                                  Pack::load(fast + i), gas),
           [&](int slot, const Pack& value) BETTONG_INLINE_LAMBDA {
             double* place = fluxes + slot * padded + i;
             select(damped, value, Pack::load(place)).store(place);
           });
     }
-    for (int i = 0; i < count && gas_.scalars > 0; i += width) {
+    for (int i = 0; i < count && gas.scalars > 0; i += width) {
       const physics::ScalarOutflow<Pack> outflow(at(fluxes, physics::flux_slot::mass, i), state(l, i).gas,
                                                  state(r, i).gas, at(l.cells, variable::density, i),
                                                  at(r.cells, variable::density, i), Pack::load(fast + i), dt_over_dx_);
-      for (int n = 0; n < gas_.scalars; ++n)
+      for (int n = 0; n < gas.scalars; ++n)
         outflow
             .flux(at(l.states, first_scalar + n, i), at(r.states, first_scalar + n, i),
                   at(l.cells, variable::first_scalar + n, i), at(r.cells, variable::first_scalar + n, i))
@@ -110,15 +125,12 @@ class MagnetisedRows {
     }
   }
 
-  BETTONG_INLINE static Pack at(const double* row, int n, int i) { return Pack::load(row + n * padded + i); }
-
- private:
-  static constexpr int pressure = 4;
-
   BETTONG_INLINE static int variable_of(int n, int axis) {
-    if (n == 0 || n == pressure) return n;
-    if (n < pressure) return variable::velocity + (axis + n - 1) % 3;
-    return n < first_scalar ? variable::field + (axis + n - pressure) % 3 : variable::first_scalar + (n - first_scalar);
+    constexpr int v = variable::velocity, b = variable::field;
+    static constexpr int in_frame[3][first_scalar] = {{0, v, v + 1, v + 2, pressure, b + 1, b + 2},
+                                                      {0, v + 1, v + 2, v, pressure, b + 2, b},
+                                                      {0, v + 2, v, v + 1, pressure, b, b + 1}};
+    return n < first_scalar ? in_frame[axis][n] : variable::first_scalar + (n - first_scalar);
   }
 
   BETTONG_INLINE static physics::MagnetisedState<Pack> state(const FaceSide& side, int i) {
@@ -157,7 +169,7 @@ class MagnetisedRows {
               .store(side.states + n * padded + i);
   }
 
-  BETTONG_INLINE void finish_pressures(const FaceSide& l, const FaceSide& r, int i) const {
+  BETTONG_INLINE static void finish_pressures(const FaceSide& l, const FaceSide& r, int i, const GasSettings& gas) {
     const auto heat = [&](const FaceSide& side) BETTONG_INLINE_LAMBDA {
       return at(side.cells, variable::pressure, i) * at(side.cells, variable::volume, i);
     };
@@ -165,8 +177,8 @@ class MagnetisedRows {
       const physics::FaceState<Pack> face = state(own, i).gas;
       const Pack density = at(own.cells, variable::density, i), p = at(own.cells, variable::pressure, i);
       double* place = own.states + pressure * padded + i;
-      if (gas_.has_one_sound_speed())
-        (square(gas_.sound_speed) * face.density).store(place);
+      if (gas.has_one_sound_speed())
+        (square(gas.sound_speed) * face.density).store(place);
       else if (any(physics::falls_steeply(face, density, p)))
         physics::bounded_pressure(face, density, p, heat(own), heat(other)).store(place);
     };

@@ -66,10 +66,8 @@ class SampleRing {
   BETTONG_INLINE void convert(Load value, Store store) const {
     const physics::MagnetisedSample<Real> cell = physics::magnetised_sample<Real>(value, gas_);
     store(variable::density, value(field::density));
-    for (int axis = 0; axis < 3; ++axis) {
-      store(variable::velocity + axis, cell.flow.velocity[axis]);
-      store(variable::field + axis, cell.field[axis]);
-    }
+    store_vector(store, variable::velocity, cell.flow.velocity);
+    store_vector(store, variable::field, cell.field);
     store(variable::pressure, cell.flow.pressure);
     store(variable::total_pressure, cell.total_pressure);
     store(variable::volume, cell.flow.volume);

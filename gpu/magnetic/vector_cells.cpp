@@ -41,7 +41,7 @@ template <int N>
   const bool is_second = sweep.stage.is_second;
   const int first_face = gas.fields();
   constexpr int strides[] = {1, N + 1, (N + 1) * (N + 1)};
-  int flags = 0;
+  FinishedPacks finished;
   for (int z = 0; z < N; ++z)
     for (int y = 0; y < N; ++y) {
       const double* __restrict initial = &sweep.initial(slot, {0, y, z})[first_face];
@@ -68,18 +68,15 @@ template <int N>
             dt_over_dx, is_second, gas,
             [&](int face, const Pack& value) BETTONG_INLINE_LAMBDA { out.store(first_face + face, value); });
         if (gas.is_isothermal()) {
-          if (any(!physics::is_valid_isothermal(u))) flags |= block_flag::invalid;
+          finished.finish_isothermal(u);
           continue;
         }
-        const Mask trusted = physics::trusts_magnetised_total(u, magnetic, Pack::load(marks + x), gas);
-        const Mask resolved = physics::synchronise_energies(u, gas, trusted);
-        if (any(!resolved)) flags |= block_flag::unresolved_heat;
-        if (any(!physics::is_valid_ideal(u, resolved || !trusted))) flags |= block_flag::invalid;
+        finished.finish_ideal(u, gas, physics::trusts_magnetised_total(u, magnetic, Pack::load(marks + x), gas));
         out.store(field::energy, u.energy);
         out.store(field::internal_energy, u.internal_energy);
       }
     }
-  return flags;
+  return finished.flags(gas);
 }
 
 }  // namespace

@@ -114,6 +114,7 @@ void limit_and_apply(const State& state, const Windows& windows, const I& intera
   const Target* targets = windows.view().targets;
   const BlockField gas = state.grid->gas(), scratch = state.grid->scratch();
   const TallyView books = state.books.view();
+  state.grid->is_above_floor = false;
   for_lanes(
       "limit and apply", shape_for(state.mesh().loops()), windows.target_count(), all_axes(mesh.size),
       KOKKOS_LAMBDA(const Lane& lane) {

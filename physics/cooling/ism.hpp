@@ -12,13 +12,17 @@ template <class Real>
 BETTONG_INLINE Real ism_molecular_weight(const Real& s) {
   constexpr double s0 = 0.61 / 1e5, s1 = 0.70 / 19952.623149688796, s2 = 0.87 / 15848.931924611135, s3 = 1.28 / 1e4;
   constexpr double slope1 = 5500, slope2 = 8000;  // d mu / d s at the inner knots
+  constexpr double cool_slope = slope2 * (s3 - s2);
+  constexpr double neutral =
+      0.87 + (cool_slope + ((3 * 0.41 - 2 * cool_slope) + (cool_slope - 2 * 0.41)));  // as the cubic rounds
+  if (!any(!(s < s0 || s > 1.0001 * s3))) return select(s < s0, Real(0.61), Real(neutral));
   const auto piece = [&](double hot, double middle, double cool) {
     return select(s < s1, Real(hot), select(s < s2, Real(middle), Real(cool)));
   };
   const Real along = (s - piece(s0, s1, s2)) * piece(1 / (s1 - s0), 1 / (s2 - s1), 1 / (s3 - s2));
   const Real t = minimum(maximum(along, Real(0)), Real(1));
   const Real rise = piece(0.09, 0.17, 0.41);
-  const Real start = piece(0, slope1 * (s2 - s1), slope2 * (s3 - s2));
+  const Real start = piece(0, slope1 * (s2 - s1), cool_slope);
   const Real end = piece(slope1 * (s1 - s0), slope2 * (s2 - s1), 0);
   return piece(0.61, 0.70, 0.87) + t * (start + t * ((3 * rise - 2 * start - end) + t * (start + end - 2 * rise)));
 }

@@ -27,6 +27,8 @@ class Limits {
     if (gas_.temperature_ceiling < never) most_heat_ = heat_at(gas_.temperature_ceiling) / margin;
   }
 
+  bool bounds_heat() const { return least_heat_ > 0 || most_heat_ < repro::infinity; }
+
   // A quick test. Where it is false, apply does nothing.
   template <class Real>
   BETTONG_INLINE auto may_apply(const Real& density, const Real& internal_energy) const {
