@@ -46,6 +46,7 @@ bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
   property/hydro_test.cpp
   property/regrid_test.cpp
   property/supernova_test.cpp
+  property/short_ways_test.cpp
   property/sink_test.cpp
   property/star_formation_test.cpp
   property/tree_test.cpp

@@ -70,6 +70,11 @@ class Cooling {
     std::transform(stiff_.begin(), stiff_.end(), active.begin(), [](StiffGas& gas) { return &gas; });
     const std::vector<StiffGas*> all = active;
     while (!active.empty()) {
+      // Lanes on one side of physics::ism_knee need only one of its curves.
+      constexpr double heat_at_knee = 1.5 * constants::k_B * physics::ism_knee / (0.7 * constants::m_H);
+      if (!IsTabulated)
+        std::partition(active.begin(), active.end(),
+                       [](const StiffGas* gas) { return gas->energy < heat_at_knee * gas->density; });
       std::size_t kept = 0;
       for_each_bundle(active, [&](const Lanes& lanes) { kept += take_step(lanes, &active[kept]); });
       active.resize(kept);

@@ -197,11 +197,15 @@ void deposit_mass(State& state, physics::Clouds chosen) {
   if (!state.particles.exist()) return;
   const physics::MassDeposit interaction(chosen);
   if (!state.mesh().is_vectorised()) return five_steps::run(state, state.clouds, state.particles.view(), interaction);
-  const DepositView totals = state.clouds.sum(1, [&](const DepositView& sums) {
-    for_each_on_host("deposit", state.mesh().leaves(), [&](int slot, int worker) {
-      deposit_block(state, slot, interaction, sums, {Shape::host, worker});
-    });
-  });
+  const DepositView totals = state.clouds.sum(
+      1,
+      [&](const DepositView& sums) {
+        for_each_on_host("deposit", state.mesh().leaves(), [&](int slot, int worker) {
+          state.clouds.clear_window(sums, slot);
+          deposit_block(state, slot, interaction, sums, {Shape::host, worker});
+        });
+      },
+      true);
   five_steps::limit_and_apply(state, state.clouds, interaction, totals);
 }
 

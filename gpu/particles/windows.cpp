@@ -189,7 +189,17 @@ void Windows::absorb_spills(int components, const std::vector<Spill>& spills) {
   });
 }
 
-void Windows::add_up(int components, const Deposit& deposit) {
+void Windows::clear_window(const DepositView& sums, int slot) const {
+  if (plan_->window_of_slot[slot] == no_window) return;
+  const int* first = &plan_->first_patch[plan_->window_of_slot[slot]];
+  for (int n = first[0]; n < first[1]; ++n) {
+    const Patch& patch = plan_->patches[n];
+    std::fill_n(sums.sum(patch.first * sums.components), patch.cells.count() * sums.components * repro::exact_words,
+                0.0);
+  }
+}
+
+void Windows::add_up(int components, const Deposit& deposit, bool clears_windows) {
   const int per_copy = components * repro::exact_words;
   words_.resize(plan_->copies * per_copy);
   const auto clear = [&](std::int64_t first, std::int64_t end) {
@@ -197,7 +207,7 @@ void Windows::add_up(int components, const Deposit& deposit) {
   };
   status_.assign_zeros(1);
   const DepositView sums = deposit_view(components);
-  clear(0, plan_->first_lent);
+  if (!clears_windows) clear(0, plan_->first_lent);
   deposit(sums);
   if (settings_.mode == SumMode::rounded)
     record_block_sums(components, [&] { round_patches(sums, plan_->first_lent); });
@@ -231,14 +241,14 @@ void Windows::refuse_cell_not_finite(int components) const {
 }
 
 // The host hears from the device once, at the end. If anything has spilt, the deposit is repeated with more care.
-DepositView Windows::sum(int components, const Deposit& deposit) {
-  add_up(components, deposit);
+DepositView Windows::sum(int components, const Deposit& deposit, bool clears_windows) {
+  add_up(components, deposit, clears_windows);
   DepositStatus status = finish_totals(components);
   if (status.spills > 0 && status.not_finite == 0) {
     std::size_t spilt = status_.read()[0].spills;
     do {
       spills_.resize(std::max(spills_.size(), 2 * spilt));
-      add_up(components, deposit);
+      add_up(components, deposit, clears_windows);
       spilt = status_.read()[0].spills;
     } while (mesh_->ranks().sum_of(spilt > spills_.size() ? 1 : 0) > 0);
     absorb_spills(components, spills_.read(0, spilt));

@@ -72,7 +72,9 @@ class Windows {
   void forget_values() { holds_acceleration_ = false; }
 
   // Runs a deposit into zeroed sums, then step 2. Throws RunError if a term was not finite.
-  DepositView sum(int components, const Deposit& deposit);
+  // A deposit on a CPU may instead call clear_window for every slot, just before it fills it.
+  DepositView sum(int components, const Deposit& deposit, bool clears_windows = false);
+  void clear_window(const DepositView& sums, int slot) const;
 
   // Hands word 0 of each total's first component back to every copy of its cell.
   void share_crowding(const DepositView& sums) { share(sums, crowding_); }
@@ -100,7 +102,7 @@ class Windows {
   void record_totals(int components) const;
   void share(const DepositView& sums, DeviceArray<double>& copies);
   DepositView deposit_view(int components) const;
-  void add_up(int components, const Deposit& deposit);
+  void add_up(int components, const Deposit& deposit, bool clears_windows);
   DepositStatus finish_totals(int components);
   void refuse_cell_not_finite(int components) const;
   void absorb_spills(int components, const std::vector<Spill>& spills);

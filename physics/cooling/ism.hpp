@@ -45,14 +45,15 @@ BETTONG_INLINE Real hot_gas_lambda(const Real& T) {
   return repro::exp(repro::ln_10 * log10_lambda);
 }
 
-// The lower of the two curves. Each is evaluated only where it can be the lower one.
+// The lower of the two curves. Below this temperature the hot one is flat, and above it the cool one is the higher.
+constexpr double ism_knee = 2e4;  // K
+
 template <class Real>
 BETTONG_INLINE Real ism_lambda(const Real& T) {
-  const auto cool_counts = T < 1e5;
-  const auto hot_counts = T > 1e4;
+  const auto is_cool = T < ism_knee, is_hot = T >= ism_knee;
   Real lambda(1);
-  if (any(cool_counts)) lambda = select(cool_counts, cool_gas_lambda(T), lambda);
-  if (any(hot_counts)) lambda = select(hot_counts, minimum(hot_gas_lambda(T), lambda), lambda);
+  if (any(is_cool)) lambda = select(is_cool, minimum(Real(repro::exp(repro::ln_10 * -22)), cool_gas_lambda(T)), lambda);
+  if (any(is_hot)) lambda = select(is_hot, minimum(hot_gas_lambda(T), lambda), lambda);
   return lambda;
 }
 
