@@ -1,6 +1,8 @@
 // What the engine reads off its state: speeds, totals and extremes. See core/engine.hpp.
 #include "physics/survey.hpp"
 
+#include <algorithm>
+
 #include "gpu/mesh/mesh_loops.hpp"
 #include "gpu/operators.hpp"
 #include "gpu/particles/particle_loops.hpp"
@@ -104,11 +106,19 @@ Survey take_survey(const State& state, const physics::Thermal& thermal) {
             raise_to(largest + 1, thermal.temperature(cell));
           });
         });
-  for_particles(
-      "survey particles", mesh, particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
-        Tally tally(sums, lane.worker);
-        for (std::int64_t n = lane.begin; n < lane.end; ++n) physics::survey_particle(particles.load(n), tally);
-      });
+  constexpr std::int64_t stretch = 8192;
+  if (mesh.is_vectorised())
+    for_each_on_host("survey particles", static_cast<int>((particles.count + stretch - 1) / stretch),
+                     [&](int item, int worker) {
+                       simd::survey_particles(particles, item * stretch,
+                                              std::min((item + 1) * stretch, particles.count), sums.replica(worker));
+                     });
+  else
+    for_particles(
+        "survey particles", mesh, particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+          Tally tally(sums, lane.worker);
+          for (std::int64_t n = lane.begin; n < lane.end; ++n) physics::survey_particle(particles.load(n), tally);
+        });
   if (state.settings.gas.is_magnetic) survey_field(state, sums, largest + 2);
   const std::vector<double> result = maxima.over(mesh.ranks());
   return {totals.take(), result[0], result[1], result[2], result[3]};

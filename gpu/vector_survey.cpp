@@ -76,6 +76,22 @@ std::pair<double, double> survey_block(const BlockField& gas, int slot, const Bl
   return {densest.largest(), hottest.largest()};
 }
 
+[[gnu::flatten]] void survey_particles(const ParticleView& particles, std::int64_t first, std::int64_t end,
+                                       std::int64_t* sums) {
+  PackTally<survey_slot::count> tally(sums);
+  for (std::int64_t n = first; n < end; n += width) {
+    const int count = static_cast<int>(end - n);
+    const auto real = [&](int which) { return Pack::load_up_to(count, particles.reals[which] + n); };
+    physics::survey_motion(real(6), Vec3<Pack>{real(3), real(4), real(5)}, tally);
+  }
+  for (int slot = survey_slot::particle_count; slot <= survey_slot::particle_count + static_cast<int>(Kind::remnant);
+       ++slot) {
+    const auto count = std::count(particles.kinds + first, particles.kinds + end,
+                                  static_cast<Kind>(slot - survey_slot::particle_count));
+    tally.add(slot, select(Pack::lane_numbers() < 1, Pack(static_cast<double>(count)), 0));
+  }
+}
+
 [[gnu::flatten]] LeafFlags flag_block(BlockField gas, int slot, double dx, const Settings& settings) {
   const RefinementSettings rules = settings.refinement;
   const GasSettings kind = settings.gas;

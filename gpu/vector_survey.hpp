@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/refinement.hpp"
-#include "gpu/mesh/block_field.hpp"
+#include "gpu/particles/particles.hpp"
 #include "physics/cooling/thermal.hpp"
 
 namespace bettong::gpu::simd {
@@ -18,6 +18,9 @@ BlockSpeeds speeds_of_block(BlockField gas, BlockField acceleration, int slot, d
 // Adds to the bins of each survey_slot. Returns the largest density and temperature; the model is not tabulated.
 std::pair<double, double> survey_block(const BlockField& gas, int slot, const BlockInfo& block,
                                        const Geometry& geometry, const physics::Thermal& thermal, std::int64_t* sums);
+
+// physics::survey_particle for a stretch of particles.
+void survey_particles(const ParticleView& particles, std::int64_t first, std::int64_t end, std::int64_t* sums);
 
 // physics::flag_cell for all cells, in the block's own indices.
 LeafFlags flag_block(BlockField gas, int slot, double dx, const Settings& settings);

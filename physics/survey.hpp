@@ -22,12 +22,18 @@ BETTONG_INLINE void survey_cell(const Values& cell, const Vec3<Real>& offset, do
   sums.add(survey_slot::radial_momentum, outward / square_root(dot(offset, offset)) * volume);
 }
 
+// Of a particle or a SIMD pack of them.
+template <class Real, class Tally>
+BETTONG_INLINE void survey_motion(const Real& mass, const Vec3<Real>& velocity, Tally& sums) {
+  survey_amount(survey_slot::particles, column::mass, mass, sums);
+  for (int axis = 0; axis < 3; ++axis)
+    survey_amount(survey_slot::particles, column::momentum + axis, mass * velocity[axis], sums);
+  survey_amount(survey_slot::particles, column::energy, 0.5 * mass * dot(velocity, velocity), sums);
+}
+
 template <class Tally>
 BETTONG_INLINE void survey_particle(const Particle& p, Tally& sums) {
-  survey_amount(survey_slot::particles, column::mass, p.mass, sums);
-  for (int axis = 0; axis < 3; ++axis)
-    survey_amount(survey_slot::particles, column::momentum + axis, p.mass * p.velocity[axis], sums);
-  survey_amount(survey_slot::particles, column::energy, kinetic_energy(p), sums);
+  survey_motion(p.mass, p.velocity, sums);
   sums.add(survey_slot::particle_count + static_cast<int>(p.kind), 1);
 }
 

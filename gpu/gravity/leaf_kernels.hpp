@@ -62,6 +62,10 @@ inline void add_acceleration_at_edges(const Launch& launch, double dx, const Blo
 
 inline void add_half_of_potential(const Launch& launch, const PaddedField& base, const PaddedField& sum) {
   const LevelView level = launch.level;
+  const auto of_block = [&](int slot) {
+    if (level.blocks[slot].leaf_slot != no_slot) simd::add_half_of_block(level, slot, base, sum);
+  };
+  if (launch.vectorised("half of the potential", of_block)) return;
   launch(
       "half of the potential", KOKKOS_LAMBDA(const Lane& lane) {
         const int leaf = level.blocks[lane.item].leaf_slot, size = sum.size;

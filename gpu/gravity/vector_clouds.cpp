@@ -4,15 +4,6 @@
 #include "physics/gravity/cloud_in_cell.hpp"
 
 namespace bettong::gpu::simd {
-namespace {
-
-// With zeros after the last value.
-BETTONG_INLINE Pack load_up_to(int count, const double* values) {
-  if (count >= width) return Pack::load(values);
-  return Pack::of_lanes([&](int lane) { return lane < count ? values[lane] : 0; });
-}
-
-}  // namespace
 
 void place_clouds(const LeafView& mesh, int slot, const ParticleView& particles, CloudBatch& batch) {
   const Geometry geometry = mesh.geometry;
@@ -22,7 +13,7 @@ void place_clouds(const LeafView& mesh, int slot, const ParticleView& particles,
     Pack share[3][2], corner(0);
     Mask is_wider = corner < 0;
     for (int axis = 2; axis >= 0; --axis) {
-      const Pack position = load_up_to(batch.count - i, particles.reals[axis] + batch.first + i);
+      const Pack position = Pack::load_up_to(batch.count - i, particles.reals[axis] + batch.first + i);
       const Pack in_cells = refinement * ((position - geometry.lower[axis]) / geometry.dx);
       const Pack host = minimum(round_down(in_cells), Pack(geometry.box(block.level).end[axis] - 1));
       const Pack fraction = minimum(in_cells - host, Pack(1 - 0x1p-53));
@@ -62,7 +53,7 @@ void kick_clouds(const ParticleView& particles, std::int64_t first, std::int64_t
   for (std::int64_t i = first; i < end; i += width) {
     const int count = static_cast<int>(std::min<std::int64_t>(width, end - i));
     const auto column = [&](int real) { return particles.reals[real] + i; };
-    const auto real = [&](int n) { return load_up_to(count, column(n)); };
+    const auto real = [&](int n) { return Pack::load_up_to(count, column(n)); };
     const auto g = [&](int axis) BETTONG_INLINE_LAMBDA {
       return Pack::of_lanes([&](int lane) BETTONG_INLINE_LAMBDA {
         const bool rests = lane >= count || (spares_sinks && particles.kinds[i + lane] == Kind::sink);

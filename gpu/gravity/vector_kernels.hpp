@@ -22,13 +22,14 @@ struct WorkFields {
 // physics::settle_cell, with the bins of all the books.
 void settle_block(const WorkFields& fields, int slot, double dx, const GasSettings& gas, std::int64_t* books);
 
-// As their namesakes in gpu/gravity/multigrid_kernels.hpp, for blocks of at least this size.
+// As their namesakes in gpu/gravity/multigrid_kernels.hpp and leaf_kernels.hpp, for blocks of at least this size.
 int smallest_level_block();
 void fill_edge_ghosts(const LevelView& level, const EdgeFace& edge, physics::Walls walls);
 void add_laplacian_of_block(const LevelView& level, int slot);
 void relax_block(const LevelView& level, int slot, int colour);
 void residual_block(const LevelView& level, int slot);
 std::pair<double, double> norms_of_block(const LevelView& level, int slot);
+void add_half_of_block(const LevelView& level, int slot, PaddedField base, PaddedField sum);
 void add_acceleration_of_block(const LevelView& level, int slot, double dx, BlockField base, BlockField sum);
 
 }  // namespace bettong::gpu::simd

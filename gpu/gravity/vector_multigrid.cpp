@@ -241,6 +241,27 @@ std::pair<double, double> norms_of_block(const LevelView& level, int slot) {
   return {residual.largest(), size.largest()};
 }
 
+void add_half_of_block(const LevelView& level, int slot, PaddedField base, PaddedField sum) {
+  const int leaf = level.blocks[slot].leaf_slot, last = sum.size - 1;
+  const Int3 stride = sum.stride();
+  for_each_stencil(level.potential, slot, [&](const Int3& cell, std::int64_t, const Stencil& s) BETTONG_INLINE_LAMBDA {
+    const std::int64_t here = &sum(leaf, cell) - sum.data;
+    const auto add = [&](std::int64_t at, const Pack& value) BETTONG_INLINE_LAMBDA {
+      ((base.data != nullptr ? Pack::load(base.data + at) : 0) + 0.5 * value).store(sum.data + at);
+    };
+    const auto add_end = [&](std::int64_t at, double value) BETTONG_INLINE_LAMBDA {
+      sum.data[at] = (base.data != nullptr ? base.data[at] : 0) + 0.5 * value;
+    };
+    add(here, s.centre);
+    if (cell.x == 0) add_end(here - 1, s.xl.lane(0));
+    if (cell.x + width > last) add_end(here + width, s.xu.lane(width - 1));
+    if (cell.y == 0) add(here - stride.y, s.yl);
+    if (cell.y == last) add(here + stride.y, s.yu);
+    if (cell.z == 0) add(here - stride.z, s.zl);
+    if (cell.z == last) add(here + stride.z, s.zu);
+  });
+}
+
 void add_acceleration_of_block(const LevelView& level, int slot, double dx, BlockField base, BlockField sum) {
   const int leaf = level.blocks[slot].leaf_slot;
   for_each_stencil(level.potential, slot, [&](const Int3& cell, std::int64_t, const Stencil& s) BETTONG_INLINE_LAMBDA {

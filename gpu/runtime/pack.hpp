@@ -27,6 +27,10 @@ class Pack {
   BETTONG_INLINE Pack(double value) : lanes_(value) {}
 
   BETTONG_INLINE static Pack load(const double* from) { return Batch::load_unaligned(from); }
+  // With zeros after the last value.
+  BETTONG_INLINE static Pack load_up_to(int count, const double* from) {
+    return count >= width ? load(from) : of_lanes([&](int lane) { return lane < count ? from[lane] : 0; });
+  }
   BETTONG_INLINE void store(double* to) const { lanes_.store_unaligned(to); }
 
   BETTONG_INLINE double lane(int n) const { return raw()[n]; }
