@@ -15,9 +15,15 @@ MPI = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 
 
 def run(
-    case: str, *changes: str, ranks: int = 1, threads: int = 1, restart: Path | None = None, program: Path = PROGRAM
+    case: str,
+    *changes: str,
+    ranks: int = 1,
+    threads: int = 1,
+    restart: Path | None = None,
+    program: Path = PROGRAM,
+    history: bool = False,
 ) -> Any:
-    """Returns the summary. The history is left out of the timing."""
+    """Returns the summary. Unless asked, the history is left out of the timing."""
     with tempfile.TemporaryDirectory() as folder:
         command = [
             str(program),
@@ -29,7 +35,7 @@ def run(
         ]
         command += [
             word
-            for change in ("output.slice=false", "output.history_steps=1000000", *changes)
+            for change in ("output.slice=false", *([] if history else ["output.history_steps=1000000"]), *changes)
             for word in ("--set", change)
         ]
         launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []

@@ -79,7 +79,9 @@ class Problem:
 
     def rate(self, cells: int, block: int, steps: int) -> float:
         radius = [f"initial.radius_cells={cells / 10}"] if self.case == BLAST else []
-        return rate(run(self.case, cube(cells), f"mesh.block={block}", f"time.max_steps={steps}", *radius, *self.changes))
+        return rate(
+            run(self.case, cube(cells), f"mesh.block={block}", f"time.max_steps={steps}", *radius, *self.changes)
+        )
 
 
 BLAST, JEANS = "benchmarks/hydro.toml", "benchmarks/jeans.toml"
@@ -123,9 +125,15 @@ class Peer:
 
 PEERS = {
     "athena": Peer("Athena++", "configured with --prob blast --flux hllc --nghost 3", HYDRO, athena_input),
-    "athena_gravity": Peer("Athena++", "configured with --prob jeans --grav mg --flux hllc --nghost 3", GRAVITY, athena_gravity_input),
-    "athena_levels": Peer("Athena++", "configured with --prob jeans --grav mg --flux hllc --nghost 4", LEVELS, athena_levels_input),
-    "athena_mhd": Peer("Athena++", "configured with -b --prob blast --flux hlld --nghost 3", MAGNETISED, athena_magnetised_input),
+    "athena_gravity": Peer(
+        "Athena++", "configured with --prob jeans --grav mg --flux hllc --nghost 3", GRAVITY, athena_gravity_input
+    ),
+    "athena_levels": Peer(
+        "Athena++", "configured with --prob jeans --grav mg --flux hllc --nghost 4", LEVELS, athena_levels_input
+    ),
+    "athena_mhd": Peer(
+        "Athena++", "configured with -b --prob blast --flux hlld --nghost 3", MAGNETISED, athena_magnetised_input
+    ),
     "athenak": Peer("AthenaK", "with its blast problem", HYDRO, athenak_input),
     "quokka": Peer("Quokka", "its test_hydro3d_blast", HYDRO, quokka_input, ("input",), r"([\d.e+-]+) Mupdates/s", 1),
 }

@@ -4,6 +4,8 @@ import argparse
 import os
 import random
 import statistics
+import tarfile
+import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -11,7 +13,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from measure import PROGRAM, cube, medians, rate, run, seconds, show
+from measure import PROGRAM, ROOT, cube, medians, rate, run, seconds, show
 
 HYDRO = "benchmarks/hydro.toml"
 GRAVITY = "benchmarks/gravity.toml"
@@ -29,26 +31,35 @@ def over_hydro(repeats: int, trial: Callable[[], Any], *stages: str) -> float:
     return statistics.median(seconds(summary, *stages) / seconds(summary, "hydro") for summary in summaries)
 
 
+def rate_of(trial: Callable[..., Any], **options: Any) -> float:
+    return rate(trial(**options))
+
+
+def two_at_once(trial: Callable[[], Any], pairs: list[list[float]]) -> float:
+    with ThreadPoolExecutor() as pool:
+        pairs.append(list(pool.map(rate_of, (trial, trial))))
+    return sum(pairs[-1])
+
+
 def scaling(repeats: int) -> None:
-    """Ranks have equal shares and so keep the pace of the slower core, which the last line allows for."""
-    pairs: list[list[float]] = []
-
-    def two_at_once() -> float:
-        with ThreadPoolExecutor() as pool:
-            pairs.append(list(pool.map(lambda _: rate(run(HYDRO)), range(2))))
-        return sum(pairs[-1])
-
-    rates = medians(
-        repeats,
-        {
-            "apart": two_at_once,
-            "ranks": lambda: rate(run(HYDRO, ranks=2)),
-            "threads": lambda: rate(run(HYDRO, threads=2)),
-        },
-    )
-    for name in ("ranks", "threads"):
-        show(f"Two {name} over two independent runs at once", rates[name] / rates["apart"], "at least 0.9")
-    show("Two ranks over twice the slower of those runs", rates["ranks"] / (2 * statistics.median(map(min, pairs))))
+    """Ranks have equal shares and so keep the pace of the slower core, which the last line of each size allows for."""
+    for cells, steps in ((64, 60), (128, 10)):
+        trial = partial(run, HYDRO, cube(cells), f"time.max_steps={steps}")
+        pairs: list[list[float]] = []
+        rates = medians(
+            repeats,
+            {
+                "apart": partial(two_at_once, trial, pairs),
+                "ranks": partial(rate_of, trial, ranks=2),
+                "threads": partial(rate_of, trial, threads=2),
+            },
+        )
+        for name in ("ranks", "threads"):
+            show(
+                f"{cells}^3: two {name} over two independent runs at once", rates[name] / rates["apart"], "at least 0.9"
+            )
+        slower = statistics.median(map(min, pairs))
+        show(f"{cells}^3: two ranks over twice the slower of those runs", rates["ranks"] / (2 * slower))
 
 
 def size(repeats: int) -> None:
@@ -157,8 +168,14 @@ def galaxy(repeats: int) -> None:
 def memory(_repeats: int) -> None:
     uniform = run(HYDRO, cube(128), "time.max_steps=2")
     show("Bytes per cell at 128^3", uniform["peak_memory"] / uniform["leaf_cells"], "at most 350")
-    nested = run(GRAVITY, "mesh.block=16", LEVELS, "time.max_steps=2")
-    show("Bytes per leaf cell on 4 levels with gravity", nested["peak_memory"] / nested["leaf_cells"], "at most 600")
+    field = ["gas.magnetic=true", "initial.magnetic_field=[1e-3,0,0]"]
+    for name, changes, most in (("gravity", [], 400), ("gravity and a field", field, 600)):
+        nested = run(GRAVITY, "mesh.block=16", LEVELS, "time.max_steps=2", *changes)
+        show(
+            f"Bytes per leaf cell on 4 levels with {name}",
+            nested["peak_memory"] / nested["leaf_cells"],
+            f"under {most}",
+        )
     one, few, many = (run(PARTICLES, f"initial.count={count}", "time.max_steps=2") for count in (1, 10**6, 10**7))
     growth: dict[str, Callable[[Any], float]] = {
         "memory": lambda s: s["peak_memory"] - one["peak_memory"],
@@ -178,6 +195,7 @@ def audit(repeats: int) -> None:
 
 
 def edition(repeats: int) -> None:
+    """The examples are edition 1's own, and run as a user runs them, with their history and the audit."""
     cache = Path(
         os.environ.get("BETTONG_CACHE", Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "bettong"))
     )
@@ -185,22 +203,25 @@ def edition(repeats: int) -> None:
     if not first.exists():
         print("The edition benchmark needs scripts/build --edition 1.")
         return
-    open_faces = 'mesh.boundary="outflow"'
-    cases = {
-        "hydro in blocks of 32^3": [HYDRO],
-        "hydro in blocks of 16^3": [HYDRO, "mesh.block=16"],
-        "the cloud": ["examples/cloud.toml", open_faces, "time.max_steps=10"],
-        "the galaxy": ["examples/galaxy.toml", open_faces, "time.max_steps=4"],
-    }
 
-    def rate_of(case: list[str], program: Path) -> float:
-        return rate(run(*case, program=program))
+    def speed(case: list[str], program: Path) -> float:
+        return float(run(*case, program=program, history=True)["cell_updates_per_second"])
 
-    for name, case in cases.items():
-        show(
-            f"Rate over edition 1's: {name}",
-            ratio(repeats, partial(rate_of, case, PROGRAM), partial(rate_of, case, first)),
-        )
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        tarfile.open(ROOT / "tests/fixtures/edition-1/programs.tar.xz") as files,
+    ):
+        files.extractall(folder)
+        cases = {
+            "hydro in blocks of 32^3": [HYDRO],
+            "hydro in blocks of 16^3": [HYDRO, "mesh.block=16"],
+            "the cloud, before its first sink": [f"{folder}/examples/cloud.toml", "time.max_steps=50"],
+            "the whole cloud": [f"{folder}/examples/cloud.toml"],
+            "the galaxy's first 100 steps": [f"{folder}/examples/galaxy.toml", "time.max_steps=100"],
+        }
+        for name, case in cases.items():
+            value = ratio(repeats, partial(speed, case, PROGRAM), partial(speed, case, first))
+            show(f"Rate over edition 1's: {name}", value, "" if case[0] == HYDRO else "at least 1.3")
 
 
 BENCHMARKS = {

@@ -39,6 +39,21 @@ FAULTS = [
     Fault("a tie rounded away from even", "reference_cpu/exact_sum.cpp", "bit_test(kept, 0)", "!bit_test(kept, 0)", "test_engines:*TiesRound*"),
     Fault("a coarse edge that keeps its own electric field", "gpu/magnetic/induction.cpp", "mesh_.run(fine_to_coarse_, {values_.data()}, values_.data());", "", "test_random_cases:*Conservation*"),
     Fault("no upwinding on edges", "physics/magnetic/induction.hpp", "(512 * dt_over_dx)", "(-512 * dt_over_dx)", "field_loop"),
+    Fault("a wrong Alfven state in HLLD", "physics/magnetic/riemann.hpp", "both = sign * (root_l * root_r)", "both = -sign * (root_l * root_r)", "circular_wave"),
+    Fault("shocks that keep the sharp flux", "gpu/gas/vector_marks.cpp", "physics::mark_of<Pack>(sample, gas_).store", "minimum(physics::mark_of<Pack>(sample, gas_), Pack(0)).store", "plane_shock"),
+    Fault("cold flow that trusts its total energy", "gpu/gas/vector_marks.cpp", "physics::mark_of<Pack>(sample, gas_).store", "maximum(physics::mark_of<Pack>(sample, gas_), Pack(0)).store", "cold_flow"),
+    Fault("work in the old potential alone", "gpu/gravity/work.cpp", "if (solver != nullptr) solver->add_half_of_potential(potential, potential);", "", "polytrope"),
+    Fault("no dipole layer at level edges", "physics/gravity/level_edge.hpp", "fine_dipole = 0.35, coarse_dipole = 0.035", "fine_dipole = 0, coarse_dipole = 0", "self_force"),
+    Fault("a weak pull on the open faces", "physics/gravity/isolated_faces.cpp", "*= -constants::G * geometry.dx", "*= -0.98 * constants::G * geometry.dx", "test_engines:*InAnIsolatedBox*"),
+    Fault("a tall box that ignores where its mass lies", "physics/gravity/tall_faces.cpp", "odd = scale * moments[1 + axis_]", "odd = 0 * moments[1 + axis_]", "slab"),
+    Fault("a wrong weight in the sinks' substeps", "physics/sinks/substeps.cpp", "{-1.0 / 360, 16.0 / 45,", "{1.0 / 360, 16.0 / 45 - 2.0 / 360,", "eccentric"),
+    Fault("a merger that keeps one velocity", "physics/sinks/merging.cpp", "return p.mass * p.velocity; })", "return p.mass * parts[0].velocity; })", "bitwise_cluster"),
+    Fault("driving that overshoots", "app/run/driving.cpp", "(1.025 - reached)", "(1.25 - reached)", "driving"),
+    Fault("accelerations kept after a drift", "gpu/particles/particles.cpp", "  forget_accelerations();", "", "test_engines:*ForgetWhatAnyOperationChanges"),
+    Fault("a floor skipped after stars form", "gpu/stars/formation.cpp", "state.grid->is_above_floor = false;", "", "test_engines:*ForgetWhatAnyOperationChanges"),
+    Fault("a block swept before its halo arrives", "gpu/mesh/halo_plan.cpp", "(finer < 0 || !partition.is_mine(from))", "finer < 0", "bitwise_supernovae"),
+    Fault("cells that share another's cooling", "gpu/cooling/vector_cooling.cpp", "stiff_.push_back(gas);", "if (stiff_.size() < 1000) stiff_.push_back(gas);", "test_engines:*CoolFromATable*"),
+    Fault("the wrong row's flow along x", "gpu/gas/vector_sweep.cpp", "fluxes[N * apart].lane(i)", "fluxes[N * apart].lane(N > 8 ? 0 : i)", "test_engines:*EveryBlockSize*"),
 ]  # fmt: skip
 
 

@@ -1,4 +1,4 @@
-"""What edition 1 stored and offered, under this edition."""
+"""What released editions stored and offered, under this edition."""
 
 import json
 import os
@@ -112,7 +112,7 @@ def test_only_a_released_edition_is_built(arguments):
         [ROOT / "scripts/build", "--edition", *arguments], capture_output=True, text=True, check=False
     )
     assert result.returncode == 2
-    assert "released edition: 1" in result.stderr
+    assert "released edition: 1 2" in result.stderr
 
 
 @pytest.mark.skipif("BETTONG_EDITIONS" not in os.environ, reason="builds edition 1; set BETTONG_EDITIONS=1")
@@ -134,3 +134,27 @@ def test_edition_1s_examples_run(bettong, tmp_path):
         )
         bettong("run", example, "-o", example.stem, "--set=time.max_steps=1", *smaller)
         assert Run(tmp_path / example.stem).residual < 1e-12, example.stem
+
+
+def test_edition_2s_run_opens_with_its_digest_and_continues(bettong, tmp_path):
+    """The same case with a field, two sinks and diode faces."""
+    run = unpack("edition-2/run.tar.xz", tmp_path) / "run"
+    if GOLDEN["edition"] == 2:
+        assert "39357af3795118a57e060a23f2c286ff confirmed" in bettong("reproduce", "run").stdout
+    go_on(bettong, 2, "--engine", "reference")
+    assert bettong.summary("run")["digest"] == "39357af3795118a57e060a23f2c286ff"
+    go_on(bettong, 6, ranks=2)
+    assert bettong.summary("run")["particles"] == {"dark": 0, "star": 0, "sink": 2, "remnant": 1}
+    assert Run(run).residual < 1e-12
+
+
+def test_edition_2s_examples_are_valid(bettong, tmp_path):
+    examples = sorted((unpack("edition-2/programs.tar.xz", tmp_path) / "examples").glob("*.toml"))
+    assert len(examples) == 20
+    for example in examples:
+        assert "valid" in bettong("run", example, "--dry-run").stdout, example.stem
+
+
+def test_a_released_editions_digests_cannot_be_renewed(bettong):
+    if (ROOT / f"reports/editions/{GOLDEN['edition']}.json").exists():
+        assert "is released" in bettong("verify", "--only", "sod", "--renew-golden", status=2).stderr

@@ -74,10 +74,11 @@ def test_the_wind_inherits_conservation_and_the_same_bits(prefix, tmp_path):
     assert "confirmed in interaction" in call("b/wind", "audit", "planted/mismatch-1.audit", status=1, cwd=tmp_path)
 
 
-def test_edition_1s_headers_compile_and_its_wind_runs(prefix, tmp_path):
+def test_released_headers_compile_and_edition_1s_wind_runs(prefix, tmp_path):
     source = unpack("edition-1/programs.tar.xz", tmp_path) / "examples/wind"
-    headers = (ROOT / "tests/fixtures/edition-1/headers.txt").read_text().split()
-    assert len(headers) == 150
+    lists = [path.read_text().split() for path in sorted(ROOT.glob("tests/fixtures/edition-*/headers.txt"))]
+    assert [len(headers) for headers in lists] == [150, 336]
+    headers = [header for headers in lists for header in headers]
     (source / "headers.cpp").write_text("".join(f'#include "{header}"\n' for header in headers))
     with (source / "CMakeLists.txt").open("a") as project:
         project.write(
