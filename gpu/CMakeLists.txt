@@ -23,6 +23,7 @@ bettong_library(bettong_simd SOURCES
   gravity/vector_multigrid.cpp
   magnetic/vector_cells.cpp
   magnetic/vector_sweep.cpp
+  mesh/vector_flags.cpp
   mesh/vector_transfer.cpp
   vector_survey.cpp
   PUBLIC bettong_physics)

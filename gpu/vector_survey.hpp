@@ -1,7 +1,6 @@
-// Speeds, totals, extremes and flags on a CPU, with explicit vectors, one block per call.
+// Speeds, totals and extremes on a CPU, with explicit vectors.
 #pragma once
 
-#include "core/refinement.hpp"
 #include "gpu/particles/particles.hpp"
 #include "physics/cooling/thermal.hpp"
 
@@ -21,8 +20,5 @@ std::pair<double, double> survey_block(const BlockField& gas, int slot, const Bl
 
 // physics::survey_particle for a stretch of particles.
 void survey_particles(const ParticleView& particles, std::int64_t first, std::int64_t end, std::int64_t* sums);
-
-// physics::flag_cell for all cells, in the block's own indices.
-LeafFlags flag_block(BlockField gas, int slot, double dx, const Settings& settings);
 
 }  // namespace bettong::gpu::simd

@@ -1,8 +1,8 @@
 // Finds the cells and particles that ask for refinement. See core/engine.hpp.
 #include "gpu/mesh/mesh_loops.hpp"
+#include "gpu/mesh/vector_flags.hpp"
 #include "gpu/operators.hpp"
 #include "gpu/particles/particle_loops.hpp"
-#include "gpu/vector_survey.hpp"
 #include "physics/mesh/refinement_criteria.hpp"
 
 namespace bettong::gpu {

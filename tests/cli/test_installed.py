@@ -77,7 +77,7 @@ def test_the_wind_inherits_conservation_and_the_same_bits(prefix, tmp_path):
 def test_released_headers_compile_and_edition_1s_wind_runs(prefix, tmp_path):
     source = unpack("edition-1/programs.tar.xz", tmp_path) / "examples/wind"
     lists = [path.read_text().split() for path in sorted(ROOT.glob("tests/fixtures/edition-*/headers.txt"))]
-    assert [len(headers) for headers in lists] == [150, 336]
+    assert [len(headers) for headers in lists] == [150, 337]
     headers = [header for headers in lists for header in headers]
     (source / "headers.cpp").write_text("".join(f'#include "{header}"\n' for header in headers))
     with (source / "CMakeLists.txt").open("a") as project:
