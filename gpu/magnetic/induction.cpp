@@ -164,24 +164,24 @@ void Induction::mark_cells(const Sweep& sweep, const Slots& slots) const {
                    [&](int item, int /*worker*/) { simd::mark_magnetised_block(sweep, slots.on_host[item]); });
 }
 
-void Induction::sweep_blocks(const Sweep& sweep, const BlockField& troubled, const Slots& chosen,
+void Induction::sweep_blocks(const Sweep& sweep, const BlockField& troubled, const Slots& slots,
                              DeviceArray<double>& face_fluxes) {
   const LeafView view = mesh_.leaf_view();
   values_.resize(EdgeField::region(view.leaves, 0, view.size).origin);
   const MagneticSweep whole{sweep, edges_of(sweep), troubled};
   if (mesh_.is_vectorised())
-    for_each_on_host("magnetised stage", chosen.count(), [&](int item, int /*worker*/) {
-      simd::sweep_magnetised_block(whole, chosen.on_host[item], view.dx(chosen.on_host[item]));
+    for_each_on_host("magnetised stage", slots.count(), [&](int item, int /*worker*/) {
+      simd::sweep_magnetised_block(whole, slots.on_host[item], view.dx(slots.on_host[item]));
     });
   else
-    sweep_in_batches(mesh_, sweep, chosen.on_device, physics::flux_count(sweep.gas) + physics::electric_slots,
-                     face_fluxes, nullptr, [&](const int* slots, std::size_t blocks, const StoredFluxes& stored) {
-                       find_fluxes<0>(view, whole, slots, blocks, stored);
-                       find_fluxes<1>(view, whole, slots, blocks, stored);
-                       find_fluxes<2>(view, whole, slots, blocks, stored);
-                       find_edges<0>(view, whole, slots, blocks, stored);
-                       find_edges<1>(view, whole, slots, blocks, stored);
-                       find_edges<2>(view, whole, slots, blocks, stored);
+    sweep_in_batches(mesh_, sweep, slots.on_device, physics::flux_count(sweep.gas) + physics::electric_slots,
+                     face_fluxes, nullptr, [&](const int* batch, std::size_t blocks, const StoredFluxes& stored) {
+                       find_fluxes<0>(view, whole, batch, blocks, stored);
+                       find_fluxes<1>(view, whole, batch, blocks, stored);
+                       find_fluxes<2>(view, whole, batch, blocks, stored);
+                       find_edges<0>(view, whole, batch, blocks, stored);
+                       find_edges<1>(view, whole, batch, blocks, stored);
+                       find_edges<2>(view, whole, batch, blocks, stored);
                      });
 }
 
