@@ -60,7 +60,8 @@ class GasProlongation {
         return 0.5 * share_[octant] * dot(change_of_velocity(octant), change_of_velocity(octant));
       });
       const Real paid = select(has_energy, minimum(motion, 0.5 * spare_heat(heat)), Real(0));
-      const Real kept = select(has_energy && paid < motion, square_root(paid / motion), Real(1));
+      const auto is_slowed = has_energy && paid < motion;
+      const Real kept = any(is_slowed) ? select(is_slowed, square_root(paid / motion), Real(1)) : Real(1);
       for (int octant = 0; octant < 8; ++octant) {
         heat[octant] = heat[octant] - paid;
         for (int axis = 0; axis < 3; ++axis) velocity[axis][octant] = velocity[axis][octant] * kept;
@@ -70,7 +71,9 @@ class GasProlongation {
         per_density_ * Vec3<Real>{parent_[field::momentum], parent_[field::momentum + 1], parent_[field::momentum + 2]};
     for (int octant = 0; octant < 8; ++octant) {
       const Vec3<Real> change = change_of_velocity(octant);
-      other[octant] = select(has_energy, heat[octant] + dot(mean_velocity + 0.5 * change, change), Real(0));
+      other[octant] = 0;
+      if (any(has_energy))
+        other[octant] = select(has_energy, heat[octant] + dot(mean_velocity + 0.5 * change, change), Real(0));
       store(octant, field::density, density_[octant]);
     }
     for (int axis = 0; axis < 3; ++axis) store_with(field::momentum + axis, velocity[axis]);
