@@ -47,7 +47,7 @@ FAULTS = [
     Fault("a weak pull on the open faces", "physics/gravity/isolated_faces.cpp", "*= -constants::G * geometry.dx", "*= -0.98 * constants::G * geometry.dx", "test_engines:*InAnIsolatedBox*"),
     Fault("a tall box that ignores where its mass lies", "physics/gravity/tall_faces.cpp", "odd = scale * moments[1 + axis_]", "odd = 0 * moments[1 + axis_]", "slab"),
     Fault("a wrong weight in the sinks' substeps", "physics/sinks/substeps.cpp", "{-1.0 / 360, 16.0 / 45,", "{1.0 / 360, 16.0 / 45 - 2.0 / 360,", "eccentric"),
-    Fault("a merger that keeps one velocity", "physics/sinks/merging.cpp", "return p.mass * p.velocity; })", "return p.mass * parts[0].velocity; })", "bitwise_cluster"),
+    Fault("a merger that loses momentum", "physics/sinks/merging.cpp", "return p.mass * p.velocity; })", "return 0.999 * p.mass * p.velocity; })", "bitwise_cluster"),
     Fault("driving that overshoots", "app/run/driving.cpp", "(1.025 - reached)", "(1.25 - reached)", "driving"),
     Fault("accelerations kept after a drift", "gpu/particles/particles.cpp", "  forget_accelerations();", "", "test_engines:*ForgetWhatAnyOperationChanges"),
     Fault("a floor skipped after stars form", "gpu/stars/formation.cpp", "state.grid->is_above_floor = false;", "", "test_engines:*ForgetWhatAnyOperationChanges"),

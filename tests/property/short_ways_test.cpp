@@ -105,6 +105,7 @@ TEST(ShortWaysOnAnyRanks, ForgetWhatAnyOperationChanges) {
   settings.gravity.tolerance = 1e-2;
   settings.star_formation.enabled = true;
   settings.star_formation.efficiency = 1e9;
+  settings.star_formation.jeans_number = 0.1;
   Dice dice(5);
   const BlockTree tree(settings.mesh.geometry, 8);
   std::vector<Particle> particles = {{1, Kind::sink, {0.3, 0.2, 0.1}, {}, 1e3}};
@@ -115,7 +116,8 @@ TEST(ShortWaysOnAnyRanks, ForgetWhatAnyOperationChanges) {
   const auto kick = [](World& world) { world->kick(1); };
   const auto step = [](World& world) { EXPECT_TRUE(world->advance_gas(1, false)); };
   const auto limit = [](World& world) { world->apply_limits(); };
-  const std::vector<std::function<void(World&)>> operations = {
+  using Operations = std::vector<std::function<void(World&)>>;
+  const Operations with_particles = {
       [](World& world) { world->solve_poisson(); },
       kick,
       kick,
@@ -133,17 +135,17 @@ TEST(ShortWaysOnAnyRanks, ForgetWhatAnyOperationChanges) {
       limit,
       [](World& world) { world->potential_energy(PairCount::twice); },
       step,
-      limit,
-      step,
-      [](World& world) { world->take_star_forming_gas(0, 1); },
       limit};
-  World reference(settings, tree, gas, particles, Flavour::reference), world(settings, tree, gas, particles);
-  for (std::size_t n = 0; n < operations.size(); ++n) {
-    operations[n](reference);
-    operations[n](world);
-    ASSERT_EQ(world.digest(), reference.digest()) << "after operation " << n;
+  const Operations with_stars = {step, [](World& world) { world->take_star_forming_gas(0, 1); }, limit};
+  for (const Operations& operations : {with_particles, with_stars}) {
+    World reference(settings, tree, gas, particles, Flavour::reference), world(settings, tree, gas, particles);
+    for (std::size_t n = 0; n < operations.size(); ++n) {
+      operations[n](reference);
+      operations[n](world);
+      ASSERT_EQ(world.digest(), reference.digest()) << "after operation " << n << " of " << operations.size();
+    }
+    EXPECT_GT(world.events(Entry::floors), 0);
   }
-  EXPECT_GT(world.events(Entry::floors), 0);
 }
 
 }  // namespace
