@@ -3,6 +3,6 @@
 
 namespace bettong {
 
-constexpr int edition = 2;
+constexpr int edition = 3;
 
 }  // namespace bettong

@@ -25,7 +25,7 @@ using ParticleVisitor = std::function<void(int node, const std::vector<Particle>
 enum class Nodes { leaves, all };
 
 struct Speeds {
-  double signal_rate = 0;        // the largest (|v| + c) / dx along an axis, 1/s; `never` if a cell is invalid
+  double signal_rate = 0;        // the largest physics::step_speed over dx, 1/s; `never` if a cell is invalid
   double particle_rate = 0;      // the largest |v| / dx along an axis, 1/s
   double acceleration_rate = 0;  // see physics::acceleration_rate, 1/s^2
   double jeans_number = 0;       // the largest dx over the Jeans length on physics::unrelieved_levels
@@ -112,7 +112,7 @@ class Engine {
   // Adds `gain` times that pattern, less `mean`, to the velocity of the gas.
   virtual void drive(const Real3& /*mean*/, double /*gain*/) {}
 
-  // One RK2 step. Returns false, with the gas unchanged, if a cell stays invalid with first-order fluxes,
+  // One Runge-Kutta step. Returns false, with the gas unchanged, if a cell stays invalid with first-order fluxes,
   // unless floors are allowed to mend it.
   virtual bool advance_gas(double dt, bool allow_floors) = 0;
 

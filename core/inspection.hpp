@@ -25,13 +25,16 @@ enum class Held : std::int32_t {
   acceleration,
   acceleration_of_sinks,
   scratch,
-  walls,  // the potential on each face that is an open one of the domain
+  walls,         // the potential on each face that is an open one of the domain
+  second_stage,  // of the last hydro step, if it had three
 };
-constexpr int held_count = 13;
+constexpr int held_count = 14;
+
+inline bool is_gas(Held what) { return what <= Held::first_stage || what == Held::second_stage; }
 
 inline int fields_of(Held what, int gas_fields) {
-  constexpr int fields[held_count] = {0, 0, 0, 1, 6, 1, 7, 1, 1, 3, 3, 1, 6};
-  return what <= Held::first_stage ? gas_fields : fields[static_cast<int>(what)];
+  constexpr int fields[held_count] = {0, 0, 0, 1, 6, 1, 7, 1, 1, 3, 3, 1, 6, 0};
+  return is_gas(what) ? gas_fields : fields[static_cast<int>(what)];
 }
 
 // One component of a deposit's sum in one leaf cell, in a mode that is not exact.

@@ -74,6 +74,21 @@ struct GravitySettings {
 
 enum class Reconstruction { ppm, plm, ppm5 };
 
+// Some of the first scalars.
+struct ScalarSet {
+  static constexpr int capacity = 64;
+
+  BETTONG_INLINE bool has(int scalar) const { return scalar < capacity && ((bits >> scalar) & 1) != 0; }
+
+  template <class Visit>
+  BETTONG_INLINE void for_each(Visit visit) const {
+    for (int scalar = 0; scalar < capacity && (bits >> scalar) != 0; ++scalar)
+      if (has(scalar)) visit(scalar);
+  }
+
+  std::uint64_t bits = 0;
+};
+
 struct GasSettings {
   double gamma = 5.0 / 3.0;
   double sound_speed = 0;  // above zero for isothermal gas
@@ -88,6 +103,7 @@ struct GasSettings {
   double temperature_ceiling = never;    // K
   double critical_density = 0;           // g/cm^3; above zero for isothermal gas that stiffens to gamma there
   bool is_magnetic = false;
+  ScalarSet mass_fractions{};  // their concentrations keep their sum
 
   BETTONG_INLINE bool is_isothermal() const {
     return sound_speed > 0;
@@ -173,12 +189,15 @@ struct SumSettings {
   RoundingBound bound = RoundingBound::order_free;
 };
 
+enum class Integrator { rk2, rk3 };
+
 struct TimeSettings {
   double stop = never;
   std::int64_t max_steps = INT64_MAX;
   double max_dt = never;
   double max_wall_time = never;
   double cfl = 0.3;
+  Integrator integrator = Integrator::rk2;
 };
 
 struct OutputSettings {

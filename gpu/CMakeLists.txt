@@ -17,6 +17,7 @@ bettong_library(bettong_simd SOURCES
   cooling/vector_cooling.cpp
   gas/row_fluxes.cpp
   gas/vector_marks.cpp
+  gas/vector_ranges.cpp
   gas/vector_sweep.cpp
   gravity/vector_clouds.cpp
   gravity/vector_kicks.cpp
@@ -35,6 +36,7 @@ bettong_library(bettong_kernels SOURCES
   driving/driving.cpp
   gas/device_sweep.cpp
   gas/hydro.cpp
+  gas/scalar_ranges.cpp
   gravity/clouds.cpp
   gravity/gravity.cpp
   gravity/multigrid.cpp

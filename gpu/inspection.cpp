@@ -20,6 +20,8 @@ BlockField StateInspection::in_blocks(Held what) const {
       return grid.hydro.gas_before();
     case Held::first_stage:
       return grid.hydro.first_stage();
+    case Held::second_stage:
+      return grid.hydro.second_stage();
     case Held::marks:
       return grid.hydro.marks();
     case Held::excess:
@@ -44,6 +46,7 @@ bool StateInspection::holds(Held what) const {
   if (what == Held::flow || what == Held::excess || what == Held::work_potential)
     return in_blocks(Held::excess).data != nullptr;  // the work is open
   if (what == Held::sink_potential || what == Held::acceleration_of_sinks) return state_.grid->holds_sink_potential();
+  if (what == Held::second_stage) return settings.time.integrator == Integrator::rk3;
   if (what == Held::potential || what == Held::walls) return settings.gravity.has_sources();
   if (what == Held::scratch) return settings.gravity.has_sources() || settings.sink.create;
   return what != Held::acceleration || settings.gravity.acts();

@@ -25,9 +25,9 @@ struct SelfGravity {
 struct Grid {
   Grid(Partition partition, const Settings& settings, const MpiRanks& ranks)
       : mesh(std::move(partition), settings.layout.loops, ranks),
-        halos(mesh, settings.gas.all_fields(), settings.gas.is_magnetic),
+        halos(mesh, settings.gas),
         gas_array(halos.array_size()),
-        hydro(mesh, halos, settings.gas, spare_array),
+        hydro(mesh, halos, settings.gas, spare_array, settings.time.integrator),
         acceleration_array(settings.gravity.acts() ? 3 * leaf_cells() : 0) {
     if (settings.gravity.has_sources()) self_gravity.emplace(mesh);
     if (settings.has_gravity_work()) work.emplace(mesh, settings);

@@ -40,7 +40,8 @@ Speeds find_speeds(const State& state) {
     for_leaves(
         "signal speeds", mesh, KOKKOS_LAMBDA(const Lane& lane) {
           lane.for_each([&](const Int3& cell) {
-            const double speed = physics::signal_speed(physics::load_conserved(gas(lane.item, cell)), settings);
+            const physics::Conserved<double> u = physics::load_conserved(gas(lane.item, cell));
+            const double speed = physics::step_speed(u, physics::signal_speed(u, settings));
             raise_to(rates, rate_of(speed, view.dx(lane.item)));
           });
         });

@@ -19,10 +19,11 @@ BlockSpeeds speeds_of_block(BlockField gas, BlockField acceleration, int slot, d
     const physics::Conserved<Pack> state{u[field::density], u.vector(field::momentum), u[field::energy],
                                          u[field::internal_energy]};
     const auto face = [&](int n) BETTONG_INLINE_LAMBDA { return u[kind.fields() + n]; };
-    fastest = maximum(fastest, kind.is_magnetic
-                                   ? physics::magnetised_signal_speed(
-                                         state, physics::magnetic_energy(physics::centred_field<Pack>(face)), kind)
-                                   : physics::signal_speed(state, kind));
+    const Pack signal = kind.is_magnetic
+                            ? physics::magnetised_signal_speed(
+                                  state, physics::magnetic_energy(physics::centred_field<Pack>(face)), kind)
+                            : physics::signal_speed(state, kind);
+    fastest = maximum(fastest, physics::step_speed(state, signal));
     if (acceleration.data == nullptr) return;
     rate = maximum(
         rate, physics::acceleration_rate(cells_at(acceleration, slot, index).vector(0), state.density, dx, gravity));

@@ -83,7 +83,8 @@ class ReferenceEngine final : public Engine {
           settings_.gas.is_magnetic
               ? physics::magnetised_signal_speed(u, physics::magnetic_energy(cell, settings_.gas), settings_.gas)
               : physics::signal_speed(u, settings_.gas);
-      result.signal_rate = maximum(result.signal_rate, rate_of(speed, geometry().spacing(level)));
+      result.signal_rate =
+          maximum(result.signal_rate, rate_of(physics::step_speed(u, speed), geometry().spacing(level)));
     });
     const bool sinks_orbit = settings_.gravity.has_sources();
     if (sinks_orbit) result.particle_rate = physics::sink_rate(state_->sinks(), tree(), settings_);

@@ -18,8 +18,9 @@ using physics::Stage;
 namespace flux_slot = physics::flux_slot;
 
 struct StageResult {
-  Field gas;
-  Fluxes fluxes;
+  Stage stage;
+  Field gas{};
+  Fluxes fluxes{};
 };
 
 Field mark_cells(const State& state) {
@@ -47,26 +48,26 @@ void synchronise(const State& state, const Field& marks, Field& gas) {
   });
 }
 
-// A face takes first-order fluxes if the cell on either side is marked as troubled.
-Fluxes compute_fluxes(const State& state, const Field& gas, const Field& marks, const Field& troubled, double dt) {
+Fluxes compute_fluxes(const State& state, const Field& gas, const Field& marks, const Field& troubled,
+                      const Stage& stage) {
   const GasSettings& settings = state.settings.gas;
   Fluxes fluxes;
   for (int axis = 0; axis < 3; ++axis) {
     fluxes[axis] =
         state.levels.new_field(physics::flux_count(settings) + (settings.is_magnetic ? physics::electric_slots : 0), 1);
     const auto compute = [&](int level, const Int3& leaf, int side) {
-      const Int3 above = leaf + along(axis, side);
-      const bool first_order = troubled[level](above - along(axis, 1))[0] > 0 || troubled[level](above)[0] > 0;
+      const Int3 above = leaf + along(axis, side), below = above - along(axis, 1);
       const auto line = [&](int n) { return gas[level](above + along(axis, n - physics::hydro_reach)); };
-      const double mark_below = marks[level](above - along(axis, 1))[0], mark_above = marks[level](above)[0];
-      const double dt_over_dx = dt / state.geometry().spacing(level);
+      const physics::FaceSetting setting{marks[level](below)[0], marks[level](above)[0],
+                                         maximum(troubled[level](below)[0], troubled[level](above)[0]),
+                                         stage.on_cells_of(state.geometry().spacing(level))};
       const auto store = [&](int slot, double value) { fluxes[axis][level](above)[slot] = value; };
       if (settings.is_magnetic)
-        return physics::MagnetisedFace(line, axis, first_order, settings, mark_below, mark_above)
-            .solve(gas[level](leaf)[settings.fields() + 2 * axis + side], axis, dt_over_dx, store);
-      const physics::Face face(line, axis, first_order, settings, mark_below, mark_above);
-      physics::unpack_flux(face.flux(), axis, store);
-      for (int n = 0; n < settings.scalars; ++n) store(flux_slot::first_scalar + n, face.flux_of_scalar(n, dt_over_dx));
+        physics::MagnetisedFace(line, axis, settings, setting)
+            .solve(gas[level](leaf)[settings.fields() + 2 * axis + side], axis, setting.step.dt_over_dx, store);
+      else
+        physics::Face(line, axis, settings, setting)
+            .store_fluxes(axis, settings.scalars, setting.step.dt_over_dx, store);
     };
     state.levels.for_each_leaf([&](int level, const Int3& cell) {
       const Int3 next = cell + along(axis, 1);
@@ -91,11 +92,11 @@ Field apply_fluxes(const State& state, const Field& input, const Fluxes& fluxes,
       return across(0) + across(1) + across(2);
     };
     const double dt_over_dx = stage.dt / state.geometry().spacing(level);
-    physics::store_conserved(physics::advance_gas(initial, current, divergence, dt_over_dx, stage.is_second, settings),
+    physics::store_conserved(physics::advance_gas(initial, current, divergence, dt_over_dx, stage, settings),
                              result[level](cell));
     for (int n = field::first_scalar; n < settings.fields(); ++n)
-      result[level](cell)[n] = physics::advance_field(initial(n), current(n), divergence(flux_slot::first_field + n),
-                                                      dt_over_dx, stage.is_second);
+      result[level](cell)[n] =
+          physics::advance_field(initial(n), current(n), divergence(flux_slot::first_field + n), dt_over_dx, stage);
   });
   return result;
 }
@@ -123,34 +124,54 @@ void correct_fluxes(const State& state, const Field& input, const Stage& stage, 
   });
 }
 
-void book_boundaries(State& state, const Fluxes& fluxes, double dt) {
+void book_boundaries(State& state, const Fluxes& fluxes, const Stage& stage) {
   const Geometry& geometry = state.geometry();
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
     for_each_face(cell, [&](int axis, int outward, const Int3& neighbour, const Int3& face) {
       if (geometry.is_periodic(axis) || geometry.box(level).contains(neighbour)) return;
-      physics::book_boundary_flux(fluxes[axis][level](face), outward, geometry.spacing(level), dt, state.books);
-      physics::book_inflow(fluxes[axis][level](face), outward, geometry.spacing(level), dt, state.books);
+      const ConstCellValues flux = fluxes[axis][level](face);
+      physics::book_boundary_flux(flux, outward, geometry.spacing(level), stage.dt, state.books, stage.step_weight());
+      physics::book_inflow(flux, outward, geometry.spacing(level), stage.dt, state.books, stage.step_weight());
     });
   });
 }
 
-void note_flow(const Fluxes& first, const Fluxes& second, double dt, Work& work) {
+void note_flow(const std::vector<StageResult>& results, Work& work) {
   for (int axis = 0; axis < 3; ++axis)
-    for (std::size_t level = 0; level < first[axis].size(); ++level)
-      for_each_cell(first[axis][level].box(), [&](const Int3& face) {
-        work.moved[axis][level](face)[0] += physics::mass_moved(first[axis][level](face)[flux_slot::mass],
-                                                                second[axis][level](face)[flux_slot::mass], dt);
+    for (std::size_t level = 0; level < results[0].fluxes[axis].size(); ++level)
+      for_each_cell(results[0].fluxes[axis][level].box(), [&](const Int3& face) {
+        double moved = 0;
+        for (const StageResult& result : results)
+          moved += physics::mass_moved(result.fluxes[axis][level](face)[flux_slot::mass], result.stage);
+        work.moved[axis][level](face)[0] += moved;
       });
+}
+
+// `input` is extended.
+bool leaves_range(const State& state, const Field& input, const StageResult& result, int level, const Int3& cell) {
+  const auto is_finer = [&](int face) {
+    return state.levels.status(level, cell + physics::step_across(face)) == Status::covered;
+  };
+  const auto inflow = [&](int face, int n) {
+    const int axis = face / 2, outward = physics::step_across(face)[axis];
+    return mean_of_fine_faces(state.geometry(), level, cell + physics::step_across(face), axis, outward,
+                              [&](const Int3& at) {
+                                const ConstCellValues flux = result.fluxes[axis][level + 1](at);
+                                return outward * flux[flux_slot::mass] < 0 ? flux[flux_slot::first_field + n] : 0;
+                              });
+  };
+  return physics::cell_leaves_range([&](const Int3& step) { return input[level](cell + step); }, state.gas[level](cell),
+                                    result.gas[level](cell), is_finer, inflow, state.settings.gas);
 }
 
 std::optional<StageResult> run_stage(State& state, const Field& input, const Field& marks, const Stage& stage,
                                      bool allow_floors) {
   const GasSettings& settings = state.settings.gas;
-  const Field extended = state.levels.extended(input);
+  const Field extended = state.levels.extended(input, settings.mass_fractions);
   Field troubled = state.levels.new_field(1);
   for (int redone = 0;; ++redone) {
-    StageResult result;
-    result.fluxes = compute_fluxes(state, extended, marks, state.levels.extended(troubled), stage.dt);
+    StageResult result{stage};
+    result.fluxes = compute_fluxes(state, extended, marks, state.levels.extended(troubled), stage);
     result.gas = apply_fluxes(state, input, result.fluxes, stage);
     if (settings.is_magnetic) {
       const Fluxes uncorrected = result.fluxes;
@@ -165,16 +186,17 @@ std::optional<StageResult> run_stage(State& state, const Field& input, const Fie
     const bool is_last = redone == physics::first_order_passes;
     bool all_valid = true;
     state.levels.for_each_leaf([&](int level, const Int3& cell) {
-      if (physics::is_valid(result.gas[level](cell), settings, trusts_total(state, result.gas, marks, level, cell)))
-        return;
+      const CellValues own = result.gas[level](cell);
+      const bool is_gas_valid = physics::is_valid(own, settings, trusts_total(state, result.gas, marks, level, cell));
+      if (is_gas_valid && !leaves_range(state, extended, result, level, cell)) return;
       if (is_last && allow_floors) {
         const double weight = stage.result_weight() * state.geometry().volume(level);
-        physics::apply_floors(result.gas[level](cell), weight, settings, state.books);
-        return;
+        return physics::mend_cell(own, input[level](cell), is_gas_valid, weight, settings, state.books);
       }
       all_valid = false;
-      if (troubled[level](cell)[0] == 0) state.books.add(slot_of(Entry::first_order, column::events), 1);
-      troubled[level](cell)[0] = 1;
+      double& trouble = troubled[level](cell)[0];
+      if (trouble == physics::trouble::none) state.books.add(slot_of(Entry::first_order, column::events), 1);
+      trouble = physics::raised_trouble(trouble, is_gas_valid);
     });
     if (all_valid) return result;
     if (is_last) return std::nullopt;
@@ -191,30 +213,37 @@ void reconcile_leaves(State& state, const Field& marks, Field& gas) {
 }  // namespace
 
 bool advance_gas(State& state, double dt, bool allow_floors) {
+  const Integrator integrator = state.settings.time.integrator;
   const Field marks = mark_cells(state);
-  const auto first = run_stage(state, state.gas, marks, {dt, false}, allow_floors);
-  if (!first) return false;
-  const auto second = run_stage(state, first->gas, marks, {dt, true}, allow_floors);
-  if (!second) return false;
-  book_boundaries(state, first->fluxes, dt);
-  book_boundaries(state, second->fluxes, dt);
+  std::vector<StageResult> results;
+  for (int n = 0; n < physics::stage_count(integrator); ++n) {
+    auto result = run_stage(state, n == 0 ? state.gas : results.back().gas, marks, Stage::numbered(n, dt, integrator),
+                            allow_floors);
+    if (!result) return false;
+    results.push_back(std::move(*result));
+  }
+  for (const StageResult& result : results) book_boundaries(state, result.fluxes, result.stage);
   if (state.work) {
-    note_flow(first->fluxes, second->fluxes, dt, *state.work);
+    note_flow(results, *state.work);
     state.work->marks = marks;
   }
-  state.gas = second->gas;
+  state.gas = std::move(results.back().gas);
   reconcile_leaves(state, marks, state.gas);
   return true;
 }
 
 HydroStages repeat_hydro(State& state, const HydroStages& given, double dt) {
+  const Integrator integrator = state.settings.time.integrator;
   const Field marks = state.levels.extended(given.marks);
+  const Field* const inputs[] = {&state.gas, &given.first, &given.second};
+  std::vector<StageResult> results;
   // Floors change only cells that would have failed the step.
-  StageResult first = *run_stage(state, state.gas, marks, {dt, false}, true),
-              second = *run_stage(state, given.first, marks, {dt, true}, true);
-  if (state.work) note_flow(first.fluxes, second.fluxes, dt, *state.work);
-  reconcile_leaves(state, marks, second.gas);
-  return {mark_cells(state), std::move(first.gas), std::move(second.gas)};
+  for (int n = 0; n < physics::stage_count(integrator); ++n)
+    results.push_back(*run_stage(state, *inputs[n], marks, Stage::numbered(n, dt, integrator), true));
+  if (state.work) note_flow(results, *state.work);
+  reconcile_leaves(state, marks, results.back().gas);
+  results.resize(physics::most_stages);
+  return {mark_cells(state), std::move(results[0].gas), std::move(results[1].gas), std::move(results[2].gas)};
 }
 
 }  // namespace bettong::reference

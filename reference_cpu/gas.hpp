@@ -10,6 +10,9 @@ bool advance_gas(State& state, double dt, bool allow_floors);
 
 struct HydroStages {
   Field marks, first, second;
+  Field third{};  // under RK3
+
+  Field& last() { return third.empty() ? second : third; }
 };
 
 // The same step of the state's gas, with each part taking the earlier parts from another engine that has succeeded.

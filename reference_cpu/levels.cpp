@@ -42,11 +42,12 @@ std::int64_t Array::place_of_image(Int3 cell) const {
   return box_.contains(cell) ? box_.offset(cell) : box_.count();
 }
 
-void prolong(const Array& coarse, const Int3& cell, physics::Children kind, CellValues child) {
+void prolong(const Array& coarse, const Int3& cell, physics::Children kind, CellValues child,
+             ScalarSet mass_fractions) {
   const auto near = [&](const Int3& step) { return coarse(coarsen(cell) + step); };
   if (coarse.has_faces()) physics::prolong_faces(near, octant_of(cell), coarse.first_face(), child);
   if (coarse.fields() >= field::first_scalar)
-    return physics::prolong_gas(near, octant_of(cell), coarse.first_face(), kind, child);
+    return physics::prolong_gas(near, octant_of(cell), coarse.first_face(), kind, child, mass_fractions);
   for (int n = 0; n < coarse.fields(); ++n)
     child[n] = physics::prolonged([&](const Int3& step) { return near(step)[n]; }, octant_of(cell));
 }
@@ -130,7 +131,7 @@ void Levels::restrict_to(int level, Field& values) const {
   });
 }
 
-Field Levels::extended(Field values) const {
+Field Levels::extended(Field values, ScalarSet mass_fractions) const {
   restrict_all(values);
   const int fields = values[0].fields();
   Field result;
@@ -141,7 +142,7 @@ Field Levels::extended(Field values) const {
       const Int3 inside = geometry_.wrapped(level, cell);
       if (!geometry_.box(level).contains(inside)) return;
       if (status(level, cell) == Status::absent)
-        prolong(result[level - 1], cell, physics::Children::halo, result[level](cell));
+        prolong(result[level - 1], cell, physics::Children::halo, result[level](cell), mass_fractions);
       else
         for (int n = 0; n < fields; ++n) result[level](cell)[n] = values[level](inside)[n];
     });

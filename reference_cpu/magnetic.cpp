@@ -85,7 +85,7 @@ void induce(const State& state, const Field& input, const Fluxes& fluxes, const 
         u, [&](int face) { return state.gas[level](cell)[gas.fields() + face]; },
         [&](int face) { return input[level](cell)[gas.fields() + face]; },
         [&](int axis, int first, int second) { return edges[axis][first][second]; },
-        stage.dt / state.geometry().spacing(level), stage.is_second, gas,
+        stage.dt / state.geometry().spacing(level), stage, gas,
         [&](int face, double value) { out[gas.fields() + face] = value; });
     physics::store_conserved(u, out);
   });

@@ -10,12 +10,12 @@ namespace bettong::reference {
 namespace {
 
 // A new leaf was a leaf, or covered, or lay in a leaf one level down.
-Field carried_over(const Field& values, const Levels& from, const Levels& to) {
+Field carried_over(const Field& values, const Levels& from, const Levels& to, ScalarSet mass_fractions = {}) {
   const Field old = from.extended(values);
   Field result = to.new_field(values[0].fields(), 0, values[0].has_faces());
   to.for_each_leaf([&](int level, const Int3& cell) {
     if (from.status(level, cell) == Status::absent)
-      prolong(old[level - 1], cell, physics::Children::cells, result[level](cell));
+      prolong(old[level - 1], cell, physics::Children::cells, result[level](cell), mass_fractions);
     else
       for (int n = 0; n < values[0].fields(); ++n) result[level](cell)[n] = old[level](cell)[n];
   });
@@ -44,7 +44,7 @@ std::vector<LeafFlags> flag_leaves(const State& state, const BlockTree& tree) {
 
 void regrid(State& state, Levels levels) {
   const Levels old = std::exchange(state.levels, std::move(levels));
-  state.gas = carried_over(state.gas, old, state.levels);
+  state.gas = carried_over(state.gas, old, state.levels, state.settings.gas.mass_fractions);
   if (state.settings.gas.is_magnetic) join_faces(state, old);
   state.potential = carried_over(state.potential, old, state.levels);
   if (!state.sink_potential.empty()) state.sink_potential = carried_over(state.sink_potential, old, state.levels);

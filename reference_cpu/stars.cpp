@@ -18,7 +18,8 @@ std::vector<Cradle> take_star_forming_gas(State& state, std::int64_t step, doubl
 }
 
 void explode(State& state, double time) {
-  interact(state, physics::Supernova(state.settings.supernova, CurveView(state.settings.stellar_tables.ejecta), time));
+  interact(state, physics::Supernova(state.settings.supernova, CurveView(state.settings.stellar_tables.ejecta), time,
+                                     state.settings.gas.mass_fractions));
 }
 
 }  // namespace bettong::reference

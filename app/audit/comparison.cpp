@@ -31,9 +31,11 @@ std::string field_name(Held what, int field, const GasSettings& gas) {
                                              "the acceleration along axis",
                                              "the sinks' acceleration along axis",
                                              "the deposit",
-                                             "the potential on face"};
-  if (what <= Held::first_stage)
-    return io::state_names(gas)[field] + (what == Held::first_stage ? " after the first Runge-Kutta stage" : "");
+                                             "the potential on face",
+                                             ""};
+  if (what == Held::first_stage) return io::state_names(gas)[field] + " after the first Runge-Kutta stage";
+  if (what == Held::second_stage) return io::state_names(gas)[field] + " after the second Runge-Kutta stage";
+  if (is_gas(what)) return io::state_names(gas)[field];
   return names[static_cast<int>(what)] + (fields_of(what, 0) > 1 ? fmt::format(" {}", field) : "");
 }
 

@@ -125,7 +125,7 @@ class Repeat {
 
   Field loaded(Held what) const {
     Field field = state_.levels.new_field(fields_of(what, state_.settings.gas.all_fields()), 0,
-                                          what <= Held::first_stage && state_.settings.gas.is_magnetic);
+                                          is_gas(what) && state_.settings.gas.is_magnetic);
     load(what, field);
     return field;
   }
@@ -151,11 +151,12 @@ class Repeat {
   void hydro() {
     load(Held::gas_before_hydro, state_.gas);
     if (given_.whole_flow != 0) state_.work.emplace().moved.fill(state_.levels.new_field(1, 1));
-    reference::HydroStages stages =
-        reference::repeat_hydro(state_, {loaded(Held::marks), loaded(Held::first_stage), {}}, given_.dt);
+    reference::HydroStages stages = reference::repeat_hydro(
+        state_, {loaded(Held::marks), loaded(Held::first_stage), loaded(Held::second_stage)}, given_.dt);
     compare_.cells(Held::marks, stages.marks);
     compare_.cells(Held::first_stage, stages.first);
-    state_.gas = std::move(stages.second);
+    compare_.cells(Held::second_stage, stages.second);
+    state_.gas = std::move(stages.last());
     if (!state_.work) return;
     compare_.cells(Held::gas, state_.gas);
     Field flow = state_.levels.new_field(6);

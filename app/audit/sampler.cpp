@@ -15,7 +15,7 @@ namespace {
 constexpr std::size_t most_particles = 256;
 constexpr double most_pieces = 4000;
 
-const std::vector<Held> hydro_inputs = {Held::gas_before_hydro, Held::first_stage, Held::marks};
+const std::vector<Held> hydro_inputs = {Held::gas_before_hydro, Held::first_stage, Held::second_stage, Held::marks};
 
 std::vector<Box> alone(const Tile& tile) {
   std::vector<Box> boxes(tile.level + 1);
@@ -194,8 +194,9 @@ void Sampler::widen(Sample& sample) const {
 std::vector<Held> Sampler::outputs_of(const Sample& sample) const {
   switch (sample.stage) {
     case Stage::hydro:
-      if (sample.arguments.whole_flow != 0) return {Held::gas, Held::first_stage, Held::marks, Held::flow};
-      return {Held::gas, Held::first_stage, Held::marks};
+      if (sample.arguments.whole_flow != 0)
+        return {Held::gas, Held::first_stage, Held::second_stage, Held::marks, Held::flow};
+      return {Held::gas, Held::first_stage, Held::second_stage, Held::marks};
     case Stage::acceleration:
       return {Held::acceleration, Held::acceleration_of_sinks};
     case Stage::open_work:

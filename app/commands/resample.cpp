@@ -31,7 +31,8 @@ CellSource finer_cells(const io::Plotfile& snapshot, const Simulation& simulatio
       const auto store = [&](int octant, int n, double value) {
         values[n * box.count() + box.offset(2 * parent + octant_offset(octant))] = value;
       };
-      physics::GasProlongation(near).fill(gas_fields, physics::Children::cells, store);
+      physics::GasProlongation(near).fill(gas_fields, physics::Children::cells, store,
+                                          simulation.settings().gas.mass_fractions);
       for (int n = simulation.settings().gas.all_fields(); n < static_cast<int>(names.size()); ++n)
         for (int octant = 0; octant < 8; ++octant)
           store(octant, n, physics::prolonged([&](const Int3& step) { return near(step)[n]; }, octant));

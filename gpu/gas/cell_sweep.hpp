@@ -16,12 +16,11 @@ BETTONG_INLINE int finish_cell(physics::Conserved<double>& u, const GasSettings&
 
 // The lower face of a cell, which may lie just above the block.
 template <int Axis>
-BETTONG_INLINE auto face_below(const Sweep& sweep, int slot, const Int3& cell, bool first_order) {
+BETTONG_INLINE auto face_below(const Sweep& sweep, int slot, const Int3& cell, double dx, const BlockField& troubled) {
   const auto line = [&sweep, slot, cell](int n) {
     return sweep.input.near(slot, cell + along(Axis, n - physics::hydro_reach));
   };
-  const auto mark = [&](int n) { return sweep.marks.near(slot, cell + along(Axis, n - 1))[0]; };
-  return physics::Face<decltype(line)>(line, Axis, first_order, sweep.gas, mark(0), mark(1));
+  return physics::Face<decltype(line)>(line, Axis, sweep.gas, sweep.face_setting(slot, Axis, cell, troubled, dx));
 }
 
 // Gives the same as the physics::Face whose list of fluxes it reads.
@@ -40,8 +39,8 @@ class StoredFace {
   }
 
   BETTONG_INLINE const physics::Flux<double>& flux() const { return flux_; }
-  BETTONG_INLINE double flux_of_scalar(int scalar, double /*dt_over_dx*/) const {
-    return list_[physics::flux_slot::first_scalar + scalar];
+  BETTONG_INLINE auto scalar_fluxes(double /*dt_over_dx*/) const {
+    return [list = list_](int scalar) { return list[physics::flux_slot::first_scalar + scalar]; };
   }
 
  private:
@@ -82,10 +81,11 @@ BETTONG_INLINE int update_cell(const Sweep& sweep, int slot, const Int3& cell, d
 
     sweep.note_flow(slot, axis, cell, &lower.flux().mass, 1);
     if (cell[axis] == size - 1) sweep.note_flow(slot, axis, cell + along(axis, 1), &upper.flux().mass, 1);
+    if (gas.scalars == 0) return;
     // Scalars may be many, so their divergence gathers in the output.
+    const auto below = lower.scalar_fluxes(dt_over_dx), above = upper.scalar_fluxes(dt_over_dx);
     for (int n = 0; n < gas.scalars; ++n)
-      add_difference(output[field::first_scalar + n], flux_slot::first_scalar + n, lower.flux_of_scalar(n, dt_over_dx),
-                     upper.flux_of_scalar(n, dt_over_dx));
+      add_difference(output[field::first_scalar + n], flux_slot::first_scalar + n, below(n), above(n));
   };
   sweep_axis(std::integral_constant<int, 0>{});
   sweep_axis(std::integral_constant<int, 1>{});
@@ -94,19 +94,18 @@ BETTONG_INLINE int update_cell(const Sweep& sweep, int slot, const Int3& cell, d
   const auto initial = [&](int n) { return sweep.initial(slot, cell)[n]; };
   const auto input = [&](int n) { return sweep.input(slot, cell)[n]; };
   physics::Conserved<double> u = physics::advance_gas(
-      initial, input, [&](int flux) { return divergence[flux]; }, dt_over_dx, sweep.stage.is_second, gas);
+      initial, input, [&](int flux) { return divergence[flux]; }, dt_over_dx, sweep.stage, gas);
   const int flags = gas.is_magnetic ? 0 : finish_cell(u, gas, sweep.trusts_total(slot, cell));
   physics::store_conserved(u, output);
   for (int n = field::first_scalar; n < gas.fields(); ++n)
-    output[n] = physics::advance_field(initial(n), input(n), output[n], dt_over_dx, sweep.stage.is_second);
+    output[n] = physics::advance_field(initial(n), input(n), output[n], dt_over_dx, sweep.stage);
   return flags;
 }
 
-// Bit `face` of `first_order` asks for first-order fluxes there.
-BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, double dx, int first_order) {
+BETTONG_INLINE int sweep_cell(const Sweep& sweep, int slot, const Int3& cell, double dx, const BlockField& troubled) {
   return update_cell(sweep, slot, cell, dx, [&](auto constant, int side) {
     constexpr int axis = decltype(constant)::value;
-    return face_below<axis>(sweep, slot, cell + along(axis, side), ((first_order >> (2 * axis + side)) & 1) != 0);
+    return face_below<axis>(sweep, slot, cell + along(axis, side), dx, troubled);
   });
 }
 

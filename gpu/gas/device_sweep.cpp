@@ -18,11 +18,10 @@ void find_fluxes(const LeafView& view, const Sweep& sweep, const int* slots, std
   for_lanes(
       "hydro faces", Shape::device, blocks, all_axes(view.size) + along(Axis, 1), KOKKOS_LAMBDA(const Lane& lane) {
         const int slot = slots[lane.item];
-        const auto face = face_below<Axis>(sweep, slot, lane.cells.begin, false);
         const CellValues list = stored(lane.item, Axis, lane.cells.begin);
-        physics::unpack_flux(face.flux(), Axis, [&](int flux, double value) { list[flux] = value; });
-        for (int n = 0; n < sweep.gas.scalars; ++n)
-          list[physics::flux_slot::first_scalar + n] = face.flux_of_scalar(n, sweep.stage.dt / view.dx(slot));
+        face_below<Axis>(sweep, slot, lane.cells.begin, view.dx(slot), {})
+            .store_fluxes(Axis, sweep.gas.scalars, sweep.stage.dt / view.dx(slot),
+                          [&](int flux, double value) { list[flux] = value; });
       });
 }
 
@@ -81,11 +80,10 @@ void redo_troubled_cells(const Mesh& mesh, const Sweep& sweep, const BlockField&
       "first-order cells", mesh, KOKKOS_LAMBDA(const Lane& lane) {
         const int slot = lane.item;
         lane.for_each([&](const Int3& cell) {
-          int first_order = 0;
-          for (int face = 0; face < faces; ++face)
-            if (troubled(slot, cell)[0] > 0 || troubled.near(slot, cell + step_of(face))[0] > 0)
-              first_order |= 1 << face;
-          if (first_order != 0) set_bits(flags + slot, sweep_cell(sweep, slot, cell, view.dx(slot), first_order));
+          double worst = troubled(slot, cell)[0];
+          for (int face = 0; face < faces; ++face) worst = maximum(worst, troubled.near(slot, cell + step_of(face))[0]);
+          if (worst > physics::trouble::none)
+            set_bits(flags + slot, sweep_cell(sweep, slot, cell, view.dx(slot), troubled));
         });
       });
 }

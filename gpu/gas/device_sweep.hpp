@@ -25,7 +25,7 @@ void sweep_in_batches(const Mesh& mesh, const Sweep& sweep, const DeviceArray<in
 void sweep_on_device(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& slots, DeviceArray<double>& fluxes,
                      int* flags);
 
-// Only the cells that have a face with a troubled cell, which takes first-order fluxes.
+// Only the cells that have a face with a troubled cell. See physics/gas/fallback.hpp.
 void redo_troubled_cells(const Mesh& mesh, const Sweep& sweep, const BlockField& troubled, int* flags);
 
 }  // namespace bettong::gpu

@@ -63,7 +63,7 @@ void finish_corrected_cells(const Mesh& mesh, const Sweep& sweep, const DeviceAr
       });
 }
 
-// Marks the invalid cells as troubled, or mends them with floors. Returns whether this rank has any left.
+// Raises the trouble of the cells that have failed, or mends them with floors. Returns whether this rank has any left.
 bool mark_invalid(const Mesh& mesh, const Sweep& sweep, const BlockField& troubled, bool mend, const int* flags,
                   const TallyView& books) {
   const LeafView view = mesh.leaf_view();
@@ -76,14 +76,15 @@ bool mark_invalid(const Mesh& mesh, const Sweep& sweep, const BlockField& troubl
         Tally tally(books, lane.worker);
         lane.for_each([&](const Int3& cell) {
           const CellValues result = sweep.output(lane.item, cell);
-          if (physics::is_valid(result, sweep.gas, sweep.trusts_result(lane.item, cell))) return;
-          if (mend) {
-            physics::apply_floors(result, sweep.stage.result_weight() * view.volume(lane.item), sweep.gas, tally);
-            return;
-          }
+          const bool is_gas_valid = physics::is_valid(result, sweep.gas, sweep.trusts_result(lane.item, cell));
+          if (is_gas_valid && !sweep.leaves_range(lane.item, cell)) return;
+          if (mend)
+            return physics::mend_cell(result, sweep.input(lane.item, cell), is_gas_valid,
+                                      sweep.stage.result_weight() * view.volume(lane.item), sweep.gas, tally);
           set_bits(found, 1);
-          if (troubled(lane.item, cell)[0] == 0) tally.add(slot_of(Entry::first_order, column::events), 1);
-          troubled(lane.item, cell)[0] = 1;
+          double& trouble = troubled(lane.item, cell)[0];
+          if (trouble == physics::trouble::none) tally.add(slot_of(Entry::first_order, column::events), 1);
+          trouble = physics::raised_trouble(trouble, is_gas_valid);
         });
       });
   return found_any.read()[0] != 0;
@@ -96,8 +97,9 @@ void book_boundaries(const Mesh& mesh, const Sweep& sweep, const DeviceArray<Rec
       "book boundaries", mesh, list, KOKKOS_LAMBDA(const RecordedFace& face, const Int3& place, const Worker& worker) {
         Tally tally(books, worker);
         const ConstCellValues flux = recorded_flux(sweep, face.own, place);
-        physics::book_boundary_flux(flux, outward_of(face.face), view.dx(face.slot), sweep.stage.dt, tally);
-        physics::book_inflow(flux, outward_of(face.face), view.dx(face.slot), sweep.stage.dt, tally);
+        const double dx = view.dx(face.slot), weight = sweep.stage.step_weight();
+        physics::book_boundary_flux(flux, outward_of(face.face), dx, sweep.stage.dt, tally, weight);
+        physics::book_inflow(flux, outward_of(face.face), dx, sweep.stage.dt, tally, weight);
       });
 }
 
@@ -124,17 +126,18 @@ void add_flow(const DeviceArray<double>& earlier, const DeviceArray<double>& lat
 }  // namespace
 
 Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, DeviceArray<double>& spare,
-             const FluxPlan& plan)
+             Integrator integrator, const FluxPlan& plan)
     : mesh_(mesh),
       halos_(halos),
       gas_(gas),
+      integrator_(integrator),
       first_stage_(spare),
       flux_offsets_(plan.offsets),
       boundaries_(plan.boundaries),
       fine_to_coarse_(plan.fine_to_coarse),
-      flags_(2 * mesh.leaves()),
+      flags_(physics::stage_count(integrator) * mesh.leaves()),
       mark_halos_(mesh, 1) {
-  for (DeviceArray<double>& fluxes : recorded_fluxes_) fluxes.resize(plan.array_size);
+  for (int n = 0; n < physics::stage_count(integrator); ++n) recorded_fluxes_[n].resize(plan.array_size);
   std::vector<int> redone(gas.is_magnetic ? mesh.leaves() : 0);
   std::iota(redone.begin(), redone.end(), 0);
   for (int axis = 0; axis < 3; ++axis) {
@@ -143,6 +146,7 @@ Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, Devic
   }
   redone_slots_ = Slots(in_order(std::move(redone)));
   if (gas.is_magnetic) induction_.emplace(mesh, gas);
+  if (gas.scalars > 0) ranges_.emplace(mesh, plan);
 }
 
 void Hydro::sweep_blocks(const Sweep& sweep, const Slots& slots) {
@@ -159,9 +163,12 @@ void Hydro::sweep_blocks(const Sweep& sweep, const Slots& slots) {
 void Hydro::correct_fluxes(const Sweep& sweep) {
   mesh_.run(fine_to_coarse_, {sweep.recorded_fluxes}, sweep.recorded_fluxes);
   for (const DeviceArray<RecordedFace>& list : corrections_) apply_corrections(mesh_, sweep, list);
-  if (induction_) return induction_->finish_cells(sweep, flags_of(sweep));
-  for (const DeviceArray<RecordedFace>& list : corrections_)
-    finish_corrected_cells(mesh_, sweep, list, flags_of(sweep));
+  if (induction_)
+    induction_->finish_cells(sweep, flags_of(sweep));
+  else
+    for (const DeviceArray<RecordedFace>& list : corrections_)
+      finish_corrected_cells(mesh_, sweep, list, flags_of(sweep));
+  if (ranges_) ranges_->check(sweep, fine_to_coarse_, flags_of(sweep));
 }
 
 void Hydro::run_stage(const Sweep& sweep) {
@@ -169,7 +176,7 @@ void Hydro::run_stage(const Sweep& sweep) {
   const auto sweep_slots = [&](const Slots& slots) {
     induction_ ? induction_->sweep_blocks(sweep, {}, slots, face_fluxes_) : sweep_blocks(sweep, slots);
   };
-  if (sweep.stage.is_second) {
+  if (sweep.stage.number() > 0) {
     halos_.fill_for(sweep.input, sweep_slots);
   } else {
     halos_.fill_for(sweep.input, [&](const Slots& slots) {
@@ -180,15 +187,16 @@ void Hydro::run_stage(const Sweep& sweep) {
   correct_fluxes(sweep);
 }
 
-std::array<bool, 2> Hydro::failed_stages() {
-  std::vector<std::int64_t> invalid(2);
+// The entry of a stage that has not run yet means nothing.
+std::vector<std::int64_t> Hydro::failed_stages() {
+  std::vector<std::int64_t> invalid(physics::stage_count(integrator_));
   const std::vector<int> flags = flags_.read();
   for (std::size_t n = 0; n < flags.size(); ++n) invalid[n / mesh_.leaves()] |= flags[n] & block_flag::invalid;
   mesh_.ranks().sum(invalid);
-  is_above_floor_ = invalid[1] == 0 && std::none_of(flags.begin() + mesh_.leaves(), flags.end(), [](int of_block) {
+  is_above_floor_ = invalid.back() == 0 && std::none_of(flags.end() - mesh_.leaves(), flags.end(), [](int of_block) {
                       return (of_block & block_flag::below_floor) != 0;
                     });
-  return {invalid[0] > 0, invalid[1] > 0};
+  return invalid;
 }
 
 bool Hydro::mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& books) {
@@ -210,42 +218,56 @@ bool Hydro::mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& b
   }
 }
 
-// The second stage does not wait for the verdict on the first, unless that failed in the last step.
-bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books) {
+// The stages take turns with the two arrays of moved mass, so that the last writes `moved`.
+std::vector<Sweep> Hydro::plan_sweeps(const DeviceArray<double>& gas, double dt, DeviceArray<double>& moved) {
+  const int count = physics::stage_count(integrator_), size = mesh_.block_size();
   marks_.resize(mark_halos_.array_size());
-  DeviceArray<double> later;  // if the step is taken in parts
-  DeviceArray<double>& moved = flow_ == Flow::kept ? later : moved_;
   if (flow_ != Flow::unwanted)
-    for (DeviceArray<double>* array : {&first_flux_, &moved})
-      array->resize(FaceField::array_size(mesh_.leaves(), mesh_.block_size()));
-  result_.resize(gas.size());
-  first_stage_.resize(gas.size());
-  Sweep sweeps[2];
-  for (int stage = 0; stage < 2; ++stage) {
-    sweeps[stage] = {halos_.view(gas),
-                     halos_.view(stage == 0 ? gas : first_stage_),
-                     halos_.view(stage == 0 ? first_stage_ : result_),
-                     gas_,
-                     {dt, stage == 1},
-                     recorded_fluxes_[stage].data(),
-                     flux_offsets_.data(),
-                     marks(),
-                     {first_flux_.data(), mesh_.block_size()},
-                     {flow_ != Flow::unwanted ? moved.data() : nullptr, mesh_.block_size()}};
+    for (DeviceArray<double>* array : {&moved_before_, &moved})
+      array->resize(FaceField::array_size(mesh_.leaves(), size));
+  std::vector<Sweep> sweeps;
+  for (int n = 0; n < count; ++n) {
+    DeviceArray<double>& output = n == count - 1 ? result_ : (n == 0 ? first_stage_ : second_stage_);
+    output.resize(gas.size());
+    double* const written = ((count - n) % 2 == 1 ? moved : moved_before_).data();
+    sweeps.push_back({halos_.view(gas),
+                      n == 0 ? halos_.view(gas) : sweeps.back().output,
+                      halos_.view(output),
+                      gas_,
+                      physics::Stage::numbered(n, dt, integrator_),
+                      recorded_fluxes_[n].data(),
+                      flux_offsets_.data(),
+                      marks(),
+                      n == 0 ? FaceField{} : sweeps.back().moved,
+                      {flow_ != Flow::unwanted ? written : nullptr, size}});
+    if (ranges_) ranges_->equip(sweeps.back());
   }
-  const bool waits = first_stage_failed_;
-  run_stage(sweeps[0]);
-  if (!waits) run_stage(sweeps[1]);
-  std::array<bool, 2> failed = failed_stages();
-  first_stage_failed_ = failed[0];
-  if (failed[0] && !mend_stage(sweeps[0], allow_floors, books)) return false;
-  if (failed[0] || waits) {
-    run_stage(sweeps[1]);
-    failed = failed_stages();
+  return sweeps;
+}
+
+// The second stage does not wait for the verdict on the first, unless that failed in the last step.
+bool Hydro::run_stages(const std::vector<Sweep>& sweeps, bool allow_floors, const TallyView& books) {
+  std::vector<std::int64_t> failed;
+  for (std::size_t n = 0, started = 0; n < sweeps.size(); ++n) {
+    if (n == started) {
+      run_stage(sweeps[started++]);
+      if (n == 0 && !first_stage_failed_) run_stage(sweeps[started++]);
+      failed = failed_stages();
+    }
+    if (n == 0) first_stage_failed_ = failed[0] > 0;
+    if (failed[n] == 0) continue;
+    if (!mend_stage(sweeps[n], allow_floors, books)) return false;
+    started = n + 1;
   }
-  if (failed[1] && !mend_stage(sweeps[1], allow_floors, books)) return false;
+  return true;
+}
+
+bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books) {
+  DeviceArray<double> later;  // if the step is taken in parts
+  const std::vector<Sweep> sweeps = plan_sweeps(gas, dt, flow_ == Flow::kept ? later : moved_);
+  if (!run_stages(sweeps, allow_floors, books)) return false;
   for (const Sweep& sweep : sweeps) book_boundaries(mesh_, sweep, boundaries_, books);
-  reconcile_flagged(mesh_, sweeps[1], flags_of(sweeps[1]), books);
+  reconcile_flagged(mesh_, sweeps.back(), flags_of(sweeps.back()), books);
   gas.swap(result_);
   if (flow_ == Flow::kept) {
     add_flow(moved_, later);

@@ -1,9 +1,9 @@
 // The gas dynamics step of the Kokkos engine.
 #pragma once
 
-#include <array>
 #include <optional>
 
+#include "gpu/gas/scalar_ranges.hpp"
 #include "gpu/magnetic/induction.hpp"
 #include "gpu/mesh/mesh.hpp"
 #include "gpu/runtime/tally.hpp"
@@ -13,8 +13,9 @@ namespace bettong::gpu {
 class Hydro {
  public:
   // The first stage's result goes to `spare`, which others may use between steps.
-  Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, DeviceArray<double>& spare)
-      : Hydro(mesh, halos, gas, spare, FluxPlan(mesh.partition(), physics::flux_count(gas))) {}
+  Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, DeviceArray<double>& spare,
+        Integrator integrator = Integrator::rk2)
+      : Hydro(mesh, halos, gas, spare, integrator, FluxPlan(mesh.partition(), physics::flux_count(gas))) {}
 
   // See Engine::advance_gas.
   bool advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books);
@@ -31,32 +32,38 @@ class Hydro {
   BlockField marks() const { return mark_halos_.view(marks_); }
   BlockField gas_before() const { return halos_.view(result_); }
   BlockField first_stage() const { return halos_.view(first_stage_); }
+  BlockField second_stage() const { return halos_.view(second_stage_); }  // of three
   FaceField flow() const { return {moved_.data(), mesh_.block_size()}; }
 
   // Until the next step.
   void release_memory() {
-    for (DeviceArray<double>* array : {&first_stage_, &result_, &first_flux_, &moved_, &face_fluxes_})
+    for (DeviceArray<double>* array : {&first_stage_, &second_stage_, &result_, &moved_before_, &moved_, &face_fluxes_})
       DeviceArray<double>().swap(*array);
     if (induction_) induction_->release_memory();
   }
 
  private:
-  Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, DeviceArray<double>& spare, const FluxPlan& plan);
+  Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, DeviceArray<double>& spare, Integrator integrator,
+        const FluxPlan& plan);
 
+  std::vector<Sweep> plan_sweeps(const DeviceArray<double>& gas, double dt, DeviceArray<double>& moved);
+  bool run_stages(const std::vector<Sweep>& sweeps, bool allow_floors, const TallyView& books);
   void run_stage(const Sweep& sweep);
-  std::array<bool, 2> failed_stages();  // on any rank
+  std::vector<std::int64_t> failed_stages();  // on any rank
   bool mend_stage(const Sweep& sweep, bool allow_floors, const TallyView& books);
-  int* flags_of(const Sweep& sweep) const { return flags_.data() + (sweep.stage.is_second ? mesh_.leaves() : 0); }
+  int* flags_of(const Sweep& sweep) const { return flags_.data() + sweep.stage.number() * mesh_.leaves(); }
   void sweep_blocks(const Sweep& sweep, const Slots& slots);
   void correct_fluxes(const Sweep& sweep);
 
   const Mesh& mesh_;
   const Halos& halos_;
   GasSettings gas_;
+  Integrator integrator_;
   DeviceArray<double>& first_stage_;
-  DeviceArray<double> result_;       // U0 stays whole until both stages have succeeded
-  DeviceArray<double> face_fluxes_;  // see sweep_on_device
-  DeviceArray<double> recorded_fluxes_[2];
+  DeviceArray<double> second_stage_;  // of three
+  DeviceArray<double> result_;        // U0 stays whole until all stages have succeeded
+  DeviceArray<double> face_fluxes_;   // see sweep_on_device
+  DeviceArray<double> recorded_fluxes_[physics::most_stages];
   DeviceArray<std::int64_t> flux_offsets_;
   DeviceArray<RecordedFace> boundaries_, corrections_[3];
   Transfer fine_to_coarse_;
@@ -64,13 +71,14 @@ class Hydro {
   DeviceArray<int> flags_;  // block_flag bits by stage and slot
   bool first_stage_failed_ = false, is_above_floor_ = false;
   enum class Flow { unwanted, wanted, kept } flow_ = Flow::unwanted;
-  DeviceArray<double> first_flux_, moved_;  // see Sweep
+  DeviceArray<double> moved_before_, moved_;  // see Sweep
 
   std::optional<Induction> induction_;  // for magnetised gas
+  std::optional<ScalarRanges> ranges_;  // for gas with scalars
 
   Halos mark_halos_;
   DeviceArray<double> marks_;     // of U0; see physics/gas/marks.hpp
-  DeviceArray<double> troubled_;  // made when a stage first fails: 1 in cells whose faces take first-order fluxes
+  DeviceArray<double> troubled_;  // made when a stage first fails: see physics/gas/fallback.hpp
 };
 
 }  // namespace bettong::gpu

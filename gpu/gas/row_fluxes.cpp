@@ -21,7 +21,7 @@ struct Kernels {
 
   BETTONG_INLINE int scalars() const { return Scalars < 0 ? gas.scalars : Scalars; }
   BETTONG_INLINE int state_length() const { return first_scalar + scalars(); }
-  BETTONG_INLINE int cell_length() const { return state_length() + 1; }
+  BETTONG_INLINE int cell_length() const { return state_length() + 2; }
 
   BETTONG_INLINE Pack pressure(const Pack* values) const {
     return Which == Kind::isothermal ? square(gas.sound_speed) * values[primitive::density]
@@ -34,33 +34,36 @@ struct Kernels {
             q[primitive::velocity + (Axis + 2) % 3], pressure(q)};
   }
 
+  BETTONG_INLINE static physics::Quantity quantity_of(int n) {
+    return n == primitive::density || n == primitive::pressure ? physics::Quantity::positive
+                                                               : physics::Quantity::any_sign;
+  }
+
   template <Reconstruction Scheme>
-  [[gnu::flatten, gnu::noinline]] void reconstruct(Line q, int axis, int packs, Pack* __restrict lower,
+  [[gnu::flatten, gnu::noinline]] void reconstruct(Line q, physics::FaceStep step, int packs, Pack* __restrict lower,
                                                    Pack* __restrict upper, const double* wanted) const {
     const Kernels own(gas);  // a local copy cannot alias the rows
     const int states = own.state_length(), fetched = width * (field::first_scalar + own.scalars());
     for (int i = 0; i < packs; ++i, lower += states, upper += states, wanted += fetched) {
-      const auto run_with = [&](auto scale) BETTONG_INLINE_LAMBDA {
-#pragma GCC unroll 6
-        for (int n = 0; n < states; ++n) {
+      const Pack* velocity = q[2] + primitive::velocity;
+      const physics::CellProfile<Pack> profile(
+          q[2][states], physics::flow_courant<Pack>({velocity[0], velocity[1], velocity[2]}, step), q[2][states + 1]);
+      const auto run_with = [&](auto is_plain) BETTONG_INLINE_LAMBDA {
+        const auto find = [&](int n, physics::Quantity quantity) BETTONG_INLINE_LAMBDA {
           if (8 * n < fetched) __builtin_prefetch(wanted + 8 * n, 0, 2);
-          const physics::Edges<Pack> edges =
-              physics::edges_of<Pack>([&](int step) BETTONG_INLINE_LAMBDA { return q[step + 2][n]; }, Scheme);
-          const Pack average = q[2][n];
-          lower[n] = average + scale(edges.lower);
-          upper[n] = average + scale(edges.upper);
-        }
+          const physics::FaceValues<Pack> values = profile.at_faces<decltype(is_plain)::value>(
+              [&](int offset) BETTONG_INLINE_LAMBDA { return q[offset + 2][n]; }, quantity, Scheme);
+          lower[n] = values.lower;
+          upper[n] = values.upper;
+        };
+#pragma GCC unroll 5
+        for (int n = 0; n < first_scalar; ++n) find(n, quantity_of(n));
+        for (int n = first_scalar; n < states; ++n) find(n, physics::Quantity::concentration);
       };
-      const auto p = [&](int step) BETTONG_INLINE_LAMBDA { return own.pressure(q[step + 2]); };
-      const Mask in_shock =
-          physics::is_in_shock(p(-1), p(1), q[1][primitive::velocity + axis], q[3][primitive::velocity + axis]);
-      if (const Pack mark = q[2][states]; __builtin_expect(any(in_shock || physics::is_near_shock(mark)), 0)) {
-        const Pack kept = minimum(select(in_shock, physics::share_kept_in_shock(p(1) - p(-1), p(2) - p(-2)), 1),
-                                  physics::share_kept_near_shock(mark));
-        run_with([&](const Pack& edge) BETTONG_INLINE_LAMBDA { return kept * edge; });
-      } else {
-        run_with([](const Pack& edge) BETTONG_INLINE_LAMBDA { return edge; });
-      }
+      if (__builtin_expect(profile.is_plain(), 1))
+        run_with(std::true_type());
+      else
+        run_with(std::false_type());
       for (const Pack*& row : q) row += own.cell_length();
     }
   }
@@ -69,19 +72,19 @@ struct Kernels {
   BETTONG_INLINE void find_sound_speeds(RowSide left, RowSide right, int packs, Pack* __restrict sounds) const {
     for (int i = 0; i < packs; ++i, next(left), next(right)) {
       auto l = state<0>(left.states), r = state<0>(right.states);
-      const Pack below = left.cells[primitive::density], above = right.cells[primitive::density];
-      const Pack p_below = pressure(left.cells), p_above = pressure(right.cells);
-      if (__builtin_expect(any(physics::falls_steeply(l, below, p_below) || physics::falls_steeply(r, above, p_above)),
-                           0)) {
-        const Pack heat_l = p_below / below, heat_r = p_above / above;
-        left.states[primitive::pressure] = l.pressure = physics::bounded_pressure(l, below, p_below, heat_l, heat_r);
-        right.states[primitive::pressure] = r.pressure = physics::bounded_pressure(r, above, p_above, heat_r, heat_l);
+      if (__builtin_expect(
+              physics::finish_pressures<Pack>(l, r, {left.cells[primitive::density], pressure(left.cells)},
+                                              {right.cells[primitive::density], pressure(right.cells)}, gas),
+              0)) {
+        left.states[primitive::pressure] = l.pressure;
+        right.states[primitive::pressure] = r.pressure;
       }
       sounds[i] = physics::face_sound_speed(l.density, l.pressure, r.density, r.pressure, gas);
     }
   }
 
   BETTONG_INLINE void next(RowSide& side) const {
+    side.behind += cell_length();
     side.cells += cell_length();
     side.states += state_length();
   }
@@ -131,9 +134,14 @@ struct Kernels {
       const physics::ScalarOutflow<Pack> outflow(to[field::density], own.state<Axis>(below.states),
                                                  own.state<Axis>(above.states), below.cells[primitive::density],
                                                  above.cells[primitive::density], sound, dt_over_dx);
-      for (int n = first_scalar; n < own.state_length(); ++n)
-        to[first_scalar_flux + n - first_scalar] =
-            outflow.flux(below.states[n], above.states[n], below.cells[n], above.cells[n]);
+      const auto upwind = [&](int scalar) BETTONG_INLINE_LAMBDA {
+        const int n = first_scalar + scalar;
+        return physics::UpwindScalar<Pack>{outflow.upwind(below.states[n], above.states[n]),
+                                           outflow.upwind(below.cells[n], above.cells[n]),
+                                           outflow.upwind(below.behind[n], above.behind[n])};
+      };
+      const physics::ScalarFluxes of_scalar(outflow, upwind, own.gas.mass_fractions);
+      for (int n = 0; n < own.scalars(); ++n) to[first_scalar_flux + n] = of_scalar(n);
     });
   }
 
@@ -150,22 +158,22 @@ void with_kernels(const GasSettings& gas, Work work) {
 
 }  // namespace
 
-void RowFluxes::reconstruct(const Line& q, int axis, int packs, Pack* lower, Pack* upper, const double* wanted) const {
+void RowFluxes::reconstruct(const Line& q, int packs, Pack* lower, Pack* upper, const double* wanted) const {
   with_kernels(gas_, [&](const auto& kernels) {
     if (gas_.reconstruction == Reconstruction::ppm5)
-      kernels.template reconstruct<Reconstruction::ppm5>(q, axis, packs, lower, upper, wanted);
+      kernels.template reconstruct<Reconstruction::ppm5>(q, step_, packs, lower, upper, wanted);
     else if (gas_.reconstruction == Reconstruction::ppm)
-      kernels.template reconstruct<Reconstruction::ppm>(q, axis, packs, lower, upper, wanted);
+      kernels.template reconstruct<Reconstruction::ppm>(q, step_, packs, lower, upper, wanted);
     else
-      kernels.template reconstruct<Reconstruction::plm>(q, axis, packs, lower, upper, wanted);
+      kernels.template reconstruct<Reconstruction::plm>(q, step_, packs, lower, upper, wanted);
   });
 }
 
 void RowFluxes::solve(const RowSide& left, const RowSide& right, int axis, int packs, Pack* fluxes) const {
   with_kernels(gas_, [&](const auto& kernels) {
-    if (axis == 0) kernels.template solve<0>(left, right, packs, fluxes, dt_over_dx_);
-    if (axis == 1) kernels.template solve<1>(left, right, packs, fluxes, dt_over_dx_);
-    if (axis == 2) kernels.template solve<2>(left, right, packs, fluxes, dt_over_dx_);
+    if (axis == 0) kernels.template solve<0>(left, right, packs, fluxes, step_.dt_over_dx);
+    if (axis == 1) kernels.template solve<1>(left, right, packs, fluxes, step_.dt_over_dx);
+    if (axis == 2) kernels.template solve<2>(left, right, packs, fluxes, step_.dt_over_dx);
   });
 }
 

@@ -14,7 +14,7 @@ struct RowLayout {
   explicit RowLayout(const GasSettings& gas)
       : first_scalar(gas.has_one_sound_speed() ? physics::primitive::pressure : physics::primitive::first_scalar),
         state(first_scalar + gas.scalars),
-        cell(state + 1),
+        cell(state + 2),
         first_scalar_flux(gas.is_isothermal() ? field::energy : field::first_scalar + 1),
         flux(first_scalar_flux + gas.scalars) {}
 
@@ -29,7 +29,7 @@ struct RowLayout {
 
   int first_scalar;
   int state;  // the primitives
-  int cell;   // those, and then the mark
+  int cell;   // those, the mark and physics::wave_damping
   int first_scalar_flux;
   int flux;
 };
@@ -37,8 +37,9 @@ struct RowLayout {
 // From two rows below a row to two above it.
 using Line = std::array<const Pack*, 5>;
 
+// One side of a row of faces.
 struct RowSide {
-  const Pack* cells;
+  const Pack *behind, *cells;
   Pack* states;
 };
 
@@ -46,17 +47,16 @@ class RowFluxes {
  public:
   static constexpr int longest_row = 256;  // packs
 
-  RowFluxes(const GasSettings& gas, double dt_over_dx) : gas_(gas), layout_(gas), dt_over_dx_(dt_over_dx) {}
+  RowFluxes(const GasSettings& gas, const physics::FaceStep& step) : gas_(gas), step_(step) {}
 
   // The states at the lower and the upper faces. As many cells of gas are fetched from `wanted` on the way.
-  void reconstruct(const Line& q, int axis, int packs, Pack* lower, Pack* upper, const double* wanted) const;
+  void reconstruct(const Line& q, int packs, Pack* lower, Pack* upper, const double* wanted) const;
 
   void solve(const RowSide& left, const RowSide& right, int axis, int packs, Pack* fluxes) const;
 
  private:
   const GasSettings gas_;
-  const RowLayout layout_;
-  const double dt_over_dx_;
+  const physics::FaceStep step_;
 };
 
 }  // namespace bettong::gpu::simd

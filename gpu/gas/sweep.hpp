@@ -19,18 +19,33 @@ struct Sweep {
   const std::int64_t* flux_offsets = nullptr;  // FluxPlan::offsets
   BlockField marks{};                          // see physics/gas/marks.hpp; with their halos filled
 
-  FaceField first_flux{}, moved{};  // of mass, if they are wanted: the first stage's, and physics::mass_moved
+  FaceField moved_before{}, moved{};  // physics::mass_moved, if it is wanted: up to the last stage, and up to this one
+
+  // With scalars on a refined mesh: the recorded fluxes where gas leaves a block, and zero where it enters.
+  double* outflows = nullptr;
+  const std::int64_t* finer_offsets = nullptr;  // [slot][face]: RecordedFace::fine, or not_recorded
 
   // The mass fluxes through a row of faces.
   BETTONG_INLINE void note_flow(int slot, int axis, const Int3& first, const double* flux, int count) const {
     if (moved.data == nullptr) return;
     const std::int64_t at = moved.offset(slot, axis, first);
-    double* __restrict earlier = first_flux.data + at, * __restrict both = moved.data + at;
-    const double dt = stage.dt;
-    if (stage.is_second)
-      for (int i = 0; i < count; ++i) both[i] = physics::mass_moved(earlier[i], flux[i], dt);
-    else
-      for (int i = 0; i < count; ++i) earlier[i] = flux[i];
+    double* __restrict now = moved.data + at;
+    const physics::Stage own = stage;
+    if (own.number() == 0) {
+      for (int i = 0; i < count; ++i) now[i] = physics::mass_moved(flux[i], own);
+      return;
+    }
+    const double* __restrict before = moved_before.data + at;
+    for (int i = 0; i < count; ++i) now[i] = before[i] + physics::mass_moved(flux[i], own);
+  }
+
+  // Of the lower face of a cell, which may lie just above the block. `troubled` may have no data.
+  BETTONG_INLINE physics::FaceSetting face_setting(int slot, int axis, const Int3& above, const BlockField& troubled,
+                                                   double dx) const {
+    const Int3 below = above - along(axis, 1);
+    return {marks.near(slot, below)[0], marks.near(slot, above)[0],
+            troubled.data != nullptr ? maximum(troubled.near(slot, below)[0], troubled.near(slot, above)[0]) : 0,
+            stage.on_cells_of(dx)};
   }
 
   BETTONG_INLINE bool trusts_total(int slot, const Int3& cell) const {
@@ -40,6 +55,20 @@ struct Sweep {
   // Once the cell's output is whole.
   BETTONG_INLINE bool trusts_result(int slot, const Int3& cell) const {
     return physics::trusts_total_energy(output(slot, cell), marks(slot, cell)[0], gas);
+  }
+
+  // Likewise.
+  BETTONG_INLINE bool leaves_range(int slot, const Int3& cell) const {
+    const auto is_finer = [&](int face) {
+      return outflows != nullptr && cell[axis_of(face)] == face % 2 * (input.size - 1) &&
+             finer_offsets[faces * slot + face] != not_recorded;
+    };
+    const auto inflow = [&](int face, int n) {
+      return face_region(finer_offsets[faces * slot + face], input.size, physics::flux_count(gas))
+          .at(outflows, on_face(cell, axis_of(face)))[physics::flux_slot::first_field + n];
+    };
+    return physics::cell_leaves_range([&](const Int3& step) { return input.near(slot, cell + step); },
+                                      initial(slot, cell), output(slot, cell), is_finer, inflow, gas);
   }
 };
 

@@ -13,4 +13,7 @@ void mark_block(const Sweep& sweep, int slot);
 // One hydro stage. Returns block_flag bits.
 int sweep_block(const Sweep& sweep, int slot, double dx);
 
+// Whether Sweep::leaves_range holds for any cell of a block.
+bool any_leaves_range(const Sweep& sweep, int slot);
+
 }  // namespace bettong::gpu::simd

@@ -94,8 +94,8 @@ class FinishedPacks {
 // Stores a pack's advanced gas in a row of N cells, and advances its scalars. See physics::advance_gas for the rest.
 template <int N, class Initial, class Input, class Divergence>
 BETTONG_INLINE void store_advanced(const physics::Conserved<Pack>& u, Initial initial, Input input,
-                                   Divergence divergence, double dt_over_dx, bool is_second, const GasSettings& gas,
-                                   double* output) {
+                                   Divergence divergence, double dt_over_dx, physics::Blend blend,
+                                   const GasSettings& gas, double* output) {
   const auto store = [&](int n, const Pack& value) { value.store(output + n * N); };
   store(field::density, u.density);
   for (int axis = 0; axis < 3; ++axis) store(field::momentum + axis, u.momentum[axis]);
@@ -103,7 +103,7 @@ BETTONG_INLINE void store_advanced(const physics::Conserved<Pack>& u, Initial in
   store(field::internal_energy, u.internal_energy);
   for (int n = field::first_scalar; n < gas.fields(); ++n)
     store(n, physics::advance_field(initial(n), input(n), divergence(physics::flux_slot::first_field + n), dt_over_dx,
-                                    is_second));
+                                    blend));
 }
 
 }  // namespace bettong::gpu::simd

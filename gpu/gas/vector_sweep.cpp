@@ -22,8 +22,8 @@ class BlockSweep {
         gas_(sweep.gas),
         layout_(gas_),
         slot_(slot),
-        dt_over_dx_(sweep.stage.dt / dx),
-        rows_(gas_, dt_over_dx_) {
+        step_(sweep.stage.on_cells_of(dx)),
+        rows_(gas_, step_) {
     thread_local std::vector<Pack> memory;
     const int states = work_packs * layout_.state, fluxes = work_packs * layout_.flux;
     const int ring = (planes * (N + reach) + reach) * row_packs * layout_.cell;
@@ -42,7 +42,7 @@ class BlockSweep {
   int run() {
     for (int y = 0; y < N; y += strip) {
       for (int z = -reach; z < reach - 1; ++z) load_rows(y, strip, z);
-      rows_.reconstruct(line(2, y, -1), 2, strip_packs, lower_, along_z_[y / strip].upper_states, gas_at(y, 2));
+      rows_.reconstruct(line(2, y, -1), strip_packs, lower_, along_z_[y / strip].upper_states, gas_at(y, 2));
       load_rows(y, strip, reach - 1);
       sweep_z(y, 0, gas_at(y + strip < N ? y + strip : 0, y + strip < N ? -reach : reach));
     }
@@ -84,27 +84,32 @@ class BlockSweep {
 
   template <class Load>
   BETTONG_INLINE static void to_cell(Load load, const Pack& mark, const GasSettings& gas, const RowLayout& layout,
-                                     Pack* __restrict cell) {
+                                     const physics::FaceStep& step, Pack* __restrict cell) {
     const Pack density = load(field::density), per_density = 1 / density;
+    const Vec3<Pack> velocity =
+        per_density * Vec3<Pack>{load(field::momentum), load(field::momentum + 1), load(field::momentum + 2)};
+    const Pack pressure = physics::pressure<Pack>(density, load(field::internal_energy), gas);
     cell[primitive::density] = density;
-    for (int axis = 0; axis < 3; ++axis) cell[primitive::velocity + axis] = load(field::momentum + axis) * per_density;
-    if (!gas.has_one_sound_speed())
-      cell[primitive::pressure] = physics::pressure<Pack>(density, load(field::internal_energy), gas);
+    store_vector([&](int n, const Pack& value) BETTONG_INLINE_LAMBDA { cell[n] = value; }, primitive::velocity,
+                 velocity);
+    if (!gas.has_one_sound_speed()) cell[primitive::pressure] = pressure;
     for (int n = 0; n < gas.scalars; ++n) cell[layout.first_scalar + n] = load(field::first_scalar + n) * per_density;
     cell[layout.state] = mark;
+    cell[layout.state + 1] = physics::wave_damping(velocity, per_density, pressure, Pack(0), gas, step);
   }
 
   // They lie all in the block or all beyond one face.
   [[gnu::flatten, gnu::noinline]] void load_rows(int y, int count, int z) const {
     const GasSettings gas = gas_;
     const RowLayout layout = layout_;
+    const physics::FaceStep step = step_;
     const int row_length = N * sweep_.input.fields;
     const double *from = gas_at(y, z), *marks = sweep_.marks.near(slot_, {0, y, z}).first;
     Pack* to = row(y, z);
     for (int j = 0; j < count; ++j, from += row_length, marks += N)
       for (int x = 0; x < N; x += width, to += layout.cell)
         to_cell([&](int n) BETTONG_INLINE_LAMBDA { return Pack::load(from + n * N + x); }, Pack::load(marks + x), gas,
-                layout, to);
+                layout, step, to);
   }
 
   // Gives the strip and its ends as [x][pack of rows].
@@ -135,7 +140,7 @@ class BlockSweep {
         for (int i = 0; i < reach; ++i)
           to_cell([&](int n)
                       BETTONG_INLINE_LAMBDA { return column(values + n * cells.field_stride + i, cells.stride.y); },
-                  column(mark + i, marks.stride.y), gas, layout, first + (begin.x + i) * column_length);
+                  column(mark + i, marks.stride.y), gas, layout, step_, first + (begin.x + i) * column_length);
         for (int lane = 0; lane < width; ++lane)
           for (int n = 0; n < sweep_.input.fields; ++n)
             __builtin_prefetch(values + (strip + lane) * cells.stride.y + n * cells.field_stride, 0, 2);
@@ -150,10 +155,10 @@ class BlockSweep {
     const auto column = [&](int x) { return turned_ + (x + reach) * column_packs * layout.cell; };
     const int flux_column = column_packs * layout.flux, flux_row = row_packs * layout.flux;
     Pack* const fluxes = spare_.fluxes;
-    rows_.reconstruct({column(-3), column(-2), column(-1), column(0), column(1)}, 0, (N + 2) * column_packs, lower_,
+    rows_.reconstruct({column(-3), column(-2), column(-1), column(0), column(1)}, (N + 2) * column_packs, lower_,
                       spare_.upper_states, wanted);
-    rows_.solve({column(-1), spare_.upper_states}, {column(0), lower_ + column_packs * layout.state}, 0,
-                (N + 1) * column_packs, fluxes);
+    rows_.solve({column(-2), column(-1), spare_.upper_states},
+                {column(1), column(0), lower_ + column_packs * layout.state}, 0, (N + 1) * column_packs, fluxes);
     for (int j = 0; j < column_packs; ++j) {
       const Pack* from = fluxes + j * layout.flux;
       record(0, {0, y + j * width, z}, from, 1);
@@ -179,9 +184,10 @@ class BlockSweep {
       std::copy_n(upper + (strip + 1) * states, states, upper + states);
       std::copy_n(flux + strip * fluxes, fluxes, flux);
     }
-    rows_.reconstruct(line(1, y - 1 + 2 * known, z), 1, (strip + 2 - 2 * known) * row_packs,
-                      lower_ + 2 * known * states, upper + 2 * known * states, wanted);
-    rows_.solve({row(y - 1 + known, z), upper + known * states}, {row(y + known, z), lower_ + (known + 1) * states}, 1,
+    rows_.reconstruct(line(1, y - 1 + 2 * known, z), (strip + 2 - 2 * known) * row_packs, lower_ + 2 * known * states,
+                      upper + 2 * known * states, wanted);
+    rows_.solve({row(y - 2 + known, z), row(y - 1 + known, z), upper + known * states},
+                {row(y + 1 + known, z), row(y + known, z), lower_ + (known + 1) * states}, 1,
                 (strip + 1 - known) * row_packs, flux + known * fluxes);
     note_flow(1, {0, y + known, z}, flux + known * fluxes, (strip + 1 - known) * row_packs);
     if (y == 0) record(2, {0, 0, z}, flux, row_packs);
@@ -191,8 +197,9 @@ class BlockSweep {
   // Finds the fluxes through the faces below a strip. Those of the last plane move to spare_.
   [[gnu::flatten, gnu::noinline]] void sweep_z(int y, int z, const double* wanted) {
     Carry& last = along_z_[y / strip];
-    rows_.reconstruct(line(2, y, z), 2, strip_packs, lower_, spare_.upper_states, wanted);
-    rows_.solve({row(y, z - 1), last.upper_states}, {row(y, z), lower_}, 2, strip_packs, spare_.fluxes);
+    rows_.reconstruct(line(2, y, z), strip_packs, lower_, spare_.upper_states, wanted);
+    rows_.solve({row(y, z - 2), row(y, z - 1), last.upper_states}, {row(y, z + 1), row(y, z), lower_}, 2, strip_packs,
+                spare_.fluxes);
     std::swap(last, spare_);
     note_flow(2, {0, y, z}, last.fluxes, strip_packs);
     if (z % N == 0)
@@ -215,8 +222,8 @@ class BlockSweep {
     for (int axis = 0; axis < 3; ++axis) {
       const std::int64_t first = sweep_.moved.offset(slot_, axis, Int3{0, y, z} + along(axis, axis == 0 ? 0 : 1));
       for (int i = 0; i < strip * (N + 1); i += 8) {
-        __builtin_prefetch(sweep_.first_flux.data + first + i, 0, 2);
-        if (sweep_.stage.is_second) __builtin_prefetch(sweep_.moved.data + first + i, 0, 2);
+        __builtin_prefetch(sweep_.moved.data + first + i, 0, 2);
+        if (sweep_.stage.number() > 0) __builtin_prefetch(sweep_.moved_before.data + first + i, 0, 2);
       }
     }
   }
@@ -245,8 +252,8 @@ class BlockSweep {
   [[gnu::flatten, gnu::noinline]] void update(int y, int z) {
     const GasSettings gas = gas_;
     const RowLayout layout = layout_;
-    const double dt_over_dx = dt_over_dx_;
-    const bool is_second = sweep_.stage.is_second;
+    const double dt_over_dx = step_.dt_over_dx;
+    const physics::Blend blend(sweep_.stage);
     const double* __restrict initial_rows = sweep_.initial(slot_, {0, y, z}).first;
     const double* __restrict input_rows = sweep_.input(slot_, {0, y, z}).first;
     double* __restrict output_rows = sweep_.output(slot_, {0, y, z}).first;
@@ -264,12 +271,12 @@ class BlockSweep {
             if (is_isothermal && n == RowLayout::absent) return Pack(0);
             return (along_x[at + n] + (along_y[at + n + next_row] - along_y[at + n])) + (above[at + n] - below[at + n]);
           };
-          physics::Conserved<Pack> u = physics::advance_gas(initial, input, divergence, dt_over_dx, is_second, gas);
+          physics::Conserved<Pack> u = physics::advance_gas(initial, input, divergence, dt_over_dx, blend, gas);
           if (is_isothermal)
             finished.finish_isothermal(u);
           else
             finished.finish_ideal(u, gas, physics::trusts_total_energy(*marks));
-          store_advanced<N>(u, initial, input, divergence, dt_over_dx, is_second, gas, output_rows + i);
+          store_advanced<N>(u, initial, input, divergence, dt_over_dx, blend, gas, output_rows + i);
         }
       flags_ |= finished.flags(gas);
     };
@@ -283,7 +290,7 @@ class BlockSweep {
   const GasSettings gas_;
   const RowLayout layout_;
   const int slot_;
-  const double dt_over_dx_;
+  const physics::FaceStep step_;
   const RowFluxes rows_;
   Pack *ring_ = nullptr, *turned_ = nullptr, *lower_ = nullptr, *divergence_ = nullptr;
   Carry spare_{}, along_y_{}, along_z_[N / strip] = {};

@@ -21,12 +21,10 @@ void find_fluxes(const LeafView& view, const MagneticSweep& whole, const int* sl
         const int slot = slots[lane.item];
         const Int3 above = lane.cells.begin, below = above - along(Axis, 1);
         const auto line = [&](int n) { return sweep.input.near(slot, above + along(Axis, n - physics::hydro_reach)); };
-        const bool first_order =
-            troubled.data != nullptr && (troubled.near(slot, below)[0] > 0 || troubled.near(slot, above)[0] > 0);
         const int side = above[Axis] == view.size ? 1 : 0;
         const CellValues list = stored(lane.item, Axis, above);
-        physics::MagnetisedFace<decltype(line)>(line, Axis, first_order, sweep.gas, sweep.marks.near(slot, below)[0],
-                                                sweep.marks.near(slot, above)[0])
+        physics::MagnetisedFace<decltype(line)>(line, Axis, sweep.gas,
+                                                sweep.face_setting(slot, Axis, above, troubled, view.dx(slot)))
             .solve(sweep.input(slot, side == 1 ? below : above)[sweep.gas.fields() + 2 * Axis + side], Axis,
                    sweep.stage.dt / view.dx(slot), [&](int flux, double value) { list[flux] = value; });
       });
@@ -147,7 +145,7 @@ void finish_on_device(const Mesh& mesh, const Sweep& sweep, const EdgeField& edg
             [&](int axis, int first, int second) {
               return edges(slot, axis, cell + along((axis + 1) % 3, first) + along((axis + 2) % 3, second));
             },
-            sweep.stage.dt / view.dx(slot), sweep.stage.is_second, sweep.gas,
+            sweep.stage.dt / view.dx(slot), sweep.stage, sweep.gas,
             [&](int face, double value) { output[first_face + face] = value; });
         set_bits(flags + slot,
                  finish_cell(u, sweep.gas,

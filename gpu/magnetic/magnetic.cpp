@@ -69,9 +69,9 @@ void raise_to_magnetised_rate(const State& state, double* rate) {
       "fast speeds", mesh, KOKKOS_LAMBDA(const Lane& lane) {
         lane.for_each([&](const Int3& index) {
           const ConstCellValues cell = gas(lane.item, index);
-          const double speed = physics::magnetised_signal_speed(physics::load_conserved(cell),
-                                                                physics::magnetic_energy(cell, settings), settings);
-          raise_to(rate, rate_of(speed, view.dx(lane.item)));
+          const physics::Conserved<double> u = physics::load_conserved(cell);
+          const double signal = physics::magnetised_signal_speed(u, physics::magnetic_energy(cell, settings), settings);
+          raise_to(rate, rate_of(physics::step_speed(u, signal), view.dx(lane.item)));
         });
       });
 }

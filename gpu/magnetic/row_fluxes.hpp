@@ -14,8 +14,8 @@ using FiveRows = std::array<const double*, 5>;
 
 // One side of a row of faces.
 struct FaceSide {
-  const double *cells, *marks, *troubled;  // the last is null unless the stage is redone
-  double* states;                          // in the frame of the face
+  const double *behind, *cells, *marks, *troubled;  // the last is null unless the stage is redone
+  double* states;                                   // in the frame of the face
 };
 
 // States and fluxes are stored as [variable or slot][padded]. One code serves all axes, which keeps it in the cache.
@@ -27,34 +27,35 @@ class MagnetisedRows {
   // Of a state: the density, three velocities, the pressure, the field along the face, and the scalars.
   static constexpr int first_scalar = 7;
 
-  MagnetisedRows(const GasSettings& gas, double dt_over_dx) : gas_(gas), dt_over_dx_(dt_over_dx) {}
+  MagnetisedRows(const GasSettings& gas, const physics::FaceStep& step) : gas_(gas), step_(step) {}
 
   // The states at the lower and the upper faces of `count` cells.
   [[gnu::flatten, gnu::noinline]] void reconstruct(const FiveRows& q, int axis, const double* marks, int count,
-                                                   double* lower, double* upper) const {
-    alignas(64) double kept[padded];
-    const bool flattened = flatten(q, axis, marks, count, kept);
-    const auto run_with = [&](Reconstruction kind, auto scale) BETTONG_INLINE_LAMBDA {
-      const FiveRows rows = q;
-      const int states = first_scalar + gas_.scalars, skipped = gas_.has_one_sound_speed() ? pressure : states;
-      for (int n = 0; n < states; ++n) {
-        if (n == skipped) continue;
-        const std::ptrdiff_t from = variable_of(n, axis) * padded;
-        double* __restrict below = lower + n * padded, * __restrict above = upper + n * padded;
-        for (int i = 0; i < count; i += width) {
-          const auto at = [&](int step) BETTONG_INLINE_LAMBDA { return Pack::load(rows[step + 2] + (from + i)); };
-          const physics::Edges<Pack> edges = physics::edges_of<Pack>(at, kind);
-          const Pack average = at(0);
-          (average + scale(i, edges.lower)).store(below + i);
-          (average + scale(i, edges.upper)).store(above + i);
-        }
-      }
-    };
-    if (gas_.reconstruction == Reconstruction::ppm5 && !flattened)
-      run_with(Reconstruction::ppm5, [](int /*i*/, const Pack& edge) BETTONG_INLINE_LAMBDA { return edge; });
-    else
-      run_with(gas_.reconstruction,
-               [&](int i, const Pack& edge) BETTONG_INLINE_LAMBDA { return Pack::load(kept + i) * edge; });
+                                                   double* __restrict lower, double* __restrict upper) const {
+    const FiveRows rows = q;
+    const int states = first_scalar + gas_.scalars;
+    const bool has_pressure = !gas_.has_one_sound_speed();
+    for (int i = 0; i < count; i += width) {
+      const physics::CellProfile<Pack> profile(
+          Pack::load(marks + i), physics::flow_courant(SampleRing<N>::sample(rows[2] + i).flow.velocity, step_),
+          at(rows[2], variable::damping, i));
+      const auto run_with = [&](auto is_plain, Reconstruction kind) BETTONG_INLINE_LAMBDA {
+        const auto find = [&](int n, physics::Quantity quantity) BETTONG_INLINE_LAMBDA {
+          const int from = variable_of(n, axis);
+          const physics::FaceValues<Pack> values = profile.at_faces<decltype(is_plain)::value>(
+              [&](int offset) BETTONG_INLINE_LAMBDA { return at(rows[offset + 2], from, i); }, quantity, kind);
+          values.lower.store(lower + n * padded + i);
+          values.upper.store(upper + n * padded + i);
+        };
+        for (int n = 0; n <= (has_pressure ? pressure : 0); n += pressure) find(n, physics::Quantity::positive);
+        for (const int n : {1, 2, 3, 5, 6}) find(n, physics::Quantity::any_sign);
+        for (int n = first_scalar; n < states; ++n) find(n, physics::Quantity::concentration);
+      };
+      if (gas_.reconstruction == Reconstruction::ppm5 && profile.is_plain())
+        run_with(std::true_type(), Reconstruction::ppm5);
+      else
+        run_with(std::false_type(), gas_.reconstruction);
+    }
   }
 
   // `stored` is the field through the faces. Six fields of each wanted row are fetched on the way.
@@ -104,7 +105,7 @@ class MagnetisedRows {
     }
     for (int i = 0; i < count; i += width) {
       Mask damped = physics::is_near_shock(maximum(Pack::load(l.marks + i), Pack::load(r.marks + i)));
-      if (l.troubled != nullptr) damped = damped || is_troubled(l, r, i);
+      if (l.troubled != nullptr) damped = damped || physics::has_first_order_gas(trouble_of(l, r, i));
       if (!any(damped)) continue;
       put(physics::magnetised_hll(state(l, i), state(r, i), physics::per_root_4pi * Pack::load(stored + i),
                                   Pack::load(fast + i), gas),
@@ -114,14 +115,19 @@ class MagnetisedRows {
           });
     }
     for (int i = 0; i < count && gas.scalars > 0; i += width) {
-      const physics::ScalarOutflow<Pack> outflow(at(fluxes, physics::flux_slot::mass, i), state(l, i).gas,
-                                                 state(r, i).gas, at(l.cells, variable::density, i),
-                                                 at(r.cells, variable::density, i), Pack::load(fast + i), dt_over_dx_);
+      const physics::ScalarOutflow<Pack> outflow(
+          at(fluxes, physics::flux_slot::mass, i), state(l, i).gas, state(r, i).gas, at(l.cells, variable::density, i),
+          at(r.cells, variable::density, i), Pack::load(fast + i), step_.dt_over_dx);
+      const auto upwind = [&](int scalar) BETTONG_INLINE_LAMBDA {
+        const int n = variable::first_scalar + scalar;
+        return physics::UpwindScalar<Pack>{
+            outflow.upwind(at(l.states, first_scalar + scalar, i), at(r.states, first_scalar + scalar, i)),
+            outflow.upwind(at(l.cells, n, i), at(r.cells, n, i)),
+            outflow.upwind(at(l.behind, n, i), at(r.behind, n, i))};
+      };
+      const physics::ScalarFluxes of_scalar(outflow, upwind, gas.mass_fractions);
       for (int n = 0; n < gas.scalars; ++n)
-        outflow
-            .flux(at(l.states, first_scalar + n, i), at(r.states, first_scalar + n, i),
-                  at(l.cells, variable::first_scalar + n, i), at(r.cells, variable::first_scalar + n, i))
-            .store(fluxes + (physics::flux_slot::first_scalar + n) * padded + i);
+        of_scalar(n).store(fluxes + (physics::flux_slot::first_scalar + n) * padded + i);
     }
   }
 
@@ -138,56 +144,33 @@ class MagnetisedRows {
     return {{at(q, 0, i), at(q, 1, i), at(q, 2, i), at(q, 3, i), at(q, pressure, i)}, at(q, 5, i), at(q, 6, i)};
   }
 
-  // Returns whether any cell is flattened.
-  BETTONG_INLINE static bool flatten(const FiveRows& q, int axis, const double* marks, int count, double* kept) {
-    bool flattened = false;
-    for (int i = 0; i < count; i += width) {
-      const auto total = [&](int step) BETTONG_INLINE_LAMBDA { return at(q[step + 2], variable::total_pressure, i); };
-      const Mask in_shock = physics::is_in_shock(total(-1), total(1), at(q[1], variable::velocity + axis, i),
-                                                 at(q[3], variable::velocity + axis, i));
-      Pack share(1);
-      if (const Pack mark = Pack::load(marks + i); any(in_shock || physics::is_near_shock(mark))) {
-        share =
-            minimum(select(in_shock, physics::share_kept_in_shock(total(1) - total(-1), total(2) - total(-2)), share),
-                    physics::share_kept_near_shock(mark));
-        flattened = true;
-      }
-      share.store(kept + i);
-    }
-    return flattened;
-  }
-
-  BETTONG_INLINE static Mask is_troubled(const FaceSide& l, const FaceSide& r, int i) {
-    return Pack::load(l.troubled + i) > 0 || Pack::load(r.troubled + i) > 0;
+  BETTONG_INLINE static Pack trouble_of(const FaceSide& l, const FaceSide& r, int i) {
+    return maximum(Pack::load(l.troubled + i), Pack::load(r.troubled + i));
   }
 
   BETTONG_INLINE void take_first_order(const FaceSide& l, const FaceSide& r, int axis, int count) const {
-    for (int i = 0; i < count; i += width)
-      for (int n = 0; n < first_scalar + gas_.scalars && any(is_troubled(l, r, i)); ++n)
+    for (int i = 0; i < count; i += width) {
+      const Mask of_gas = physics::has_first_order_gas(trouble_of(l, r, i)),
+                 of_scalars = physics::has_first_order_scalars(trouble_of(l, r, i));
+      for (int n = 0; n < first_scalar + gas_.scalars && any(of_scalars); ++n)
         for (const FaceSide& side : {l, r})
-          select(is_troubled(l, r, i), at(side.cells, variable_of(n, axis), i), at(side.states, n, i))
+          select(n < first_scalar ? of_gas : of_scalars, at(side.cells, variable_of(n, axis), i), at(side.states, n, i))
               .store(side.states + n * padded + i);
+    }
   }
 
   BETTONG_INLINE static void finish_pressures(const FaceSide& l, const FaceSide& r, int i, const GasSettings& gas) {
-    const auto heat = [&](const FaceSide& side) BETTONG_INLINE_LAMBDA {
-      return at(side.cells, variable::pressure, i) * at(side.cells, variable::volume, i);
+    const auto mean = [&](const FaceSide& side) BETTONG_INLINE_LAMBDA {
+      return physics::CellMean<Pack>{at(side.cells, variable::density, i), at(side.cells, variable::pressure, i)};
     };
-    const auto finish = [&](const FaceSide& own, const FaceSide& other) BETTONG_INLINE_LAMBDA {
-      const physics::FaceState<Pack> face = state(own, i).gas;
-      const Pack density = at(own.cells, variable::density, i), p = at(own.cells, variable::pressure, i);
-      double* place = own.states + pressure * padded + i;
-      if (gas.has_one_sound_speed())
-        (square(gas.sound_speed) * face.density).store(place);
-      else if (any(physics::falls_steeply(face, density, p)))
-        physics::bounded_pressure(face, density, p, heat(own), heat(other)).store(place);
-    };
-    finish(l, r);
-    finish(r, l);
+    physics::FaceState<Pack> left = state(l, i).gas, right = state(r, i).gas;
+    if (!physics::finish_pressures(left, right, mean(l), mean(r), gas)) return;
+    left.pressure.store(l.states + pressure * padded + i);
+    right.pressure.store(r.states + pressure * padded + i);
   }
 
   const GasSettings gas_;
-  const double dt_over_dx_;
+  const physics::FaceStep step_;
 };
 
 }  // namespace bettong::gpu::simd

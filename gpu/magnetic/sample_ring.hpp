@@ -1,16 +1,19 @@
 // A few planes of a block of magnetised gas as primitives, which fit the cache.
 #pragma once
 
+#include <optional>
+
 #include "gpu/gas/vector_rows.hpp"
 #include "gpu/mesh/cell_packs.hpp"
-#include "physics/gas/reconstruction.hpp"
+#include "physics/gas/face_states.hpp"
 #include "physics/magnetic/heat.hpp"
 
 namespace bettong::gpu::simd {
 
 namespace variable {
-constexpr int density = 0, velocity = 1, pressure = 4, field = 5, total_pressure = 8, volume = 9, first_scalar = 10;
-}
+constexpr int density = 0, velocity = 1, pressure = 4, field = 5, total_pressure = 8, volume = 9;
+constexpr int damping = 10, first_scalar = 11;  // only for fluxes
+}  // namespace variable
 
 // Asks memory for a row a little at a time: a whole one at once stalls the core.
 struct Prefetch {
@@ -29,9 +32,12 @@ class SampleRing {
  public:
   static constexpr int padded = N + 8, reach = physics::hydro_reach;
 
-  SampleRing(const BlockField& input, int slot, const GasSettings& gas, int scalars)
+  // The step is that of the fluxes, if they are wanted.
+  SampleRing(const BlockField& input, int slot, const GasSettings& gas, int scalars,
+             std::optional<physics::FaceStep> step = {})
       : input_(input),
         gas_(gas),
+        step_(step),
         slot_(slot),
         scalars_(scalars),
         row_length_((variable::first_scalar + scalars) * padded) {
@@ -71,12 +77,16 @@ class SampleRing {
     store(variable::pressure, cell.flow.pressure);
     store(variable::total_pressure, cell.total_pressure);
     store(variable::volume, cell.flow.volume);
+    if (step_)
+      store(variable::damping, physics::wave_damping(cell.flow.velocity, cell.flow.volume, cell.flow.pressure,
+                                                     physics::magnetic_energy(cell.field), gas_, *step_));
     for (int n = 0; n < scalars_; ++n)
       store(variable::first_scalar + n, value(field::first_scalar + n) * cell.flow.volume);
   }
 
   const BlockField input_;
   const GasSettings gas_;
+  const std::optional<physics::FaceStep> step_;
   const int slot_, scalars_, row_length_;
   double* rows_ = nullptr;
 };

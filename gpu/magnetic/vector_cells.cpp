@@ -38,7 +38,7 @@ template <int N>
 [[gnu::flatten]] int induce(const Sweep& sweep, const EdgeField& edges, int slot, double dx) {
   const GasSettings gas = sweep.gas;
   const double dt_over_dx = sweep.stage.dt / dx;
-  const bool is_second = sweep.stage.is_second;
+  const physics::Blend blend(sweep.stage);
   const int first_face = gas.fields();
   constexpr int strides[] = {1, N + 1, (N + 1) * (N + 1)};
   FinishedPacks finished;
@@ -65,7 +65,7 @@ template <int N>
               return Pack::load(lowest + (axis * (N + 1) * strides[2] + first * strides[(axis + 1) % 3] +
                                           second * strides[(axis + 2) % 3] + x));
             },
-            dt_over_dx, is_second, gas,
+            dt_over_dx, blend, gas,
             [&](int face, const Pack& value) BETTONG_INLINE_LAMBDA { out.store(first_face + face, value); });
         if (gas.is_isothermal()) {
           finished.finish_isothermal(u);

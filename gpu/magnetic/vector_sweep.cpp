@@ -20,8 +20,8 @@ class MagnetisedBlock {
         gas_(whole.gas.gas),
         slot_(slot),
         dt_over_dx_(whole.gas.stage.dt / dx),
-        ring_(sweep_.input, slot, gas_, gas_.scalars),
-        rows_(gas_, dt_over_dx_) {
+        ring_(sweep_.input, slot, gas_, gas_.scalars, whole.gas.stage.on_cells_of(dx)),
+        rows_(gas_, whole.gas.stage.on_cells_of(dx)) {
     const int list = (physics::flux_count(gas_) + physics::electric_slots) * padded;  // a state is no longer
     thread_local Scratch scratch;
     double* next = scratch.reserve((2 * N + 10) * list + 12 * (2 * N + 1) * padded + padded) + padded;
@@ -114,8 +114,8 @@ class MagnetisedBlock {
     copy_row(&cells[gas_.fields()], stored);
     stored[N] = (&cells[gas_.fields() + 1])[N - 1];
     rows_.reconstruct({q - 2, q - 1, q, q + 1, q + 2}, 0, marks, N + 2, lower_, upper_);
-    rows_.solve({q, marks, troubled, upper_},
-                {q + 1, marks + 1, troubled != nullptr ? troubled + 1 : nullptr, lower_ + 1}, stored, 0, N + 1,
+    rows_.solve({q - 1, q, marks, troubled, upper_},
+                {q + 2, q + 1, marks + 1, troubled != nullptr ? troubled + 1 : nullptr, lower_ + 1}, stored, 0, N + 1,
                 along_x_, wanted, also);
     sweep_.note_flow(slot_, 0, {0, y, z}, along_x_ + flux_slot::mass * padded, N + 1);
     for (int side = 0; side < 2; ++side) record(side, {0, y, z}, along_x_ + side * N);
@@ -130,8 +130,8 @@ class MagnetisedBlock {
     const int side = above[axis] == N ? 1 : 0;
     rows_.reconstruct(q, axis, marks, N, lower_, upper_);
     std::swap(last.fluxes, spare_[axis - 1]);
-    rows_.solve({q[1], row_of(sweep_.marks, below), row_of(troubled_, below), last.upper_states},
-                {q[2], marks, row_of(troubled_, above), lower_},
+    rows_.solve({q[0], q[1], row_of(sweep_.marks, below), row_of(troubled_, below), last.upper_states},
+                {q[3], q[2], marks, row_of(troubled_, above), lower_},
                 &sweep_.input(slot_, side == 1 ? below : above)[gas_.fields() + 2 * axis + side], axis, N, last.fluxes,
                 wanted, also);
     std::swap(last.upper_states, upper_);
@@ -152,7 +152,7 @@ class MagnetisedBlock {
     const double* __restrict initial_row = sweep_.initial(slot_, {0, y, z}).first;
     const double* __restrict input_row = sweep_.input(slot_, {0, y, z}).first;
     double* __restrict output_row = sweep_.output(slot_, {0, y, z}).first;
-    const bool is_second = sweep_.stage.is_second;
+    const physics::Blend blend(sweep_.stage);
     for (int i = 0; i < N; i += width) {
       const auto initial = [&](int n) { return Pack::load(initial_row + n * N + i); };
       const auto input = [&](int n) { return Pack::load(input_row + n * N + i); };
@@ -162,8 +162,8 @@ class MagnetisedBlock {
         };
         return across(0) + across(1) + across(2);
       };
-      const physics::Conserved<Pack> u = physics::advance_gas(initial, input, divergence, dt_over_dx_, is_second, gas_);
-      store_advanced<N>(u, initial, input, divergence, dt_over_dx_, is_second, gas_, output_row + i);
+      const physics::Conserved<Pack> u = physics::advance_gas(initial, input, divergence, dt_over_dx_, blend, gas_);
+      store_advanced<N>(u, initial, input, divergence, dt_over_dx_, blend, gas_, output_row + i);
     }
   }
 

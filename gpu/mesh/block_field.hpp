@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/box.hpp"
+#include "core/settings.hpp"
 #include "core/state.hpp"
 #include "gpu/mesh/partition.hpp"
 
@@ -40,6 +41,7 @@ struct BlockField {
   int fields = 0;
   const Region* beyond = nullptr;  // [slot][face]: what lies across the face, in the slot's own cell indices
   bool has_faces = false;          // the last fields are those of magnetised gas
+  ScalarSet mass_fractions{};      // of gas
 
   BETTONG_INLINE int first_face() const { return fields - (has_faces ? field::faces : 0); }
 

@@ -29,6 +29,14 @@ BETTONG_INLINE Cells cells_at(const BlockField& values, int slot, const Int3& ce
   return {values(slot, cell).first, values.size};
 }
 
+// Field n of the cells one step away from the pack `own`, which starts at `first`.
+BETTONG_INLINE Pack pack_beside(const BlockField& values, int slot, const Cells& own, const Int3& first,
+                                const Int3& step, int n) {
+  if (step.x < 0) return Pack::window<width - 1>(values.near(slot, first + step)[n], own[n]);
+  if (step.x > 0) return Pack::window<1>(own[n], values.near(slot, first + along(0, width))[n]);
+  return step == Int3{} ? own[n] : Pack::load(&values.near(slot, first + step)[n]);
+}
+
 // The means of the children that start at `first`.
 BETTONG_INLINE Pack restricted_pack(const double* first, const Int3& stride) {
   return physics::restricted([&](int octant) BETTONG_INLINE_LAMBDA {

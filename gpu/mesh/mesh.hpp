@@ -95,10 +95,13 @@ class Halos {
  public:
   Halos(const Mesh& mesh, int fields, bool has_faces = false)
       : Halos(mesh, fields, has_faces, HaloPlan(mesh.partition(), fields)) {}
+  Halos(const Mesh& mesh, const GasSettings& gas) : Halos(mesh, gas.all_fields(), gas.is_magnetic) {
+    mass_fractions_ = gas.mass_fractions;
+  }
 
   std::size_t array_size() const { return array_size_; }
   BlockField view(const DeviceArray<double>& array) const {
-    return {array.data(), mesh_.block_size(), fields_, beyond_.data(), has_faces_};
+    return {array.data(), mesh_.block_size(), fields_, beyond_.data(), has_faces_, mass_fractions_};
   }
   void fill(const DeviceArray<double>& array) const { fill(view(array)); }
   void fill(const BlockField& field) const {
@@ -122,6 +125,7 @@ class Halos {
   const Mesh& mesh_;
   int fields_;
   bool has_faces_;
+  ScalarSet mass_fractions_;
   std::size_t array_size_;
   DeviceArray<Region> beyond_;
   Transfer direct_, prolonged_;

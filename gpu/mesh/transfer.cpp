@@ -82,10 +82,11 @@ BETTONG_INLINE void from_coarser_gas(const Parcel& parcel, const BlockField& fro
     for (int octant = 0; octant < 8; ++octant)
       wanted |= fine.contains(2 * parent + octant_offset(octant)) ? 1 << octant : 0;
     const std::int64_t first = target.offset(2 * parent);
-    physics::GasProlongation<decltype(near)>(near).fill(fields, kind, [&](int octant, int n, double value) {
+    const auto store = [&](int octant, int n, double value) {
       if (((wanted >> octant) & 1) != 0)
         to[first + (dot(target.stride, octant_offset(octant)) + n * target.field_stride)] = value;
-    });
+    };
+    physics::GasProlongation<decltype(near)>(near).fill(fields, kind, store, from.mass_fractions);
   });
 }
 

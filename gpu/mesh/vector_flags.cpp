@@ -37,11 +37,7 @@ class Hull {
   const GasSettings kind = settings.gas;
   Hull refine, keep;
   for_each_pack(gas, slot, [&](const Cells& u, const Int3& first) {
-    const auto value = [&](const Int3& step, int n) {
-      if (step.x < 0) return Pack::window<width - 1>(gas.near(slot, first + step)[n], u[n]);
-      if (step.x > 0) return Pack::window<1>(u[n], gas.near(slot, first + along(0, width))[n]);
-      return step == Int3{} ? u[n] : Pack::load(&gas.near(slot, first + step)[n]);
-    };
+    const auto value = [&](const Int3& step, int n) { return pack_beside(gas, slot, u, first, step, n); };
     const auto needs = physics::needs_of_cell<Pack>(value, dx, rules, kind);
     refine.include(needs.refine, first);
     keep.include(needs.keep, first);

@@ -128,14 +128,14 @@ void field_by_field(const Parcel& parcel, const BlockField& from, double* to, in
 
 // The same for any lines of parents, and so compiled once. Values are [step][field], with the cell itself last.
 [[gnu::flatten, gnu::noinline]] void prolong_packs(const Pack* values, int fields, physics::Children kind,
-                                                   Pack* __restrict children) {
+                                                   ScalarSet mass_fractions, Pack* __restrict children) {
   const auto near = [&](const Int3& step) BETTONG_INLINE_LAMBDA {
     const int axis = step.x != 0 ? 0 : (step.y != 0 ? 1 : 2);
     return values + (step == Int3{} ? faces : 2 * axis + (step[axis] > 0 ? 1 : 0)) * fields;
   };
-  physics::GasProlongation(near).fill(fields, kind, [&](int octant, int n, const Pack& value) BETTONG_INLINE_LAMBDA {
-    children[8 * n + octant] = value;
-  });
+  const auto store = [&](int octant, int n, const Pack& value)
+                         BETTONG_INLINE_LAMBDA { children[8 * n + octant] = value; };
+  physics::GasProlongation(near).fill(fields, kind, store, mass_fractions);
 }
 
 void prolong_gas(const Parcel& parcel, const BlockField& from, double* to, int fields, physics::Children kind) {
@@ -147,7 +147,7 @@ void prolong_gas(const Parcel& parcel, const BlockField& from, double* to, int f
       for_each_octant([&](int face) BETTONG_INLINE_LAMBDA {
         if (face <= faces) values[face * fields + n] = parents(face < faces ? step_of(face) : Int3{}, n);
       });
-    prolong_packs(values, fields, kind, children);
+    prolong_packs(values, fields, kind, from.mass_fractions, children);
     for (int n = 0; n < fields; ++n) store(n, children + 8 * n);
   });
 }

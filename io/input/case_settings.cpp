@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bitset>
 #include <cmath>
 
 #include "core/refinement.hpp"
@@ -188,6 +189,17 @@ GasSettings read_gas(const Section& in) {
   gas.is_frozen =
       in.flag("frozen", false, "Whether the gas neither flows nor feels gravity, as in a run of particles alone.");
   gas.scalars = small_integer(in, "scalars", 0, {0, 1000}, "The number of passive scalars.");
+  for (const std::int64_t scalar : in.integer_list(
+           "mass_fractions", {0, ScalarSet::capacity - 1},
+           "The scalars, from 0 to 63, whose concentrations keep their sum, such as the shares of species.")) {
+    in.check(scalar < gas.scalars, "mass_fractions",
+             fmt::format("the gas has no scalar {}. They count from 0; raise gas.scalars.", scalar));
+    in.check(!gas.mass_fractions.has(static_cast<int>(scalar)), "mass_fractions",
+             fmt::format("scalar {} is listed twice.", scalar));
+    gas.mass_fractions.bits |= std::uint64_t{1} << scalar;
+  }
+  in.check(std::bitset<ScalarSet::capacity>(gas.mass_fractions.bits).count() != 1, "mass_fractions",
+           "one scalar has no sum to keep. List all that share the mass, or none.");
   gas.mean_molecular_weight =
       in.optional_number("mean_molecular_weight", d::none, {0.01, 100},
                          "In m_H, for the temperature of gas that does not cool. By default it follows the ism model.")
@@ -375,7 +387,12 @@ TimeSettings read_time(const Section& in) {
   time.max_wall_time = in.optional_number("max_wall_time", d::time, positive,
                                           "The run ends with a snapshot before this much real time has passed.")
                            .value_or(never);
-  time.cfl = in.number("cfl", d::none, time.cfl, {0, 1, true}, "The Courant number along each axis; stable up to 1/3.");
+  time.cfl = in.number("cfl", d::none, time.cfl, {0, 1, true},
+                       "The Courant number along each axis; stable up to 1/3. That of the flow alone, summed over the "
+                       "axes, is at most twice this.");
+  time.integrator = static_cast<Integrator>(
+      in.choice("integrator", {"rk2", "rk3"},
+                "The Runge-Kutta scheme of the gas and its field: of second or of third order in time."));
   in.check(in.has("stop") || in.has("max_steps"), "stop", "the run has no end. Give time.stop or time.max_steps.");
   return time;
 }

@@ -116,7 +116,9 @@ std::vector<double> remapped(const Plotfile& file, const Quantity& quantity, con
                              around.count()};
     };
     const auto store = [&](int octant, int n, double value) { means.values[n * box.count() + place(octant)] = value; };
-    if (quantity.is_gas) return physics::GasProlongation(near).fill(quantity.fields, physics::Children::cells, store);
+    if (quantity.is_gas)
+      return physics::GasProlongation(near).fill(quantity.fields, physics::Children::cells, store,
+                                                 settings.gas.mass_fractions);
     for (int n = 0; n < 8 * quantity.fields; ++n)
       store(n % 8, n / 8, physics::prolonged([&](const Int3& step) { return near(step)[n / 8]; }, n % 8));
   });

@@ -3,10 +3,10 @@
 // A list of fluxes holds the face velocity first, then one flux per field: see flux_slot.
 #pragma once
 
-#include "physics/gas/face_limits.hpp"
-#include "physics/gas/marks.hpp"
-#include "physics/gas/reconstruction.hpp"
+#include "physics/gas/face_states.hpp"
+#include "physics/gas/fallback.hpp"
 #include "physics/gas/riemann.hpp"
+#include "physics/gas/scalars.hpp"
 
 namespace bettong::physics {
 
@@ -32,87 +32,131 @@ BETTONG_INLINE void unpack_flux(const Flux<Real>& flux, int axis, Store store) {
   store(flux_slot::first_field + field::internal_energy, flux.internal_energy);
 }
 
-// q(step) is of a cell in a line through this one.
-template <class Real, class Value>
-BETTONG_INLINE Edges<Real> edges_of(Value q, Reconstruction kind) {
-  if (kind == Reconstruction::plm) return plm_edges<Real>(q(-1), q(0), q(1));
-  if (kind == Reconstruction::ppm5) return ppm5_edges<Real>(q(-2), q(-1), q(0), q(1), q(2));
-  return ppm_edges<Real>(ppm_face<Real>(q(-2), q(-1), q(0), q(1)), q(0), ppm_face<Real>(q(-1), q(0), q(1), q(2)));
-}
+// What a face needs to know besides the gas around it.
+struct FaceSetting {
+  double mark_below = mark::ordinary, mark_above = mark::ordinary;
+  double face_trouble = trouble::none;  // see physics/gas/fallback.hpp
+  FaceStep step{};
 
-// Six cells along an axis; the face lies between the third and the fourth. `cell(n)` gives the values of each.
+  BETTONG_INLINE bool is_shocked() const { return is_near_shock(maximum(mark_below, mark_above)); }
+};
+
+// The gas on both sides of a face that lies between the third and the fourth of six cells along an axis. `cell(n)`
+// gives the values of each.
 template <class Line>
-class Face {
+class FaceSides {
  public:
-  BETTONG_INLINE Face(Line cell, int axis, bool first_order, const GasSettings& gas, double mark_below = mark::ordinary,
-                      double mark_above = mark::ordinary)
-      : cell_(cell), gas_(gas) {
-    double p[cells], v[cells];
+  // The last two arguments are the magnetic energies of the face's two cells.
+  BETTONG_INLINE FaceSides(Line cell, int axis, const GasSettings& gas, const FaceSetting& setting,
+                           double magnetic_below = 0, double magnetic_above = 0)
+      : cell_(cell), gas_(gas), setting_(setting) {
+    double p[cells];
     for (int n = 0; n < cells; ++n) {
-      per_density_[n] = 1 / cell(n)[field::density];
+      volume_[n] = 1 / cell(n)[field::density];
       p[n] = pressure(cell(n)[field::density], cell(n)[field::internal_energy], gas);
-      v[n] = cell(n)[field::momentum + axis] * per_density_[n];
     }
     for (int side = 0; side < 2; ++side) {
-      const int n = 2 + side;
-      const bool in_shock = is_in_shock(p[n - 1], p[n + 1], v[n - 1], v[n + 1]);
-      kept_[side] = first_order ? 0 : (in_shock ? share_kept_in_shock(p[n + 1] - p[n - 1], p[n + 2] - p[n - 2]) : 1);
-      kept_[side] = minimum(kept_[side], share_kept_near_shock(side == 0 ? mark_below : mark_above));
+      const Real3 velocity = volume_[2 + side] * cell(2 + side).vector(field::momentum);
+      courant_[side] = flow_courant(velocity, setting.step);
+      damping_[side] = wave_damping(velocity, volume_[2 + side], p[2 + side],
+                                    side == 0 ? magnetic_below : magnetic_above, gas, setting.step);
     }
-    double density[cells];
-    for (int n = 0; n < cells; ++n) density[n] = cell(n)[field::density];
-    FaceState<double>&l = left_, &r = right_;
-    reconstruct(density, l.density, r.density);
-    reconstruct(v, l.normal, r.normal);
-    reconstruct(p, l.pressure, r.pressure);
-    reconstruct_per_mass(field::momentum + (axis + 1) % 3, l.first, r.first);
-    reconstruct_per_mass(field::momentum + (axis + 2) % 3, l.second, r.second);
-    const double heat_l = p[2] / density[2], heat_r = p[3] / density[3];
-    l.pressure = bounded_pressure(l, density[2], p[2], heat_l, heat_r);
-    r.pressure = bounded_pressure(r, density[3], p[3], heat_r, heat_l);
-    const double sound = face_sound_speed(l.density, l.pressure, r.density, r.pressure, gas);
-    if (is_near_shock(maximum(mark_below, mark_above)))
-      flux_ = hll(l, r, sound, gas);
-    else
-      flux_ = gas.is_isothermal() ? hllc_isothermal(l, r, sound, gas.is_barotropic())
-                                  : hllc_ideal(l, r, sound, 1 / (gas.gamma - 1));
+    const auto velocity = [&](int turn) {
+      return [this, which = field::momentum + (axis + turn) % 3](int n) { return per_mass(which, n); };
+    };
+    reconstruct([&](int n) { return cell(n)[field::density]; }, Quantity::positive, left.density, right.density);
+    reconstruct(velocity(0), Quantity::any_sign, left.normal, right.normal);
+    reconstruct(velocity(1), Quantity::any_sign, left.first, right.first);
+    reconstruct(velocity(2), Quantity::any_sign, left.second, right.second);
+    if (!gas.has_one_sound_speed())
+      reconstruct([&](int n) { return p[n]; }, Quantity::positive, left.pressure, right.pressure);
+    finish_pressures<double>(left, right, {cell(2)[field::density], p[2]}, {cell(3)[field::density], p[3]}, gas);
   }
 
-  BETTONG_INLINE const Flux<double>& flux() const { return flux_; }
-
-  BETTONG_INLINE double flux_of_scalar(int scalar, double dt_over_dx = 0) const {
-    double l = 0, r = 0;
-    reconstruct_per_mass(field::first_scalar + scalar, l, r);
-    const double sound = face_sound_speed(left_.density, left_.pressure, right_.density, right_.pressure, gas_);
-    const auto in_cell = [&](int n) { return cell_(n)[field::first_scalar + scalar] * per_density_[n]; };
-    return ScalarOutflow<double>(flux_.mass, left_, right_, cell_(2)[field::density], cell_(3)[field::density], sound,
-                                 dt_over_dx)
-        .flux(l, r, in_cell(2), in_cell(3));
+  // value(n) is of one of the six cells.
+  template <class Value>
+  BETTONG_INLINE void reconstruct(Value value, Quantity quantity, double& on_left, double& on_right) const {
+    const bool is_first_order = quantity == Quantity::concentration ? has_first_order_scalars(setting_.face_trouble)
+                                                                    : has_first_order_gas(setting_.face_trouble);
+    const auto of_side = [&](int side) BETTONG_INLINE_LAMBDA {
+      return CellProfile<double>(side == 0 ? setting_.mark_below : setting_.mark_above, courant_[side], damping_[side])
+          .template at_faces<false>([&](int step) BETTONG_INLINE_LAMBDA { return value(2 + side + step); }, quantity,
+                                    gas_.reconstruction);
+    };
+    on_left = is_first_order ? value(2) : of_side(0).upper;
+    on_right = is_first_order ? value(3) : of_side(1).lower;
   }
+
+  // A function of the scalar. `speed` is that of the fastest wave.
+  BETTONG_INLINE auto scalar_fluxes(double mass_flux, double speed, double dt_over_dx) const {
+    const ScalarOutflow<double> outflow(mass_flux, left, right, cell_(2)[field::density], cell_(3)[field::density],
+                                        speed, dt_over_dx);
+    const auto upwind = [this, outflow](int scalar) {
+      const auto value = [&](int n) { return per_mass(field::first_scalar + scalar, n); };
+      double l = 0, r = 0;
+      reconstruct(value, Quantity::concentration, l, r);
+      return UpwindScalar<double>{outflow.upwind(l, r), outflow.upwind(value(2), value(3)),
+                                  outflow.upwind(value(1), value(4))};
+    };
+    return ScalarFluxes<double, decltype(upwind)>(outflow, upwind, gas_.mass_fractions);
+  }
+
+  FaceState<double> left{}, right{};
 
  private:
   static constexpr int cells = 2 * hydro_reach;
 
-  BETTONG_INLINE Edges<double> edges(const double* q) const {
-    return edges_of<double>([&](int step) { return q[step]; }, gas_.reconstruction);
-  }
-
-  BETTONG_INLINE void reconstruct(const double* q, double& left, double& right) const {
-    left = q[2] + kept_[0] * edges(q + 2).upper;
-    right = q[3] + kept_[1] * edges(q + 3).lower;
-  }
-
-  BETTONG_INLINE void reconstruct_per_mass(int which, double& left, double& right) const {
-    double q[cells];
-    for (int n = 0; n < cells; ++n) q[n] = cell_(n)[which] * per_density_[n];
-    reconstruct(q, left, right);
-  }
+  BETTONG_INLINE double per_mass(int which, int n) const { return cell_(n)[which] * volume_[n]; }
 
   Line cell_;
   const GasSettings& gas_;
-  double per_density_[cells] = {};
-  double kept_[2] = {};
-  FaceState<double> left_{}, right_{};
+  FaceSetting setting_;
+  double volume_[cells] = {};
+  double courant_[2] = {}, damping_[2] = {};
+};
+
+// Of gas without a field. See FaceSides for the line.
+template <class Line>
+class Face {
+ public:
+  BETTONG_INLINE Face(Line cell, int axis, const GasSettings& gas, const FaceSetting& setting)
+      : sides_(cell, axis, gas, setting) {
+    const FaceState<double>&l = sides_.left, &r = sides_.right;
+    sound_ = face_sound_speed(l.density, l.pressure, r.density, r.pressure, gas);
+    if (setting.is_shocked())
+      flux_ = hll(l, r, sound_, gas);
+    else
+      flux_ = gas.is_isothermal() ? hllc_isothermal(l, r, sound_, gas.is_barotropic())
+                                  : hllc_ideal(l, r, sound_, 1 / (gas.gamma - 1));
+  }
+
+  // In the limit of a short step.
+  BETTONG_INLINE Face(Line cell, int axis, bool first_order, const GasSettings& gas, double mark_below = mark::ordinary,
+                      double mark_above = mark::ordinary)
+      : Face(cell, axis, gas, {mark_below, mark_above, first_order ? trouble::of_gas : trouble::none}) {}
+
+  BETTONG_INLINE const Flux<double>& flux() const { return flux_; }
+
+  // A function of the scalar, which lasts as long as the face.
+  BETTONG_INLINE auto scalar_fluxes(double dt_over_dx) const {
+    return sides_.scalar_fluxes(flux_.mass, sound_, dt_over_dx);
+  }
+  BETTONG_INLINE double flux_of_scalar(int scalar, double dt_over_dx = 0) const {
+    return scalar_fluxes(dt_over_dx)(scalar);
+  }
+
+  // Calls store(slot, value) for the whole list.
+  template <class Store>
+  BETTONG_INLINE void store_fluxes(int axis, int scalars, double dt_over_dx, Store store) const {
+    unpack_flux(flux_, axis, store);
+    if (scalars == 0) return;
+    const auto of_scalar = scalar_fluxes(dt_over_dx);
+    for (int n = 0; n < scalars; ++n) store(flux_slot::first_scalar + n, of_scalar(n));
+  }
+
+ private:
+  FaceSides<Line> sides_;
+  double sound_ = 0;
   Flux<double> flux_{};
 };
 

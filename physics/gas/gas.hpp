@@ -77,6 +77,14 @@ BETTONG_INLINE Real signal_speed(const Conserved<Real>& u, const GasSettings& ga
   return select(is_sane, speed, Real(never));
 }
 
+// What sets the time step: the signal speed, or half the flow's speed summed over the axes. With the second, no cell
+// gives away over twice the Courant number of its gas.
+template <class Real>
+BETTONG_INLINE Real step_speed(const Conserved<Real>& u, const Real& signal) {
+  const Vec3<Real>& p = u.momentum;
+  return maximum(0.5 * (magnitude(p.x) + magnitude(p.y) + magnitude(p.z)) / u.density, signal);
+}
+
 // Takes the heat from the total energy where that is trusted and holds it clear of round-off, and says where it did.
 // Elsewhere the separately advanced internal energy is the better one. See physics/gas/marks.hpp.
 template <class Real, class Mask>

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/repro/real.hpp"
+#include "core/settings.hpp"
 
 namespace bettong::physics {
 
@@ -45,16 +46,34 @@ BETTONG_INLINE Edges<Real> edges_from_rises(const Real& lower_half, const Real& 
   return monotonic_edges<Real>(-minmod(lower_half, across_lower), minmod(upper_half, across_upper));
 }
 
-// The parabola of cell c, with the face values of the quartic through five cells. Neighbours then disagree at their
-// face, so the Riemann solver damps the short waves that two-stage Runge-Kutta amplifies.
+// The rise from the mean of a cell to one of its faces, by the quartic through five cells. Neighbours then disagree at
+// their face, so the Riemann solver damps short waves. A share `damping` of the parabola through three cells damps
+// more.
+template <class Real>
+class RiseToFace {
+ public:
+  BETTONG_INLINE explicit RiseToFace(const Real& damping)
+      : far_behind_((1.0 / 30) * (1 - damping)),
+        behind_((1.0 / 60) * (11 - damping)),
+        across_((1.0 / 15) * (6 - damping)),
+        ahead_(0.05 * (1 - damping)) {}
+
+  // The arguments are the rises across four faces; the wanted one is the third.
+  BETTONG_INLINE Real operator()(const Real& far_behind, const Real& behind, const Real& across,
+                                 const Real& ahead) const {
+    return (across_ * across + behind_ * behind) - (ahead_ * ahead + far_behind_ * far_behind);
+  }
+
+ private:
+  Real far_behind_, behind_, across_, ahead_;
+};
+
+// The monotonic parabola of cell c, with the face values of the quartic.
 template <class Real>
 BETTONG_INLINE Edges<Real> ppm5_edges(const Real& a, const Real& b, const Real& c, const Real& d, const Real& e) {
-  // The arguments are the rises across four faces; the wanted one is the third.
-  const auto rise_to_face = [](const Real& far_behind, const Real& behind, const Real& across, const Real& ahead) {
-    return (0.4 * across + (11.0 / 60) * behind) - (0.05 * ahead + (1.0 / 30) * far_behind);
-  };
+  const RiseToFace<Real> rise(0);
   const Real ab = b - a, bc = c - b, cd = d - c, de = e - d;
-  return edges_from_rises(rise_to_face(de, cd, bc, ab), bc, rise_to_face(ab, bc, cd, de), cd);
+  return edges_from_rises(rise(de, cd, bc, ab), bc, rise(ab, bc, cd, de), cd);
 }
 
 // A line with the monotonised central slope.
@@ -63,6 +82,16 @@ BETTONG_INLINE Edges<Real> plm_edges(const Real& below, const Real& average, con
   const Real half_slope = minmod(0.25 * (above - below), minmod(average - below, above - average));
   return {-half_slope, half_slope};
 }
+
+// The monotonic edges of a cell. q(step) is of a cell in a line through it.
+template <class Real, class Value>
+BETTONG_INLINE Edges<Real> edges_of(Value q, Reconstruction kind) {
+  if (kind == Reconstruction::plm) return plm_edges<Real>(q(-1), q(0), q(1));
+  if (kind == Reconstruction::ppm5) return ppm5_edges<Real>(q(-2), q(-1), q(0), q(1), q(2));
+  return ppm_edges<Real>(ppm_face<Real>(q(-2), q(-1), q(0), q(1)), q(0), ppm_face<Real>(q(-1), q(0), q(1), q(2)));
+}
+
+// The engines do not flatten shocks. The last two functions serve programs that do.
 
 // A large pressure jump in converging flow (CW A.1). The arguments are of the cells on either side. The margin
 // keeps round-off from deciding for gas that moves as one.

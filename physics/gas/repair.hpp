@@ -38,4 +38,16 @@ BETTONG_FUNCTION void apply_floors(CellValues cell, double weight, const GasSett
        weight * (u.energy - old.energy));
 }
 
+// The same for a cell that has failed in any way. Its concentrations become those of the stage's input.
+template <class Tally>
+BETTONG_FUNCTION void mend_cell(CellValues cell, ConstCellValues input, bool is_gas_valid, double weight,
+                                const GasSettings& gas, Tally& books) {
+  if (is_gas_valid)
+    books.add(slot_of(Entry::floors, column::events), 1);
+  else
+    apply_floors(cell, weight, gas, books);
+  for (int n = field::first_scalar; n < gas.fields(); ++n)
+    cell[n] = cell[field::density] * (input[n] / input[field::density]);
+}
+
 }  // namespace bettong::physics

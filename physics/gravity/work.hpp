@@ -4,11 +4,12 @@
 
 #include "core/books.hpp"
 #include "core/geometry.hpp"
-#include "physics/gas/marks.hpp"
+#include "physics/gas/hydro_stage.hpp"
 
 namespace bettong::physics {
 
-// Per area, from the mass fluxes of the two stages.
+// Per area: the mass that one stage's flux moves in the step, and that which both of RK2 move.
+BETTONG_INLINE double mass_moved(double flux, const Stage& stage) { return (stage.step_weight() * stage.dt) * flux; }
 BETTONG_INLINE double mass_moved(double first, double second, double dt) { return (0.5 * dt) * (first + second); }
 
 // Per volume. moved(axis, side) crossed the lower or upper face, and potential(step) is of the cell or a neighbour.

@@ -52,20 +52,19 @@ BETTONG_INLINE Int3 step_to_quadrant(int axis, int quadrant) {
 // energy from the gas. Returns that energy.
 // edge(axis, side along the first, side along the second) is the electric field.
 template <class Real, class Initial, class Input, class Edge, class Store>
-BETTONG_INLINE Real induce(Conserved<Real>& u, Initial initial, Input input, Edge edge, double dt_over_dx,
-                           bool is_second, const GasSettings& gas, Store store) {
+BETTONG_INLINE Real induce(Conserved<Real>& u, Initial initial, Input input, Edge edge, double dt_over_dx, Blend blend,
+                           const GasSettings& gas, Store store) {
   const auto advanced = [&](int face) BETTONG_INLINE_LAMBDA {
     const int first = (face / 2 + 1) % 3, second = (face / 2 + 2) % 3, side = face % 2;
     const Real curl = (edge(second, side, 1) - edge(second, side, 0)) - (edge(first, 1, side) - edge(first, 0, side));
-    const Real value = advance_field<Real>(initial(face), input(face), curl, root_4pi * dt_over_dx, is_second);
+    const Real value = advance_field<Real>(initial(face), input(face), curl, root_4pi * dt_over_dx, blend);
     store(face, value);
     return value;
   };
   const Real magnetic = magnetic_energy(centred_field<Real>(advanced));
   if (gas.is_isothermal()) return magnetic;
   const Real before = magnetic_energy(centred_field<Real>(input));
-  u.energy =
-      u.energy - (magnetic - (is_second ? 0.5 * (magnetic_energy(centred_field<Real>(initial)) + before) : before));
+  u.energy = u.energy - (magnetic - blend(magnetic_energy(centred_field<Real>(initial)), before));
   return magnetic;
 }
 

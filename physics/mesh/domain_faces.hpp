@@ -7,17 +7,19 @@
 
 namespace bettong::physics {
 
-// Books the gas that one stage's flux carries out through a face of the domain.
+// Books the gas that one stage's flux carries out through a face of the domain. See Stage::step_weight.
 template <class Tally>
-BETTONG_INLINE void book_boundary_flux(ConstCellValues flux, int outward, double dx, double dt, Tally& books) {
-  const double scale = -outward * 0.5 * dt * (dx * dx);
+BETTONG_INLINE void book_boundary_flux(ConstCellValues flux, int outward, double dx, double dt, Tally& books,
+                                       double weight = 0.5) {
+  const double scale = -outward * weight * dt * (dx * dx);
   for (int n = 0; n < column::conserved; ++n)
     books.add(slot_of(Entry::boundary, n), scale * flux[flux_slot::first_field + n]);
 }
 
 template <class Tally>
-BETTONG_INLINE void book_inflow(ConstCellValues flux, int outward, double dx, double dt, Tally& books) {
-  const double gain = -outward * 0.5 * dt * (dx * dx) * flux[flux_slot::mass];
+BETTONG_INLINE void book_inflow(ConstCellValues flux, int outward, double dx, double dt, Tally& books,
+                                double weight = 0.5) {
+  const double gain = -outward * weight * dt * (dx * dx) * flux[flux_slot::mass];
   if (gain > 0) books.add(slot_of(Gauge::inflow_mass), gain);
 }
 

@@ -43,7 +43,7 @@ class GasProlongation {
 
   // Calls store(octant, field, value).
   template <class Store>
-  BETTONG_INLINE void fill(int fields, Children kind, Store store) const {
+  BETTONG_INLINE void fill(int fields, Children kind, Store store, ScalarSet mass_fractions = {}) const {
     const auto store_with = [&](int n, const Real* change_per_mass) {
       for (int octant = 0; octant < 8; ++octant)
         store(octant, n, share_[octant] * parent_[n] + density_[octant] * change_per_mass[octant]);
@@ -79,8 +79,16 @@ class GasProlongation {
     for (int axis = 0; axis < 3; ++axis) store_with(field::momentum + axis, velocity[axis]);
     store_with(field::energy, other);
     store_with(field::internal_energy, heat);
+    Balance<Real> balances[3];
+    mass_fractions.for_each([&](int scalar) BETTONG_INLINE_LAMBDA {
+      for (int axis = 0; axis < 3; ++axis) balances[axis].add(slope_of(field::first_scalar + scalar, axis));
+    });
     for (int n = field::first_scalar; n < fields; ++n) {
-      find_changes(n, other);
+      const bool is_fraction = mass_fractions.has(n - field::first_scalar);
+      spread(
+          [&](int axis)
+              BETTONG_INLINE_LAMBDA { return is_fraction ? balances[axis].of(slope_of(n, axis)) : slope_of(n, axis); },
+          other);
       store_with(n, other);
     }
   }
@@ -90,12 +98,22 @@ class GasProlongation {
     return beside_[axis][side][n] * per_density_beside_[axis][side];
   }
 
-  // Of a field per mass, from the cell to each child.
-  BETTONG_INLINE void find_changes(int n, Real* changes) const {
+  // Of a field per mass.
+  BETTONG_INLINE Real slope_of(int n, int axis) const {
     const Real centre = parent_[n] * per_density_;
+    return minmod(centre - per_mass_beside(n, axis, 0), per_mass_beside(n, axis, 1) - centre);
+  }
+
+  BETTONG_INLINE void find_changes(int n, Real* changes) const {
+    spread([&](int axis) BETTONG_INLINE_LAMBDA { return slope_of(n, axis); }, changes);
+  }
+
+  // From the cell to each child.
+  template <class Slope>
+  BETTONG_INLINE void spread(Slope slope_along, Real* changes) const {
     Real rise[3][2];
     for (int axis = 0; axis < 3; ++axis) {
-      const Real slope = minmod(centre - per_mass_beside(n, axis, 0), per_mass_beside(n, axis, 1) - centre);
+      const Real slope = slope_along(axis);
       for (int side = 0; side < 2; ++side) rise[axis][side] = slope * lever_[axis][side];
     }
     for (int octant = 0; octant < 8; ++octant)
@@ -120,10 +138,12 @@ class GasProlongation {
 
 // One child alone.
 template <class Near>
-BETTONG_FUNCTION void prolong_gas(Near near, int octant, int fields, Children kind, CellValues child) {
-  GasProlongation<Near>(near).fill(fields, kind, [&](int which, int n, double value) {
+BETTONG_FUNCTION void prolong_gas(Near near, int octant, int fields, Children kind, CellValues child,
+                                  ScalarSet mass_fractions = {}) {
+  const auto store = [&](int which, int n, double value) {
     if (which == octant) child[n] = value;
-  });
+  };
+  GasProlongation<Near>(near).fill(fields, kind, store, mass_fractions);
 }
 
 }  // namespace bettong::physics

@@ -5,6 +5,7 @@
 #include "core/pmp/interaction.hpp"
 #include "core/pmp/kernels.hpp"
 #include "core/repro/portable_math.hpp"
+#include "physics/gas/scalars.hpp"
 #include "physics/stars/ejecta.hpp"
 #include "physics/stars/supernova_limiter.hpp"
 
@@ -43,8 +44,9 @@ class Supernova : public pmp::Interaction {
   static constexpr int unresolved_heat = column::conserved;
 
   // Acts on the stars that are due by `time`.
-  Supernova(const SupernovaSettings& settings, const CurveView& ejecta_table, double time)
-      : settings_(settings), ejecta_table_(ejecta_table), time_(time) {}
+  Supernova(const SupernovaSettings& settings, const CurveView& ejecta_table, double time,
+            ScalarSet mass_fractions = {})
+      : settings_(settings), ejecta_table_(ejecta_table), time_(time), mass_fractions_(mass_fractions) {}
 
   BETTONG_INLINE double radius() const { return settings_.kernel_radius; }
   BETTONG_INLINE int components() const { return unresolved_heat + 1; }
@@ -87,12 +89,14 @@ class Supernova : public pmp::Interaction {
   template <class Tally>
   BETTONG_FUNCTION void apply(const pmp::Cell& cell, ConstCellValues total, double lambda, Tally& books) const {
     Conserved<double> u = load_conserved(cell.gas);
-    const double floor = heat_floor(u, blast(total));
+    const double floor = heat_floor(u, blast(total)), metals = settings_.metal_share * total[field::density];
+    // But for their metals, the ejecta have the mass fractions of the cell.
+    grow_mass_fractions(cell.gas, total[field::density] / u.density,
+                        mass_fractions_.has(settings_.metal_scalar) ? metals : 0, mass_fractions_);
     add_blast(u, blast(total), lambda, cell.volume(), books);
     radiate(u, total[unresolved_heat], floor, cell.volume(), books);
     store_conserved(u, cell.gas);
-    if (settings_.metal_share > 0)
-      cell.gas[field::first_scalar + settings_.metal_scalar] += settings_.metal_share * total[field::density];
+    if (settings_.metal_share > 0) cell.gas[field::first_scalar + settings_.metal_scalar] += metals;
   }
 
   BETTONG_INLINE double rounding_moved(const pmp::Cell& /*cell*/, ConstCellValues added, double /*eta*/,
@@ -160,6 +164,7 @@ class Supernova : public pmp::Interaction {
   SupernovaSettings settings_;
   CurveView ejecta_table_;
   double time_;
+  ScalarSet mass_fractions_;
 };
 
 }  // namespace bettong::physics

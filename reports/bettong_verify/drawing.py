@@ -26,7 +26,7 @@ def _draw_plot(axes: Axes, plot: Plot) -> None:
             axes.plot(curve.x, y, curve.style, label=curve.label, markersize=3.5, linewidth=1.4)
     axes.set(xscale="log" if "x" in plot.log else "linear", yscale="log" if "y" in plot.log else "linear")
     ticks = np.asarray(plot.curves[0].x)
-    if "x" in plot.log and len(ticks) <= 8:
+    if "x" in plot.log and plot.has_own_ticks and len(ticks) <= 8:
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         axes.set_xticks([], minor=True)
     axes.legend(fontsize="small", frameon=False)

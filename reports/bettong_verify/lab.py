@@ -8,7 +8,7 @@ import shlex
 import subprocess
 import tomllib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -94,6 +94,15 @@ class Lab:
     runs: list[Run] = field(default_factory=list)
     launches_one_rank: bool = False  # as a cluster needs
     athena: Path | None = None  # the program, with its magnetised blast
+    other_athenas: Sequence[Path] = ()  # more builds of it
+    threads: int | None = None  # of a run that asks for no number
+
+    def athena_builds(self) -> list[Path]:
+        return [self.athena, *self.other_athenas] if self.athena else []
+
+    def on_one_core(self) -> "Lab":
+        """It shares the lists of commands and runs."""
+        return replace(self, threads=1)
 
     def call(self, *arguments: object) -> str:
         """Runs a subcommand other than `run`, and returns what it printed."""
@@ -125,7 +134,7 @@ class Lab:
         arguments = [word for key, value in (settings or {}).items() for word in ("--set", f"{key}={to_toml(value)}")]
         arguments += ["--engine", engine] if engine != "kokkos" else []
         launcher = self._launcher(ranks)
-        threads = threads or (1 if ranks > 1 else None)
+        threads = threads or (1 if ranks > 1 else self.threads)
         environment = {"OMP_NUM_THREADS": str(threads)} if threads else {}
         prefix = [f"{name}={value}" for name, value in environment.items()] + launcher
         shown = shlex.join([*prefix, "bettong", "run", case, *arguments])

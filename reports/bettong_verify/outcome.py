@@ -26,6 +26,7 @@ class Plot:
     curves: list[Curve]
     log: str = ""  # "x", "y" or "xy"
     title: str = ""
+    has_own_ticks: bool = True  # a logarithmic x axis with few points is marked at those of the first curve
 
 
 @dataclass

@@ -33,7 +33,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--grackle-table", type=Path, help="repeat the single supernova with this table")
     parser.add_argument(
-        "--athena", type=Path, help="compare with Athena++, configured with -b --prob blast --flux hlld --nghost 3"
+        "--athena", type=Path, action="append", default=[], help="compare with Athena++, configured with -b --prob blast --flux hlld --nghost 3. For fair times, repeat it with a build that has --flux hllc and no -b."
     )
     parser.add_argument(
         "--build", action="append", default=[], metavar="NAME=COMMAND", help="another build to compare digests with"
@@ -57,7 +57,7 @@ def parse_arguments() -> argparse.Namespace:
     }
     for path in [
         arguments.grackle_table,
-        arguments.athena,
+        *arguments.athena,
         *(Path(command[-1] if command else "") for command in arguments.build.values()),
     ]:
         if path and not path.is_file():
@@ -117,7 +117,8 @@ def main() -> int:
         arguments.build,
         on_run=lambda command: print(f"    {command[:150]}", flush=True),
         launches_one_rank=bool(arguments.launcher),
-        athena=arguments.athena,
+        athena=next(iter(arguments.athena), None),
+        other_athenas=arguments.athena[1:],
     )
     provenance = results.provenance(lab, arguments.suite, shlex.join(["bettong", "verify", *sys.argv[1:]]))
     edition = int(provenance.get("edition", 1))

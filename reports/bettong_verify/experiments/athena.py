@@ -1,14 +1,14 @@
 """One magnetised blast in Bettong and in Athena++, from the same cells."""
 
 import shutil
-import subprocess
 
 import numpy as np
 
 from bettong_plotfile import Grid, write_plotfile
 from bettong_plotfile.reading import Block
 
-from ..lab import Lab, NotRun, RunFailed
+from ..athena import choose
+from ..lab import Lab, RunFailed
 from ..outcome import Figure, Outcome, Picture, Table
 from ..snapshot import Array
 from .magnetic import BOX, CONSERVED, ROOT_4PI, gauss
@@ -16,8 +16,7 @@ from .magnetic import BOX, CONSERVED, ROOT_4PI, gauss
 
 def _in_athena(lab: Lab, cells: int, until: float) -> list[Array]:
     """The conserved variables at the start and at the end, as [variable, z, y, x]."""
-    if not lab.athena:
-        raise NotRun("needs --athena")
+    peer = choose(lab.athena_builds(), needs_field=True)
     folder = lab.work / "athena"
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
@@ -27,12 +26,10 @@ def _in_athena(lab: Lab, cells: int, until: float) -> list[Array]:
         f"<hydro>\ngamma={5 / 3}\n<problem>\npamb=0.1\nprat=100\nradius=0.1\nb0=1\nangle=45\n"
         f"<output1>\nfile_type=tab\nvariable=cons\ndt={until}\ndata_format=%24.16e\n"
     )
-    result = subprocess.run(
-        [lab.athena.resolve(), "-i", "input"], cwd=folder, capture_output=True, text=True, check=False
-    )
+    printed = peer.call(folder, "-i", "input")
     tables = [np.loadtxt(path).T for path in sorted(folder.glob("*.tab"))]
     if len(tables) < 2 or len(tables[0]) != 14:
-        raise RunFailed(f"{lab.athena} gave no magnetised blast: {result.stdout[-500:]}")
+        raise RunFailed(f"{peer.program} gave no magnetised blast: {printed[-500:]}")
     return [table[[6, 8, 9, 10, 7, 11, 12, 13]].reshape(8, cells, cells, cells) for table in (tables[0], tables[-1])]
 
 

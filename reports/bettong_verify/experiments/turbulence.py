@@ -2,20 +2,28 @@
 
 import numpy as np
 
-from ..lab import Lab
+from ..lab import Lab, Run, Settings
 from ..outcome import Curve, Figure, Outcome, Picture, Plot, Table
+from ..snapshot import Array, Snapshot
 from ..units import KM, KPC, MSUN, MYR, PC, YR
+
+
+def _turnover(mach: float) -> float:
+    return 0.5 * PC / (mach * 0.2 * KM)
+
+
+def _stir(lab: Lab, cells: int, mach: float, turnovers: float, changes: Settings) -> Run:
+    keys = {"mesh.cells": [cells] * 3, "gravity.sources": "none", "sink.create": False, "output.history_steps": 5}
+    keys |= {"driving.mach": mach, "time.stop": turnovers * _turnover(mach)}
+    return lab.run("examples/driven_cloud.toml", {**keys, **changes})
 
 
 def driven(lab: Lab, cells: int, rows: list[list[float]]) -> Outcome:
     """Each row is a Mach number and a solenoidal share."""
     means, extremes, curves = [], [], []
     for mach, share in rows:
-        correlation = 0.5 * PC / (mach * 0.2 * KM)
-        keys = {"mesh.cells": [cells] * 3, "gravity.sources": "none", "sink.create": False, "output.history_steps": 5}
-        keys |= {"driving.mach": mach, "driving.solenoidal_share": share, "time.stop": 4 * correlation}
-        history = lab.run("examples/driven_cloud.toml", keys).table()
-        time, reached = history["time"] / correlation, history["mach_number"] / mach
+        history = _stir(lab, cells, mach, 4, {"driving.solenoidal_share": share}).table()
+        time, reached = history["time"] / _turnover(mach), history["mach_number"] / mach
         means.append(abs(reached[time > 2].mean() - 1))
         extremes.append(np.abs(reached[time > 2] - 1).max() if share > 0 else 0)
         curves.append(Curve(f"Mach {mach:g}, solenoidal share {share:g}", time, reached))
@@ -23,6 +31,43 @@ def driven(lab: Lab, cells: int, rows: list[list[float]]) -> Outcome:
     return Outcome(
         {"mean": float(max(means)), "mach": float(max(extremes))}, [Figure("driven", "Driven, isothermal gas.", [plot])]
     )
+
+
+def hypersonic(lab: Lab, cells: int, turnovers: float) -> Outcome:
+    """Isothermal gas at Mach 20. The field has beta = 1."""
+    media: dict[str, Settings] = {"gas": {}, "field": {"gas.magnetic": True, "initial.magnetic_field": [0, 0, "14 uG"]}}
+    table = Table("Driven turbulence at Mach 20.", ["", "Mach number", "floors", "cells redone", "steps halved"], [])
+    values = {}
+    for name, medium in media.items():
+        run = _stir(lab, cells, 20, turnovers, medium)
+        floors, redone = (run.summary["ledger"]["entries"][entry]["events"] for entry in ("floors", "first_order"))
+        table.rows.append([name, run.table()["mach_number"][-1], floors, redone, run.summary["halved_steps"]])
+        values[name] = floors
+    return Outcome(values, tables=[table])
+
+
+def _velocity_spectrum(snapshot: Snapshot) -> Array:
+    """The variance over c^2 in shells of whole wave numbers, from 1 to the mesh's highest."""
+    velocity = np.array([snapshot.grid(f"{axis}mom") for axis in "xyz"]) / snapshot.grid("density") / (0.2 * KM)
+    cells = velocity.shape[1]
+    power = (np.abs(np.fft.fftn(velocity, axes=(1, 2, 3), norm="forward")) ** 2).sum(0)
+    shell = np.rint(np.linalg.norm(np.fft.fftfreq(cells, 1 / cells)[np.indices(power.shape)], axis=0)).astype(int)
+    return np.asarray(np.bincount(shell.ravel(), power.ravel())[1 : cells // 2 + 1])
+
+
+def spectrum(lab: Lab, cells: int, edition_2: list[float]) -> Outcome:
+    """At Mach 5, as the mean of snapshots from two to four turnovers."""
+    run = _stir(lab, cells, 5, 4, {"output.snapshot_interval": _turnover(5) / 4})
+    snapshots = map(Snapshot, run.snapshot_paths())
+    ours = np.mean([_velocity_spectrum(snapshot) for snapshot in snapshots if snapshot.time >= 2 * _turnover(5)], 0)
+    k, ratio = np.arange(1, len(ours) + 1), ours / edition_2
+    curves = [Curve("this edition", k, k**2 * ours, "o-"), Curve("edition 2", k, k**2 * edition_2, "s--")]
+    plot = Plot("wave number k, per box", "k² times the power of v / c", curves, "xy")
+    table = Table("The power of v / c in each shell.", ["k", "this edition", "edition 2"], np.transpose([k, ours, edition_2]).tolist())
+    values = {"driven": ours[:3].sum() / sum(edition_2[:3]), "short": ratio[cells // 8 - 1 :].min()}
+    values["pile_up"] = np.diff(np.log(k**2 * ours))[cells // 8 - 1 :].max()
+    caption = f"The velocity spectrum of isothermal turbulence at Mach 5 on {cells}³ cells. Shocks alone would make it flat."
+    return Outcome(values, [Figure("spectrum", caption, [plot])], [table])
 
 
 def tall_box(lab: Lab, steady: float, until: float, ranks: int) -> Outcome:
