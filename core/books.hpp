@@ -19,7 +19,7 @@ enum class Entry {
   star_formation,      // stars minus their gas, which match only on average
   other_interactions,  // for a user's own
   limiter,
-  dual_energy,  // the total energy, reset where it no longer resolves the heat
+  dual_energy,  // resets of the total energy, which only editions 1 and 2 made
   floors,
   rounding,            // of deposits, in rounded mode
   first_order,         // conservative; only its events are counted
@@ -65,10 +65,12 @@ enum class Gauge {
   potential_given,      // erg: the potential energy at the start, and that of mass which came, went or became a sink
   sinks_merged,         // into another
   mass_to_stars,        // g, of stars and sinks at birth, and what sinks have accreted
+  unresolved_mass,      // g, summed over the steps: above the sinks' threshold, in no kernel, and not made a sink
+  fast_recoils,         // stellar populations born far faster than their gas
 };
 
-constexpr const char* gauge_names[] = {"inflow_mass",     "floor_heat",   "cells_outside_table",
-                                       "potential_given", "sinks_merged", "mass_to_stars"};
+constexpr const char* gauge_names[] = {"inflow_mass",  "floor_heat",    "cells_outside_table", "potential_given",
+                                       "sinks_merged", "mass_to_stars", "unresolved_mass",     "fast_recoils"};
 constexpr int gauge_count = sizeof(gauge_names) / sizeof(gauge_names[0]);
 
 constexpr int book_slots = entry_count * column::count + gauge_count;
@@ -95,7 +97,8 @@ constexpr int radial_momentum = 16;  // of the gas, about the middle of the doma
 constexpr int kinetic_energy = 17;   // of the gas, also if it is isothermal
 constexpr int particle_count = 18;   // one per Kind
 constexpr int magnetic_energy = 22;  // also part of the gas's energy, unless that is isothermal
-constexpr int count = 23;
+constexpr int field = 23;            // three components, over sqrt(4 pi) and times the volume
+constexpr int count = 26;
 }  // namespace survey_slot
 
 // For each slot, doubles whose exact sum is this rank's share of it.

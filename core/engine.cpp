@@ -11,6 +11,15 @@ std::vector<Particle> gather_by_id(const std::vector<Particle>& mine, const Comm
   return all;
 }
 
+void Engine::visit_physical_energy(Nodes which, const BlockVisitor& visit) {
+  const std::int64_t cells = tree().box(0).count();
+  std::vector<double> energies(cells);
+  visit_blocks(which, [&](int node, const double* values) {
+    for (std::int64_t n = 0; n < cells; ++n) energies[n] = physical_energy({values + n, cells});
+    visit(node, energies.data());
+  });
+}
+
 std::vector<Particle> Engine::particles_of(Kind kind) const {
   std::vector<Particle> chosen;
   for (const Particle& particle : particles())

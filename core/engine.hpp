@@ -81,6 +81,9 @@ class Engine {
   // Visits this rank's nodes in rising order. A split node holds the averages of its children.
   virtual void visit_blocks(Nodes which, const BlockVisitor& visit) = 0;
 
+  // The same with one value per cell: physical_energy on the leaves. The default does not average it for split nodes.
+  virtual void visit_physical_energy(Nodes which, const BlockVisitor& visit);
+
   // The particles in this rank's leaves, in no particular order. Not collective.
   virtual std::vector<Particle> particles() const = 0;
 
@@ -99,6 +102,7 @@ class Engine {
 
   // Sinks also pull each other on the way.
   virtual void drift(double dt) = 0;
+  virtual void coast(double dt) { drift(dt); }  // without that pull
 
   // Around the kicks and the hydro of a step. The second replaces the kicks' work on the gas by that on the mass which
   // crossed the faces, in the mean of the potentials at the two calls.
@@ -120,6 +124,9 @@ class Engine {
   virtual void apply_limits() {}
 
   virtual void accrete(double dt) = 0;
+
+  // When a step from this time ends at the latest: the least physics::explosion_deadline, or `never`.
+  virtual double next_explosion(double /*time*/) { return never; }
 
   // Explodes every star that is due by this time.
   virtual void explode(double time) = 0;

@@ -51,6 +51,14 @@ double Ledger::particle_count() const {
   return count;
 }
 
+double Ledger::energy_error() const {
+  if (current[survey_slot::internal_energy].rounded() == 0) return 0;
+  repro::ExactTotal error = current[survey_slot::gas + column::energy];
+  for (const int slot : {survey_slot::kinetic_energy, survey_slot::internal_energy, survey_slot::magnetic_energy})
+    for (const double term : current[slot].terms()) error.add(-term);
+  return error.rounded();
+}
+
 double Ledger::initial_total(int column) const { return gas_plus_particles(initial, column).rounded(); }
 double Ledger::current_total(int column) const { return gas_plus_particles(current, column).rounded(); }
 

@@ -35,6 +35,9 @@ struct Ledger {
 
   double particle_count() const;
 
+  // Of ideal gas: its conserved energy less the kinetic, internal and magnetic ones. See physics::energy_error.
+  double energy_error() const;
+
   double initial_total(int column) const;
   double current_total(int column) const;
 

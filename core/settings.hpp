@@ -67,6 +67,7 @@ struct GravitySettings {
   int max_cycles = 50;
   int multipole_order = 6;  // of edition 1; has no effect
   ExternalPotential external;
+  double from = -never;  // s; the sources have no gravity before it
 
   BETTONG_INLINE bool has_sources() const { return sources != GravitySources::none; }
   BETTONG_INLINE bool acts() const { return has_sources() || external.shape != ExternalShape::none; }
@@ -158,6 +159,7 @@ struct StarFormationSettings {
   double efficiency = 0.01;      // eps_ff
   double converted_share = 0.5;  // eps_*
   double jeans_number = 0.5;
+  bool kicks = true;  // of massive stars at birth
 };
 
 // Each is empty, or replaces the built-in one. Masses are in Msun.

@@ -56,28 +56,11 @@ class KokkosEngine final : public Engine {
     if (!covered) open_clouds(state_);
   }
 
-  void visit_blocks(Nodes which, const BlockVisitor& visit) override {
-    const Mesh& mesh = state_.mesh();
-    const std::vector<BlockField> leaves = stored_fields();
-    std::vector<DeviceArray<double>> split(leaves.size());
-    for (std::size_t n = 0; n < leaves.size() && which == Nodes::all; ++n)
-      split[n] = restrict_to_split_nodes(mesh, leaves[n]);
-    ranks_.together([&] {
-      std::vector<double> values = block_buffer();
-      for (int node = mesh.partition().first_node(); node < mesh.partition().end_node(); ++node) {
-        const int slot = mesh.partition().slot(node);
-        if (which == Nodes::leaves && slot >= mesh.leaves()) continue;
-        double* next = values.data();
-        for (std::size_t n = 0; n < leaves.size(); ++n) {
-          if (slot < mesh.leaves())
-            read_block(leaves[n], slot, next);
-          else
-            read_block({split[n].data(), leaves[n].size, leaves[n].fields}, slot - mesh.leaves(), next);
-          next += leaves[n].fields * tree().box(0).count();
-        }
-        visit(node, values.data());
-      }
-    });
+  void visit_blocks(Nodes which, const BlockVisitor& visit) override { visit_fields(stored_fields(), which, visit); }
+
+  void visit_physical_energy(Nodes which, const BlockVisitor& visit) override {
+    const DeviceArray<double> energy = find_physical_energy(state_);
+    visit_fields({{energy.data(), tree().block_size(), 1}}, which, visit);
   }
 
   std::vector<Particle> particles() const override { return state_.particles.read(); }
@@ -93,6 +76,7 @@ class KokkosEngine final : public Engine {
   PoissonResult solve_poisson() override { return gpu::solve_poisson(state_); }
   void kick(double dt) override { gpu::kick(state_, dt); }
   void drift(double dt) override { drift_particles(state_, dt); }
+  void coast(double dt) override { drift_particles(state_, dt, false); }
   void open_work() override {
     if (Grid& grid = *state_.grid; grid.work) grid.work->open(grid.solver(), grid.hydro);
   }
@@ -114,6 +98,7 @@ class KokkosEngine final : public Engine {
 
   void apply_limits() override { gpu::apply_limits(state_, limits_); }
   void accrete(double dt) override { gpu::accrete(state_, dt); }
+  double next_explosion(double time) override { return gpu::next_explosion(state_, time); }
   void explode(double time) override { explode_stars(state_, time); }
   std::vector<Particle> create_sinks(double time) override { return gpu::create_sinks(state_, time); }
   std::vector<Cradle> take_star_forming_gas(std::int64_t step, double dt) override {
@@ -140,6 +125,29 @@ class KokkosEngine final : public Engine {
  private:
   std::vector<double> block_buffer() const {
     return std::vector<double>(tree().box(0).count() * (settings_.cell_values() + 1));
+  }
+
+  void visit_fields(const std::vector<BlockField>& leaves, Nodes which, const BlockVisitor& visit) const {
+    const Mesh& mesh = state_.mesh();
+    std::vector<DeviceArray<double>> split(leaves.size());
+    for (std::size_t n = 0; n < leaves.size() && which == Nodes::all; ++n)
+      split[n] = restrict_to_split_nodes(mesh, leaves[n]);
+    ranks_.together([&] {
+      std::vector<double> values = block_buffer();
+      for (int node = mesh.partition().first_node(); node < mesh.partition().end_node(); ++node) {
+        const int slot = mesh.partition().slot(node);
+        if (which == Nodes::leaves && slot >= mesh.leaves()) continue;
+        double* next = values.data();
+        for (std::size_t n = 0; n < leaves.size(); ++n) {
+          if (slot < mesh.leaves())
+            read_block(leaves[n], slot, next);
+          else
+            read_block({split[n].data(), leaves[n].size, leaves[n].fields}, slot - mesh.leaves(), next);
+          next += leaves[n].fields * tree().box(0).count();
+        }
+        visit(node, values.data());
+      }
+    });
   }
 
   void load_fields(const std::vector<BlockField>& fields, const CellSource& source) {

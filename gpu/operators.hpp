@@ -10,13 +10,15 @@ namespace bettong::gpu {
 
 Speeds find_speeds(const State& state);
 Survey take_survey(const State& state, const physics::Thermal& thermal);
+DeviceArray<double> find_physical_energy(const State& state);  // a BlockField of one value, with no halos
 void cool_gas(State& state, const physics::Thermal& thermal, double dt);
 Tallies survey_driving(State& state, std::int64_t update);
 void drive_gas(State& state, const Real3& mean, double gain);
 void apply_limits(State& state, const physics::Limits& limits);
 std::vector<Particle> all_sinks(const State& state);  // in order of id
 void replace_sinks(State& state, const std::vector<Particle>& sinks);
-void drift_particles(State& state, double dt);
+void drift_particles(State& state, double dt, bool has_self_gravity = true);
+double next_explosion(const State& state, double time);
 void explode_stars(State& state, double time);
 
 void accrete(State& state, double dt);

@@ -77,6 +77,17 @@ Speeds find_speeds(const State& state) {
   return {result[0], maximum(of_sinks, result[1]), result[2], result[3]};
 }
 
+DeviceArray<double> find_physical_energy(const State& state) {
+  const Mesh& mesh = state.mesh();
+  DeviceArray<double> values(block_region(mesh.leaves(), mesh.block_size(), 1).origin);
+  const BlockField gas = state.grid->gas(), energy{values.data(), mesh.block_size(), 1};
+  for_leaves(
+      "physical energy", mesh, KOKKOS_LAMBDA(const Lane& lane) {
+        lane.for_each([&](const Int3& cell) { energy(lane.item, cell)[0] = physical_energy(gas(lane.item, cell)); });
+      });
+  return values;
+}
+
 Survey take_survey(const State& state, const physics::Thermal& thermal) {
   const Mesh& mesh = state.mesh();
   const LeafView view = mesh.leaf_view();

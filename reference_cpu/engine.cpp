@@ -61,6 +61,22 @@ class ReferenceEngine final : public Engine {
     });
   }
 
+  void visit_physical_energy(Nodes which, const BlockVisitor& visit) override {
+    Field energy = state_->levels.new_field(1);
+    for_each_leaf(
+        [&](int level, const Int3& index, CellValues cell) { energy[level](index)[0] = physical_energy(cell); });
+    state_->levels.restrict_all(energy);
+    one_rank_.together([&] {
+      for (int node = 0; node < tree().size(); ++node) {
+        if (which == Nodes::leaves && !tree()[node].is_leaf()) continue;
+        std::vector<double> values;
+        for_each_cell(tree().box(node),
+                      [&](const Int3& cell) { values.push_back(energy[tree()[node].level](cell)[0]); });
+        visit(node, values.data());
+      }
+    });
+  }
+
   std::vector<Particle> particles() const override { return state_->particles; }
 
   Speeds speeds() override {
@@ -100,6 +116,7 @@ class ReferenceEngine final : public Engine {
   void kick(double dt) override { reference::kick(*state_, dt); }
 
   void drift(double dt) override { reference::drift(*state_, dt); }
+  void coast(double dt) override { reference::drift(*state_, dt, false); }
   void open_work() override { reference::open_work(*state_); }
   void settle_work() override { reference::settle_work(*state_); }
   double potential_energy(PairCount pairs) override { return reference::potential_energy(*state_, pairs); }
@@ -109,6 +126,7 @@ class ReferenceEngine final : public Engine {
   bool advance_gas(double dt, bool allow_floors) override { return reference::advance_gas(*state_, dt, allow_floors); }
   void apply_limits() override { reference::apply_limits(*state_, limits_); }
   void accrete(double dt) override { reference::accrete(*state_, dt); }
+  double next_explosion(double time) override { return reference::next_explosion(*state_, time); }
   void explode(double time) override { reference::explode(*state_, time); }
   std::vector<Particle> create_sinks(double time) override { return reference::create_sinks(*state_, time); }
   std::vector<Cradle> take_star_forming_gas(std::int64_t step, double dt) override {

@@ -83,10 +83,12 @@ TouchedCells interact(State& state, std::vector<Particle>& particles, const Inte
     if (interaction.is_active(particle)) active.push_back(&particle);
   if (active.empty()) return {};
 
-  const Field before =
+  Field before =
       Interaction::reads == pmp::Reads::acceleration
           ? state.acceleration
           : (Interaction::reads == pmp::Reads::acceleration_of_sinks ? state.acceleration_of_sinks : state.gas);
+  if (Interaction::reads == pmp::Reads::gas && !Interaction::sees_conserved_energy)
+    state.levels.for_each_leaf([&](int level, const Int3& cell) { pmp::hide_energy_error(before[level](cell)); });
   TouchedCells touched;
   const auto stencil = [&](const Particle* particle) {
     return Stencil(state.levels, before, touched, particle->position, interaction.radius());

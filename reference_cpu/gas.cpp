@@ -102,14 +102,17 @@ Field apply_fluxes(const State& state, const Field& input, const Fluxes& fluxes,
 }
 
 // Where a leaf meets finer cells, their fluxes replace its own. So does that of a closed diode.
-void correct_fluxes(const State& state, const Field& input, const Stage& stage, StageResult& result) {
+void correct_fluxes(const State& state, const Field& input, const std::optional<Induction>& induction,
+                    const Stage& stage, StageResult& result) {
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
     for_each_face(cell, [&](int axis, int outward, const Int3& neighbour, const Int3& face) {
       const double dx = state.geometry().spacing(level);
-      if (state.geometry().face(axis, outward) == Boundary::diode && !state.geometry().box(level).contains(neighbour))
+      if (state.geometry().face(axis, outward) == Boundary::diode && !state.geometry().box(level).contains(neighbour)) {
+        physics::WallFlux on_wall = physics::field_on_diode(input[level](cell), axis, outward, state.settings.gas);
+        if (induction) on_wall.energy = induction->poynting_flux(level, cell, axis, outward);
         physics::close_diode(result.gas[level](cell), input[level](cell), result.fluxes[axis][level](face), axis,
-                             outward, dx, stage, state.settings.gas,
-                             physics::field_on_diode(input[level](cell), axis, outward, state.settings.gas));
+                             outward, dx, stage, state.settings.gas, on_wall);
+      }
       if (state.levels.status(level, neighbour) != Status::covered) return;
       const CellValues own = result.fluxes[axis][level](face);
       const auto fine = [&](int slot) {
@@ -173,14 +176,13 @@ std::optional<StageResult> run_stage(State& state, const Field& input, const Fie
     StageResult result{stage};
     result.fluxes = compute_fluxes(state, extended, marks, state.levels.extended(troubled), stage);
     result.gas = apply_fluxes(state, input, result.fluxes, stage);
+    std::optional<Induction> induction;
     if (settings.is_magnetic) {
-      const Fluxes uncorrected = result.fluxes;
-      correct_fluxes(state, input, stage, result);
-      induce(state, input, uncorrected, stage, result.gas);
-    } else {
-      synchronise(state, marks, result.gas);
-      correct_fluxes(state, input, stage, result);
+      induction.emplace(state, extended, result.fluxes);
+      induction->complete_fluxes(result.fluxes);
     }
+    correct_fluxes(state, input, induction, stage, result);
+    if (induction) induction->advance(stage, result.gas);
     synchronise(state, marks, result.gas);
 
     const bool is_last = redone == physics::first_order_passes;
@@ -203,13 +205,6 @@ std::optional<StageResult> run_stage(State& state, const Field& input, const Fie
   }
 }
 
-void reconcile_leaves(State& state, const Field& marks, Field& gas) {
-  state.levels.for_each_leaf([&](int level, const Int3& cell) {
-    physics::reconcile_energies(gas[level](cell), state.geometry().volume(level), state.settings.gas, state.books,
-                                trusts_total(state, gas, marks, level, cell));
-  });
-}
-
 }  // namespace
 
 bool advance_gas(State& state, double dt, bool allow_floors) {
@@ -228,7 +223,6 @@ bool advance_gas(State& state, double dt, bool allow_floors) {
     state.work->marks = marks;
   }
   state.gas = std::move(results.back().gas);
-  reconcile_leaves(state, marks, state.gas);
   return true;
 }
 
@@ -241,7 +235,6 @@ HydroStages repeat_hydro(State& state, const HydroStages& given, double dt) {
   for (int n = 0; n < physics::stage_count(integrator); ++n)
     results.push_back(*run_stage(state, *inputs[n], marks, Stage::numbered(n, dt, integrator), true));
   if (state.work) note_flow(results, *state.work);
-  reconcile_leaves(state, marks, results.back().gas);
   results.resize(physics::most_stages);
   return {mark_cells(state), std::move(results[0].gas), std::move(results[1].gas), std::move(results[2].gas)};
 }

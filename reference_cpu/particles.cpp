@@ -25,8 +25,9 @@ std::vector<Particle> sinks_after(double dt, State& state) {
 
 }  // namespace
 
-void drift(State& state, double dt) {
-  const GravitySettings& gravity = state.settings.gravity;
+void drift(State& state, double dt, bool has_self_gravity) {
+  GravitySettings gravity = state.settings.gravity;
+  if (!has_self_gravity) gravity.sources = GravitySources::none;
   const std::vector<Particle> sinks = gravity.has_sources() ? sinks_after(dt, state) : std::vector<Particle>{};
   std::vector<Particle> staying;
   for (const Particle& before : state.particles) {

@@ -5,7 +5,7 @@
 
 namespace bettong::reference {
 
-void drift(State& state, double dt);
+void drift(State& state, double dt, bool has_self_gravity = true);
 void replace_sinks(State& state, const std::vector<Particle>& sinks);
 
 }  // namespace bettong::reference

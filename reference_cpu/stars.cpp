@@ -17,6 +17,19 @@ std::vector<Cradle> take_star_forming_gas(State& state, std::int64_t step, doubl
   return cradles;
 }
 
+double next_explosion(const State& state, double time) {
+  const Settings& settings = state.settings;
+  double first = never;
+  for (const Particle& star : state.particles) {
+    if (!physics::will_explode(star)) continue;
+    const int level = state.levels.level_at(star.position);
+    const double density = state.gas[level](state.geometry().cell_of(level, star.position))[field::density];
+    first = minimum(first, physics::explosion_deadline(star, density, state.geometry().spacing(level), time,
+                                                       settings.supernova, CurveView(settings.stellar_tables.ejecta)));
+  }
+  return first;
+}
+
 void explode(State& state, double time) {
   interact(state, physics::Supernova(state.settings.supernova, CurveView(state.settings.stellar_tables.ejecta), time,
                                      state.settings.gas.mass_fractions));

@@ -17,6 +17,9 @@ class ForwardingEngine : public Engine {
   bool holds_sink_potential() const override { return inner_.holds_sink_potential(); }
   void load_sink_potential(const CellSource& source) override { inner_.load_sink_potential(source); }
   void visit_blocks(Nodes which, const BlockVisitor& visit) override { inner_.visit_blocks(which, visit); }
+  void visit_physical_energy(Nodes which, const BlockVisitor& visit) override {
+    inner_.visit_physical_energy(which, visit);
+  }
   std::vector<Particle> particles() const override { return inner_.particles(); }
   std::vector<Particle> particles_of(Kind kind) const override { return inner_.particles_of(kind); }
   void visit_particles(const ParticleVisitor& visit) const override { inner_.visit_particles(visit); }
@@ -24,6 +27,7 @@ class ForwardingEngine : public Engine {
   PoissonResult solve_poisson() override { return inner_.solve_poisson(); }
   void kick(double dt) override { inner_.kick(dt); }
   void drift(double dt) override { inner_.drift(dt); }
+  void coast(double dt) override { inner_.coast(dt); }
   void open_work() override { inner_.open_work(); }
   void settle_work() override { inner_.settle_work(); }
   void cool(double dt) override { inner_.cool(dt); }
@@ -32,6 +36,7 @@ class ForwardingEngine : public Engine {
   bool advance_gas(double dt, bool allow_floors) override { return inner_.advance_gas(dt, allow_floors); }
   void apply_limits() override { inner_.apply_limits(); }
   void accrete(double dt) override { inner_.accrete(dt); }
+  double next_explosion(double time) override { return inner_.next_explosion(time); }
   void explode(double time) override { inner_.explode(time); }
   std::vector<Particle> create_sinks(double time) override { return inner_.create_sinks(time); }
   std::vector<Cradle> take_star_forming_gas(std::int64_t step, double dt) override {

@@ -72,7 +72,7 @@ std::string step_on(const std::string& engine, const Part& part, const Case& the
       {settings.mesh.geometry, part_block, part.split}, [&](int level, const Box& box, double* values) {
         const auto read = [&](int from, int to, const Int3& shift) {
           stored.cells.read(part.level + level, box.shifted((1 << level) * part.cells.begin + shift),
-                            stored.cells.find_field(names[from]).value(), values + to * box.count());
+                            io::find_state_field(stored.cells, names[from]).value(), values + to * box.count());
         };
         std::fill_n(values, settings.cell_values() * box.count(), 0);
         for (int n = 0; n < settings.gas.all_fields(); ++n) read(n, n, {});
@@ -104,12 +104,13 @@ std::string add_up(const io::Plotfile& snapshot, const BlockTree& tree, const Ga
   repro::Digest digest;
   HostBooks sums{totals};
   const Geometry& geometry = tree.geometry();
-  const int fields = static_cast<int>(snapshot.fields.size()) - (gas.is_magnetic ? 5 : 1);  // all but the derived ones
+  const int fields = snapshot.find_field(gas.is_magnetic ? "eden" : "temperature").value();  // the first derived one
   std::vector<double> values(fields * tree.box(0).count());
   for (int leaf = 0; leaf < tree.leaf_count(); ++leaf) {
     const BlockKey key = tree.key(tree.nth_leaf(leaf));
     const Box box = tree.box(0).shifted(tree.block_size() * key.index);
-    for (int n = 0; n < fields; ++n) snapshot.read(key.level, box, n, &values[n * box.count()]);
+    for (int n = 0; n < fields; ++n)
+      snapshot.read(key.level, box, *io::find_state_field(snapshot, snapshot.fields[n]), &values[n * box.count()]);
     for_each_cell(box, [&](const Int3& cell) {
       const ConstCellValues own{&values[box.offset(cell)], box.count()};
       digest.add_cell(key.level, cell, own, fields);

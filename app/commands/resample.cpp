@@ -8,6 +8,7 @@
 #include "app/run/checkpoint.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "core/error.hpp"
+#include "io/snapshot/field_names.hpp"
 #include "physics/mesh/gas_prolongation.hpp"
 #include "physics/particles/motion.hpp"
 
@@ -22,7 +23,7 @@ CellSource finer_cells(const io::Plotfile& snapshot, const Simulation& simulatio
     const int gas_fields = simulation.settings().gas.fields();
     std::vector<double> coarse(names.size() * around.count(), NAN);
     for (std::size_t n = 0; n < names.size(); ++n)
-      snapshot.read(level, around, *snapshot.find_field(names[n]), &coarse[n * around.count()]);
+      snapshot.read(level, around, *io::find_state_field(snapshot, names[n]), &coarse[n * around.count()]);
     for_each_cell(box.coarsened(), [&](const Int3& parent) {
       const auto near = [&](const Int3& step) {
         const bool exists = !std::isnan(coarse[around.offset(parent + step)]);

@@ -37,7 +37,8 @@ Json manifest_of(Simulation& simulation, bool has_sinks) {
   for (int n = 0; n < gauge_count; ++n) gauges[gauge_names[n]] = entries[slot_of(static_cast<Gauge>(n))];
   Json warnings = Json::object();
   for (const Warning& warning : progress.warnings) warnings[warning.name] = warning.text;
-  return {{"format", simulation.settings().gas.is_magnetic ? snapshot_format : (has_sinks ? 2 : 1)},
+  const GasSettings& gas = simulation.settings().gas;
+  return {{"format", !gas.is_isothermal() ? snapshot_format : (gas.is_magnetic ? 3 : (has_sinks ? 2 : 1))},
           {"edition", edition},
           {"first_edition", progress.first_edition},
           {"written_by", build_info::version},
@@ -45,12 +46,13 @@ Json manifest_of(Simulation& simulation, bool has_sinks) {
           {"step", progress.step},
           {"time", progress.time},
           {"dt", progress.dt},
-          {"isothermal", simulation.settings().gas.is_isothermal()},
+          {"isothermal", gas.is_isothermal()},
+          {"gravity_waits", simulation.gravity_waits()},
           {"next_id", progress.next_id},
           {"halved_steps", progress.halved_steps},
           {"peak_radial_momentum", progress.peak_radial_momentum},
           {"peak_temperature", progress.peak_temperature},
-          {"potential_energy", simulation.engine().potential_energy(PairCount::once)},
+          {"potential_energy", simulation.potential_energy()},
           {"magnetic_energy", simulation.magnetic_energy().terms()},
           {"driving_phase", progress.driving_phase},
           {"last_row", {progress.last_row.time, progress.last_row.mass_to_stars, progress.last_row.outflow}},
@@ -119,17 +121,27 @@ std::map<std::string, std::string> attachments_of(Simulation& simulation, bool h
 }
 
 // What other codes and yt expect of magnetised gas.
-decltype(io::SnapshotContents::derived) derived_fields(const GasSettings& gas) {
+io::SnapshotContents::Derived derived_fields(const GasSettings& gas) {
   if (!gas.is_magnetic) return {};
-  decltype(io::SnapshotContents::derived) fields = {
-      {"eden", [gas](ConstCellValues cell) {
-         return gas.is_isothermal() ? 0 : cell[field::energy] + physics::magnetic_energy(cell, gas);
-       }}};
+  io::SnapshotContents::Derived fields = {{"eden", [gas](ConstCellValues cell) {
+                                             return gas.is_isothermal()
+                                                        ? 0
+                                                        : cell[field::energy] + physics::magnetic_energy(cell, gas);
+                                           }}};
   for (int axis = 0; axis < 3; ++axis)
     fields.emplace_back(io::centred_field_names[axis], [lower = gas.fields() + 2 * axis](ConstCellValues cell) {
       return 0.5 * (cell[lower] + cell[lower + 1]);
     });
   return fields;
+}
+
+io::SnapshotContents::Derived conserved_fields(const GasSettings& gas) {
+  if (gas.is_isothermal()) return {};
+  const auto of_gas = [](ConstCellValues cell) { return cell[field::energy]; };
+  if (!gas.is_magnetic) return {{io::conserved_name("eden"), of_gas}};
+  return {{io::conserved_name("eden"),
+           [gas](ConstCellValues cell) { return cell[field::energy] + physics::magnetic_energy(cell, gas); }},
+          {io::conserved_name(io::gas_energy_name), of_gas}};
 }
 
 // Returns whether the snapshot has a field.
@@ -159,10 +171,11 @@ void save_snapshot(const fs::path& path, Simulation& simulation) {
   Engine& engine = simulation.engine();
   const bool has_sinks = engine.holds_sink_potential() ||
                          engine.ranks().sum_of(static_cast<std::int64_t>(engine.particles_of(Kind::sink).size())) > 0;
-  io::write_snapshot(path, engine,
-                     {simulation.progress.step, simulation.progress.time, simulation.settings().gas.gamma,
-                      simulation.field_names(), simulation.temperature(), attachments_of(simulation, has_sinks),
-                      has_sinks, derived_fields(simulation.settings().gas)});
+  io::write_snapshot(
+      path, engine,
+      {simulation.progress.step, simulation.progress.time, simulation.settings().gas.gamma, simulation.field_names(),
+       simulation.temperature(), attachments_of(simulation, has_sinks), has_sinks,
+       derived_fields(simulation.settings().gas), conserved_fields(simulation.settings().gas)});
 }
 
 StoredRun open_stored_cells(const fs::path& path, const Communicator& ranks) {
@@ -275,16 +288,18 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   if (!shortage.empty()) throw InputError(path.string() + ": " + shortage);
 
   simulation.discard_books();
+  simulation.progress.time = stored.progress.time;
+  if (simulation.gravity_waits() && settings.gravity.has_sources()) names.back() = "";  // the potential stays zero
   InitialField added(simulation.the_case(), tree, nullptr);
   engine.load(tree, [&](int level, const Box& box, double* values) {
     std::fill_n(values, names.size() * box.count(), 0);
     for (std::size_t n = 0; n < names.size(); ++n)
-      if (const std::optional<int> field = snapshot.find_field(names[n]))
+      if (const std::optional<int> field = io::find_state_field(snapshot, names[n]))
         snapshot.read(level, box, *field, values + n * box.count());
     if (!has_field) added.fill(level, box, values);
   });
   const std::optional<int> of_sinks = snapshot.find_field(io::sink_potential_name);
-  if (of_sinks && settings.gravity.has_sources())
+  if (of_sinks && settings.gravity.has_sources() && !simulation.gravity_waits())
     engine.load_sink_potential(
         [&](int level, const Box& box, double* values) { snapshot.read(level, box, *of_sinks, values); });
   // Edition 1 left its sinks in the one potential. Those born in the last step are in none yet.
@@ -297,7 +312,8 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   engine.add_particles(std::move(stored.particles));
   engine.regrid(tree);
   const char* other_sources = settings.gravity.sources == GravitySources::all ? "particles" : "all";
-  if (!snapshot.find_field("potential") || stored_case_says(path, "gravity", "sources", other_sources))
+  if (!snapshot.find_field("potential") || read_manifest(path).value("gravity_waits", false) ||
+      stored_case_says(path, "gravity", "sources", other_sources))
     simulation.solve_poisson();
   simulation.progress = stored.progress;
   if (!has_field) simulation.book_field_change({});

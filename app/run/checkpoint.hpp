@@ -6,8 +6,8 @@
 
 namespace bettong::app {
 
-// The newest. A snapshot takes the oldest that holds it: sinks need 2, and a magnetic field 3.
-constexpr int snapshot_format = 3;
+// The newest. A snapshot takes the oldest that holds it: sinks need 2, a magnetic field 3, and ideal gas 4.
+constexpr int snapshot_format = 4;
 
 void save_snapshot(const std::filesystem::path& path, Simulation& simulation);
 

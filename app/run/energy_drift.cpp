@@ -11,7 +11,7 @@ std::optional<EnergyDrift> energy_drift(const Ledger& ledger, double potential_e
   if (settings.gravity.acts() && !keeps_energy(settings)) return std::nullopt;
   const double amount =
       (ledger.entry(Entry::gravity, column::energy) + ledger.entry(Entry::dual_energy, column::energy)) +
-      (potential_energy - ledger.gauge(Gauge::potential_given));
+      (potential_energy - ledger.gauge(Gauge::potential_given)) - (settings.gas.is_frozen ? 0 : ledger.energy_error());
   const auto moving = [&](const Totals& survey) {
     return survey[survey_slot::particles + column::energy].rounded() +
            (settings.gas.is_frozen ? 0 : survey[survey_slot::gas + column::energy].rounded());

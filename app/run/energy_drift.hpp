@@ -11,7 +11,8 @@ namespace bettong::app {
 // Whether gravity acts and has a total to keep. Isothermal gas has none, nor has gas that feels without pulling back.
 bool keeps_energy(const Settings& settings);
 
-// The change of the total that no physical source and no face of the domain accounts for.
+// The change of the total, without Ledger::energy_error, that no physical source and no face of the domain accounts
+// for.
 struct EnergyDrift {
   double amount = 0;  // erg
   double share = 0;   // of the heat and motion, with what they have lost, or of half the binding energy if that is more

@@ -26,7 +26,11 @@ void add_newborn(std::vector<Particle> particles, Engine& engine, std::uint64_t&
 std::vector<Particle> draw_stars(const std::vector<Cradle>& cradles, const Settings& settings, std::int64_t step,
                                  double time, Totals& books) {
   std::vector<Particle> stars;
-  for (const Cradle& cradle : cradles) physics::draw_population(cradle, settings, step, time, stars);
+  for (const Cradle& cradle : cradles) {
+    const std::size_t first = stars.size();
+    physics::draw_population(cradle, settings, step, time, stars);
+    if (physics::recoils_fast(stars[first], cradle, settings)) books[slot_of(Gauge::fast_recoils)].add(1);
+  }
   repro::ExactTotal* entry = &books[slot_of(Entry::star_formation, 0)];
   for (const Particle& star : stars) {
     entry[column::mass].add(star.mass);

@@ -75,7 +75,7 @@ std::string history_header() {
   return "step,time,dt,leaf_cells,particles,gas_mass,particle_mass,momentum_x,momentum_y,momentum_z,gas_energy,"
          "internal_energy,particle_energy,radial_momentum,max_density,max_temperature,supernovae,ledger_residual,"
          "potential_energy,energy_drift,velocity_dispersion,mach_number,star_formation_rate,outflow_rate,magnetic_"
-         "energy,divergence";
+         "energy,divergence,energy_error";
 }
 
 std::string history_row(Simulation& simulation, const Survey& survey) {
@@ -98,7 +98,7 @@ std::string history_row(Simulation& simulation, const Survey& survey) {
       ledger.current_total(column::momentum),
       ledger.current_total(column::momentum + 1),
       ledger.current_total(column::momentum + 2),
-      total(survey_slot::gas + column::energy),
+      total(survey_slot::gas + column::energy) - ledger.energy_error(),
       total(survey_slot::internal_energy),
       total(survey_slot::particles + column::energy),
       total(survey_slot::radial_momentum),
@@ -113,7 +113,8 @@ std::string history_row(Simulation& simulation, const Survey& survey) {
       rate(now.mass_to_stars - before.mass_to_stars),
       rate(now.outflow - before.outflow),
       total(survey_slot::magnetic_energy),
-      survey.max_field > 0 ? survey.max_divergence / survey.max_field : 0};
+      survey.max_field > 0 ? survey.max_divergence / survey.max_field : 0,
+      ledger.energy_error()};
   return fmt::format("{}", fmt::join(values, ","));
 }
 
@@ -153,6 +154,7 @@ std::string summary_json(Simulation& simulation, const RunFacts& facts) {
       {"peak_temperature", progress.peak_temperature},
       {"potential_energy", progress.potential_energy},
       {"magnetic_energy", progress.ledger.current[survey_slot::magnetic_energy].rounded()},
+      {"energy_error", progress.ledger.energy_error()},
       {"energy_drift", drift ? Json(drift->amount) : Json()},
       {"relative_energy_drift", drift ? Json(drift->share) : Json()},
       {"ledger", ledger_json(progress.ledger)},

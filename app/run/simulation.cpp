@@ -9,6 +9,7 @@
 #include "app/run/energy_drift.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "app/run/newborn.hpp"
+#include "app/run/physical_view.hpp"
 #include "app/run/stopwatch.hpp"
 #include "core/error.hpp"
 #include "physics/cooling/limits.hpp"
@@ -67,7 +68,7 @@ void Simulation::run_stage(const std::string& name, const std::function<void()>&
 Speeds Simulation::checked_speeds() {
   const Speeds speeds = engine_->speeds();
   if (speeds.signal_rate < never && speeds.particle_rate < never && speeds.acceleration_rate < never) {
-    if (progress.step > 0 || !has_sinks())
+    if (!gravity_waits() && (progress.step > 0 || !has_sinks()))
       warn(warnings_of_speeds(speeds, settings()));  // sinks first clear their kernels
     return speeds;
   }
@@ -91,6 +92,7 @@ double Simulation::choose_dt() {
   const Stopwatch watch;
   Speeds speeds = checked_speeds();
   if (settings().gas.is_frozen) speeds.signal_rate = 0;
+  if (gravity_waits() && settings().gravity.external.shape == ExternalShape::none) speeds.acceleration_rate = 0;
   timers["time_step"] += watch.seconds();
 
   // The time to move a number of cells, at a speed that the first half kick has raised.
@@ -118,7 +120,7 @@ void Simulation::advance_gas(double dt, int halvings) {
 }
 
 void Simulation::solve_poisson() {
-  if (!settings().gravity.has_sources()) return;
+  if (!settings().gravity.has_sources() || gravity_waits()) return;
   run_stage("gravity", [&] {
     const PoissonResult result = engine_->solve_poisson();
     ++poisson_solves;
@@ -161,11 +163,23 @@ void Simulation::explode_due_stars() {
       "supernovae", [&] { engine_->explode(progress.time); }, ceiling);
 }
 
+// Gas around a newborn sink is still to be accreted, so the unresolved mass counts only in a step with none.
+void Simulation::create_sinks() {
+  const auto unresolved = [&] {
+    if (!settings().sink.only_bound) return 0.0;
+    collect_books();
+    return progress.ledger.gauge(Gauge::unresolved_mass);
+  };
+  const double before = unresolved();
+  const std::uint64_t first_id = progress.next_id;
+  add_newborn(engine_->create_sinks(progress.time), *engine_, progress.next_id);
+  if (progress.next_id == first_id) warn(warnings_of_unresolved_mass(unresolved() - before, progress.ledger));
+}
+
 void Simulation::create_particles(double dt) {
   if (settings().sink.create)
     run_stage(
-        "sink_creation", [&] { add_newborn(engine_->create_sinks(progress.time), *engine_, progress.next_id); },
-        density_floor);
+        "sink_creation", [&] { create_sinks(); }, density_floor);
   if (settings().star_formation.enabled)
     run_stage(
         "star_formation",
@@ -199,19 +213,21 @@ void Simulation::move(double dt) {
       run_stage(
           "cooling", [&] { engine_->cool(0.5 * dt); }, ceiling);
   };
-  if (settings().gravity.acts())
+  const bool kicks =
+      gravity_waits() ? settings().gravity.external.shape != ExternalShape::none : settings().gravity.acts();
+  if (kicks)
     run_stage("kick", [&] {
       engine_->open_work();
       engine_->kick(0.5 * dt);
     });
-  run_stage("drift", [&] { engine_->drift(dt); });
+  run_stage("drift", [&] { gravity_waits() && has_sinks() ? engine_->coast(dt) : engine_->drift(dt); });
   cool_half();
   if (!settings().gas.is_frozen)
     run_stage(
         "hydro", [&] { advance_gas(dt, 0); }, any_limit);
   cool_half();
   solve_poisson();
-  if (settings().gravity.acts())
+  if (kicks)
     run_stage(
         "kick",
         [&] {
@@ -223,24 +239,29 @@ void Simulation::move(double dt) {
 
 // What sinks and a user's actions do to the potential energy is no drift. Stars hardly move mass as they form or
 // explode.
-void Simulation::exchange_mass(double dt) {
+void Simulation::exchange_mass(double dt, bool had_gravity) {
   const bool may_have_sinks = settings().sink.create || has_sinks() || !case_.actions.empty();
   const auto book_potential = [&](double sign) {
-    if (!may_have_sinks || !keeps_energy(settings())) return;
+    if (!may_have_sinks || !keeps_energy(settings()) || (!had_gravity && case_.actions.empty())) return;
     const Stopwatch watch;
     progress.ledger.entries[slot_of(Gauge::potential_given)].add(sign * engine_->potential_energy(PairCount::twice));
     timers["survey"] += watch.seconds();
   };
   book_potential(-1);
-  if (may_have_sinks) run_stage("accretion", [&] { engine_->accrete(dt); });
+  if (may_have_sinks && had_gravity) run_stage("accretion", [&] { engine_->accrete(dt); });
   explode_due_stars();
   for (const auto& named : case_.actions) {
     if (before_action) before_action(named.first, dt);
     run_stage(
-        named.first, [&] { named.second(*engine_, progress.time, dt); }, any_limit);
+        named.first,
+        [&] {
+          PhysicalView view(*engine_, settings());
+          named.second(view, progress.time, dt);
+        },
+        any_limit);
   }
-  create_particles(dt);
-  if (may_have_sinks && settings().sink.merge) run_stage("merging", [&] { merge_sinks(); });
+  if (had_gravity) create_particles(dt);
+  if (may_have_sinks && had_gravity && settings().sink.merge) run_stage("merging", [&] { merge_sinks(); });
   book_potential(1);
 }
 
@@ -256,13 +277,22 @@ std::optional<Survey> Simulation::step() {
   }
   if (progress.step % settings().output.history_steps == 0) progress.last_row = progress.milestone();
   progress.dt = choose_dt();
-  const bool is_last = progress.time + progress.dt >= settings().time.stop;
-  const double dt = is_last ? settings().time.stop - progress.time : progress.dt;
+  const bool had_gravity = !gravity_waits();
+  const double latest = minimum(minimum(settings().time.stop, had_gravity ? never : settings().gravity.from),
+                                engine_->next_explosion(progress.time));
+  const bool is_cut = progress.time + progress.dt >= latest;
+  const double dt = is_cut ? latest - progress.time : progress.dt;
   move(dt);
   drive(dt);
   cell_updates += engine_->tree().leaf_cells();
-  progress.time = is_last ? settings().time.stop : progress.time + dt;
-  exchange_mass(dt);
+  const bool gravity_begins = !had_gravity && is_cut && latest == settings().gravity.from;
+  if (gravity_begins) progress.potential_energy = potential_energy();
+  progress.time = is_cut ? latest : progress.time + dt;
+  if (gravity_begins) {
+    solve_poisson();
+    rebase_energy();
+  }
+  exchange_mass(dt, had_gravity);
   regrid(progress.step + 1);
   if (++progress.step % settings().output.history_steps != 0) {
     if (progress.step % steps_between_books == 0 && settings().output.history_steps > steps_between_books) survey();
@@ -284,8 +314,13 @@ void Simulation::discard_books() {
   own_books = Totals(book_slots);
 }
 
+double Simulation::potential_energy() {
+  const bool has_none = gravity_waits() && settings().gravity.external.shape == ExternalShape::none;
+  return has_none ? 0 : engine_->potential_energy(PairCount::once);
+}
+
 void Simulation::rebase_energy() {
-  const double before = std::exchange(progress.potential_energy, engine_->potential_energy(PairCount::once));
+  const double before = std::exchange(progress.potential_energy, potential_energy());
   for (const double term : {progress.potential_energy, -before})
     progress.ledger.entries[slot_of(Gauge::potential_given)].add(term);
 }
@@ -307,9 +342,10 @@ Survey Simulation::survey() {
   Survey result = engine_->survey();
   progress.ledger.current = sum_over_ranks(result.sums, engine_->ranks());
   for (const repro::ExactTotal& total : progress.ledger.current) total.rounded();  // throws if it is not finite
-  progress.potential_energy = engine_->potential_energy(PairCount::once);
+  progress.potential_energy = potential_energy();
   warn(warnings_of_ledger(progress.ledger));
-  if (settings().gravity.acts())
+  warn(warnings_of_energy_error(progress.ledger, settings()));
+  if (settings().gravity.acts() && !gravity_waits())
     warn(warnings_of_energy(energy_drift(progress.ledger, progress.potential_energy, settings())));
   warn(warnings_of_momentum(progress.ledger, settings()));
   warn(warnings_of_kernels(progress.ledger, settings().mesh.geometry));

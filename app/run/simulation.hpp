@@ -24,7 +24,7 @@ struct Milestone {
 struct Progress {
   std::int64_t step = 0;
   double time = 0;
-  double dt = 0;  // the last step's, before it was cut to meet time.stop
+  double dt = 0;  // the last step's, before it was cut to meet time.stop, gravity.from or a supernova
   std::uint64_t next_id = 1;
   std::int64_t halved_steps = 0;
   double peak_radial_momentum = 0;  // g cm/s, over the steps of the history
@@ -81,6 +81,11 @@ class Simulation {
   // Throws RunError, naming the value, if the state is not valid.
   Speeds checked_speeds();
 
+  // Before gravity.from the potential is zero, and nothing forms, accretes or merges.
+  bool gravity_waits() const { return progress.time < settings().gravity.from; }
+
+  double potential_energy();  // erg
+
   bool has_sinks() const;  // as of the last survey
 
   // Names the first value that is not finite or not positive where it must be, or returns nothing.
@@ -121,8 +126,9 @@ class Simulation {
   void drive(double dt);
   void regrid(std::int64_t steps_done);
   void move(double dt);
-  void exchange_mass(double dt);
+  void exchange_mass(double dt, bool had_gravity);
   void merge_sinks();
+  void create_sinks();
   void create_particles(double dt);
   void advance_gas(double dt, int halvings);
 

@@ -2,19 +2,24 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "physics/gas/jeans.hpp"
 
 namespace bettong::app {
 
 namespace {
 
-// Of the gas, about its mean velocity, with what it has radiated, lost through the faces or got from gravity.
-double energy_in_own_frame(const Ledger& ledger) {
-  const auto gas = [&](int which) { return ledger.current[survey_slot::gas + which].rounded(); };
-  const Real3 velocity =
-      Real3{gas(column::momentum), gas(column::momentum + 1), gas(column::momentum + 2)} / gas(column::mass);
-  const double round_off = 1e-10 * gas(column::energy);
-  return maximum(gas(column::energy) - 0.5 * gas(column::mass) * dot(velocity, velocity), round_off) +
+// Of the gas, about its mean velocity and its mean field, with what it has radiated, lost through the faces or got from
+// gravity.
+double energy_of_flow(const Ledger& ledger, const Geometry& geometry) {
+  const auto total = [&](int slot) { return ledger.current[slot].rounded(); };
+  const auto vector = [&](int first) { return Real3{total(first), total(first + 1), total(first + 2)}; };
+  const double mass = total(survey_slot::gas + column::mass), volume = geometry.total_volume();
+  const Real3 velocity = vector(survey_slot::gas + column::momentum) / mass,
+              field = vector(survey_slot::field) / volume;
+  const double energy = total(survey_slot::gas + column::energy) - ledger.energy_error(), round_off = 1e-10 * energy;
+  return maximum(energy - 0.5 * (mass * dot(velocity, velocity) + volume * dot(field, field)), round_off) +
          magnitude(ledger.entry(Entry::cooling, column::energy)) +
          magnitude(ledger.entry(Entry::boundary, column::energy)) +
          magnitude(ledger.entry(Entry::gravity, column::energy));
@@ -39,6 +44,18 @@ Warnings warnings_of_case(const Settings& settings) {
     found.push_back({"driving_heats",
                      "gas that does not cool heats up without bound at a supersonic driving.mach. Give "
                      "gas.sound_speed, a cooling model, or driving.speed in its place."});
+  const Int3 cells = settings.mesh.geometry.cells;
+  if (const int shortest = std::min({cells.x, cells.y, cells.z});
+      settings.driving.acts() && 2 * settings.driving.most_wavenumber > shortest)
+    found.push_back(
+        {"driving_aliased",
+         fmt::format("driving.most_wavenumber = {} is above the mesh's highest wave number, {}, so the force "
+                     "drives other waves than the case asks. Lower it, or raise mesh.cells.",
+                     settings.driving.most_wavenumber, shortest / 2)});
+  if (settings.sink.create && settings.gravity.sources != GravitySources::all)
+    found.push_back({"sinks_without_gravity",
+                     "sink.create makes sinks of gas that has no gravity of its own, and so cannot collapse. Set "
+                     "gravity.sources = \"all\"; to stir the gas first, give gravity.from too."});
   if (settings.cooling_table.is_shielded)
     found.push_back({"shielded_table",
                      "cooling.table is one of Grackle's shielded tables, which need its self-shielding, and so gives "
@@ -114,6 +131,23 @@ Warnings warnings_of_kernels(const Ledger& ledger, const Geometry& geometry) {
            "acts wrongly. Keep them a kernel's radius away, or run the whole box."}};
 }
 
+Warnings warnings_of_energy_error(const Ledger& ledger, const Settings& settings) {
+  const double error = magnitude(ledger.energy_error() - ledger.entry(Entry::dual_energy, column::energy));
+  if (settings.gas.is_frozen || !(error > 0.05 * energy_of_flow(ledger, settings.mesh.geometry))) return {};
+  return {{"dual_energy",
+           "keeping the entropy of cold gas has changed its energy by over 5% of the flow's, because the mesh does not "
+           "resolve its motion. Use finer cells; energy_error in history.csv shows when it happens."}};
+}
+
+Warnings warnings_of_unresolved_mass(double mass, const Ledger& ledger) {
+  const double share = mass / ledger.current[survey_slot::gas + column::mass].rounded();
+  if (!(share > 0.01)) return {};
+  return {{"unresolved_gas",
+           fmt::format("sink.only_bound leaves {:.1f}% of the gas with under 4 cells per Jeans length, outside the "
+                       "kernels of sinks, so it can fragment falsely. Use finer cells, or remove the key.",
+                       100 * share)}};
+}
+
 Warnings warnings_of_ledger(const Ledger& ledger) {
   constexpr double notable_share = 0.01;
   const double mass = ledger.initial[survey_slot::gas + column::mass].rounded();
@@ -137,11 +171,10 @@ Warnings warnings_of_ledger(const Ledger& ledger) {
   check("temperature_ceiling", removed, heat > 0 ? heat + removed : 0,
         "the temperature ceiling has removed {:.1f}% of the gas's heat. Raise gas.temperature_ceiling, and see whether "
         "the result changes.");
-  if (const double lost = magnitude(ledger.entry(Entry::dual_energy, column::energy));
-      lost > 0.05 * energy_in_own_frame(ledger))
-    found.push_back({"dual_energy",
-                     "keeping the entropy of cold gas has changed its energy by over 5%, because the mesh does not "
-                     "resolve its motion. Use finer cells."});
+  if (ledger.gauge(Gauge::fast_recoils) > 0)
+    found.push_back({"recoil",
+                     "the kicks of massive stars have thrown a particle of low-mass stars to over ten times the speed "
+                     "of its gas, because a cell holds too little mass. Set star_formation.kicks = false."});
   if (ledger.gauge(Gauge::cells_outside_table) > 0)
     found.push_back(
         {"outside_table",

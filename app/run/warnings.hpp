@@ -21,6 +21,8 @@ using Warnings = std::vector<Warning>;
 Warnings warnings_of_case(const Settings& settings);
 Warnings warnings_of_speeds(const Speeds& speeds, const Settings& settings);
 Warnings warnings_of_ledger(const Ledger& ledger);
+Warnings warnings_of_energy_error(const Ledger& ledger, const Settings& settings);
+Warnings warnings_of_unresolved_mass(double mass, const Ledger& ledger);
 Warnings warnings_of_energy(const std::optional<EnergyDrift>& drift);
 Warnings warnings_of_gravity(const PoissonResult& result);
 Warnings warnings_of_driving(double share_reached, double phase, std::int64_t step);

@@ -43,6 +43,10 @@ struct Interaction {
   // Whether step 4 needs Piece::eta.
   static constexpr bool needs_eta = false;
 
+  // Whether field::energy is the conserved total, with its truncation error. Otherwise it is the kinetic plus the
+  // internal energy, and the engine adds any change of it to that total.
+  static constexpr bool sees_conserved_energy = false;
+
   // A hint that the radius is 1/2, so that an engine may unroll its loops over the eight cells.
   static constexpr bool is_two_cells_wide = false;
 
@@ -75,14 +79,21 @@ struct Interaction {
   }
 };
 
+// Replaces the conserved energy of a cell, or of a copy, by the one that an interaction sees by default.
+BETTONG_INLINE void hide_energy_error(CellValues gas) { gas[field::energy] = physical_energy(gas); }
+
 // Steps 3 and 5 for one cell. Returns eta.
 template <class I, class Tally>
 BETTONG_FUNCTION double limit_and_apply(const I& interaction, const Cell& cell, ConstCellValues total, Tally& books) {
   bool touched = false;
   for (int n = 0; n < interaction.components(); ++n) touched = touched || total[n] != 0;
   if (!touched) return 1;
+  const double conserved = I::sees_conserved_energy ? 0 : cell.gas[field::energy];
+  if (!I::sees_conserved_energy) hide_energy_error(cell.gas);
+  const double shown = I::sees_conserved_energy ? 0 : cell.gas[field::energy];
   const double eta = interaction.limit(cell, total);
   interaction.apply(cell, total, eta, books);
+  if (shown != conserved) cell.gas[field::energy] = conserved + (cell.gas[field::energy] - shown);
   return eta;
 }
 

@@ -6,12 +6,12 @@
 namespace bettong::gpu {
 
 // Synchronises the energies of a new state and returns its block_flag bits.
-BETTONG_INLINE int finish_cell(physics::Conserved<double>& u, const GasSettings& gas, bool trusted = true) {
+BETTONG_INLINE int finish_cell(physics::Conserved<double>& u, const GasSettings& gas, double cell_mark) {
   const int thin = u.density < gas.density_floor ? block_flag::below_floor : 0;
   if (gas.is_isothermal()) return thin | (physics::is_valid_isothermal(u) ? 0 : block_flag::invalid);
+  const bool trusted = physics::trusts_total_energy(u, cell_mark);
   const bool resolved = physics::synchronise_energies(u, gas, trusted);
-  return thin | (resolved ? 0 : block_flag::unresolved_heat) |
-         (physics::is_valid_ideal(u, resolved || !trusted) ? 0 : block_flag::invalid);
+  return thin | (physics::is_valid_ideal(u, resolved || !trusted) ? 0 : block_flag::invalid);
 }
 
 // The lower face of a cell, which may lie just above the block.
@@ -95,7 +95,8 @@ BETTONG_INLINE int update_cell(const Sweep& sweep, int slot, const Int3& cell, d
   const auto input = [&](int n) { return sweep.input(slot, cell)[n]; };
   physics::Conserved<double> u = physics::advance_gas(
       initial, input, [&](int flux) { return divergence[flux]; }, dt_over_dx, sweep.stage, gas);
-  const int flags = gas.is_magnetic ? 0 : finish_cell(u, gas, sweep.trusts_total(slot, cell));
+  const int flags =
+      gas.is_magnetic || sweep.awaits_correction(slot, cell) ? 0 : finish_cell(u, gas, sweep.marks(slot, cell)[0]);
   physics::store_conserved(u, output);
   for (int n = field::first_scalar; n < gas.fields(); ++n)
     output[n] = physics::advance_field(initial(n), input(n), output[n], dt_over_dx, sweep.stage);

@@ -29,25 +29,26 @@ void mark_cells(const Mesh& mesh, const Sweep& sweep, const Slots& slots) {
       });
 }
 
-BETTONG_INLINE CellValues recorded_flux(const Sweep& sweep, std::int64_t origin, const Int3& place) {
-  return face_region(origin, sweep.input.size, physics::flux_count(sweep.gas)).at(sweep.recorded_fluxes, place);
-}
-
-void apply_corrections(const Mesh& mesh, const Sweep& sweep, const DeviceArray<RecordedFace>& list) {
+// `edges` has no values without a field.
+void apply_corrections(const Mesh& mesh, const Sweep& sweep, const EdgeField& edges,
+                       const DeviceArray<RecordedFace>& list) {
   const LeafView view = mesh.leaf_view();
   for_face_cells(
       "correct fluxes", mesh, list, KOKKOS_LAMBDA(const RecordedFace& face, const Int3& place, const Worker&) {
         const Int3 cell = cell_at_face(place, face.face, view.size);
-        const CellValues result = sweep.output(face.slot, cell), own = recorded_flux(sweep, face.own, place);
-        const ConstCellValues input = sweep.input(face.slot, cell), fine = recorded_flux(sweep, face.fine, place);
+        const CellValues result = sweep.output(face.slot, cell), own = sweep.recorded_flux(face.own, place);
+        const ConstCellValues input = sweep.input(face.slot, cell), fine = sweep.recorded_flux(face.fine, place);
         const int outward = outward_of(face.face);
-        if (face.is_diode)
+        if (face.is_diode) {
+          physics::WallFlux on_wall = physics::field_on_diode(input, axis_of(face.face), outward, sweep.gas);
+          if (edges.values != nullptr) on_wall.energy = edges.poynting_flux(sweep, face.slot, cell, face.face);
           physics::close_diode(result, input, own, axis_of(face.face), outward, view.dx(face.slot), sweep.stage,
-                               sweep.gas, physics::field_on_diode(input, axis_of(face.face), outward, sweep.gas));
-        else
+                               sweep.gas, on_wall);
+        } else {
           physics::correct_flux(
               result, input, [&](int slot) { return own[slot] - fine[slot]; }, outward, view.dx(face.slot), sweep.stage,
               sweep.gas);
+        }
         sweep.note_flow(face.slot, axis_of(face.face), face_of(cell, face.face),
                         face.is_diode ? &own[physics::flux_slot::mass] : &fine[physics::flux_slot::mass], 1);
       });
@@ -58,7 +59,7 @@ void finish_corrected_cells(const Mesh& mesh, const Sweep& sweep, const DeviceAr
       "finish corrected cells", mesh, list, KOKKOS_LAMBDA(const RecordedFace& face, const Int3& place, const Worker&) {
         const Int3 cell = cell_at_face(place, face.face, sweep.input.size);
         physics::Conserved<double> u = physics::load_conserved(sweep.output(face.slot, cell));
-        set_bits(flags + face.slot, finish_cell(u, sweep.gas, sweep.trusts_total(face.slot, cell)));
+        set_bits(flags + face.slot, finish_cell(u, sweep.gas, sweep.marks(face.slot, cell)[0]));
         sweep.output(face.slot, cell)[field::internal_energy] = u.internal_energy;
       });
 }
@@ -96,23 +97,10 @@ void book_boundaries(const Mesh& mesh, const Sweep& sweep, const DeviceArray<Rec
   for_face_cells(
       "book boundaries", mesh, list, KOKKOS_LAMBDA(const RecordedFace& face, const Int3& place, const Worker& worker) {
         Tally tally(books, worker);
-        const ConstCellValues flux = recorded_flux(sweep, face.own, place);
+        const ConstCellValues flux = sweep.recorded_flux(face.own, place);
         const double dx = view.dx(face.slot), weight = sweep.stage.step_weight();
         physics::book_boundary_flux(flux, outward_of(face.face), dx, sweep.stage.dt, tally, weight);
         physics::book_inflow(flux, outward_of(face.face), dx, sweep.stage.dt, tally, weight);
-      });
-}
-
-void reconcile_flagged(const Mesh& mesh, const Sweep& sweep, const int* flags, const TallyView& books) {
-  const LeafView view = mesh.leaf_view();
-  for_leaf_columns(
-      "reconcile", mesh, KOKKOS_LAMBDA(const Lane& lane) {
-        if ((flags[lane.item] & ~block_flag::below_floor) == 0) return;
-        HeldTally<> tally(books, lane.worker);
-        lane.for_each([&](const Int3& cell) {
-          physics::reconcile_energies(sweep.output(lane.item, cell), view.volume(lane.item), sweep.gas, tally,
-                                      sweep.trusts_result(lane.item, cell));
-        });
       });
 }
 
@@ -140,10 +128,15 @@ Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, Devic
   for (int n = 0; n < physics::stage_count(integrator); ++n) recorded_fluxes_[n].resize(plan.array_size);
   std::vector<int> redone(gas.is_magnetic ? mesh.leaves() : 0);
   std::iota(redone.begin(), redone.end(), 0);
+  std::vector<int> corrected(mesh.leaves());
   for (int axis = 0; axis < 3; ++axis) {
     corrections_[axis].assign(plan.corrections[axis]);
-    for (const RecordedFace& face : plan.corrections[axis]) redone.push_back(face.slot);
+    for (const RecordedFace& face : plan.corrections[axis]) {
+      redone.push_back(face.slot);
+      corrected[face.slot] |= 1 << face.face;
+    }
   }
+  corrected_faces_.assign(corrected);
   redone_slots_ = Slots(in_order(std::move(redone)));
   if (gas.is_magnetic) induction_.emplace(mesh, gas);
   if (gas.scalars > 0) ranges_.emplace(mesh, plan);
@@ -161,8 +154,9 @@ void Hydro::sweep_blocks(const Sweep& sweep, const Slots& slots) {
 
 // One axis after another, because a cell on an edge takes a correction from each.
 void Hydro::correct_fluxes(const Sweep& sweep) {
+  const EdgeField edges = induction_ ? induction_->join_edges(sweep) : EdgeField{};
   mesh_.run(fine_to_coarse_, {sweep.recorded_fluxes}, sweep.recorded_fluxes);
-  for (const DeviceArray<RecordedFace>& list : corrections_) apply_corrections(mesh_, sweep, list);
+  for (const DeviceArray<RecordedFace>& list : corrections_) apply_corrections(mesh_, sweep, edges, list);
   if (induction_)
     induction_->finish_cells(sweep, flags_of(sweep));
   else
@@ -239,7 +233,8 @@ std::vector<Sweep> Hydro::plan_sweeps(const DeviceArray<double>& gas, double dt,
                       flux_offsets_.data(),
                       marks(),
                       n == 0 ? FaceField{} : sweeps.back().moved,
-                      {flow_ != Flow::unwanted ? written : nullptr, size}});
+                      {flow_ != Flow::unwanted ? written : nullptr, size},
+                      corrected_faces_.data()});
     if (ranges_) ranges_->equip(sweeps.back());
   }
   return sweeps;
@@ -267,7 +262,6 @@ bool Hydro::advance(DeviceArray<double>& gas, double dt, bool allow_floors, cons
   const std::vector<Sweep> sweeps = plan_sweeps(gas, dt, flow_ == Flow::kept ? later : moved_);
   if (!run_stages(sweeps, allow_floors, books)) return false;
   for (const Sweep& sweep : sweeps) book_boundaries(mesh_, sweep, boundaries_, books);
-  reconcile_flagged(mesh_, sweeps.back(), flags_of(sweeps.back()), books);
   gas.swap(result_);
   if (flow_ == Flow::kept) {
     add_flow(moved_, later);

@@ -66,6 +66,7 @@ class Hydro {
   DeviceArray<double> recorded_fluxes_[physics::most_stages];
   DeviceArray<std::int64_t> flux_offsets_;
   DeviceArray<RecordedFace> boundaries_, corrections_[3];
+  DeviceArray<int> corrected_faces_;  // see Sweep
   Transfer fine_to_coarse_;
   Slots redone_slots_;      // those that a mended stage sweeps again: with corrections, or all with a field
   DeviceArray<int> flags_;  // block_flag bits by stage and slot

@@ -21,7 +21,7 @@ struct Kernels {
 
   BETTONG_INLINE int scalars() const { return Scalars < 0 ? gas.scalars : Scalars; }
   BETTONG_INLINE int state_length() const { return first_scalar + scalars(); }
-  BETTONG_INLINE int cell_length() const { return state_length() + 2; }
+  BETTONG_INLINE int cell_length() const { return state_length() + (Which == Kind::ideal ? 3 : 2); }
 
   BETTONG_INLINE Pack pressure(const Pack* values) const {
     return Which == Kind::isothermal ? square(gas.sound_speed) * values[primitive::density]
@@ -128,6 +128,10 @@ struct Kernels {
         store<Axis>(physics::hll(l, r, sound, own.gas), to);
       else
         store<Axis>(physics::select_flux(shocked, physics::hll(l, r, sound, own.gas), sharp()), to);
+      if (Which == Kind::ideal)
+        to[field::energy] =
+            to[field::energy] + physics::carried_error(to[field::density], below.cells[own.state_length() + 2],
+                                                       above.cells[own.state_length() + 2]);
     });
     if (own.scalars() == 0) return;
     for_faces([&](const RowSide& below, const RowSide& above, const Pack& sound, Pack* to) BETTONG_INLINE_LAMBDA {

@@ -14,7 +14,7 @@ struct RowLayout {
   explicit RowLayout(const GasSettings& gas)
       : first_scalar(gas.has_one_sound_speed() ? physics::primitive::pressure : physics::primitive::first_scalar),
         state(first_scalar + gas.scalars),
-        cell(state + 2),
+        cell(state + (gas.is_isothermal() ? 2 : 3)),
         first_scalar_flux(gas.is_isothermal() ? field::energy : field::first_scalar + 1),
         flux(first_scalar_flux + gas.scalars) {}
 
@@ -29,7 +29,7 @@ struct RowLayout {
 
   int first_scalar;
   int state;  // the primitives
-  int cell;   // those, the mark and physics::wave_damping
+  int cell;   // those, the mark, physics::wave_damping and physics::energy_error_per_mass
   int first_scalar_flux;
   int flux;
 };

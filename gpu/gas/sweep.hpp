@@ -21,9 +21,16 @@ struct Sweep {
 
   FaceField moved_before{}, moved{};  // physics::mass_moved, if it is wanted: up to the last stage, and up to this one
 
+  const int* corrected_faces = nullptr;  // by slot, a bit for each face that is in FluxPlan::corrections
+
   // With scalars on a refined mesh: the recorded fluxes where gas leaves a block, and zero where it enters.
   double* outflows = nullptr;
   const std::int64_t* finer_offsets = nullptr;  // [slot][face]: RecordedFace::fine, or not_recorded
+
+  // `origin` is one of flux_offsets, or a RecordedFace's.
+  BETTONG_INLINE CellValues recorded_flux(std::int64_t origin, const Int3& place) const {
+    return face_region(origin, input.size, physics::flux_count(gas)).at(recorded_fluxes, place);
+  }
 
   // The mass fluxes through a row of faces.
   BETTONG_INLINE void note_flow(int slot, int axis, const Int3& first, const double* flux, int count) const {
@@ -48,8 +55,12 @@ struct Sweep {
             stage.on_cells_of(dx)};
   }
 
-  BETTONG_INLINE bool trusts_total(int slot, const Int3& cell) const {
-    return physics::trusts_total_energy(marks(slot, cell)[0]);
+  // Such a cell keeps its two energies apart until its fluxes are final.
+  BETTONG_INLINE bool awaits_correction(int slot, const Int3& cell) const {
+    int touched = 0;
+    for (int axis = 0; axis < 3; ++axis)
+      touched |= (cell[axis] == 0 ? 1 : (cell[axis] == input.size - 1 ? 2 : 0)) << (2 * axis);
+    return (corrected_faces[slot] & touched) != 0;
   }
 
   // Once the cell's output is whole.
@@ -75,8 +86,7 @@ struct Sweep {
 // What a stage saw in a block. A flag may be set needlessly: it only says where to look.
 namespace block_flag {
 constexpr int invalid = 1;
-constexpr int unresolved_heat = 2;
-constexpr int below_floor = 4;  // of the density
+constexpr int below_floor = 2;  // of the density
 }  // namespace block_flag
 
 }  // namespace bettong::gpu

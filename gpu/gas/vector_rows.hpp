@@ -74,21 +74,21 @@ class FinishedPacks {
     invalid_ = invalid_ || !physics::is_valid_isothermal(u);
   }
 
-  BETTONG_INLINE void finish_ideal(physics::Conserved<Pack>& u, const GasSettings& gas, const Mask& trusted) {
+  BETTONG_INLINE void finish_ideal(physics::Conserved<Pack>& u, const GasSettings& gas, const Pack& cell_mark) {
+    const Mask trusted = physics::trusts_total_energy(u, cell_mark);
     const Mask resolved = physics::synchronise_energies(u, gas, trusted);
     thinnest_ = minimum(u.density, thinnest_);
-    unresolved_ = unresolved_ || !resolved;
     invalid_ = invalid_ || !physics::is_valid_ideal(u, resolved || !trusted);
   }
 
   BETTONG_INLINE int flags(const GasSettings& gas) const {
-    return (any(invalid_) ? block_flag::invalid : 0) | (any(unresolved_) ? block_flag::unresolved_heat : 0) |
+    return (any(invalid_) ? block_flag::invalid : 0) |
            (any(thinnest_ < gas.density_floor) ? block_flag::below_floor : 0);
   }
 
  private:
   Pack thinnest_ = never;
-  Mask invalid_ = Pack(0) < 0, unresolved_ = invalid_;
+  Mask invalid_ = Pack(0) < 0;
 };
 
 // Stores a pack's advanced gas in a row of N cells, and advances its scalars. See physics::advance_gas for the rest.

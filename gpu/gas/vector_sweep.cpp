@@ -96,6 +96,7 @@ class BlockSweep {
     for (int n = 0; n < gas.scalars; ++n) cell[layout.first_scalar + n] = load(field::first_scalar + n) * per_density;
     cell[layout.state] = mark;
     cell[layout.state + 1] = physics::wave_damping(velocity, per_density, pressure, Pack(0), gas, step);
+    if (!gas.is_isothermal()) cell[layout.state + 2] = physics::energy_error_per_mass(load, velocity, per_density);
   }
 
   // They lie all in the block or all beyond one face.
@@ -249,6 +250,14 @@ class BlockSweep {
     sweep_.note_flow(slot_, 0, {0, y, z}, mass, width * (N + 1));
   }
 
+  // Cold where Sweep::awaits_correction holds.
+  BETTONG_INLINE Pack mark_before_correction(const Pack& mark, const Int3& first) const {
+    if (sweep_.awaits_correction(slot_, {1, first.y, first.z})) return physics::mark::cold;
+    const int corrected = sweep_.corrected_faces[slot_];
+    const Pack x = Pack::lane_numbers() + first.x;
+    return select(x < (corrected & 1) || x > N - 1 - ((corrected >> 1) & 1), Pack(physics::mark::cold), mark);
+  }
+
   [[gnu::flatten, gnu::noinline]] void update(int y, int z) {
     const GasSettings gas = gas_;
     const RowLayout layout = layout_;
@@ -260,6 +269,7 @@ class BlockSweep {
     const Pack *along_x = divergence_, *along_y = along_y_.fluxes, *below = spare_.fluxes,
                *above = along_z_[y / strip].fluxes, *marks = row(y, z) + layout.state;
     const int row_length = N * gas.fields(), next_row = row_packs * layout.flux;
+    const bool has_corrections = sweep_.corrected_faces[slot_] != 0;
     const auto run_with = [&](auto is_isothermal) BETTONG_INLINE_LAMBDA {
       FinishedPacks finished;
       for (int j = 0, at = 0; j < strip; ++j)
@@ -275,7 +285,8 @@ class BlockSweep {
           if (is_isothermal)
             finished.finish_isothermal(u);
           else
-            finished.finish_ideal(u, gas, physics::trusts_total_energy(*marks));
+            finished.finish_ideal(
+                u, gas, has_corrections ? mark_before_correction(*marks, {i - j * row_length, y + j, z}) : *marks);
           store_advanced<N>(u, initial, input, divergence, dt_over_dx, blend, gas, output_rows + i);
         }
       flags_ |= finished.flags(gas);

@@ -26,12 +26,10 @@ void kick_block(BlockField gas, BlockField acceleration, BlockField excess, int 
 }
 
 void settle_block(const WorkFields& fields, int slot, double dx, const GasSettings& gas, std::int64_t* books) {
-  static constexpr int work = static_cast<int>(Entry::gravity) * column::count + column::energy;
-  const int resets = slot_of(Entry::dual_energy, column::energy);
   struct {
-    PackTally<1> of_work, of_resets;
-    BETTONG_INLINE void add(int which, const Pack& term) { (which == work ? of_work : of_resets).add(0, term); }
-  } tally{PackTally<1>(books + work * repro::total_bins), PackTally<1>(books + resets * repro::total_bins)};
+    PackTally<1> of_work;
+    BETTONG_INLINE void add(int /*slot*/, const Pack& term) { of_work.add(0, term); }
+  } tally{PackTally<1>(books + slot_of(Entry::gravity, column::energy) * repro::total_bins)};
   const WorkFields own = fields;  // a local copy cannot alias the gas
   const Int3 stride = own.potential.stride();
   for_each_pack(own.gas, slot, [&](const Cells& u, const Int3& index) BETTONG_INLINE_LAMBDA {

@@ -23,6 +23,21 @@ struct EdgeField {
     return values[region(slot, axis, size).offset(edge)];
   }
 
+  // The edges of a cell, as physics::induce takes them.
+  BETTONG_INLINE auto of_cell(int slot, const Int3& cell) const {
+    return [this, slot, cell](int axis, int first, int second) {
+      return (*this)(slot, axis, cell + along((axis + 1) % 3, first) + along((axis + 2) % 3, second));
+    };
+  }
+
+  // Through a face of a cell, once the edges are joined. Zero for isothermal gas.
+  BETTONG_INLINE double poynting_flux(const Sweep& sweep, int slot, const Int3& cell, int face) const {
+    if (sweep.gas.is_isothermal()) return 0;
+    return physics::poynting_flux_of_edges(
+        face, of_cell(slot, cell), physics::centred_field(sweep.input(slot, cell), sweep.gas),
+        physics::centred_field(sweep.input.near(slot, cell + step_of(face)), sweep.gas));
+  }
+
   // Seen along an axis, the rim is a ring of 4 size places: two whole rows along the first axis, then the two sides.
   BETTONG_INLINE static int ring_place(int first, int second, int size) {
     if (second == 0 || second == size) return (second == 0 ? 0 : size + 1) + first;

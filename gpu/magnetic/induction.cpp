@@ -36,7 +36,6 @@ void find_edges(const LeafView& view, const MagneticSweep& whole, const int* slo
   const BlockField input = whole.gas.input;
   const GasSettings gas = whole.gas.gas;
   const EdgeField edges = whole.edges;
-  const double dt = whole.gas.stage.dt;
   for_lanes(
       "edges", Shape::device, blocks, all_axes(view.size + 1) - along(Axis, 1), KOKKOS_LAMBDA(const Lane& lane) {
         const int slot = slots[lane.item];
@@ -48,9 +47,10 @@ void find_edges(const LeafView& view, const MagneticSweep& whole, const int* slo
           const auto face = [&](int turn) {
             const int across = (Axis + 1 + turn) % 3, side = 1 - ((quadrant >> turn) & 1);
             const ConstCellValues flux = stored(lane.item, across, cell + along(across, side));
-            const double bias = edges.is_bare(slot, across, edge[across])
-                                    ? 0
-                                    : physics::upwind_bias(flux[physics::flux_slot::velocity], dt / view.dx(slot));
+            const double bias =
+                edges.is_bare(slot, across, edge[across])
+                    ? 0
+                    : physics::upwind_bias(flux[physics::flux_slot::velocity], physics::slowness_of(sample));
             return physics::CornerFace<double>(flux[physics::flux_count(gas) + 1 - turn], centre, bias, side);
           };
           return physics::corner_value(centre, face(0), face(1));
@@ -68,12 +68,13 @@ void find_edges(const LeafView& view, const MagneticSweep& whole, const int* slo
 // A lane's cells are (along the axis, place on the ring, axis).
 Int3 rim_extent(int size) { return {size, 4 * size, 3}; }
 
-void apply_domain_faces(const Mesh& mesh, const Sweep& sweep, const EdgeField& edges) {
+// Changes the corner values at faces with a coarser leaf or the end of the domain beyond them.
+void apply_bare_faces(const Mesh& mesh, const Sweep& sweep, const EdgeField& edges) {
   const LeafView view = mesh.leaf_view();
   const BlockField input = sweep.input;
   const GasSettings gas = sweep.gas;
   for_lanes(
-      "edges at the domain's faces", shape_for(mesh.loops()), mesh.leaves(), rim_extent(view.size),
+      "edges at bare faces", shape_for(mesh.loops()), mesh.leaves(), rim_extent(view.size),
       KOKKOS_LAMBDA(const Lane& lane) {
         if (edges.bare_faces[lane.item] == 0) return;
         const BlockInfo block = view.blocks[lane.item];
@@ -85,13 +86,23 @@ void apply_domain_faces(const Mesh& mesh, const Sweep& sweep, const EdgeField& e
             const int index = block.first_cell[across] + edge[across];
             return view.geometry.is_periodic(across) ? 0 : (index == 0 ? -1 : (index == cells[across] ? 1 : 0));
           };
-          const int first = outward((axis + 1) % 3), second = outward((axis + 2) % 3);
-          for (int quadrant = 0; quadrant < 4 && (first != 0 || second != 0); ++quadrant) {
+          const int first = (axis + 1) % 3, second = (axis + 2) % 3;
+          if (!edges.is_bare(lane.item, first, edge[first]) && !edges.is_bare(lane.item, second, edge[second])) return;
+          for (int quadrant = 0; quadrant < 4; ++quadrant) {
             const Int3 cell = edge + physics::step_to_quadrant(axis, quadrant);
             if (!Box{{}, all_axes(view.size)}.contains(cell)) continue;
+            const auto gain = [&](int turn, int across) {
+              if (!edges.is_bare(lane.item, across, edge[across]) || outward(across) != 0) return 0.0;
+              return physics::corner_gain_from_coarser(
+                  input(lane.item, cell), input.near(lane.item, cell + along(across, edges.side_of(edge[across]))),
+                  axis, quadrant, turn, gas);
+            };
+            const double gains[] = {gain(0, first), gain(1, second)};
             double& value = edges.corner(lane.item, axis, quadrant, edge);
-            value =
-                physics::corner_at_domain_faces(value, input(lane.item, cell), axis, first, second, view.geometry, gas);
+            if (gains[0] != 0 || gains[1] != 0) value += gains[0] + gains[1];
+            if (outward(first) != 0 || outward(second) != 0)
+              value = physics::corner_at_domain_faces(value, input(lane.item, cell), axis, outward(first),
+                                                      outward(second), view.geometry, gas);
           }
         });
       });
@@ -119,6 +130,23 @@ void join_rims(const Mesh& mesh, const EdgeField& edges, const char* quadrants) 
       });
 }
 
+// A lane's cells are (place on the face, face).
+void complete_recorded_fluxes(const Mesh& mesh, const Sweep& sweep, const EdgeField& edges) {
+  for_lanes(
+      "recorded Poynting fluxes", shape_for(mesh.loops()), mesh.leaves(), Int3{edges.size, edges.size, faces},
+      KOKKOS_LAMBDA(const Lane& lane) {
+        for (int face = lane.cells.begin.z; face < lane.cells.end.z; ++face) {
+          const std::int64_t origin = sweep.flux_offsets[faces * lane.item + face];
+          if (origin == not_recorded) continue;
+          lane.for_each({{0, 0, face}, {edges.size, edges.size, face + 1}}, [&](const Int3& at) {
+            const Int3 place{at.x, at.y, 0};
+            sweep.recorded_flux(origin, place)[physics::flux_slot::first_field + field::energy] +=
+                edges.poynting_flux(sweep, lane.item, cell_at_face(place, face, edges.size), face);
+          });
+        }
+      });
+}
+
 void mark_on_device(const Mesh& mesh, const Sweep& sweep, const DeviceArray<int>& slots) {
   const int* list = slots.data();
   for_lanes(
@@ -139,17 +167,16 @@ void finish_on_device(const Mesh& mesh, const Sweep& sweep, const EdgeField& edg
         const Int3 cell = lane.cells.begin;
         const CellValues output = sweep.output(slot, cell);
         physics::Conserved<double> u = physics::load_conserved(output);
-        const double magnetic = physics::induce(
+        const double dt_over_dx = sweep.stage.dt / view.dx(slot);
+        if (!sweep.gas.is_isothermal())
+          u.energy = physics::after_poynting_flux(
+              u.energy, [&](int face) { return edges.poynting_flux(sweep, slot, cell, face); },
+              sweep.stage.flux_weight() * dt_over_dx);
+        physics::induce(
             u, [&](int face) { return sweep.initial(slot, cell)[first_face + face]; },
-            [&](int face) { return sweep.input(slot, cell)[first_face + face]; },
-            [&](int axis, int first, int second) {
-              return edges(slot, axis, cell + along((axis + 1) % 3, first) + along((axis + 2) % 3, second));
-            },
-            sweep.stage.dt / view.dx(slot), sweep.stage, sweep.gas,
-            [&](int face, double value) { output[first_face + face] = value; });
-        set_bits(flags + slot,
-                 finish_cell(u, sweep.gas,
-                             physics::trusts_magnetised_total(u, magnetic, sweep.marks(slot, cell)[0], sweep.gas)));
+            [&](int face) { return sweep.input(slot, cell)[first_face + face]; }, edges.of_cell(slot, cell), dt_over_dx,
+            sweep.stage, sweep.gas, [&](int face, double value) { output[first_face + face] = value; });
+        set_bits(flags + slot, finish_cell(u, sweep.gas, sweep.marks(slot, cell)[0]));
         physics::store_conserved(u, output);
       });
 }
@@ -183,14 +210,22 @@ void Induction::sweep_blocks(const Sweep& sweep, const BlockField& troubled, con
                      });
 }
 
-void Induction::finish_cells(const Sweep& sweep, int* flags) const {
-  const LeafView view = mesh_.leaf_view();
+EdgeField Induction::join_edges(const Sweep& sweep) const {
   const EdgeField edges = edges_of(sweep);
-  if (!view.geometry.is_periodic(0) || !view.geometry.is_periodic(1) || !view.geometry.is_periodic(2))
-    apply_domain_faces(mesh_, sweep, edges);
+  const Geometry& geometry = mesh_.tree().geometry();
+  const bool has_bare_faces = mesh_.tree().finest_level() > 0 || !geometry.is_periodic(0) || !geometry.is_periodic(1) ||
+                              !geometry.is_periodic(2);
+  if (has_bare_faces) apply_bare_faces(mesh_, sweep, edges);
   mesh_.run(corners_, {edges.rims}, edges.rims);
   join_rims(mesh_, edges, quadrants_.data());
   mesh_.run(fine_to_coarse_, {values_.data()}, values_.data());
+  if (has_bare_faces && !sweep.gas.is_isothermal()) complete_recorded_fluxes(mesh_, sweep, edges);
+  return edges;
+}
+
+void Induction::finish_cells(const Sweep& sweep, int* flags) const {
+  const LeafView view = mesh_.leaf_view();
+  const EdgeField edges = edges_of(sweep);
   if (!mesh_.is_vectorised()) return finish_on_device(mesh_, sweep, edges, flags);
   for_each_on_host("induce", view.leaves, [&](int slot, int /*worker*/) {
     flags[slot] |= simd::induce_block(sweep, edges, slot, view.dx(slot));

@@ -17,8 +17,10 @@ class Induction {
   void sweep_blocks(const Sweep& sweep, const BlockField& troubled, const Slots& slots,
                     DeviceArray<double>& face_fluxes);
 
-  // After all blocks and the fluxes' correction: joins the edges between blocks, advances the field, finishes the
-  // energies and raises block_flag bits.
+  // After all blocks: joins the edges between them, and adds their Poynting flux to the recorded fluxes.
+  EdgeField join_edges(const Sweep& sweep) const;
+
+  // After the fluxes' correction: advances the field, finishes the energies and raises block_flag bits.
   void finish_cells(const Sweep& sweep, int* flags) const;
 
   // Until the next stage.

@@ -82,7 +82,7 @@ void survey_field(const State& state, const TallyView& sums, double* largest) {
   const GasSettings settings = state.settings.gas;
   for_leaf_columns(
       "survey field", state.mesh(), KOKKOS_LAMBDA(const Lane& lane) {
-        HeldTally<7> tally(sums, lane.worker);
+        HeldTally<11> tally(sums, lane.worker);
         const double volume = view.volume(lane.item);
         physics::FieldSizes most{0, 0};
         lane.for_each([&](const Int3& cell) {

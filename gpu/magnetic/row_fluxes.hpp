@@ -114,6 +114,19 @@ class MagnetisedRows {
             select(damped, value, Pack::load(place)).store(place);
           });
     }
+    for (int i = 0; i < count && IsIdeal; i += width) {
+      const auto mean_field = [&](int turn) BETTONG_INLINE_LAMBDA {
+        const int n = variable_of(pressure + turn, axis);
+        return 0.5 * (at(l.cells, n, i) + at(r.cells, n, i));
+      };
+      constexpr int energy = physics::flux_slot::first_field + field::energy;
+      physics::flux_of_gas_energy<Pack>(
+          at(fluxes, energy, i),
+          physics::carried_error(at(fluxes, physics::flux_slot::mass, i), at(l.cells, variable::energy_error, i),
+                                 at(r.cells, variable::energy_error, i)),
+          at(fluxes, electric, i), at(fluxes, electric + 1, i), {mean_field(1), mean_field(2)})
+          .store(fluxes + energy * padded + i);
+    }
     for (int i = 0; i < count && gas.scalars > 0; i += width) {
       const physics::ScalarOutflow<Pack> outflow(
           at(fluxes, physics::flux_slot::mass, i), state(l, i).gas, state(r, i).gas, at(l.cells, variable::density, i),

@@ -12,7 +12,7 @@ namespace bettong::gpu::simd {
 
 namespace variable {
 constexpr int density = 0, velocity = 1, pressure = 4, field = 5, total_pressure = 8, volume = 9;
-constexpr int damping = 10, first_scalar = 11;  // only for fluxes
+constexpr int damping = 10, energy_error = 11, first_scalar = 12;  // only for fluxes
 }  // namespace variable
 
 // Asks memory for a row a little at a time: a whole one at once stalls the core.
@@ -80,6 +80,8 @@ class SampleRing {
     if (step_)
       store(variable::damping, physics::wave_damping(cell.flow.velocity, cell.flow.volume, cell.flow.pressure,
                                                      physics::magnetic_energy(cell.field), gas_, *step_));
+    if (step_ && !gas_.is_isothermal())
+      store(variable::energy_error, physics::energy_error_per_mass(value, cell.flow.velocity, cell.flow.volume));
     for (int n = 0; n < scalars_; ++n)
       store(variable::first_scalar + n, value(field::first_scalar + n) * cell.flow.volume);
   }

@@ -181,9 +181,10 @@ class MagnetisedBlock {
                                  edges_.is_bare(slot_, 2, z), edges_.is_bare(slot_, 2, z + 1)};
     for (int i = 0; i < N; i += width) {
       const physics::MagnetisedSample<Pack> cell = SampleRing<N>::sample(cells + i);
+      const Pack slowness = physics::slowness_of(cell);
       Pack biases[faces];
       for (int face = 0; face < faces; ++face) {
-        biases[face] = physics::upwind_bias(Rows::at(lists[face], flux_slot::velocity, i), dt_over_dx_);
+        biases[face] = physics::upwind_bias(Rows::at(lists[face], flux_slot::velocity, i), slowness);
         if (is_bare[face])
           biases[face] =
               face < 2 ? select(magnitude(Pack::lane_numbers() + (i - face * (N - 1))) <= 0, 0, biases[face]) : 0;

@@ -54,9 +54,10 @@ std::vector<Particle> all_sinks(const State& state) {
   return gather_by_id(state.particles.read_kind(Kind::sink), state.mesh().ranks());
 }
 
-void drift_particles(State& state, double dt) {
+void drift_particles(State& state, double dt, bool has_self_gravity) {
   if (!state.particles.exist()) return;
-  const GravitySettings gravity = state.settings.gravity;
+  GravitySettings gravity = state.settings.gravity;
+  if (!has_self_gravity) gravity.sources = GravitySources::none;
   const DeviceArray<Particle> sinks(gravity.has_sources() ? sinks_after(dt, state) : std::vector<Particle>{});
   const SinkList list{sinks.data(), static_cast<std::int64_t>(sinks.size())};
   const LeafView view = state.mesh().leaf_view();

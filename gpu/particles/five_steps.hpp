@@ -151,6 +151,7 @@ void limit_and_apply(const State& state, const I& interaction, const DepositView
 template <class I>
 void run(State& state, Windows& windows, const ParticleView& particles, const I& interaction) {
   if constexpr (I::reads == pmp::Reads::gas) windows.fetch(state.grid->gas());
+  if constexpr (I::reads == pmp::Reads::gas && !I::sees_conserved_energy) windows.hide_energy_errors();
   if constexpr (I::reads == pmp::Reads::acceleration) windows.fetch(state.grid->acceleration());
   if constexpr (I::reads == pmp::Reads::acceleration_of_sinks) windows.fetch(state.grid->acceleration_of_sinks());
   if constexpr (I::needs_crowding)

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/pmp/failure.hpp"
+#include "core/pmp/interaction.hpp"
 #include "gpu/particles/deposit.hpp"
 
 namespace bettong::gpu {
@@ -142,6 +143,14 @@ void Windows::fetch(const BlockField& source) {
   values_.resize(plan_->first_total * fields_);
   copy_values(*mesh_, view(), target_count(), source);
   mesh_->ranks().exchange(values_.data(), plan_->lent, values_.data(), plan_->held, fields_);
+}
+
+void Windows::hide_energy_errors() {
+  double* values = values_.data();
+  const int fields = fields_;
+  for_indices(
+      "hide energy errors", plan_->first_total,
+      KOKKOS_LAMBDA(std::int64_t copy, const Worker&) { pmp::hide_energy_error({values + copy * fields}); });
 }
 
 void Windows::share(const DepositView& sums, DeviceArray<double>& copies) {

@@ -64,7 +64,10 @@ class Windows {
   // Gives every patch the values of its cells.
   void fetch(const BlockField& source);
 
-  // The same for the one field of accelerations, unless that was the last fetch. Call forget_values when it changes.
+  // After a fetch of the gas. See pmp::hide_energy_error.
+  void hide_energy_errors();
+
+  // Fetches the one field of accelerations, unless that was the last fetch. Call forget_values when it changes.
   void fetch_unless_held(const BlockField& acceleration) {
     if (!holds_acceleration_) fetch(acceleration);
     holds_acceleration_ = true;

@@ -158,6 +158,10 @@ GravitySettings read_gravity(const Section& in, const Geometry& geometry) {
       small_integer(in, "max_cycles", gravity.max_cycles, {1, 1000}, "A solve that needs more V-cycles stops the run.");
   gravity.multipole_order = small_integer(in, "multipole_order", gravity.multipole_order, {0, max_multipole_order},
                                           "Accepted for older cases, and has no effect.");
+  gravity.from = in.optional_number("from", d::time, any_value,
+                                    "When the sources begin to gravitate, and sinks and stars to form and accrete. By "
+                                    "default at the start.")
+                     .value_or(-never);
   gravity.external = read_external(in.section("external"), geometry);
   in.check(!gravity.has_sources() || physics::wall_weights(geometry).open_axes() != 2, "sources",
            "mass may repeat, through periodic faces or between two planes of symmetry, along all axes, two or none, "
@@ -324,6 +328,8 @@ StarFormationSettings read_star_formation(const Section& in, const GasSettings& 
                                     "eps_*, the share of a cell's gas that one event takes.");
   stars.jeans_number =
       in.number("jeans_number", d::none, stars.jeans_number, positive, "J, which sets the density threshold.");
+  stars.kicks =
+      in.flag("kicks", true, "Whether massive stars are kicked at birth. The low-mass stars take the recoil.");
   in.check(!stars.enabled || !gas.is_isothermal(), "enabled",
            "stars cannot explode in isothermal gas. Remove gas.sound_speed.");
   return stars;

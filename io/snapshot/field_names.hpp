@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,6 +29,16 @@ inline std::vector<std::string> state_names(const GasSettings& gas) {
   names[field::energy] = gas_energy_name;
   names.insert(names.end(), std::begin(face_field_names), std::end(face_field_names));
   return names;
+}
+
+// An energy with its truncation error. See physics::energy_error.
+inline std::string conserved_name(const std::string& energy) { return energy + "_conserved"; }
+
+// The field of a snapshot that holds an engine's value of this name.
+template <class File>
+std::optional<int> find_state_field(const File& snapshot, const std::string& name) {
+  const std::optional<int> conserved = snapshot.find_field(conserved_name(name));
+  return conserved ? conserved : snapshot.find_field(name);
 }
 
 constexpr const char* sink_potential_name = "sink_potential";

@@ -9,6 +9,7 @@
 #include "io/snapshot/binary_file.hpp"
 #include "io/snapshot/block_index.hpp"
 #include "io/snapshot/checksums.hpp"
+#include "io/snapshot/physical_blocks.hpp"
 #include "io/snapshot/plotfile_text.hpp"
 #include "io/snapshot/snapshot_particles.hpp"
 
@@ -85,28 +86,32 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
   auto derived = contents.derived;
   derived.emplace_back("temperature", contents.temperature);
   for (const auto& named : derived) fields.push_back(named.first);
+  for (const auto& named : contents.conserved) fields.push_back(named.first);
   const PlotfileLayout layout(tree, fields, counts, contents.with_spins);
   const std::int64_t cells = tree.box(0).count();
   FolderWriter writer(folder);
 
   std::string extreme_bytes;  // [node][minimum, maximum][field]
-  engine.visit_blocks(Nodes::all, [&](int node, const double* stored) {
-    std::vector<double> values(stored, stored + cells * contents.fields.size());
-    for (const auto& named : derived)
-      for (std::int64_t n = 0; n < cells; ++n) values.push_back(named.second({stored + n, cells}));
-    std::vector<double> extremes(2 * fields.size());
-    for (std::size_t n = 0; n < fields.size(); ++n) {
-      const auto [least, most] = std::minmax_element(values.data() + n * cells, values.data() + (n + 1) * cells);
-      extremes[n] = *least;
-      extremes[fields.size() + n] = *most;
-    }
-    append_bytes(extreme_bytes, extremes.data(), extremes.size());
-    std::string bytes = layout.fab_line(node);
-    append_bytes(bytes, values.data(), values.size());
-    bytes.resize(whole_pages(bytes.size()));
-    writer.write(layout.cell_file(node), layout.cell_offset(node), bytes);
-    writer.write(layout.particle_file(node), 0, "");  // the header names the file even if it stays empty
-  });
+  visit_physical_blocks(
+      engine, Nodes::all, contents.fields.size(), [&](int node, const double* stored, const double* conserved) {
+        std::vector<double> values(stored, stored + cells * contents.fields.size());
+        for (const auto& named : derived)
+          for (std::int64_t n = 0; n < cells; ++n) values.push_back(named.second({stored + n, cells}));
+        for (const auto& named : contents.conserved)
+          for (std::int64_t n = 0; n < cells; ++n) values.push_back(named.second({conserved + n, cells}));
+        std::vector<double> extremes(2 * fields.size());
+        for (std::size_t n = 0; n < fields.size(); ++n) {
+          const auto [least, most] = std::minmax_element(values.data() + n * cells, values.data() + (n + 1) * cells);
+          extremes[n] = *least;
+          extremes[fields.size() + n] = *most;
+        }
+        append_bytes(extreme_bytes, extremes.data(), extremes.size());
+        std::string bytes = layout.fab_line(node);
+        append_bytes(bytes, values.data(), values.size());
+        bytes.resize(whole_pages(bytes.size()));
+        writer.write(layout.cell_file(node), layout.cell_offset(node), bytes);
+        writer.write(layout.particle_file(node), 0, "");  // the header names the file even if it stays empty
+      });
   extreme_bytes = ranks.gather_bytes_on_root(extreme_bytes);
 
   ranks.together([&] {

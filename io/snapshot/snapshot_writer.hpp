@@ -16,7 +16,10 @@ struct SnapshotContents {
   std::function<double(ConstCellValues)> temperature;
   std::map<std::string, std::string> attachments;  // further files, by name; only the root's count
   bool with_spins = false;
-  std::vector<std::pair<std::string, std::function<double(ConstCellValues)>>> derived{};  // before the temperature
+
+  using Derived = std::vector<std::pair<std::string, std::function<double(ConstCellValues)>>>;
+  Derived derived{};    // before the temperature. Like `fields`, they have physical_energy.
+  Derived conserved{};  // after it. They see the engine's conserved energy.
 };
 
 // Collective. The folder appears under its name only once it is whole and on the disk. Its bytes do not depend on the

@@ -59,6 +59,7 @@ StoredGas::StoredGas(const Plotfile& file, const Settings& settings, std::vector
   for (int n = 0; n < static_cast<int>(file.fields.size()); ++n) {
     const std::string name = common_name(file.fields[n]);
     const bool is_derived = name == "temperature" || name == "potential" || name == sink_potential_name ||
+                            name == conserved_name("eden") || name == conserved_name(gas_energy_name) ||
                             name == "pressure" || name == "vx" || name == "vy" || name == "vz";
     const bool is_of_field = std::count(field_.sources().begin(), field_.sources().end(), n) > 0;
     const bool goes_with_field = name == "eden" || name == gas_energy_name ||

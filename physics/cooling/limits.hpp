@@ -45,7 +45,7 @@ class Limits {
     if (cell[field::density] < gas_.density_floor) raise_density(cell, level, index, books);
     if (gas_.is_isothermal()) return;
     const auto set_heat = [&](double heat, Entry entry) {
-      const double total = kinetic_energy(cell[field::density], cell.vector(field::momentum)) + heat;
+      const double total = cell[field::energy] + (heat - cell[field::internal_energy]);
       const double gain = (total - cell[field::energy]) * geometry_.volume(level);
       book(books, entry, 0, {}, gain);
       cell[field::energy] = total;
@@ -79,7 +79,8 @@ class Limits {
     }
     const Real3 momentum = cell.vector(field::momentum);
     if (!gas_.is_isothermal())
-      cell[field::energy] = kinetic_energy(gas_.density_floor, momentum) + cell[field::internal_energy];
+      cell[field::energy] =
+          (kinetic_energy(gas_.density_floor, momentum) + cell[field::internal_energy]) + energy_error(old);
     const double volume = geometry_.volume(level);
     book(books, Entry::floors, volume * (gas_.density_floor - old.density), volume * (momentum - old.momentum),
          volume * (cell[field::energy] - old.energy));

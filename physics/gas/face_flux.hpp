@@ -32,11 +32,22 @@ BETTONG_INLINE void unpack_flux(const Flux<Real>& flux, int axis, Store store) {
   store(flux_slot::first_field + field::internal_energy, flux.internal_energy);
 }
 
+// What the mass adds to the flux of energy, from energy_error_per_mass of the face's two cells.
+template <class Real>
+BETTONG_INLINE Real carried_error(const Real& mass_flux, const Real& below, const Real& above) {
+  return mass_flux * select(mass_flux >= 0, below, above);
+}
+
 // What a face needs to know besides the gas around it.
 struct FaceSetting {
   double mark_below = mark::ordinary, mark_above = mark::ordinary;
   double face_trouble = trouble::none;  // see physics/gas/fallback.hpp
   FaceStep step{};
+  bool is_for_stage = true;  // false leaves the flux of energy as the Riemann solver gives it
+
+  BETTONG_INLINE static FaceSetting of_short_step(bool first_order, double mark_below, double mark_above) {
+    return {mark_below, mark_above, first_order ? trouble::of_gas : trouble::none, {}, false};
+  }
 
   BETTONG_INLINE bool is_shocked() const { return is_near_shock(maximum(mark_below, mark_above)); }
 };
@@ -87,6 +98,16 @@ class FaceSides {
     on_right = is_first_order ? value(3) : of_side(1).lower;
   }
 
+  BETTONG_INLINE bool changes_energy_flux() const { return setting_.is_for_stage && !gas_.is_isothermal(); }
+
+  BETTONG_INLINE double carried_error(double mass_flux) const {
+    const auto error = [&](int n) {
+      return energy_error_per_mass<double>([&](int which) { return cell_(n)[which]; },
+                                           volume_[n] * cell_(n).vector(field::momentum), volume_[n]);
+    };
+    return physics::carried_error(mass_flux, error(2), error(3));
+  }
+
   // A function of the scalar. `speed` is that of the fastest wave.
   BETTONG_INLINE auto scalar_fluxes(double mass_flux, double speed, double dt_over_dx) const {
     const ScalarOutflow<double> outflow(mass_flux, left, right, cell_(2)[field::density], cell_(3)[field::density],
@@ -128,12 +149,13 @@ class Face {
     else
       flux_ = gas.is_isothermal() ? hllc_isothermal(l, r, sound_, gas.is_barotropic())
                                   : hllc_ideal(l, r, sound_, 1 / (gas.gamma - 1));
+    if (sides_.changes_energy_flux()) flux_.energy += sides_.carried_error(flux_.mass);
   }
 
   // In the limit of a short step.
   BETTONG_INLINE Face(Line cell, int axis, bool first_order, const GasSettings& gas, double mark_below = mark::ordinary,
                       double mark_above = mark::ordinary)
-      : Face(cell, axis, gas, {mark_below, mark_above, first_order ? trouble::of_gas : trouble::none}) {}
+      : Face(cell, axis, gas, FaceSetting::of_short_step(first_order, mark_below, mark_above)) {}
 
   BETTONG_INLINE const Flux<double>& flux() const { return flux_; }
 

@@ -62,6 +62,20 @@ BETTONG_INLINE Real kinetic_energy(const Real& density, const Vec3<Real>& moment
   return 0.5 * dot(momentum, momentum) / density;
 }
 
+// The conserved energy of ideal gas less its motion and its heat. This truncation error has either sign. It moves with
+// the mass, and is repaid where the gas is next shocked.
+template <class Real>
+BETTONG_INLINE Real energy_error(const Conserved<Real>& u) {
+  return (u.energy - kinetic_energy(u.density, u.momentum)) - u.internal_energy;
+}
+
+// The same per mass, where the velocity and the volume per mass are at hand. value(n) is field n of the cell.
+template <class Real, class Value>
+BETTONG_INLINE Real energy_error_per_mass(Value value, const Vec3<Real>& velocity, const Real& volume) {
+  const Vec3<Real> momentum{value(field::momentum), value(field::momentum + 1), value(field::momentum + 2)};
+  return ((value(field::energy) - 0.5 * dot(momentum, velocity)) - value(field::internal_energy)) * volume;
+}
+
 // The largest |v| + c along an axis.
 template <class Real>
 BETTONG_INLINE Real signal_speed(const Conserved<Real>& u, const GasSettings& gas) {

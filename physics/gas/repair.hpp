@@ -1,4 +1,4 @@
-// The two ways in which the hydro step changes a cell other than by fluxes. Both are booked.
+// How the hydro step changes a cell other than by fluxes. All of it is booked.
 #pragma once
 
 #include "core/books.hpp"
@@ -6,8 +6,8 @@
 
 namespace bettong::physics {
 
-// Makes the two energies agree. Where the total does not resolve the heat, it is reset, so that its truncation
-// error cannot build up and later pass for heat.
+// Makes the two energies agree, and resets a total that does not resolve the heat. The engines never reset it: this is
+// for programs written against editions 1 and 2.
 template <class Tally>
 BETTONG_FUNCTION void reconcile_energies(CellValues cell, double volume, const GasSettings& gas, Tally& books,
                                          bool trusted = true) {
@@ -31,7 +31,6 @@ BETTONG_FUNCTION void apply_floors(CellValues cell, double weight, const GasSett
     for (int n = field::first_scalar; n < gas.fields(); ++n) cell[n] = 0;
   } else if (!gas.is_isothermal()) {
     u.internal_energy = maximum(gas.pressure_floor / (gas.gamma - 1), u.internal_energy);
-    u.energy = kinetic_energy(u.density, u.momentum) + u.internal_energy;
   }
   store_conserved(u, cell);
   book(books, Entry::floors, weight * (u.density - old.density), weight * (u.momentum - old.momentum),

@@ -39,6 +39,7 @@ BETTONG_INLINE double cloud_in_cell(const Stencil& stencil, const pmp::Piece& pi
 enum class Clouds { all, sinks, others };
 
 struct CloudInCell : pmp::Interaction {
+  static constexpr bool sees_conserved_energy = true;
   static constexpr bool is_two_cells_wide = true;
 
   BETTONG_INLINE double radius() const { return 0.5; }

@@ -1,8 +1,10 @@
 #include "physics/gravity/isolated_faces.hpp"
 
 #include <array>
+#include <cmath>
 
 #include "core/constants.hpp"
+#include "physics/gravity/lattice_potential.hpp"
 
 namespace bettong::physics {
 namespace {
@@ -16,6 +18,7 @@ constexpr Offsets half_rows[2] = {{-3.5, -2.5, -1.5, -0.5}, {0.5, 1.5, 2.5, 3.5}
 // A patch, or its mirror image, in the tree's units.
 struct Square {
   Real3 middle, row, column;  // the last two are steps of one cell
+  Int3 axes;                  // of the normal, the rows and the columns
 
   Real3 at(double a, double b) const { return middle + a * row + b * column; }
 };
@@ -34,42 +37,68 @@ class Rectangle {
   Real3 middle_, half_;
 };
 
-// Sums of mass over distance at 4 x 4 points. Each loop over them is one that compilers vectorise.
+// Sums of the potential, over -G, at 4 x 4 points. Each loop over them is one that compilers vectorise.
 class Points {
  public:
   static constexpr int count = side * side;
 
-  Points(const Square& square, const Offsets& a, const Offsets& b) {
+  // Places are kept along the normal, the rows and the columns.
+  Points(const Square& square, const Offsets& a, const Offsets& b)
+      : axes_(square.axes), height_(square.middle[axes_.x]), per_cell_(1 / magnitude(square.row[axes_.y])) {
     for (int n = 0; n < count; ++n) {
       const Real3 point = square.at(a[n % side], b[n / side]);
-      x_[n] = point.x;
-      y_[n] = point.y;
-      z_[n] = point.z;
+      y_[n] = point[axes_.y];
+      z_[n] = point[axes_.z];
     }
   }
 
   void add(const MassNode& node) {
-    const Real3 c = node.centre, s = 1.5 * node.squares, p = 3.0 * node.products;
-    const double mass = node.mass, half_trace = 0.5 * node.trace();
+    const Real3 c = turned(node.centre), s = 1.5 * turned(node.squares), p = 3.0 * turned(node.products);
+    const double mass = node.mass, half_trace = 0.5 * node.trace(), x = height_ - c.x;
+    const double in_cells = square(per_cell_), cell2 = 1 / in_cells;
+    const auto of_mass = [&](double y, double z, double r2, double per_r2) {
+      return mass + mass * far_lattice_share(in_cells * r2, cell2 * per_r2, in_cells * (x * x), in_cells * (y * y),
+                                             in_cells * (z * z));
+    };
     if (node.reach == 0) {  // one cell, or light
 #pragma GCC unroll 1
-      for (int n = 0; n < count; ++n)
-        sums_[n] += mass / square_root(square(x_[n] - c.x) + square(y_[n] - c.y) + square(z_[n] - c.z));
+      for (int n = 0; n < count; ++n) {
+        const double y = y_[n] - c.y, z = z_[n] - c.z, r2 = x * x + (y * y + z * z), per_r = 1 / square_root(r2);
+        sums_[n] += per_r * of_mass(y, z, r2, per_r * per_r);
+      }
       return;
     }
 #pragma GCC unroll 1
     for (int n = 0; n < count; ++n) {
-      const double x = x_[n] - c.x, y = y_[n] - c.y, z = z_[n] - c.z;
-      const double per_r = 1 / square_root(x * x + y * y + z * z), per_r2 = per_r * per_r;
+      const double y = y_[n] - c.y, z = z_[n] - c.z, r2 = x * x + (y * y + z * z);
+      const double per_r = 1 / square_root(r2), per_r2 = per_r * per_r;
       const double form = x * (s.x * x + p.z * y) + y * (s.y * y + p.x * z) + z * (s.z * z + p.y * x);
-      sums_[n] += per_r * (mass + per_r2 * (per_r2 * form - half_trace));
+      sums_[n] += per_r * (of_mass(y, z, r2, per_r2) + per_r2 * (per_r2 * form - half_trace));
     }
+  }
+
+  // For points in the middles of faces, and a mass in the middle of a cell of their size.
+  void add_near_lattice(const MassNode& node) {
+    const Real3 c = turned(node.centre);
+    const double depth = magnitude(height_ - c.x) * per_cell_ - 0.5;
+    if (depth > near_lattice_cells + 0.5) return;
+    const auto is_whole = [](double cells) { return magnitude(cells - std::floor(cells + 0.5)) < 1e-9; };
+    if (!is_whole(depth) || !is_whole((y_[0] - c.y) * per_cell_) || !is_whole((z_[0] - c.z) * per_cell_)) return;
+    const auto apart = [&](double distance) { return static_cast<int>(magnitude(distance) * per_cell_ + 0.5); };
+    for (int j = 0; j < side; ++j)
+      for (int i = 0, b = apart(z_[side * j] - c.z); i < side && b <= near_lattice_cells; ++i)
+        if (const int a = apart(y_[i] - c.y); a <= near_lattice_cells)
+          sums_[i + side * j] += node.mass * per_cell_ * near_lattice_potential(static_cast<int>(depth + 0.5), a, b);
   }
 
   double sum(int a, int b) const { return sums_[a + side * b]; }
 
  private:
-  double x_[count], y_[count], z_[count], sums_[count] = {};
+  Real3 turned(const Real3& v) const { return {v[axes_.x], v[axes_.y], v[axes_.z]}; }
+
+  Int3 axes_;
+  double height_, per_cell_;
+  double y_[count], z_[count], sums_[count] = {};
 };
 
 // Of each Chebyshev point at each cell of a row.
@@ -130,7 +159,10 @@ void add_tree(const MassTree& tree, const Square& square, double* sums) {
     for (const MassNode* root : near)
       for (const MassNode* node = root; node < root + root->span;) {
         const bool is_opened = node->span > 1 && bounds.squared_gap(node->centre) < node->reach;
-        if (!is_opened) points.add(*node);
+        if (!is_opened) {
+          points.add(*node);
+          points.add_near_lattice(*node);
+        }
         node += is_opened ? 1 : node->span;
       }
     double* first = sums + side * (quarter % 2 + tile_size * (quarter / 2));
@@ -150,6 +182,7 @@ void isolated_wall_values(const MassTree& tree, const WallPatch& patch, double* 
   for (int axis = 0; axis < 3; ++axis)
     images[0].middle[axis] =
         dx * (patch.first[axis] + (axis == patch.axis ? 0.5 + 0.5 * patch.outward : 0.5 * tile_size));
+  images[0].axes = {patch.axis, patch.row_axis(), patch.column_axis()};
   images[0].row[patch.row_axis()] = images[0].column[patch.column_axis()] = dx;
   for (int axis = 0; axis < 3; ++axis) {
     if (!walls.mirrors(axis, -1) && !walls.mirrors(axis, 1)) continue;

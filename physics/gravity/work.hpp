@@ -43,7 +43,7 @@ BETTONG_INLINE void book_energy_moved(double energy, int outward, double dx, Tal
   books.add(slot_of(Gauge::potential_given), -outward * (dx * dx) * energy);
 }
 
-// How much of the excess of that work over the kicks' becomes heat; the rest is a reset of the dual energy. In gas that
+// How much of the excess of that work over the kicks' becomes heat; the rest joins energy_error. In gas that
 // falls freely the excess is truncation error: where the flow is cold, or the scale height a small part of a cell.
 // At the bottom of a well that other mass makes, the curvature sets that height. The gas's own is
 // left out: where that is as large, the Jeans length is not resolved, and the run warns.
@@ -71,11 +71,9 @@ BETTONG_INLINE void settle_cell(const Cell& cell, const Real& so_far, const Real
   const Real excess = so_far + work_of_flow<Real>(moved, potential, dx);
   const Real heat =
       heat_of_work<Real>(excess, cell[field::density], cell[field::internal_energy], cell_mark, potential, dx, gas);
-  cell.store(field::energy, cell[field::energy] + heat);
+  cell.store(field::energy, cell[field::energy] + excess);
   cell.store(field::internal_energy, cell[field::internal_energy] + heat);
   books.add(slot_of(Entry::gravity, column::energy), (dx * dx * dx) * excess);
-  if (any(magnitude(heat - excess) > 0))
-    books.add(slot_of(Entry::dual_energy, column::energy), (dx * dx * dx) * (heat - excess));
 }
 
 }  // namespace bettong::physics

@@ -57,7 +57,8 @@ BETTONG_INLINE double corner_at_domain_faces(double value, ConstCellValues cell,
   return value - let_in;
 }
 
-// The field's stress on a closed diode, and the energy that it still carries across.
+// The field's stress on a closed diode, and the energy that it still carries across. The engines take the latter from
+// the edges.
 BETTONG_INLINE WallFlux field_on_diode(ConstCellValues cell, int axis, int outward, const GasSettings& gas) {
   if (!gas.is_magnetic) return {};
   const double normal = per_root_4pi * cell[gas.fields() + 2 * axis + (outward > 0 ? 1 : 0)];

@@ -3,6 +3,7 @@
 
 #include "physics/gas/face_flux.hpp"
 #include "physics/magnetic/field.hpp"
+#include "physics/magnetic/poynting.hpp"
 #include "physics/magnetic/riemann.hpp"
 
 namespace bettong::physics {
@@ -15,7 +16,8 @@ template <class Line>
 class MagnetisedFace {
  public:
   BETTONG_INLINE MagnetisedFace(Line cell, int axis, const GasSettings& gas, const FaceSetting& setting)
-      : gas_(gas),
+      : cell_(cell),
+        gas_(gas),
         sides_(cell, axis, gas, setting, magnetic_energy(centred_field(cell(2), gas)),
                magnetic_energy(centred_field(cell(3), gas))),
         left_{sides_.left, 0, 0},
@@ -31,14 +33,18 @@ class MagnetisedFace {
   // In the limit of a short step.
   BETTONG_INLINE MagnetisedFace(Line cell, int axis, bool first_order, const GasSettings& gas, double mark_below,
                                 double mark_above)
-      : MagnetisedFace(cell, axis, gas, {mark_below, mark_above, first_order ? trouble::of_gas : trouble::none}) {}
+      : MagnetisedFace(cell, axis, gas, FaceSetting::of_short_step(first_order, mark_below, mark_above)) {}
 
   // Calls store(slot, value) for the whole list. `stored` is the field through the face, as a leaf beside it holds it.
   template <class Store>
   BETTONG_INLINE void solve(double stored, int axis, double dt_over_dx, Store store) const {
     const double b_normal = per_root_4pi * stored, fast = face_fast_speed(left_, right_, b_normal, gas_);
-    const MagnetisedFlux<double> flux =
+    MagnetisedFlux<double> flux =
         takes_hll_ ? magnetised_hll(left_, right_, b_normal, fast, gas_) : hlld(left_, right_, b_normal, fast, gas_);
+    if (sides_.changes_energy_flux())
+      flux.gas.energy =
+          flux_of_gas_energy(flux.gas.energy, sides_.carried_error(flux.gas.mass), flux.first, flux.second,
+                             field_along_face(centred_field(cell_(2), gas_), centred_field(cell_(3), gas_), axis));
     unpack_flux(flux.gas, axis, store);
     store(flux_count(gas_), flux.first);
     store(flux_count(gas_) + 1, flux.second);
@@ -48,6 +54,7 @@ class MagnetisedFace {
   }
 
  private:
+  Line cell_;
   const GasSettings& gas_;
   FaceSides<Line> sides_;
   MagnetisedState<double> left_, right_;

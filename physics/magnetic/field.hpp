@@ -64,12 +64,13 @@ struct FieldSizes {
   double largest_face, divergence;  // the second times the size of the cell
 };
 
-// Adds a cell's magnetic energy to a survey.
+// Adds a cell's field and magnetic energy to a survey.
 template <class Tally>
 BETTONG_INLINE FieldSizes survey_field(ConstCellValues cell, double volume, const GasSettings& gas, Tally& sums) {
   const double energy = magnetic_energy(cell, gas) * volume;
   sums.add(survey_slot::magnetic_energy, energy);
   if (!gas.is_isothermal()) {
+    for (int axis = 0; axis < 3; ++axis) sums.add(survey_slot::field + axis, centred_field(cell, gas)[axis] * volume);
     sums.add(survey_slot::gas + column::energy, energy);
     sums.add(survey_slot::magnitudes + column::energy, energy);
   }

@@ -13,7 +13,15 @@ BETTONG_INLINE Real magnetised_mark(const Sample& sample, const GasSettings& gas
     const MagnetisedSample<Real> cell = sample(axis, step);
     return FlowSample<Real>{cell.flow.velocity, cell.flow.volume, cell.total_pressure};
   };
-  return mark_unless_cold(shock_strength<Real>(total), flow, gas);
+  const MagnetisedSample<Real> own = sample(0, 0);
+  const auto jump_along = [&](int axis) BETTONG_INLINE_LAMBDA {
+    const Vec3<Real> down = sample(axis, -1).field - own.field, up = sample(axis, 1).field - own.field;
+    return maximum(dot(down, down), dot(up, up));
+  };
+  // A jump of the field errs more than one of the velocity with the same energy, since cells hold the mean of two
+  // faces.
+  const Real of_field = (64 * own.flow.volume) * maximum(jump_along(0), maximum(jump_along(1), jump_along(2)));
+  return mark_unless_cold(shock_strength<Real>(total), flow, gas, of_field);
 }
 
 // near(step) gives the values of a cell in a line through this one.
@@ -26,24 +34,16 @@ BETTONG_INLINE double magnetised_mark_of_cell(Near near, const GasSettings& gas)
   return magnetised_mark<double>(sample, gas);
 }
 
-// The faces' field and the fluxes of energy part by truncation error, which the total takes for heat. So the total
-// counts only above a hundredth of the magnetic energy, or in a shock; and under a strong field only if it does not
-// cool the gas. Under a weak one, a total with no heat left is a failure as in other gas. Synchronising does not change
-// the answer.
-template <class Real>
-BETTONG_INLINE auto trusts_magnetised_total(const Conserved<Real>& u, const Real& magnetic, const Real& cell_mark,
-                                            const GasSettings& gas) {
-  const Real heat = u.energy - kinetic_energy(u.density, u.momentum);
-  const auto is_weak = magnetic <= 10 * u.internal_energy;
-  const auto is_clear = heat > select(is_near_shock(cell_mark), Real(gas.dual_energy_threshold), Real(0.01)) * magnetic;
-  return trusts_total_energy(cell_mark) &&
-         ((is_clear && (is_weak || heat > 0.9 * u.internal_energy)) || (is_weak && heat <= 0));
+// For the result of a hydro stage. The rule is the same with and without a field.
+BETTONG_INLINE bool trusts_total_energy(ConstCellValues cell, double cell_mark, const GasSettings& /*gas*/) {
+  return trusts_total_energy(load_conserved(cell), cell_mark);
 }
 
-// For the result of a hydro stage, with or without a field.
-BETTONG_INLINE bool trusts_total_energy(ConstCellValues cell, double cell_mark, const GasSettings& gas) {
-  return gas.is_magnetic ? trusts_magnetised_total(load_conserved(cell), magnetic_energy(cell, gas), cell_mark, gas)
-                         : trusts_total_energy(cell_mark);
+// The same, under its name in edition 2.
+template <class Real>
+BETTONG_INLINE auto trusts_magnetised_total(const Conserved<Real>& u, const Real& /*magnetic*/, const Real& cell_mark,
+                                            const GasSettings& /*gas*/) {
+  return trusts_total_energy(u, cell_mark);
 }
 
 }  // namespace bettong::physics

@@ -7,6 +7,7 @@
 
 #include "physics/gas/hydro_stage.hpp"
 #include "physics/magnetic/heat.hpp"
+#include "physics/magnetic/poynting.hpp"
 
 namespace bettong::physics {
 
@@ -16,11 +17,17 @@ BETTONG_INLINE Real electric_field(const Vec3<Real>& v, const Vec3<Real>& b, int
   return v[(axis + 2) % 3] * b[(axis + 1) % 3] - v[(axis + 1) % 3] * b[(axis + 2) % 3];
 }
 
+// About the time that a cell's fastest wave takes to cross 0.3 cm.
+template <class Real>
+BETTONG_INLINE Real slowness_of(const MagnetisedSample<Real>& cell) {
+  return 0.2 / square_root(cell.total_pressure * cell.flow.volume);
+}
+
 // From -1/2 to 1/2: how far the cell below a face is upwind. It is gradual so that round-off does not decide for gas at
 // rest. A face with a coarser cell or no cell beyond it has zero.
-template <class Real>
-BETTONG_INLINE Real upwind_bias(const Real& face_velocity, double dt_over_dx) {
-  return minimum(maximum((512 * dt_over_dx) * face_velocity, Real(-0.5)), Real(0.5));
+template <class Real, class Slowness>
+BETTONG_INLINE Real upwind_bias(const Real& face_velocity, const Slowness& slowness) {
+  return minimum(maximum((512 * slowness) * face_velocity, Real(-0.5)), Real(0.5));
 }
 
 // What a face gives to the corner values of a cell.
@@ -35,6 +42,19 @@ struct CornerFace {
 template <class Real>
 BETTONG_INLINE Real corner_value(const Real& centre, const CornerFace<Real>& a, const CornerFace<Real>& b) {
   return centre + (b.weight * a.rise + a.weight * b.rise);
+}
+
+// What a corner value gains where gas enters from a coarser leaf, across the first (turn 0) or the second of the cell's
+// two faces at the edge. The field that this gas brings rises towards the edge as in the ghost cell beyond that face.
+// With the cell's own rise, which lies downwind, the field on a level's upstream edges would grow without end.
+BETTONG_INLINE double corner_gain_from_coarser(ConstCellValues cell, ConstCellValues ghost, int axis, int quadrant,
+                                               int turn, const GasSettings& gas) {
+  const int across = (axis + 1 + turn) % 3, lower = gas.fields() + 2 * ((axis + 2 - turn) % 3);
+  const bool enters_from_below = ((quadrant >> turn) & 1) != 0, edge_is_below = ((quadrant >> (1 - turn)) & 1) != 0;
+  const double velocity = cell[field::momentum + across] / cell[field::density];
+  const double inflow = enters_from_below ? maximum(velocity, 0) : minimum(velocity, 0);
+  const double rise = (0.5 * per_root_4pi) * ((ghost[lower + 1] - ghost[lower]) - (cell[lower + 1] - cell[lower]));
+  return (turn == 0) == edge_is_below ? inflow * rise : -(inflow * rise);
 }
 
 // The four cells around an edge are numbered with the first axis fastest. One that does not count has a corner of zero.

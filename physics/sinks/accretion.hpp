@@ -57,6 +57,7 @@ BETTONG_INLINE void for_each_in_kernel(const Stencil& stencil, double radius, Vi
 // if any does.
 class Accretion : public pmp::Interaction {
  public:
+  static constexpr bool sees_conserved_energy = true;
   static constexpr bool needs_eta = true;
 
   Accretion(const Settings& settings, double dt)

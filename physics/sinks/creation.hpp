@@ -19,6 +19,8 @@ BETTONG_INLINE Particle probe_at(const Real3& position) {
 
 class SinkCreation : public pmp::Interaction {
  public:
+  static constexpr bool sees_conserved_energy = true;
+
   SinkCreation(const Settings& settings, double time)
       : geometry_(settings.mesh.geometry),
         gas_(settings.gas),
@@ -39,7 +41,8 @@ class SinkCreation : public pmp::Interaction {
   template <class Stencil, class Tally>
   BETTONG_FUNCTION void update(Particle& probe, const Stencil& stencil, Tally& books) const {
     const pmp::Piece host = host_of(stencil);
-    if (!forms_sink(host, stencil)) return;
+    if (!forms_sink(host, stencil))
+      return books.add(slot_of(Gauge::unresolved_mass), host.values[field::density] * host.volume);
     const Conserved<double> u = load_conserved(host.values);
     probe.kind = Kind::sink;
     probe.mass = probe.birth_mass =

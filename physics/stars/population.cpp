@@ -54,6 +54,16 @@ bool explodes(double birth_mass, const StellarTables& tables) {
                      [&](const auto& range) { return m >= range[0] && m <= range[1]; });
 }
 
+// The cell was above the threshold, which bounds its speed of sound.
+bool recoils_fast(const Particle& population, const Cradle& cradle, const Settings& settings) {
+  const double dx = settings.mesh.geometry.spacing(settings.finest_level());
+  const double cell_mass = cradle.mass / settings.star_formation.converted_share;
+  const double sound =
+      square_root(constants::G * cell_mass / (constants::pi * dx)) / settings.star_formation.jeans_number;
+  const Real3 recoil = population.velocity - cradle.velocity;
+  return dot(recoil, recoil) > square(10 * (square_root(dot(cradle.velocity, cradle.velocity)) + sound));
+}
+
 void draw_population(const Cradle& cradle, const Settings& settings, std::int64_t step, double time,
                      std::vector<Particle>& stars) {
   static const Imf imf;
@@ -70,7 +80,7 @@ void draw_population(const Cradle& cradle, const Settings& settings, std::int64_
     Particle star = population;
     star.mass = star.birth_mass = Msun * random.power_law(Imf::slope, Imf::least_massive, Imf::most_massive);
     const double speed = constants::km * random.power_law(-1.8, 3, 385);
-    const Real3 kick = speed * random.direction();
+    const Real3 kick = (settings.star_formation.kicks ? speed : 0) * random.direction();
     star.velocity += kick;
     kicked_momentum += star.mass * kick;
     if (explodes(star.mass, settings.stellar_tables))

@@ -24,4 +24,7 @@ bool explodes(double birth_mass, const StellarTables& tables);
 void draw_population(const Cradle& cradle, const Settings& settings, std::int64_t step, double time,
                      std::vector<Particle>& stars);
 
+// Whether the first of those particles has recoiled at over ten times the speed of its gas, with that of sound.
+bool recoils_fast(const Particle& population, const Cradle& cradle, const Settings& settings);
+
 }  // namespace bettong::physics

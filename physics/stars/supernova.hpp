@@ -37,8 +37,20 @@ BETTONG_FUNCTION double radial_momentum(double remnant_mass, double remnant_volu
   return square_root(2 * remnant_mass * kinetic_share * settings.energy);
 }
 
+BETTONG_INLINE bool will_explode(const Particle& p) { return p.kind == Kind::star && p.explodes_at != never; }
+
+// The latest end of a step that begins at `time`. A star may be late by the time in which its remnant would cross 0.3
+// cells, at sqrt(2 E_sn / M_snr), so that many stars do not cut the steps without end. `density` is of its host cell.
+BETTONG_FUNCTION double explosion_deadline(const Particle& star, double density, double dx, double time,
+                                           const SupernovaSettings& settings, const CurveView& ejecta_table) {
+  const double radius = settings.kernel_radius * dx, volume = (4 * constants::pi / 3) * radius * square(radius);
+  const double M_snr = density * volume + ejecta_mass(star, settings, ejecta_table);
+  return maximum(star.explodes_at, time + 0.3 * dx * square_root(M_snr / (2 * settings.energy)));
+}
+
 class Supernova : public pmp::Interaction {
  public:
+  static constexpr bool sees_conserved_energy = true;
   static constexpr bool needs_crowding = true;
   // The component after the conserved ones: E_sn of the MC regime, whose work the terminal momentum holds already.
   static constexpr int unresolved_heat = column::conserved;

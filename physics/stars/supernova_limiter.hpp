@@ -19,9 +19,10 @@ BETTONG_INLINE double heat_floor(const Conserved<double>& u, const Blast& blast)
 }
 
 // The largest lambda in [0, 1] with  floor + |p + lambda dp|^2 / 2 (rho + drho) <= E + dE;
-// if there is none, the lambda of least kinetic energy.
+// if there is none, the lambda of least kinetic energy. Here and below, the energy_error of the cell stays out of it.
 BETTONG_FUNCTION double momentum_share(const Conserved<double>& u, const Blast& blast) {
-  const double allowed = 2 * (u.density + blast.density) * ((u.energy + blast.energy) - heat_floor(u, blast));
+  const double allowed =
+      2 * (u.density + blast.density) * (((u.energy - energy_error(u)) + blast.energy) - heat_floor(u, blast));
   const Real3 unlimited = u.momentum + blast.momentum;
   const double a = dot(blast.momentum, blast.momentum);
   if (dot(unlimited, unlimited) <= allowed || a == 0) return 1;
@@ -37,12 +38,12 @@ BETTONG_FUNCTION double momentum_share(const Conserved<double>& u, const Blast& 
 template <class Tally>
 BETTONG_FUNCTION void add_blast(Conserved<double>& u, const Blast& blast, double lambda, double volume, Tally& books) {
   const double floor = heat_floor(u, blast);
-  const double deposited = u.energy + blast.energy;
+  const double deposited = u.energy + blast.energy, error = energy_error(u);
   u.density += blast.density;
   u.momentum += lambda * blast.momentum;
   const double kinetic = kinetic_energy(u.density, u.momentum);
-  u.energy = maximum(deposited, kinetic + floor);
-  u.internal_energy = maximum(u.energy - kinetic, floor);
+  u.energy = maximum(deposited, (kinetic + floor) + error);
+  u.internal_energy = maximum((u.energy - error) - kinetic, floor);
   if (lambda < 1 || u.energy > deposited)
     book(books, Entry::limiter, 0, ((lambda - 1) * volume) * blast.momentum, (u.energy - deposited) * volume);
 }
@@ -52,7 +53,7 @@ template <class Tally>
 BETTONG_FUNCTION void radiate(Conserved<double>& u, double heat, double floor, double volume, Tally& books) {
   const double left = maximum(u.internal_energy - heat, floor);
   if (!(left < u.internal_energy)) return;
-  const double total = kinetic_energy(u.density, u.momentum) + left;
+  const double total = (kinetic_energy(u.density, u.momentum) + left) + energy_error(u);
   book(books, Entry::unresolved_cooling, 0, {}, (total - u.energy) * volume);
   u.energy = total;
   u.internal_energy = left;

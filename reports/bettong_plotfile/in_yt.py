@@ -11,7 +11,7 @@ def load_in_yt(path: str | os.PathLike[str]) -> Any:
     faces = [f"b{axis}{side}" for axis in "xyz" for side in ("", "_lower", "_upper")]
     known = [
         *((name, ("gauss", [f"magnetic_field_{name[1]}"] if len(name) == 2 else [], None)) for name in faces),
-        *((name, ("erg/cm**3", [], None)) for name in ("eint", "eden_gas")),
+        *((name, ("erg/cm**3", [], None)) for name in ("eint", "eden_gas", "eden_conserved", "eden_gas_conserved")),
         *((name, ("erg/g", [], None)) for name in ("potential", "sink_potential")),
     ]
     reader = dataset._field_info_class

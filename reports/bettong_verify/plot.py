@@ -24,6 +24,7 @@ UNITS = {
     "scalar": "g/cm³",
     "mom": "g/cm²/s",
     "eden": "erg/cm³",
+    "eden_conserved": "erg/cm³",
     "eint": "erg/cm³",
     "potential": "erg/g",
     "temperature": "K",

@@ -97,8 +97,8 @@ def errors(lab: Lab, cells: int) -> Outcome:
 
 def time_order(lab: Lab, steps: list[int]) -> Outcome:
     """On one mesh, each run against that with the next number of steps."""
-    keys = {"mesh.cells": [16] * 3, "initial.problem": "wave", "initial.periods": [1, 0, 1], "initial.amplitude": 0.01}
-    keys["time.stop"] = 0.125
+    keys = {"mesh.cells": [32, 8, 32], "mesh.upper": [0.5, -0.25, 0.5], "time.stop": 0.125}
+    keys |= {"initial.problem": "wave", "initial.periods": [1, 0, 1], "initial.amplitude": 0.01}
     media: dict[str, Settings] = {
         "gas": {"gas.magnetic": False},
         "field": {"initial.mode": "fast", "initial.magnetic_field": gauss([0.3, 0.8, -0.5])},

@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from .. import spherical
 from ..lab import Lab, Run, Settings
 from ..outcome import Curve, Figure, Outcome, Plot
-from ..snapshot import Snapshot
+from ..snapshot import Array, Snapshot
 from ..units import G
+from .hydro import order
 
 BOUNCE = "reports/cases/bounce.toml"
 
@@ -35,18 +37,37 @@ def bounce(lab: Lab) -> Outcome:
     return Outcome({name: _change(lab.run(BOUNCE, changes)) for name, changes in meshes.items()})
 
 
-def evrard(lab: Lab, cells: int) -> Outcome:
-    history = lab.run("examples/evrard.toml", {"mesh.cells": [cells] * 3}).table()
+def _evrard_in_shells(times: Array, count: int = 400) -> dict[str, Array]:
+    """The thin atmosphere reaches to the radius of a sphere with the box's volume."""
+    radius = np.concatenate([np.linspace(0, 1, count + 1), np.linspace(1, 2.48, count // 8 + 1)[1:]])
+    mass = np.where(radius[1:] <= 1, np.diff(radius**2), 1e-4 * 2 / 3 * np.diff(radius**3))
+    rows = []
+    for shells in spherical.evolve(spherical.Shells(radius, 0 * radius, mass, 0.05 + 0 * mass), 5 / 3, times, 1):
+        speed = (shells.velocity[1:] + shells.velocity[:-1]) / 2
+        rows.append([mass @ shells.thermal, mass @ speed**2 / 2, -mass @ ((np.cumsum(mass) - mass / 2) / shells.middle)])
+    return dict(zip(("heat", "kinetic", "potential"), np.transpose(rows), strict=True))
+
+
+def _evrard_on_mesh(lab: Lab, cells: int) -> tuple[Array, dict[str, Array]]:
+    history = lab.run("examples/evrard.toml", {"mesh.cells": [cells] * 3, "output.history_steps": 2}).table()
     parts = {
         "heat": history["internal_energy"],
         "kinetic": history["gas_energy"] - history["internal_energy"],
         "potential": history["potential_energy"],
-        "total": history["gas_energy"] + history["potential_energy"],
     }
-    parts = {name: 8 * G * values for name, values in parts.items()}
-    exact = 0.05 - 2 / 3
-    values = {"energy": float(np.abs(parts["total"] / exact - 1).max())}
-    curves = [Curve(name, history["time"], part) for name, part in parts.items()]
+    return history["time"], {name: 8 * G * values for name, values in parts.items()}
+
+
+def evrard(lab: Lab, cells: list[int]) -> Outcome:
+    times, exact = np.linspace(0, 3, 61), 0.05 - 2 / 3
+    shells, gaps = _evrard_in_shells(times), []
+    for count in cells:
+        time, parts = _evrard_on_mesh(lab, count)
+        gaps.append(max(np.abs(np.interp(times, time, parts[name]) - shells[name]).mean() / -exact for name in shells))
+    total = np.sum(list(parts.values()), 0)
+    values = {"energy": float(np.abs(total / exact - 1).max()), "shells": gaps[-1], "order": order(cells, gaps)}
+    curves = [Curve(name, time, part) for name, part in (parts | {"total": total}).items()]
+    curves += [Curve("shells in 1D" if name == "heat" else "", times, part, ":", True) for name, part in shells.items()]
     plot = Plot("time", "energy", [*curves, Curve("exact total", [0, 3], [exact] * 2, "--", True)])
     return Outcome(values, [Figure("evrard", "Evrard's collapse, in units with G = M = R = 1.", [plot])])
 

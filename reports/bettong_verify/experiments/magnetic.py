@@ -87,7 +87,7 @@ def circular_wave(lab: Lab, cells: list[int]) -> Outcome:
     return Outcome({name: order(cells, e) for name, e in errors.items()}, [figure])
 
 
-def _tube(lab: Lab, cells: int, axis: int, left: Sequence[float], right: Sequence[float], keys: Settings) -> Run:
+def tube(lab: Lab, cells: int, axis: int, left: Sequence[float], right: Sequence[float], keys: Settings) -> Run:
     """A state is (rho, three velocities, P, three fields), with the first of each vector along the tube."""
 
     def turned(vector: Sequence[object]) -> list[object]:
@@ -124,7 +124,7 @@ def ryu_jones(lab: Lab, axes: list[int]) -> Outcome:
     field = np.array([exact[name] for name in ("bx", "by", "bz")]) / ROOT_4PI
     energy = 1.5 * exact["pressure"] + 0.5 * (exact["density"] * velocity**2 + field**2).sum(0)
     expected = np.array([exact["density"], *exact["density"] * velocity, energy, *field])
-    profiles = [_profile(_tube(lab, cells, axis, left, right, {"time.stop": 0.2}), axis) for axis in axes]
+    profiles = [_profile(tube(lab, cells, axis, left, right, {"time.stop": 0.2}), axis) for axis in axes]
     error = max(float(np.linalg.norm(np.abs(found - expected).mean(1))) for found in profiles)
     panels = [
         Plot(
@@ -139,7 +139,7 @@ def ryu_jones(lab: Lab, axes: list[int]) -> Outcome:
 
 def brio_wu(lab: Lab) -> Outcome:
     cells, states = [128, 256, 512], ([1, 0, 0, 0, 1, 0.75, 1, 0], [0.125, 0, 0, 0, 0.1, 0.75, -1, 0])
-    profiles = [_profile(_tube(lab, n, 1, *states, {"time.stop": 0.1, "gas.gamma": 2}), 1) for n in cells]
+    profiles = [_profile(tube(lab, n, 1, *states, {"time.stop": 0.1, "gas.gamma": 2}), 1) for n in cells]
     gaps = [float(np.abs(profiles[n] - profiles[n + 1].reshape(8, -1, 2).mean(2)).mean()) for n in range(2)]
     panels = [
         Plot(
@@ -173,8 +173,8 @@ def orszag_tang(lab: Lab, cells: int) -> Outcome:
     run = lab.run("examples/orszag_tang.toml", _plane(cells))
     density, ledger = run.snapshot().root("density")[0], run.summary["ledger"]
     values = {"asymmetry": np.abs(np.flip(density) / density - 1).max(), "divergence": divergence(run)}
-    reset, start = ledger["entries"]["dual_energy"]["energy"], ledger["initial"]["energy"]
-    values |= {"energy": abs((ledger["final"]["energy"] - reset) / start - 1), "reset": abs(reset) / start}
+    values["energy"] = abs(ledger["final"]["energy"] / ledger["initial"]["energy"] - 1)
+    values["reset"] = abs(run.summary["energy_error"]) / ledger["initial"]["energy"]
     picture = Picture("x [cm]", "y [cm]", "density [g/cm³]", density, (-0.5, 0.5, -0.5, 0.5))
     return Outcome(values, [Figure("orszag_tang", "The vortex of Orszag & Tang at t = 0.5 s.", [picture])])
 
@@ -188,7 +188,7 @@ def strong_field(lab: Lab, cells: int) -> Outcome:
     run = lab.run(BOX, {**keys, "initial.magnetic_field": gauss(field)})
     entries, snapshot = run.summary["ledger"]["entries"], run.snapshot()
     values = {"floors": entries["floors"]["events"], "divergence": divergence(run), "residual": run.residual}
-    values["reset"] = abs(entries["dual_energy"]["energy"]) / energy
+    values["reset"] = abs(run.summary["energy_error"]) / energy
     entropy = snapshot.leaves["eint"] / 1.5 / snapshot.leaves["density"] ** (5 / 3)
     values["entropy"] = float(np.quantile(entropy, 0.01))
     picture = Picture("x [cm]", "y [cm]", "density [g/cm³]", snapshot.image("density"), (-0.5, 0.5, -0.5, 0.5), True)
