@@ -38,7 +38,7 @@ FAULTS = [
     Fault("a wrong slope of the IMF", "physics/stars/population.cpp", "random.power_law(Imf::slope,", "random.power_law(-2.2,", "test_engines:Population*"),
     Fault("a tie rounded away from even", "reference_cpu/exact_sum.cpp", "bit_test(kept, 0)", "!bit_test(kept, 0)", "test_engines:*TiesRound*"),
     Fault("a coarse edge that keeps its own electric field", "gpu/magnetic/induction.cpp", "mesh_.run(fine_to_coarse_, {values_.data()}, values_.data());", "", "test_random_cases:*Conservation*"),
-    Fault("no upwinding on edges", "physics/magnetic/induction.hpp", "(512 * dt_over_dx)", "(-512 * dt_over_dx)", "field_loop"),
+    Fault("no upwinding on edges", "physics/magnetic/induction.hpp", "(512 * slowness)", "(-512 * slowness)", "field_loop"),
     Fault("a wrong Alfven state in HLLD", "physics/magnetic/riemann.hpp", "both = sign * (root_l * root_r)", "both = -sign * (root_l * root_r)", "circular_wave"),
     Fault("shocks that keep the sharp flux", "gpu/gas/vector_marks.cpp", "physics::mark_of<Pack>(sample, gas_).store", "minimum(physics::mark_of<Pack>(sample, gas_), Pack(0)).store", "plane_shock"),
     Fault("cold flow that trusts its total energy", "gpu/gas/vector_marks.cpp", "physics::mark_of<Pack>(sample, gas_).store", "maximum(physics::mark_of<Pack>(sample, gas_), Pack(0)).store", "cold_flow"),
@@ -54,6 +54,10 @@ FAULTS = [
     Fault("a block swept before its halo arrives", "gpu/mesh/halo_plan.cpp", "(finer < 0 || !partition.is_mine(from))", "finer < 0", "bitwise_supernovae"),
     Fault("cells that share another's cooling", "gpu/cooling/vector_cooling.cpp", "stiff_.push_back(gas);", "if (stiff_.size() < 1000) stiff_.push_back(gas);", "test_engines:*CoolFromATable*"),
     Fault("the wrong row's flow along x", "gpu/gas/vector_sweep.cpp", "fluxes[N * apart].lane(i)", "fluxes[N * apart].lane(N > 8 ? 0 : i)", "test_engines:*EveryBlockSize*"),
+    Fault("no damping of fast flow", "physics/gas/face_states.hpp", "(1.5 * courant) *", "(0 * courant) *", "fast_flow"),
+    Fault("scalars that may leave their range", "physics/gas/fallback.hpp", "return worst > 0;", "return worst < 0;", "test_random_cases:*Conservation*"),
+    Fault("an error of the energy that stays behind", "physics/gas/face_flux.hpp", "return mass_flux * select(", "return 0 * mass_flux * select(", "kept_energy"),
+    Fault("a patch's edge that takes the field from downwind", "physics/magnetic/induction.hpp", "const double rise = (0.5 *", "const double rise = (0 *", "field_at_patch"),
 ]  # fmt: skip
 
 

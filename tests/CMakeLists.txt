@@ -56,9 +56,11 @@ bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
   unit/launches_test.cpp
   unit/ranks_test.cpp
   unit/tables_test.cpp)
+bettong_add_interaction(test_engines HEADER support/heating_interaction.hpp TYPE bettong::test::Heating)
 
 bettong_test(test_random_cases LINK bettong_app SOURCES
   random/drawn_case.cpp
+  random/long_runs_test.cpp
   random/random_cases_test.cpp
   random/symmetry.cpp
   support/world.cpp)

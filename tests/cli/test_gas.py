@@ -191,3 +191,19 @@ def test_resample_makes_no_new_extreme_and_conserves(bettong, tmp_path):
         assert before.min() - slack <= after.min() <= after.max() <= before.max() + slack, name
     for name in ("density", "xmom", "eden", "scalar_0"):
         assert fine[name].mean() == pytest.approx(coarse[name].mean(), rel=1e-12, abs=0), name
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [("[0,3]", "no scalar 3"), ("[1,1]", "listed twice"), ("[2]", "one scalar has no sum"), ("[0,-1]", "out of range")],
+)
+def test_bad_mass_fractions_are_refused(bettong, case, value, message):
+    assert message in bettong("run", case, "--set=gas.scalars=3", f"--set=gas.mass_fractions={value}", status=2).stderr
+
+
+def test_mass_fractions_keep_their_sum_through_supernovae_and_floors(bettong, case, tmp_path):
+    keys = ["gas.scalars=3", "gas.mass_fractions=[0,1,2]", "initial.scalars=[0.02,0.28,0.7]", "gas.density_floor=2e-24"]
+    bettong("run", case, "-o", "run", *(f"--set={key}" for key in keys))
+    cells = Snapshot(tmp_path / "run/plt00006").leaves
+    assert np.ptp(cells["scalar_0"] / cells["density"]) > 1e-3
+    assert sum(cells[f"scalar_{n}"] for n in range(3)) / cells["density"] == pytest.approx(1, abs=1e-12)

@@ -184,3 +184,14 @@ def test_the_field_of_a_disc_and_halo(run_keys, axis):
     exact = -G * MSUN / PC**2 * (2 * np.pi * 42 * z / np.hypot(z, 245) + 4 * np.pi * 0.0064 * z)
     found = np.moveaxis(run.snapshot().root("xyz"[axis] + "mom").T, axis, 0)[:, 0, 0] / 1e-24 / 1e6
     assert found == pytest.approx(exact, rel=1e-6)
+
+
+@pytest.mark.parametrize("axis", range(3))
+@pytest.mark.parametrize(("gap", "tolerance"), [(2, 0.1), (2.3, 0.1), (4, 0.01), (4.5, 0.01), (6.2, 0.01)])
+@pytest.mark.parametrize("beside", [[16, 16], [9.5, 20.3]])
+def test_a_mass_near_an_open_face_does_not_push_itself(run_keys, axis, gap, tolerance, beside):
+    masses = [{"position": np.roll([x, *beside], axis).tolist(), "mass": m} for x, m in ((gap, 1), (32 - gap, 3))]
+    keys = {"gas.frozen": True, "initial.density": 1, "initial.pressure": 1, "gravity.sources": "particles"}
+    run = run_keys(box([32] * 3, "outflow") | keys | {"particle": masses, "time.max_steps": 1, "time.max_dt": 1})
+    newton = G / (32 - 2 * gap) ** 2 * np.array([3, -1])
+    assert run.snapshot().particles["v" + "xyz"[axis]] == pytest.approx(newton, rel=tolerance, abs=0)

@@ -102,3 +102,44 @@ def test_gas_that_leaves_the_cooling_table_warns(warnings_of, n_h, temperature, 
     table = {"cooling.model": "grackle", "cooling.table": str(ROOT / "../shared/data/CloudyData_UVB_HM2012.h5")}
     keys = BOX | table | {"initial.n_H": n_h, "initial.temperature": temperature, "time.max_steps": 1}
     assert ["cooling.table" in text for text in warnings_of(keys)] == [True] * warns
+
+
+def test_the_energy_of_a_uniform_field_does_not_hide_that_error(warnings_of):
+    wave = {"initial.problem": "wave", "initial.mode": "circular", "initial.amplitude": 1e-3, "gas.magnetic": True}
+    keys = BOX | wave | {"initial.magnetic_field": [100, 0, 0], "initial.sound_speed": 1e-4, "time.max_steps": 200}
+    assert ["energy_error" in text for text in warnings_of(keys | {"initial.periods": [4, 0, 0]})] == [True]
+    assert not warnings_of(keys | {"initial.periods": [1, 0, 0], "time.max_steps": 20})
+
+
+def test_sinks_that_form_without_gravity_warn_before_the_run(bettong, warnings_of):
+    keys = gas_with_jeans_length(5) | {"sink.create": True}
+    assert not warnings_of(keys | {"gravity.from": 100})
+    for sources in ("none", "particles"):
+        assert ["gravity.from" in text for text in warnings_of(keys | {"gravity.sources": sources})] == [True]
+    assert "sink.create" in bettong("run", "case.toml", "--dry-run").stderr
+
+
+def test_unbound_gas_that_no_sink_relieves_warns(warnings_of):
+    stirred = {"driving.mach": 8, "sink.create": True, "time.max_steps": 60, "gravity.tolerance": 1e-3}
+    keys = gas_with_jeans_length(5) | stirred
+    assert not warnings_of(keys)
+    (warning,) = warnings_of(keys | {"sink.only_bound": True})
+    assert "sink.only_bound" in warning
+    assert warnings_of(keys | {"sink.only_bound": True}, "--engine=reference") == [warning]
+
+
+def test_a_fast_recoil_warns_and_a_key_turns_kicks_off(run_keys):
+    keys = BOX | {"mesh.upper": ["8 pc"] * 3, "initial.n_H": 3000, "initial.temperature": 20, "time.max_steps": 1}
+    keys |= {"star_formation.enabled": True, "star_formation.efficiency": 0.1}
+    assert ["star_formation.kicks" in text for text in run_keys(keys).summary["warnings"]] == [True]
+    run = run_keys(keys | {"star_formation.kicks": False})
+    assert not run.summary["warnings"]
+    assert run.snapshot().particles["mass"].size > 20
+    assert not any(run.snapshot().particles[name].any() for name in ("vx", "vy", "vz"))
+
+
+@pytest.mark.parametrize(("most", "warns"), [(8, False), (8.5, True)])
+def test_driving_above_the_meshs_highest_wave_number_warns(warnings_of, most, warns):
+    keys = BOX | {"gas.sound_speed": 1, "initial.density": 1, "driving.mach": 1, "time.max_steps": 1}
+    found = warnings_of(keys | {"driving.least_wavenumber": 7, "driving.most_wavenumber": most})
+    assert ["most_wavenumber" in text for text in found] == [True] * warns

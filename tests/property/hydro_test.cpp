@@ -5,7 +5,7 @@ namespace bettong::test {
 namespace {
 
 TEST(HydroOnAnyRanks, AllFormsGiveTheSameBitsAndCloseTheLedger) {
-  double redone = 0, floored = 0, reset = 0, refused = 0;
+  double redone = 0, floored = 0, in_error = 0, refused = 0;
   for_all(24, [&] {
     Dice dice;
     Settings settings = random_cube(dice, 16, 1);
@@ -17,6 +17,7 @@ TEST(HydroOnAnyRanks, AllFormsGiveTheSameBitsAndCloseTheLedger) {
     const GasMap gas =
         rough_gas(dice, {1, dice.vector(dice.below(2) * 100), 1}, dice.log_uniform(2, 1e6), dice.log_uniform(0.1, 100));
     const double courant = dice.below(3) == 0 ? 4 : 0.3;
+    settings.time.integrator = static_cast<Integrator>(dice.below(2));
 
     std::vector<std::string> digests;
     for (const Flavour flavour : {Flavour::reference, Flavour::kokkos, Flavour::device_loops}) {
@@ -32,10 +33,11 @@ TEST(HydroOnAnyRanks, AllFormsGiveTheSameBitsAndCloseTheLedger) {
       RC_ASSERT(digests.back() == digests[0]);
       redone += world.events(Entry::first_order);
       floored += world.events(Entry::floors);
-      reset += world.events(Entry::dual_energy);
+      RC_ASSERT(world.events(Entry::dual_energy) == 0);
+      in_error += std::abs(world.ledger().energy_error()) > 1e-9 * world.ledger().current_total(column::energy) ? 1 : 0;
     }
   });
-  EXPECT_GT(redone * floored * reset * refused, 0) << redone << " " << floored << " " << reset << " " << refused;
+  EXPECT_GT(redone * floored * in_error * refused, 0) << redone << " " << floored << " " << in_error << " " << refused;
 }
 
 TEST(Hydro, ColdGasAtMachOneMillionKeepsItsPressure) {

@@ -171,6 +171,36 @@ void draw_field(Dice& dice, double sound, DrawnCase& drawn) {
   };
 }
 
+// What happens later than the start. `step` is about the shortest time step.
+void draw_schedule(Dice& dice, double step, DrawnCase& drawn) {
+  if (drawn.settings.gravity.has_sources() && one_in(dice, 4))
+    drawn.settings.gravity.from = step * dice.log_uniform(0.5, 20);
+  for (Particle& p : drawn.particles)
+    if (p.explodes_at != never && one_in(dice, 2)) p.explodes_at = step * dice.log_uniform(0.1, 20);
+  drawn.settings.star_formation.kicks = !one_in(dice, 3);
+}
+
+// Starts three mass fractions as the dye, and two unequal parts of the rest.
+class SharingOutDye final : public app::audit::ForwardingEngine {
+ public:
+  explicit SharingOutDye(std::unique_ptr<Engine> engine) : ForwardingEngine(*engine), engine_(std::move(engine)) {}
+
+  void load(const BlockTree& tree, const CellSource& source) override {
+    inner().load(tree, [&](int level, const Box& box, double* values) {
+      source(level, box, values);
+      for (std::int64_t n = 0; n < box.count(); ++n) {
+        const CellValues cell{values + n, box.count()};
+        const double dye = cell[field::first_scalar], rest = cell[field::density] - dye;
+        cell[field::first_scalar + 1] = rest * (0.25 + 0.75 * dye / cell[field::density]);
+        cell[field::first_scalar + 2] = rest - cell[field::first_scalar + 1];
+      }
+    });
+  }
+
+ private:
+  std::unique_ptr<Engine> engine_;
+};
+
 }  // namespace
 
 DrawnCase draw_case(Dice& dice, const Wanted& wanted) {
@@ -222,6 +252,12 @@ DrawnCase draw_case(Dice& dice, const Wanted& wanted) {
                         dice.uniform(),
                         10 * dx / sound};
   if (one_in(dice, 3) || std::getenv("BETTONG_RANDOM_FIELDS") != nullptr) draw_field(dice, sound, drawn);
+  draw_schedule(dice, 0.3 * dx / drawn.fastest, drawn);
+  if (one_in(dice, 3)) settings.time.integrator = Integrator::rk3;
+  if (gas.scalars > 0 && one_in(dice, 3)) {
+    gas.scalars = 3;
+    gas.mass_fractions.bits = 0b111;
+  }
   return drawn;
 }
 
@@ -245,7 +281,17 @@ DrawnCase draw_smooth_flow(Dice& dice) {
     };
     return GasPoint{std::exp(0.5 * value(0)), {value(1), value(2), value(3)}, pressure * std::exp(0.5 * value(4))};
   };
-  drawn.settings.time.stop = dice.uniform(1, 4) / (1 + std::sqrt(pressure));
+  double alfven = 0;
+  if (one_in(dice, 2) || std::getenv("BETTONG_RANDOM_FIELDS") != nullptr) {
+    const double own_pressure = drawn.settings.gas.is_isothermal() ? square(drawn.settings.gas.sound_speed) : pressure;
+    const double beta = dice.log_uniform(1e-4, 100);
+    const Real3 direction = dice.vector(1);
+    alfven = std::sqrt(2 * own_pressure / beta);
+    drawn.settings.gas.is_magnetic = true;
+    drawn.settings.initial_field = (physics::root_4pi * alfven / std::sqrt(dot(direction, direction))) * direction;
+  }
+  drawn.settings.time.stop = dice.uniform(1, 4) / (1 + std::sqrt(pressure) + 0.3 * alfven);
+  if (one_in(dice, 4)) drawn.settings.time.integrator = Integrator::rk3;
   return drawn;
 }
 
@@ -258,12 +304,13 @@ std::string describe(const DrawnCase& drawn) {
   return fmt::format(
       "{}x{}x{} cells, faces {}, finest level {}{}, {} steps; gamma {:.2f}, reconstruction {}, scalars {}, cooling {}, "
       "floors {:.1e} {:.1e}, ceiling {:.1e}; sources {}, external {}, particles [{}], sinks form {}, stars form {}, "
-      "barotropic {}, driven {}, magnetic {}\n",
+      "barotropic {}, driven {}, magnetic {}, rk3 {}, gravity waits {}\n",
       box.cells.x, box.cells.y, box.cells.z, faces, s.finest_level(), s.refinement.max_level > 0 ? " (dynamic)" : "",
       s.time.max_steps, s.gas.is_isothermal() ? 1 : s.gas.gamma, static_cast<int>(s.gas.reconstruction), s.gas.scalars,
       static_cast<int>(s.cooling.model), s.gas.density_floor, s.gas.temperature_floor, s.gas.temperature_ceiling,
       static_cast<int>(s.gravity.sources), static_cast<int>(s.gravity.external.shape), kinds, s.sink.create,
-      s.star_formation.enabled, s.gas.is_barotropic(), s.driving.acts(), s.gas.is_magnetic);
+      s.star_formation.enabled, s.gas.is_barotropic(), s.driving.acts(), s.gas.is_magnetic,
+      s.time.integrator == Integrator::rk3, s.gravity.from > 0);
 }
 
 Outcome run(const DrawnCase& drawn, Flavour flavour) {
@@ -290,6 +337,7 @@ Outcome run(const DrawnCase& drawn, Flavour flavour) {
     auditor = &audited->auditor();
     engine = std::move(audited);
   }
+  if (whole.settings.gas.mass_fractions.bits != 0) engine = std::make_unique<SharingOutDye>(std::move(engine));
   app::Simulation simulation(whole, std::move(engine));
   simulation.start();
   Outcome outcome;

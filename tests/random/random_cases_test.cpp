@@ -91,60 +91,6 @@ TEST(RandomCases, AFullyRefinedMeshEqualsTheFinerUniformOne) {
   });
 }
 
-struct BoostError {
-  double fields;  // the L1 difference of density, momentum and heat, each over its scale
-  double energy;  // lost or gained in the frame of the gas, as a share
-};
-
-// The boost carries the gas a whole number of cells.
-BoostError error_of_boost(const DrawnCase& smooth, const Int3& travel, int refinement) {
-  DrawnCase resting = smooth;
-  Geometry& box = resting.settings.mesh.geometry;
-  box.dx /= refinement;
-  for (int axis = 0; axis < 3; ++axis) {
-    if (box.cells[axis] > 8) box.cells[axis] *= refinement;
-    box.upper[axis] = box.lower[axis] + box.cells[axis] * box.dx;
-  }
-  resting.gas = [&](const Real3& place) { return smooth.gas(place / refinement); };
-  const Real3 boost = Real3{1.0 * travel.x, 1.0 * travel.y, 1.0 * travel.z} / smooth.settings.time.stop;
-  DrawnCase moving = resting;
-  moving.gas = [&](const Real3& place) {
-    problems::GasPoint point = resting.gas(place);
-    point.velocity += boost;
-    return point;
-  };
-  const Outcome still = run(resting), moved = run(moving);
-  double mass = 0, energy = 0, density_error = 0, energy_after = 0, heat_error = 0, momentum_error = 0;
-  for (const auto& [key, values] : still.last) {
-    const Int3 to = box.wrapped(0, Int3{key[1], key[2], key[3]} + refinement * travel);
-    const physics::Conserved<double> a = physics::load_conserved({values.data()});
-    physics::Conserved<double> b = physics::load_conserved({moved.last.at({0, to.x, to.y, to.z}).data()});
-    b.momentum = b.momentum - b.density * boost;
-    const physics::Conserved<double> first = physics::load_conserved({still.first.at(key).data()});
-    mass += a.density;
-    energy += first.internal_energy + physics::kinetic_energy(first.density, first.momentum);
-    energy_after += b.internal_energy + physics::kinetic_energy(b.density, b.momentum);
-    density_error += std::abs(a.density - b.density);
-    momentum_error += std::sqrt(dot(a.momentum - b.momentum, a.momentum - b.momentum));
-    heat_error += std::abs(a.internal_energy - b.internal_energy);
-  }
-  return {density_error / mass + momentum_error / std::sqrt(mass * energy) + heat_error / energy,
-          std::abs(energy_after / energy - 1)};
-}
-
-TEST(RandomCases, ABoostChangesTheResultOnlyByTruncation) {
-  for_cases(10, [](Dice& dice) {
-    const DrawnCase smooth = draw_smooth_flow(dice);
-    const auto cells = [&] { return static_cast<int>(dice.sign() * dice.log_uniform(1, 40)); };
-    const Int3 travel{cells(), cells(), cells()};
-    const BoostError coarse = error_of_boost(smooth, travel, 1), fine = error_of_boost(smooth, travel, 3);
-    RC_LOG() << coarse.fields << " " << fine.fields << " " << coarse.energy << " " << fine.energy << "\n";
-    RC_ASSERT(fine.fields < 0.7 * coarse.fields);
-    // Cold gas keeps its entropy, not its energy, until a shock has formed.
-    if (!smooth.settings.gas.is_isothermal()) RC_ASSERT(fine.energy < std::max(0.5 * coarse.energy, 0.005));
-  });
-}
-
 void expect_bounds(const DrawnCase& drawn, const Outcome& outcome) {
   const Settings& settings = drawn.settings;
   const physics::Thermal thermal(settings);
@@ -159,8 +105,12 @@ void expect_bounds(const DrawnCase& drawn, const Outcome& outcome) {
       RC_ASSERT(thermal.temperature(cell) >= physics::temperature_floor(settings) * (1 - 1e-15));
       RC_ASSERT(thermal.temperature(cell) * (1 - 1e-15) <= settings.gas.temperature_ceiling);
     }
-    if (settings.gas.scalars > 0)
-      overshoot = std::max(overshoot, std::abs(cell[field::first_scalar] / density - 0.5) - 0.5);
+    double sum = 0;
+    for (int n = field::first_scalar; n < settings.gas.fields(); ++n) {
+      overshoot = std::max(overshoot, std::abs(cell[n] / density - 0.5) - 0.5);
+      sum += cell[n] / density;
+    }
+    if (settings.gas.mass_fractions.bits != 0) overshoot = std::max(overshoot, std::abs(sum - 1));
     const Real3 velocity = cell.vector(field::momentum) / density;
     if (pressure_alone) speed = std::max(speed, std::sqrt(dot(velocity, velocity)) / drawn.fastest);
   }

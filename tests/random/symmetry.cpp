@@ -72,6 +72,7 @@ DrawnCase Symmetry::of(const DrawnCase& drawn) const {
   gas.pressure_floor *= density * square(speed);
   gas.temperature_floor *= square(speed);
   if (gas.temperature_ceiling < never) gas.temperature_ceiling *= square(speed);
+  if (settings.gravity.from > 0) settings.gravity.from *= time;
   ExternalPotential& field = settings.gravity.external;
   field = {field.shape,
            position(box, field.centre),

@@ -24,8 +24,10 @@ def _what_happened(run: Run) -> dict[str, float]:
     sinks = np.array([snapshot.particles[axis][snapshot.particles["kind"] == 2] for axis in "xyz"]).T
     distances = [float(np.linalg.norm(a - b)) for a, b in itertools.combinations(sinks, 2)]
     nearest = min(distances, default=math.inf) / snapshot.leaves["dx"].min()
-    history = run.table()
+    history, cells = run.table(), snapshot.leaves
     return {
+        "cells_in_error": float(np.sum(~np.isclose(cells.get("eden_conserved", cells["eden"]), cells["eden"], 1e-9, 0))),
+        "steps_without_gravity": float(np.sum(history["potential_energy"] == 0)),
         "meshes": len(set(history["leaf_cells"])),
         "nearest_sinks": float(nearest),
         "divergence": history["divergence"].max(),

@@ -61,7 +61,7 @@ def disc(lab: Lab, changes: Settings, ranks: int) -> Outcome:
     )
     rows: list[list[str | float]] = [
         [name, entries[name]["events"], entries[name]["mass"] / MSUN, entries[name]["energy"] / 1e51]
-        for name in ("supernova_energy", "star_formation", "limiter", "dual_energy", "first_order", "floors")
+        for name in ("supernova_energy", "star_formation", "limiter", "first_order", "floors")
     ]
     table = Table(
         "What the safeguards did in the galaxy, beside the physics.",

@@ -174,7 +174,7 @@ def orszag_tang(lab: Lab, cells: int) -> Outcome:
     density, ledger = run.snapshot().root("density")[0], run.summary["ledger"]
     values = {"asymmetry": np.abs(np.flip(density) / density - 1).max(), "divergence": divergence(run)}
     values["energy"] = abs(ledger["final"]["energy"] / ledger["initial"]["energy"] - 1)
-    values["reset"] = abs(run.summary["energy_error"]) / ledger["initial"]["energy"]
+    values["error"] = abs(run.summary["energy_error"]) / ledger["initial"]["energy"]
     picture = Picture("x [cm]", "y [cm]", "density [g/cm³]", density, (-0.5, 0.5, -0.5, 0.5))
     return Outcome(values, [Figure("orszag_tang", "The vortex of Orszag & Tang at t = 0.5 s.", [picture])])
 
@@ -188,7 +188,7 @@ def strong_field(lab: Lab, cells: int) -> Outcome:
     run = lab.run(BOX, {**keys, "initial.magnetic_field": gauss(field)})
     entries, snapshot = run.summary["ledger"]["entries"], run.snapshot()
     values = {"floors": entries["floors"]["events"], "divergence": divergence(run), "residual": run.residual}
-    values["reset"] = abs(run.summary["energy_error"]) / energy
+    values["error"] = abs(run.summary["energy_error"]) / energy
     entropy = snapshot.leaves["eint"] / 1.5 / snapshot.leaves["density"] ** (5 / 3)
     values["entropy"] = float(np.quantile(entropy, 0.01))
     picture = Picture("x [cm]", "y [cm]", "density [g/cm³]", snapshot.image("density"), (-0.5, 0.5, -0.5, 0.5), True)
