@@ -18,11 +18,11 @@ BETTONG_INLINE auto trusts_total_energy(const Real& cell_mark) {
   return cell_mark >= mark::ordinary;
 }
 
-// For the result of a stage. A total that would chill the gas is in debt from earlier errors. Synchronising does not
-// change the answer.
+// For the result of a stage. A total that would take half of the heat is in debt from earlier errors. A smaller gap can
+// be the thermal energy's own error in a steep compression. Synchronising does not change the answer.
 template <class Real>
 BETTONG_INLINE auto trusts_total_energy(const Conserved<Real>& u, const Real& cell_mark) {
-  return trusts_total_energy(cell_mark) && u.energy - kinetic_energy(u.density, u.momentum) > 0.9 * u.internal_energy;
+  return trusts_total_energy(cell_mark) && u.energy - kinetic_energy(u.density, u.momentum) > 0.5 * u.internal_energy;
 }
 
 // All faces of such a cell take the HLL flux.
@@ -83,7 +83,7 @@ BETTONG_INLINE auto is_at_front(const Sample& sample, int axis, const Real& larg
   const Span<Real> volume([&](int step) BETTONG_INLINE_LAMBDA { return sample(axis, step).volume; });
   const auto piles_up = volume.most > 2 * volume.least &&
                         sample(axis, -1).velocity[axis] > sample(axis, 1).velocity[axis] && inner > 1.2 * outer;
-  return (heat.most > 1.5 * heat.least && heat.most > 2 * (gas.gamma - 1) * largest) ||
+  return (heat.most > 1.5 * heat.least && heat.most > 0.25 * (gas.gamma - 1) * largest) ||
          (inner > 0.3 * largest && (inner > 3 * outer || piles_up));
 }
 
@@ -141,7 +141,7 @@ BETTONG_INLINE Real mark_unless_cold(const Real& if_trusted, const Sample& sampl
   };
   const Real largest = largest_of(-1, 0);
   const Real widest = maximum(largest, largest_of(-2, 1));  // an extremum has no jump of its own
-  const auto is_warm = sample(0, 0).sound_squared() > 2 * (gas.gamma - 1) * (widest + of_field);
+  const auto is_warm = sample(0, 0).sound_squared() > 6 * (gas.gamma - 1) * (widest + of_field);
   if (!any(!is_warm)) return if_trusted;
   const auto at_front = is_at_front(sample, 0, largest, gas) || is_at_front(sample, 1, largest, gas) ||
                         is_at_front(sample, 2, largest, gas);

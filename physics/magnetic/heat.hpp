@@ -18,9 +18,10 @@ BETTONG_INLINE Real magnetised_mark(const Sample& sample, const GasSettings& gas
     const Vec3<Real> down = sample(axis, -1).field - own.field, up = sample(axis, 1).field - own.field;
     return maximum(dot(down, down), dot(up, up));
   };
-  // A jump of the field errs more than one of the velocity with the same energy, since cells hold the mean of two
-  // faces.
-  const Real of_field = (64 * own.flow.volume) * maximum(jump_along(0), maximum(jump_along(1), jump_along(2)));
+  // Where the field dominates, what the scheme dissipates of its waves would swamp the heat. A jump of the field errs
+  // more than one of the velocity with the same energy, since cells hold the mean of two faces.
+  const Real weight = select(own.total_pressure > 10 * own.flow.pressure, 64 * own.flow.volume, Real(0));
+  const Real of_field = weight * maximum(jump_along(0), maximum(jump_along(1), jump_along(2)));
   return mark_unless_cold(shock_strength<Real>(total), flow, gas, of_field);
 }
 
