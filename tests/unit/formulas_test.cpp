@@ -39,14 +39,15 @@ TEST(SupernovaLimiter, NeverLeavesAnInvalidCell) {
                                                            density * dice.log_uniform(1e6, 1e16), gas);
     const physics::Blast blast{dice.log_uniform(1e-32, 1e-20), dice.vector(dice.log_uniform(1e-25, 1e-12)),
                                dice.sign() * dice.log_uniform(1e-16, 1e-4)};
+    const double error = dice.below(2) * dice.uniform(-1, 1) * u.energy;
     const physics::Conserved<double> before = u;
+    u.energy += error;
     const double lambda = physics::momentum_share(u, blast);
     reference::Tally books(book_slots);
     physics::add_blast(u, blast, lambda, 1, books);
     RC_ASSERT(lambda >= 0 && lambda <= 1);
     RC_ASSERT(u.internal_energy / u.density >= before.internal_energy / before.density * (1 - 1e-14));
-    RC_ASSERT(std::abs(u.energy - u.internal_energy - physics::kinetic_energy(u.density, u.momentum)) <=
-              1e-14 * u.energy);
+    RC_ASSERT(std::abs(physics::energy_error(u) - error) <= 1e-14 * std::max(u.energy - error, before.energy));
 
     // No lambda on a grid does better: none larger is allowed, and if none is allowed, none is slower.
     const double room = before.energy + blast.energy - physics::heat_floor(before, blast);
