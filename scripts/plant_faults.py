@@ -43,7 +43,7 @@ FAULTS = [
     Fault("shocks that keep the sharp flux", "gpu/gas/vector_marks.cpp", "physics::mark_of<Pack>(sample, gas_).store", "minimum(physics::mark_of<Pack>(sample, gas_), Pack(0)).store", "plane_shock"),
     Fault("cold flow that trusts its total energy", "gpu/gas/vector_marks.cpp", "physics::mark_of<Pack>(sample, gas_).store", "maximum(physics::mark_of<Pack>(sample, gas_), Pack(0)).store", "cold_flow"),
     Fault("work in the old potential alone", "gpu/gravity/work.cpp", "if (solver != nullptr) solver->add_half_of_potential(potential, potential);", "", "polytrope"),
-    Fault("no dipole layer at level edges", "physics/gravity/level_edge.hpp", "fine_dipole = 0.35, coarse_dipole = 0.035", "fine_dipole = 0, coarse_dipole = 0", "self_force"),
+    Fault("no dipole layer at level edges", "physics/gravity/level_edge.hpp", "fine_dipole = 0.4, coarse_dipole = 0.0275", "fine_dipole = 0, coarse_dipole = 0", "self_force"),
     Fault("a weak pull on the open faces", "physics/gravity/isolated_faces.cpp", "*= -constants::G * geometry.dx", "*= -0.98 * constants::G * geometry.dx", "test_engines:*InAnIsolatedBox*"),
     Fault("a tall box that ignores where its mass lies", "physics/gravity/tall_faces.cpp", "odd = scale * moments[1 + axis_]", "odd = 0 * moments[1 + axis_]", "slab"),
     Fault("a wrong weight in the sinks' substeps", "physics/sinks/substeps.cpp", "{-1.0 / 360, 16.0 / 45,", "{1.0 / 360, 16.0 / 45 - 2.0 / 360,", "eccentric"),

@@ -11,7 +11,7 @@ namespace bettong::physics {
 
 // Half of the first plus four times the second is 0.31, which cancels the leading term for a round clump. Their ratio
 // centres the correction on the edge.
-constexpr double fine_dipole = 0.35, coarse_dipole = 0.035;
+constexpr double fine_dipole = 0.4, coarse_dipole = 0.0275;
 
 // Where the eight children of one parent meet another level.
 struct LevelEdge {
@@ -28,17 +28,19 @@ struct LevelEdge {
     share[axis] = -coarse_dipole * outward;
   }
 
-  // Along each axis, the share times the mean of value(octant) over the four children at the edge.
+  // Along each axis, the share times the mean of value(octant) on the edge, extrapolated from the two layers of
+  // children. The nearest layer's own value would spread the correction wider than a narrow clump's error.
   template <class Value>
   BETTONG_INLINE Real3 moved(Value value) const {
     double values[8];
     for (int octant = 0; octant < 8; ++octant) values[octant] = value(octant);
     Real3 result;
     for (int axis = 0; axis < 3; ++axis)
-      result[axis] =
-          share[axis] * restricted_flux([&](int a, int b) {
-            return values[(side[axis] > 0 ? 1 << axis : 0) + (a << (axis == 0 ? 1 : 0)) + (b << (axis == 2 ? 1 : 2))];
-          });
+      result[axis] = share[axis] * restricted_flux([&](int a, int b) {
+                       const int nearest =
+                           (side[axis] > 0 ? 1 << axis : 0) + (a << (axis == 0 ? 1 : 0)) + (b << (axis == 2 ? 1 : 2));
+                       return 1.5 * values[nearest] - 0.5 * values[nearest ^ (1 << axis)];
+                     });
     return result;
   }
 };
@@ -57,7 +59,7 @@ BETTONG_INLINE void shift_source_at_edge(Source source, const LevelEdge& edge) {
 template <class Laplacian>
 BETTONG_INLINE Real3 acceleration_at_edge(Laplacian laplacian_of, const LevelEdge& edge, double dx) {
   Real3 g = edge.moved(laplacian_of);
-  for (int axis = 0; axis < 3; ++axis) g[axis] *= -0.5 / (dx * (1 + edge.side[axis] * edge.share[axis]));
+  for (int axis = 0; axis < 3; ++axis) g[axis] *= -0.5 / (dx * (1 + 2 * edge.side[axis] * edge.share[axis]));
   return g;
 }
 

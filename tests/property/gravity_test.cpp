@@ -238,8 +238,8 @@ TEST(Particle, ForceErrorAtALevelBoundaryIsAsDocumented) {
   }
   std::printf("pull %.4f, self %.4f, self four cells away %.5f\n", worst_pull, worst_self, self_four_cells_away);
   EXPECT_NEAR(worst_pull, 0.031, 0.001);
-  EXPECT_NEAR(worst_self, 0.98, 0.05);
-  EXPECT_NEAR(self_four_cells_away, 3e-4, 0.5e-4);
+  EXPECT_NEAR(worst_self, 0.8, 0.05);
+  EXPECT_NEAR(self_four_cells_away, 2e-5, 0.5e-5);
 }
 
 }  // namespace
