@@ -47,11 +47,13 @@ using ConstCellValues = Strided<const double>;
 // Snapshots store these numbers.
 enum class Kind : std::int32_t { dark = 0, star = 1, sink = 2, remnant = 3 };
 
-// The kinetic plus the internal energy, which users see in place of the conserved total. Isothermal gas has neither.
+// The kinetic plus the internal energy, which users see in place of the conserved total. That total stays where it
+// differs only by round-off, and in isothermal gas, which has neither.
 BETTONG_INLINE double physical_energy(ConstCellValues gas) {
   const Real3 momentum = gas.vector(field::momentum);
-  const double heat = gas[field::internal_energy];
-  return heat > 0 ? heat + 0.5 * dot(momentum, momentum) / gas[field::density] : gas[field::energy];
+  const double heat = gas[field::internal_energy], sum = heat + 0.5 * dot(momentum, momentum) / gas[field::density];
+  const double gap = sum - gas[field::energy], round_off = 0x1p-50 * sum;
+  return heat > 0 && (gap > round_off || gap < -round_off) ? sum : gas[field::energy];
 }
 
 constexpr double never = std::numeric_limits<double>::max();

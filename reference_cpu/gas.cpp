@@ -10,6 +10,7 @@
 #include "physics/magnetic/face_flux.hpp"
 #include "physics/magnetic/heat.hpp"
 #include "reference_cpu/magnetic.hpp"
+#include "reference_cpu/work.hpp"
 
 namespace bettong::reference {
 namespace {
@@ -32,6 +33,7 @@ Field mark_cells(const State& state) {
     marks[level](cell)[0] =
         settings.is_magnetic ? physics::magnetised_mark_of_cell(near, settings) : physics::mark_of_cell(near, settings);
   });
+  if (state.work) mark_falling_gas(state, marks);
   return state.levels.extended(marks);
 }
 
@@ -234,7 +236,7 @@ HydroStages repeat_hydro(State& state, const HydroStages& given, double dt) {
   // Floors change only cells that would have failed the step.
   for (int n = 0; n < physics::stage_count(integrator); ++n)
     results.push_back(*run_stage(state, *inputs[n], marks, Stage::numbered(n, dt, integrator), true));
-  if (state.work) note_flow(results, *state.work);
+  if (state.work && !state.work->moved[0].empty()) note_flow(results, *state.work);
   results.resize(physics::most_stages);
   return {mark_cells(state), std::move(results[0].gas), std::move(results[1].gas), std::move(results[2].gas)};
 }

@@ -50,6 +50,15 @@ void settle_faces(State& state, int level, const Int3& cell) {
 
 }  // namespace
 
+void mark_falling_gas(const State& state, Field& marks) {
+  if (state.work->potential.empty()) return;
+  state.levels.for_each_leaf([&](int level, const Int3& cell) {
+    double& mark = marks[level](cell)[0];
+    mark = physics::mark_in_potential(mark, state.gas[level](cell), potential_around(*state.work, level, cell),
+                                      state.geometry().spacing(level), state.settings.gas);
+  });
+}
+
 void open_work(State& state) {
   if (!state.settings.has_gravity_work()) return;
   const Levels& levels = state.levels;

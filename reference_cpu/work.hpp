@@ -8,4 +8,7 @@ namespace bettong::reference {
 void open_work(State& state);
 void settle_work(State& state);
 
+// Applies physics::mark_in_potential while the work is open.
+void mark_falling_gas(const State& state, Field& marks);
+
 }  // namespace bettong::reference

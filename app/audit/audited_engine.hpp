@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "app/audit/auditor.hpp"
-#include "app/audit/forwarding_engine.hpp"
+#include "app/run/forwarding_engine.hpp"
 
 namespace bettong::app::audit {
 

@@ -150,14 +150,15 @@ class Repeat {
 
   void hydro() {
     load(Held::gas_before_hydro, state_.gas);
-    if (given_.whole_flow != 0) state_.work.emplace().moved.fill(state_.levels.new_field(1, 1));
+    load(Held::work_potential, state_.work.emplace().potential);
+    if (given_.whole_flow != 0) state_.work->moved.fill(state_.levels.new_field(1, 1));
     reference::HydroStages stages = reference::repeat_hydro(
         state_, {loaded(Held::marks), loaded(Held::first_stage), loaded(Held::second_stage)}, given_.dt);
     compare_.cells(Held::marks, stages.marks);
     compare_.cells(Held::first_stage, stages.first);
     compare_.cells(Held::second_stage, stages.second);
     state_.gas = std::move(stages.last());
-    if (!state_.work) return;
+    if (given_.whole_flow == 0) return;
     compare_.cells(Held::gas, state_.gas);
     Field flow = state_.levels.new_field(6);
     pair_flow(flow, [](double moved, double& own) { own = moved; });

@@ -116,6 +116,7 @@ Sample Sampler::open(Stage stage, const Tile& tile, const Arguments& arguments, 
         worked[tile.level] =
             reference::existing_part(engine_.tree(), tile.level, tile.cells.grown(1));  // all cells around its edges
       read_window(sample, hydro_inputs, physics::hydro_reach, worked);
+      read_tile(sample, {Held::work_potential});
       break;
     }
     case Stage::cooling:
@@ -189,6 +190,7 @@ void Sampler::widen(Sample& sample) const {
   worked.push_back(reference::existing_part(engine_.tree(), tile.level + 1, tile.cells.grown(6).refined()));
   sample.inputs.clear();
   read_window(sample, hydro_inputs, physics::hydro_reach, worked);
+  read_tile(sample, {Held::work_potential});
 }
 
 std::vector<Held> Sampler::outputs_of(const Sample& sample) const {

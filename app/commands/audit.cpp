@@ -3,13 +3,13 @@
 
 #include <nlohmann/json.hpp>
 
-#include "app/audit/forwarding_engine.hpp"
 #include "app/audit/recompute.hpp"
 #include "app/audit/referee_page.hpp"
 #include "app/audit/sample_file.hpp"
 #include "app/build_info.hpp"
 #include "app/commands.hpp"
 #include "app/run/folder.hpp"
+#include "app/run/forwarding_engine.hpp"
 #include "core/error.hpp"
 #include "io/input/text.hpp"
 
@@ -20,7 +20,7 @@ namespace {
 namespace fs = std::filesystem;
 
 // Lets an action run only one of its interactions.
-class OneInteraction final : public audit::ForwardingEngine {
+class OneInteraction final : public ForwardingEngine {
  public:
   OneInteraction(Engine& engine, std::int64_t which) : ForwardingEngine(engine), to_skip_(which) {}
 

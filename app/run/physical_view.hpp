@@ -1,12 +1,12 @@
 // The engine as a user's action sees it: its cells hold physical_energy in place of the conserved total.
 #pragma once
 
-#include "app/audit/forwarding_engine.hpp"
+#include "app/run/forwarding_engine.hpp"
 #include "io/snapshot/physical_blocks.hpp"
 
 namespace bettong::app {
 
-class PhysicalView final : public audit::ForwardingEngine {
+class PhysicalView final : public ForwardingEngine {
  public:
   PhysicalView(Engine& engine, const Settings& settings) : ForwardingEngine(engine), settings_(settings) {}
 

@@ -175,6 +175,7 @@ void Hydro::run_stage(const Sweep& sweep) {
   } else {
     halos_.fill_for(sweep.input, [&](const Slots& slots) {
       induction_ ? induction_->mark_cells(sweep, slots) : mark_cells(mesh_, sweep, slots);
+      if (remark_) remark_(sweep.marks, sweep.input, slots);
     });
     mark_halos_.fill_for(sweep.marks, sweep_slots);
   }

@@ -1,6 +1,7 @@
 // The gas dynamics step of the Kokkos engine.
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "gpu/gas/scalar_ranges.hpp"
@@ -20,9 +21,16 @@ class Hydro {
   // See Engine::advance_gas.
   bool advance(DeviceArray<double>& gas, double dt, bool allow_floors, const TallyView& books);
 
-  // Sums physics::mass_moved over the steps between these two. Nothing if there was none.
-  void keep_flow() { flow_ = Flow::wanted; }
+  // Changes the marks of some blocks, once they are found from the gas alone.
+  using Remark = std::function<void(const BlockField& marks, const BlockField& gas, const Slots& slots)>;
+
+  // The steps between these two apply `remark`, and sum physics::mass_moved. Nothing if there was none.
+  void keep_flow(Remark remark) {
+    flow_ = Flow::wanted;
+    remark_ = std::move(remark);
+  }
   std::optional<FaceField> take_flow() {
+    remark_ = nullptr;
     if (std::exchange(flow_, Flow::unwanted) != Flow::kept) return std::nullopt;
     return FaceField{moved_.data(), mesh_.block_size()};
   }
@@ -72,6 +80,7 @@ class Hydro {
   DeviceArray<int> flags_;  // block_flag bits by stage and slot
   bool first_stage_failed_ = false, is_above_floor_ = false;
   enum class Flow { unwanted, wanted, kept } flow_ = Flow::unwanted;
+  Remark remark_;
   DeviceArray<double> moved_before_, moved_;  // see Sweep
 
   std::optional<Induction> induction_;  // for magnetised gas

@@ -22,6 +22,10 @@ struct WorkFields {
 // physics::settle_cell, with the bins of all the books.
 void settle_block(const WorkFields& fields, int slot, double dx, const GasSettings& gas, std::int64_t* books);
 
+// physics::mark_in_potential.
+void mark_falling_block(BlockField marks, BlockField gas, PaddedField potential, int slot, double dx,
+                        GasSettings settings);
+
 // As their namesakes in gpu/gravity/multigrid_kernels.hpp and leaf_kernels.hpp, for blocks of at least this size.
 int smallest_level_block();
 void fill_edge_ghosts(const LevelView& level, const EdgeFace& edge, physics::Walls walls);

@@ -25,6 +25,17 @@ void kick_block(BlockField gas, BlockField acceleration, BlockField excess, int 
   });
 }
 
+void mark_falling_block(BlockField marks, BlockField gas, PaddedField potential, int slot, double dx,
+                        GasSettings settings) {
+  const Int3 stride = potential.stride();
+  for_each_pack(gas, slot, [&](const Cells& u, const Int3& index) BETTONG_INLINE_LAMBDA {
+    const double* own = &potential(slot, index);
+    const Cells mark = cells_at(marks, slot, index);
+    const auto around = [&](const Int3& step) BETTONG_INLINE_LAMBDA { return Pack::load(own + dot(stride, step)); };
+    mark.store(0, physics::mark_in_potential<Pack>(mark[0], u, around, dx, settings));
+  });
+}
+
 void settle_block(const WorkFields& fields, int slot, double dx, const GasSettings& gas, std::int64_t* books) {
   struct {
     PackTally<1> of_work;

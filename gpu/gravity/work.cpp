@@ -59,6 +59,27 @@ void correct_work(const Mesh& mesh, const DeviceArray<RecordedFace>& list, const
       });
 }
 
+void mark_falling_gas(const Mesh& mesh, const BlockField& marks, const BlockField& gas, const PaddedField& potential,
+                      const GasSettings& settings, const Slots& slots) {
+  const LeafView view = mesh.leaf_view();
+  if (mesh.is_vectorised())
+    return for_each_on_host("mark falling gas", slots.count(), [&](int item, int /*worker*/) {
+      const int slot = slots.on_host[item];
+      simd::mark_falling_block(marks, gas, potential, slot, view.dx(slot), settings);
+    });
+  const int* list = slots.on_device.data();
+  for_lanes(
+      "mark falling gas", shape_for(mesh.loops()), slots.count(), all_axes(view.size), KOKKOS_LAMBDA(const Lane& lane) {
+        const int slot = list[lane.item];
+        lane.for_each([&](const Int3& cell) {
+          double& mark = marks(slot, cell)[0];
+          mark = physics::mark_in_potential(
+              mark, gas(slot, cell), [&](const Int3& step) { return potential(slot, cell + step); }, view.dx(slot),
+              settings);
+        });
+      });
+}
+
 void settle_cells(const Mesh& mesh, const simd::WorkFields& fields, const GasSettings& gas, const TallyView& books) {
   const LeafView view = mesh.leaf_view();
   if (mesh.is_vectorised())
@@ -106,7 +127,9 @@ GasWork::GasWork(const Mesh& mesh, const Settings& settings, const FluxPlan& pla
 
 void GasWork::open(const Multigrid* solver, Hydro& hydro) {
   is_open_ = true;
-  hydro.keep_flow();
+  hydro.keep_flow([this](const BlockField& marks, const BlockField& gas, const Slots& slots) {
+    mark_falling_gas(mesh_, marks, gas, potential(), settings_.gas, slots);
+  });
   excess_.assign_zeros(block_region(mesh_.leaves(), mesh_.block_size(), 1).origin);
   if (solver != nullptr) solver->add_half_of_potential(padded(fixed_), padded(potential_));
 }

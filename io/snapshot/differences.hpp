@@ -84,6 +84,11 @@ inline Pairs pair_names(const std::vector<std::string>& a, const std::vector<std
                         const CompareOptions& options, const std::string& what, Comparison& result) {
   Pairs pairs;
   std::vector<bool> is_paired(b.size());
+  // Other codes and older editions keep no conserved energy beside `eden`.
+  const auto is_missed = [&](const std::string& name) {
+    const bool is_extra = name == conserved_name("eden") || name == conserved_name(gas_energy_name);
+    return is_chosen(name, options) && !(is_extra && options.fields.empty());
+  };
   for (std::size_t n = 0; n < a.size(); ++n) {
     const std::string wanted = options.renames.count(a[n]) > 0 ? options.renames.at(a[n]) : a[n];
     auto partner = std::find(b.begin(), b.end(), wanted);
@@ -91,15 +96,14 @@ inline Pairs pair_names(const std::vector<std::string>& a, const std::vector<std
       partner = std::find_if(b.begin(), b.end(),
                              [&](const std::string& name) { return common_name(name) == common_name(wanted); });
     if (partner == b.end()) {
-      if (is_chosen(a[n], options)) result.structural.push_back(fmt::format("only A has the {} {}", what, a[n]));
+      if (is_missed(a[n])) result.structural.push_back(fmt::format("only A has the {} {}", what, a[n]));
       continue;
     }
     is_paired[partner - b.begin()] = true;
     if (is_chosen(a[n], options) || is_chosen(*partner, options)) pairs.emplace_back(n, partner - b.begin());
   }
   for (std::size_t n = 0; n < b.size(); ++n)
-    if (!is_paired[n] && is_chosen(b[n], options))
-      result.structural.push_back(fmt::format("only B has the {} {}", what, b[n]));
+    if (!is_paired[n] && is_missed(b[n])) result.structural.push_back(fmt::format("only B has the {} {}", what, b[n]));
   return pairs;
 }
 

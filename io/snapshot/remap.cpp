@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "physics/gas/gas.hpp"
 #include "physics/mesh/gas_prolongation.hpp"
 
 namespace bettong::io {
@@ -134,6 +135,13 @@ void remap_gas(const Plotfile& file, const StoredGas& gas, const Settings& setti
   };
   const std::vector<double> found = remapped(file, {settings.gas.fields(), true, leaves}, settings, level, box);
   std::copy(found.begin(), found.end(), values);
+  // The motion that a mean hides becomes heat, unless the gas is so cold that this would change it much.
+  for (std::int64_t n = 0; n < box.count(); ++n) {
+    const CellValues cell{values + n, box.count()};
+    const double hidden = cell[field::energy] - physical_energy(cell);
+    if (magnitude(hidden) < 0.25 * cell[field::internal_energy] && hidden != 0)
+      cell[field::internal_energy] += physics::energy_error(physics::load_conserved(cell));
+  }
 }
 
 std::vector<double> remap_field(const Plotfile& file, const CentredField& field, const Settings& settings, int level,

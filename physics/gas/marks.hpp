@@ -6,8 +6,8 @@
 
 namespace bettong::physics {
 
-// A mark above zero, up to 1, is the strength of a shock. A coarse halo cell holds the mean of eight marks, which the
-// tiny one of cold gas hardly changes.
+// A mark above zero, up to 1, is the strength of a shock. A coarse halo cell holds the mean of eight marks, which
+// the tiny one of cold gas hardly changes.
 namespace mark {
 constexpr double cold = -0x1p-20;  // smooth, and so cold that the total energy's truncation error would pass for heat
 constexpr double ordinary = 0;
@@ -72,6 +72,15 @@ BETTONG_INLINE auto velocity_jump(const Sample& sample, int axis, int step) {
   return dot(change, change);
 }
 
+// The largest of those at two places in the lines along all axes.
+template <class Real, class Sample>
+BETTONG_INLINE Real largest_jump(const Sample& sample, int lower, int upper) {
+  const auto jump_along = [&](int axis) BETTONG_INLINE_LAMBDA {
+    return maximum(velocity_jump(sample, axis, lower), velocity_jump(sample, axis, upper));
+  };
+  return maximum(jump_along(0), maximum(jump_along(1), jump_along(2)));
+}
+
 // Whether a cold cell lies at a front, where the scheme turns motion into real heat: beside much hotter gas, as in a
 // shock, or where the velocity changes more sharply than in a wave of ten cells, or piles the gas up, as in one that is
 // forming. `largest` is of its six jumps.
@@ -133,16 +142,10 @@ BETTONG_INLINE Real mark_unless_cold(const Real& if_trusted, const Sample& sampl
                                      const Real& of_field = Real(0)) {
   if (gas.is_isothermal()) return if_trusted;
 
-  const auto largest_of = [&](int lower, int upper) BETTONG_INLINE_LAMBDA {
-    const auto jump_along = [&](int axis) BETTONG_INLINE_LAMBDA {
-      return maximum(velocity_jump(sample, axis, lower), velocity_jump(sample, axis, upper));
-    };
-    return maximum(jump_along(0), maximum(jump_along(1), jump_along(2)));
-  };
-  const Real largest = largest_of(-1, 0);
-  const Real widest = maximum(largest, largest_of(-2, 1));  // an extremum has no jump of its own
-  const auto is_warm = sample(0, 0).sound_squared() > 6 * (gas.gamma - 1) * (widest + of_field);
+  const Real nearest = largest_jump<Real>(sample, -1, 0), error = nearest + of_field;
+  const auto is_warm = sample(0, 0).sound_squared() > 2 * (gas.gamma - 1) * error;
   if (!any(!is_warm)) return if_trusted;
+  const Real largest = maximum(nearest, error * (1.0 / 256));  // so that round-off in uniform flow makes no front
   const auto at_front = is_at_front(sample, 0, largest, gas) || is_at_front(sample, 1, largest, gas) ||
                         is_at_front(sample, 2, largest, gas);
   return select(is_warm || at_front, if_trusted, Real(mark::cold));

@@ -10,7 +10,7 @@
 namespace bettong::physics {
 namespace {
 
-constexpr int reach = 12;  // cells; the series errs by 1e-5 there
+constexpr int reach = 16;  // cells; the series errs by 1e-5 of itself there
 
 double series(const Int3& cell) {
   const Real3 squares{square(1.0 * cell.x), square(1.0 * cell.y), square(1.0 * cell.z)};
@@ -25,11 +25,11 @@ std::vector<double> green_function(const Box& octant) {
   const auto at = [&](const Int3& cell) {
     return values[octant.offset({std::abs(cell.x), std::abs(cell.y), std::abs(cell.z)})];
   };
-  for (int sweep = 0; sweep < 100; ++sweep)
+  for (int sweep = 0; sweep < 120; ++sweep)
     for_each_cell({{}, all_axes(reach)}, [&](const Int3& cell) {
       double sum = cell == Int3{} ? 4 * constants::pi : 0;
       for (int axis = 0; axis < 3; ++axis) sum += at(cell - along(axis, 1)) + at(cell + along(axis, 1));
-      values[octant.offset(cell)] += 1.75 * (sum / 6 - at(cell));
+      values[octant.offset(cell)] += 1.83 * (sum / 6 - at(cell));
     });
   return values;
 }

@@ -17,7 +17,7 @@ inline double far_lattice_share(double r2, double per_r2, double normal, double 
   return minimum(per_r2, 0.25 * r2) * (per_r2 * (0.625 * fourth_powers * per_r2 + 0.375 * normal) - 0.5);
 }
 
-constexpr int near_lattice_cells = 3;
+constexpr int near_lattice_cells = 5;
 
 // What that leaves out, for a mass in the cell that is `depth` cells behind the face's own, and `a` and `b` beside it.
 // None is negative or above near_lattice_cells.

@@ -43,13 +43,11 @@ BETTONG_INLINE void book_energy_moved(double energy, int outward, double dx, Tal
   books.add(slot_of(Gauge::potential_given), -outward * (dx * dx) * energy);
 }
 
-// How much of the excess of that work over the kicks' becomes heat; the rest joins energy_error. In gas that
-// falls freely the excess is truncation error: where the flow is cold, or the scale height a small part of a cell.
-// At the bottom of a well that other mass makes, the curvature sets that height. The gas's own is
-// left out: where that is as large, the Jeans length is not resolved, and the run warns.
+// What gravity asks of the pressure across one cell; their ratio is the scale height in cells. At the bottom of a well
+// that other mass makes, the curvature sets that height. The gas's own is left out: where that is as large, the Jeans
+// length is not resolved, and the run warns.
 template <class Real, class Potential>
-BETTONG_INLINE Real heat_of_work(const Real& excess, const Real& density, const Real& heat, const Real& cell_mark,
-                                 Potential potential, double dx, const GasSettings& gas) {
+BETTONG_INLINE Real weight_across_cell(const Real& density, Potential potential, double dx) {
   const auto drop = [&](int axis) BETTONG_INLINE_LAMBDA {
     return magnitude(potential(along(axis, 1)) - potential(along(axis, -1)));
   };
@@ -58,10 +56,28 @@ BETTONG_INLINE Real heat_of_work(const Real& excess, const Real& density, const 
   };
   const Real slope = 0.5 * maximum(drop(0), maximum(drop(1), drop(2)));
   const Real curvature = (bend(0) + bend(1) + bend(2)) - (4 * constants::pi * constants::G * dx * dx) * density;
-  const Real weight = density * maximum(slope, 3 * curvature), support = (gas.gamma - 1) * heat;
-  const Real scale_height = support / maximum(weight, support);  // in cells, up to one
+  return density * maximum(slope, 3 * curvature);
+}
+
+// How much of the excess of that work over the kicks' becomes heat; the rest joins energy_error. In gas that falls
+// freely the excess is truncation error: where the flow is cold, or the scale height a small part of a cell.
+template <class Real, class Potential>
+BETTONG_INLINE Real heat_of_work(const Real& excess, const Real& density, const Real& heat, const Real& cell_mark,
+                                 Potential potential, double dx, const GasSettings& gas) {
+  const Real support = (gas.gamma - 1) * heat;
+  const Real scale_height = support / maximum(weight_across_cell<Real>(density, potential, dx), support);  // up to one
   const Real share = select(trusts_total_energy(cell_mark), ramp(scale_height, 0.05, 0.1), Real(0));
   return maximum(share * excess, -0.5 * heat);
+}
+
+// Such gas is cold unless it is near a shock, or the next hydro step would take that error for heat. The potential is
+// that of the open work, which so far holds half of the sources' own.
+template <class Real, class Cell, class Potential>
+BETTONG_INLINE Real mark_in_potential(const Real& cell_mark, const Cell& cell, Potential potential, double dx,
+                                      const GasSettings& gas) {
+  const auto falls_freely = (gas.gamma - 1) * cell[field::internal_energy] <
+                            0.1 * weight_across_cell<Real>(cell[field::density], potential, dx);
+  return select(falls_freely && !is_near_shock(cell_mark), Real(mark::cold), cell_mark);
 }
 
 // For a cell or a pack of cells. `so_far` is the excess without work_of_flow.

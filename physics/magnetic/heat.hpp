@@ -20,8 +20,13 @@ BETTONG_INLINE Real magnetised_mark(const Sample& sample, const GasSettings& gas
   };
   // Where the field dominates, what the scheme dissipates of its waves would swamp the heat. A jump of the field errs
   // more than one of the velocity with the same energy, since cells hold the mean of two faces.
-  const Real weight = select(own.total_pressure > 10 * own.flow.pressure, 64 * own.flow.volume, Real(0));
-  const Real of_field = weight * maximum(jump_along(0), maximum(jump_along(1), jump_along(2)));
+  const auto dominates = own.total_pressure > 10 * own.flow.pressure;
+  Real of_field(0);
+  if (!gas.is_isothermal() && any(dominates)) {
+    const Real nearest = (64 * own.flow.volume) * maximum(jump_along(0), maximum(jump_along(1), jump_along(2)));
+    of_field =
+        select(dominates, nearest + largest_jump<Real>(flow, -2, 1), of_field);  // a crest has no jump of its own
+  }
   return mark_unless_cold(shock_strength<Real>(total), flow, gas, of_field);
 }
 

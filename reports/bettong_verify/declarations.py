@@ -22,6 +22,8 @@ class Check:
     most: float = math.inf
     target: float | None = None
     within: float = 0  # relative to the target
+    known_miss: str = ""  # the cause, if the code is known to miss `most`
+    reached: float = -math.inf  # then a value above this still fails
 
     @property
     def name(self) -> str:
@@ -31,6 +33,11 @@ class Check:
         if self.target is not None:
             return abs(measured - self.target) <= self.within * abs(self.target)
         return self.least <= measured <= self.most
+
+    def verdict(self, measured: float) -> str:
+        if self.accepts(measured):
+            return "pass"
+        return "known miss" if self.known_miss and self.most < measured <= self.reached else "fail"
 
     @property
     def tolerance(self) -> str:

@@ -10,6 +10,7 @@ import jinja2
 from .drawing import draw
 from .results import Result, count
 
+STATUSES = ("fail", "known miss", "pass", "not run")
 CONTROL = ("atomic", "atomic, shuffled")
 
 
@@ -24,7 +25,7 @@ class Subject:
 
     @property
     def status(self) -> str:
-        return next(status for status in ("fail", "pass", "not run") if self.counts[status] or status == "not run")
+        return next(status for status in STATUSES if self.counts[status] or status == "not run")
 
     @property
     def done(self) -> list[Result]:
@@ -44,7 +45,7 @@ def _subjects(results: list[Result]) -> list[Subject]:
     """Those with a failure first, and those that were not run last."""
     names = dict.fromkeys(result.experiment.subject for result in results)
     subjects = [Subject(name, [r for r in results if r.experiment.subject == name]) for name in names]
-    return sorted(subjects, key=lambda subject: ("fail", "pass", "not run").index(subject.status))
+    return sorted(subjects, key=lambda subject: STATUSES.index(subject.status))
 
 
 def _mark(digests: dict[str, str], layout: str) -> Mark:
@@ -90,6 +91,7 @@ def write(folder: Path, results: list[Result], provenance: dict[str, str]) -> No
         provenance=provenance,
         images=images,
         failures=[row for result in results for row in result.rows() if row.status == "fail"],
+        misses=[row for result in results for row in result.rows() if row.status == "known miss"],
         layouts=layouts,
         matrix=matrix,
     )

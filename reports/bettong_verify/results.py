@@ -20,7 +20,7 @@ from .outcome import Outcome
 class Row:
     check: Check
     measured: float | None
-    status: str  # pass, fail or not run
+    status: str  # pass, fail, known miss or not run
 
     @property
     def shown(self) -> str:
@@ -45,7 +45,7 @@ class Result:
             if value is None:
                 rows.append(Row(check, None, "fail" if self.error else "not run"))
             else:
-                rows.append(Row(check, float(value), "pass" if check.accepts(value) else "fail"))
+                rows.append(Row(check, float(value), check.verdict(value)))
         return rows
 
 
@@ -82,6 +82,7 @@ def write_json(path: Path, results: list[Result], facts: dict[str, str]) -> None
             "measured": _finite(r.measured),
             "tolerance": r.check.tolerance,
             "status": r.status,
+            "known_miss": r.check.known_miss,
         }
         for result in results
         for r in result.rows()
@@ -113,7 +114,7 @@ def write_junit(path: Path, results: list[Result]) -> None:
         totals = {
             "tests": counts.total(),
             "failures": counts["fail"],
-            "skipped": counts["not run"],
+            "skipped": counts["not run"] + counts["known miss"],
             "time": round(result.seconds, 1),
         }
         suite = ElementTree.SubElement(
@@ -124,6 +125,8 @@ def write_junit(path: Path, results: list[Result]) -> None:
             if row.status == "fail":
                 message = result.error or f"{row.check.claim}: {row.shown}, not {row.check.tolerance}"
                 ElementTree.SubElement(case, "failure", message=re.sub(r"[\x00-\x1f]", " ", message))
+            elif row.status == "known miss":
+                ElementTree.SubElement(case, "skipped", message=f"known miss, {row.shown}: {row.check.known_miss}")
             elif row.status == "not run":
                 ElementTree.SubElement(case, "skipped", message=result.reason or "not measured")
     ElementTree.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)

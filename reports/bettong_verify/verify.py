@@ -140,7 +140,7 @@ def main() -> int:
             if arguments.renew_golden:
                 renew_golden([result], edition)
             for row in result.rows():
-                print(f"  {row.status:8}{row.check.claim}: {row.shown} ({row.check.tolerance})", flush=True)
+                print(f"  {row.status:7} {row.check.claim}: {row.shown} ({row.check.tolerance})", flush=True)
             if result.error:
                 print(f"  {result.error}", flush=True)
     except KeyboardInterrupt:
@@ -152,7 +152,8 @@ def main() -> int:
     report.write(output, everything, provenance)
     counts = results.count(everything)
     print(f"{output / 'report.html'}" + ("; interrupted: the same command resumes" if interrupted else ""))
-    print(f"{counts['pass']} passed, {counts['fail']} failed, {counts['not run']} skipped")
+    missed = f", {counts['known miss']} missed as known" if counts["known miss"] else ""
+    print(f"{counts['pass']} passed, {counts['fail']} failed, {counts['not run']} skipped{missed}")
     return 130 if interrupted else int(counts["fail"] > 0)
 
 

@@ -31,7 +31,8 @@ def test_eden_is_the_sum_of_its_parts_and_the_history_has_the_error(run_keys, me
     assert history["gas_energy"] + history["energy_error"] == pytest.approx(energy, rel=1e-14)
     assert abs(history["energy_error"][-1]) > 1e-6 * energy
     assert run.summary["energy_error"] == history["energy_error"][-1]
-    assert run.snapshot().root("eden").mean() * 100**3 == pytest.approx(total(cells, "eden"), rel=1e-14)
+    of_gas = "eden_gas" if medium else "eden"
+    assert run.snapshot().root(of_gas).mean() * 100**3 == pytest.approx(total(cells, of_gas), rel=1e-14)
 
 
 @MEDIA

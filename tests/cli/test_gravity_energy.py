@@ -29,18 +29,19 @@ def gas_in(shape, pressure):
 
 @pytest.mark.parametrize("pressure", [1, 1e-3])
 @pytest.mark.parametrize("shape", FIELDS)
-def test_gas_in_a_fixed_potential_keeps_its_energy_but_for_booked_resets(run_keys, shape, pressure):
+def test_gas_in_a_fixed_potential_keeps_its_energy(run_keys, shape, pressure):
     run = run_keys(gas_in(shape, pressure) | {"mesh.boundary": "reflecting"})
 
-    def total(cells):
+    def total(cells, energy):
         x = cells["position"] - CENTRE[:, None]
         potential = FIELDS[shape][1](x, np.linalg.norm(x, axis=0))
-        return np.sum((cells["eden"] + cells["density"] * potential) * cells["dx"] ** 3)
+        return np.sum((cells[energy] + cells["density"] * potential) * cells["dx"] ** 3)
 
-    before, after = (total(run.snapshot(n).leaves) for n in (0, -1))
+    before, after = (total(run.snapshot(n).leaves, "eden") for n in (0, -1))
+    assert total(run.snapshot().leaves, "eden_conserved") == pytest.approx(before, abs=1e-11)
     entries = run.summary["ledger"]["entries"]
     assert abs(entries["gravity"]["energy"]) > 0.1
-    assert after - before == pytest.approx(entries["dual_energy"]["energy"], abs=1e-11)
+    assert after - before == pytest.approx(-run.summary["energy_error"], abs=1e-11)
     assert after - before == pytest.approx(run.summary["energy_drift"], abs=1e-11)
     assert pressure < 1 or abs(after - before) < 1e-11
 

@@ -189,7 +189,7 @@ def test_a_restart_adds_a_field_and_drops_none(bettong, case, tmp_path):
     added = run.summary["ledger"]["entries"]["field_changes"]["energy"]
     assert added == pytest.approx(4e-12 / (8 * math.pi) * (64 * PC) ** 3)
     assert run.residual < 1e-12
-    assert json.loads((run.snapshot_paths()[-1] / "bettong.json").read_text())["format"] == 3
+    assert json.loads((run.snapshot_paths()[-1] / "bettong.json").read_text())["format"] == 4
     refused = bettong("run", case, "-o", "run", "--restart=latest", "--set=time.max_steps=13", status=2)
     assert "has a magnetic field" in refused.stderr
 

@@ -36,12 +36,12 @@ def test_supernovae_in_quiet_gas_explode_on_time(run_keys, changes):
 
 def test_many_supernovae_do_not_take_a_step_each_and_any_layout_agrees(bettong, run_keys):
     due = 0.1 * MYR * (1 + 1e-5 * np.arange(40))
-    keys = QUIET | {"particle": stars(due), "time.stop": 0.105 * MYR}
+    keys = QUIET | {"particle": stars(due), "time.stop": 0.12 * MYR}
     run = run_keys(keys)
     times, digest = explosion_times(run), run.summary["digest"]
     assert len(set(times)) == 2
     assert (times >= due).all()
-    assert (times < due + 0.004 * MYR).all()
+    assert (times < due + 0.011 * MYR).all()  # a remnant of 7,500 Msun then crosses 0.3 cells
     assert run_keys(keys, ranks=3).summary["digest"] == run_keys(keys, "--engine=reference").summary["digest"] == digest
     bettong("reproduce", "run")
 

@@ -1,5 +1,11 @@
 import json
+import math
 from xml.etree import ElementTree
+
+from bettong_verify import report
+from bettong_verify.declarations import Check, Experiment
+from bettong_verify.outcome import Outcome
+from bettong_verify.results import Result
 
 
 def test_a_subset_is_run_reported_and_resumed(bettong, tmp_path):
@@ -47,3 +53,13 @@ def test_a_changed_file_anywhere_is_run_again_and_one_rank_is_launched_too(lab, 
         digests.add(lab.run(str(case), {"time.max_steps": 1}).summary["digest"])
     assert len(digests) == 2
     assert " 1 bettong run" in lab.commands[-1]
+
+
+def test_a_known_miss_is_shown_with_its_cause_and_fails_if_it_gets_worse(tmp_path):
+    check = Check("sod", "error", "The error", most=1, known_miss="The mesh is coarse.", reached=2)
+    assert [check.verdict(value) for value in (1, 2, 2.1, math.nan)] == ["pass", "known miss", "fail", "fail"]
+    result = Result(Experiment("sod", "Sod", "convergence", "", {}, [check], "Gas"), Outcome({"error": 1.5}))
+    report.write(tmp_path, [result], dict.fromkeys(("suite", "edition", "commit", "back end", "date"), ""))
+    first_screen = (tmp_path / "report.html").read_text().split("<h2>Details")[0]
+    assert "0 passed</b>, 1 missed as known" in first_screen
+    assert "The mesh is coarse." in first_screen

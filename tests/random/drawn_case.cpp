@@ -181,7 +181,7 @@ void draw_schedule(Dice& dice, double step, DrawnCase& drawn) {
 }
 
 // Starts three mass fractions as the dye, and two unequal parts of the rest.
-class SharingOutDye final : public app::audit::ForwardingEngine {
+class SharingOutDye final : public app::ForwardingEngine {
  public:
   explicit SharingOutDye(std::unique_ptr<Engine> engine) : ForwardingEngine(*engine), engine_(std::move(engine)) {}
 

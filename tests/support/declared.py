@@ -22,6 +22,6 @@ def assert_checks_hold(experiment, lab):
     missed = [
         f"{c.claim}: {values[c.value]}, not {c.tolerance}"
         for c in experiment.checks
-        if values[c.value] is not None and not c.accepts(values[c.value])
+        if values[c.value] is not None and c.verdict(values[c.value]) == "fail"
     ]
     assert not missed, "\n".join(missed)

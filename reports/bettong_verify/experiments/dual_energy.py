@@ -26,9 +26,9 @@ def _colliding(lab: Lab, cells: int, axis: int, frame: float, speed: float, rest
     return tube(lab, cells, axis, left, right, {"time.stop": time, "mesh.boundary": "periodic"})
 
 
-def _along_field(lab: Lab, axis: int, frame: float) -> Run:
+def _along_field(lab: Lab, axis: int, frame: float, cells: int = 64) -> Run:
     """At Mach 3 and beta = 1e-3. A frame of 50 / 3 goes once round the box."""
-    return _colliding(lab, 64, axis, frame, 4, [1, math.sqrt(2000), 0, 0], 0.06)
+    return _colliding(lab, cells, axis, frame, 4, [1, math.sqrt(2000), 0, 0], 0.06)
 
 
 def _blast(lab: Lab, energy: float, time: float, keys: Settings) -> Run:
@@ -89,11 +89,12 @@ def _profile(run: Run, axis: int) -> tuple[Array, Array, Array]:
 def jumps(lab: Lab, cells: list[int]) -> Outcome:
     """The states halfway to each shock. Along the field they are those of gas alone."""
     shock = (GAMMA + 1) + math.sqrt((GAMMA + 1) ** 2 + GAMMA)  # its speed through the stream
-    along = []
-    for axis, frame in (0, 0), (1, 0), (2, 50 / 3):
-        x, density, pressure = _profile(_along_field(lab, axis, frame), axis)
+    along = {"pressure_64": 0.0, "density_64": 0.0, "pressure_128": 0.0, "density_128": 0.0}
+    for count, axis, frame in (64, 0, 0), (64, 2, 50 / 3), (128, 1, 0):
+        x, density, pressure = _profile(_along_field(lab, axis, frame, count), axis)
         middle = np.abs(np.abs(x) / (0.06 * (shock - 4)) - 0.5) < 0.15
-        along += [density[middle].mean() * (1 - 4 / shock) - 1, pressure[middle].mean() / (1 + 4 * shock) - 1]
+        for name, ratio in ("density", density * (1 - 4 / shock)), ("pressure", pressure / (1 + 4 * shock)):
+            along[f"{name}_{count}"] = max(along[f"{name}_{count}"], abs(ratio[middle].mean() - 1))
     exact, reach, time = 0.00603, 0.1116, 0.1179  # by the jump conditions at 0.3 of the Alfven speed
     across, curves = [], [Curve("exact", [-reach, reach], [exact] * 2, "--", True)]
     for number, count in enumerate(cells):
@@ -102,6 +103,6 @@ def jumps(lab: Lab, cells: list[int]) -> Outcome:
         curves.append(Curve(f"{count} cells", x[np.abs(x) < 0.2], pressure[np.abs(x) < 0.2]))
     caption = "Streams collide across a field at beta = 1e-4, in a frame that moves at 8.5 times the Alfven speed."
     return Outcome(
-        {"along": float(np.abs(along).max()), "across": across[0], "converges": across[-1] / across[0]},
+        {**along, "across": across[0], "converges": across[-1] / across[0]},
         [Figure("moving_field_shock", caption, [Plot("x [cm]", "pressure [erg/cm³]", curves)])],
     )

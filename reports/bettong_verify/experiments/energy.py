@@ -61,9 +61,11 @@ def _evrard_on_mesh(lab: Lab, cells: int) -> tuple[Array, dict[str, Array]]:
 def evrard(lab: Lab, cells: list[int]) -> Outcome:
     times, exact = np.linspace(0, 3, 61), 0.05 - 2 / 3
     shells, gaps = _evrard_in_shells(times), []
+    is_round = times < 1.5  # the shock then nears the walls, which make a cube for one and a sphere for the other
     for count in cells:
         time, parts = _evrard_on_mesh(lab, count)
-        gaps.append(max(np.abs(np.interp(times, time, parts[name]) - shells[name]).mean() / -exact for name in shells))
+        differences = [np.interp(times, time, parts[name]) - shells[name] for name in shells]
+        gaps.append(np.abs(differences)[:, is_round].mean(1).max() / -exact)
     total = np.sum(list(parts.values()), 0)
     values = {"energy": float(np.abs(total / exact - 1).max()), "shells": gaps[-1], "order": order(cells, gaps)}
     curves = [Curve(name, time, part) for name, part in (parts | {"total": total}).items()]

@@ -19,12 +19,15 @@ def loop(lab: Lab, flows: list[tuple[str, list[float]]], until: float) -> Outcom
     """Each flow is a shape and a velocity. The loop is so weak that it is only carried."""
     keys: Settings = {"mesh.cells": [16, 16, 8], "mesh.lower": [0] * 3, "mesh.upper": [1, 1, 0.5], "time.stop": until}
     weak = {"initial.problem": "field_loop", "initial.pressure": 0.01, "initial.strength": 1e-5}
-    table = Table("The strongest field over that at the start.", ["patch", "velocity", ""], [])
+    table = Table("The strongest field over that at the start.", ["patch", "velocity", "with it", "all fine"], [])
     for shape, velocity in flows:
         blocks = [{"lower": [i / 2, j / 2, 0], "upper": [i / 2 + 0.5, j / 2 + 0.5, 0.5]} for i, j in SHAPES[shape]]
-        run = lab.run(BOX, {**keys, **weak, "mesh.refine": blocks, "initial.velocity": velocity})
-        table.rows.append([shape, str(velocity), _strongest(run, -1) / _strongest(run, 0)])
-    return Outcome({"growth": max(float(row[-1]) for row in table.rows)}, tables=[table])
+        meshes: list[Settings] = [{"mesh.refine": blocks}, {"mesh.cells": [32, 32, 8], "mesh.upper": [1, 1, 0.25]}]
+        runs = [lab.run(BOX, {**keys, **weak, **mesh, "initial.velocity": velocity}) for mesh in meshes]
+        table.rows.append([shape, str(velocity), *(_strongest(run, -1) / _strongest(run, 0) for run in runs)])
+    # The loop's sharp rim overshoots by a tenth on any fine mesh.
+    growth = max(float(row[2]) / max(float(row[3]), 1) for row in table.rows)
+    return Outcome({"growth": growth}, tables=[table])
 
 
 def alfven_wave(lab: Lab, patches: list[str]) -> Outcome:

@@ -1,9 +1,9 @@
-// An engine that hands every call to another. The audit and its replay override some.
+// An engine that hands every call to another. The audit and other views of an engine override some.
 #pragma once
 
 #include "core/engine.hpp"
 
-namespace bettong::app::audit {
+namespace bettong::app {
 
 class ForwardingEngine : public Engine {
  public:
@@ -59,4 +59,4 @@ class ForwardingEngine : public Engine {
   Engine& inner_;
 };
 
-}  // namespace bettong::app::audit
+}  // namespace bettong::app
