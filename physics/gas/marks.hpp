@@ -6,7 +6,7 @@
 
 namespace bettong::physics {
 
-// A mark above zero, up to 1, is the strength of a shock. A coarse halo cell holds the mean of eight marks, which
+// A mark above zero, up to 1 in ideal gas and 3 in isothermal gas, is the strength of a shock. A coarse halo cell holds the mean of eight marks, which
 // the tiny one of cold gas hardly changes.
 namespace mark {
 constexpr double cold = -0x1p-20;  // smooth, and so cold that the total energy's truncation error would pass for heat
@@ -134,13 +134,24 @@ BETTONG_INLINE Real shock_strength(const Sample& sample) {
                  maximum(shock_strength<Real>(sample, 1), shock_strength<Real>(sample, 2)));
 }
 
+// An isothermal shock compresses without limit, and the ripples behind it grow with that.
+template <class Real, class Sample>
+BETTONG_INLINE Real mark_of_isothermal_gas(const Real& strength, const Sample& sample) {
+  if (!any(is_near_shock(strength))) return strength;
+  const auto contrast = [&](int axis) BETTONG_INLINE_LAMBDA {
+    const Span<Real> volume([&](int step) BETTONG_INLINE_LAMBDA { return sample(axis, step).volume; });
+    return volume.most / volume.least;
+  };
+  return strength * (1 + 2 * ramp(maximum(contrast(0), maximum(contrast(1), contrast(2))), 10, 18));
+}
+
 // In smooth flow the total energy errs by about rho dv^2 / 8 per axis and e-fold of compression, with dv the change of
 // velocity per cell. It sets the heat where that error is a small share of it (after Teyssier 2015), and at fronts.
 // `of_field` is what a magnetic field adds to dv^2.
 template <class Real, class Sample>
 BETTONG_INLINE Real mark_unless_cold(const Real& if_trusted, const Sample& sample, const GasSettings& gas,
                                      const Real& of_field = Real(0)) {
-  if (gas.is_isothermal()) return if_trusted;
+  if (gas.is_isothermal()) return mark_of_isothermal_gas(if_trusted, sample);
 
   const Real nearest = largest_jump<Real>(sample, -1, 0), error = nearest + of_field;
   const auto is_warm = sample(0, 0).sound_squared() > 2 * (gas.gamma - 1) * error;
