@@ -89,11 +89,11 @@ def test_a_limit_warns_when_it_matters(warnings_of, key, harmless, harmful, word
     assert [words in text for text in warnings_of(keys | {f"gas.{key}": harmful})] == [True]
 
 
-def test_cold_motion_that_the_mesh_cannot_carry_warns(warnings_of):
+def test_cold_motion_that_shocks_repay_does_not_warn(warnings_of):
     cloud = {"initial.problem": "cloud", "initial.radius": 30, "initial.mass": 1e5, "initial.temperature": 1e-16}
     keys = BOX | cloud | {"mesh.upper": [100] * 3, "initial.contrast": 1, "initial.turbulence": 1, "time.stop": 20}
     assert not warnings_of(keys | {"initial.temperature": 1e-6})
-    assert ["entropy of cold gas" in text for text in warnings_of(keys)] == [True]
+    assert not warnings_of(keys)
 
 
 @pytest.mark.skipif(not (ROOT / "../shared/data").exists(), reason="needs Grackle's table")
@@ -104,7 +104,7 @@ def test_gas_that_leaves_the_cooling_table_warns(warnings_of, n_h, temperature, 
     assert ["cooling.table" in text for text in warnings_of(keys)] == [True] * warns
 
 
-def test_the_energy_of_a_uniform_field_does_not_hide_that_error(warnings_of):
+def test_a_wave_that_the_mesh_cannot_carry_warns_under_any_uniform_field(warnings_of):
     wave = {"initial.problem": "wave", "initial.mode": "circular", "initial.amplitude": 1e-3, "gas.magnetic": True}
     keys = BOX | wave | {"initial.magnetic_field": [100, 0, 0], "initial.sound_speed": 1e-4, "time.max_steps": 200}
     assert ["energy_error" in text for text in warnings_of(keys | {"initial.periods": [4, 0, 0]})] == [True]
