@@ -72,6 +72,10 @@ MpiRanks::MpiRanks() {
   // every rank.
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   setenv("KOKKOS_DISABLE_WARNINGS", "1", 0);
+  // Lone ranks of Open MPI 4 share one session folder, and one that ends can remove it under one that starts.
+  if (std::getenv("PMIX_RANK") == nullptr && std::getenv("PMI_RANK") == nullptr &&
+      std::getenv("SLURM_PROCID") == nullptr)
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
