@@ -116,10 +116,10 @@ Warnings warnings_of_momentum(const Ledger& ledger, const Settings& settings) {
   const double energy = ledger.current_total(column::energy) - (settings.gas.is_frozen ? gas(column::energy) : 0) +
                         gas_mass * square(settings.gas.sound_speed);
   if (!(push > square(0.015) * 2 * (gas_mass + particle_mass) * energy)) return {};
-  return {
-      {"self_force",
-       "the mass has pushed itself to over 1.5% of its speed of sound or motion. That happens where it lies on the edge "
-       "of a level or at a face. Cover it with one level, as refinement.particles and refinement.jeans_cells do."}};
+  return {{"self_force",
+           "the mass has pushed itself to over 1.5% of its speed of sound or motion. That happens where it lies on the "
+           "edge "
+           "of a level or at a face. Cover it with one level, as refinement.particles and refinement.jeans_cells do."}};
 }
 
 Warnings warnings_of_kernels(const Ledger& ledger, const Geometry& geometry) {

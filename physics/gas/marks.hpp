@@ -6,8 +6,8 @@
 
 namespace bettong::physics {
 
-// A mark above zero, up to 1 in ideal gas and 3 in isothermal gas, is the strength of a shock. A coarse halo cell holds the mean of eight marks, which
-// the tiny one of cold gas hardly changes.
+// A mark above zero, up to 1 in ideal gas and 3 in isothermal gas, is the strength of a shock. A coarse halo cell holds
+// the mean of eight marks, which the tiny one of cold gas hardly changes.
 namespace mark {
 constexpr double cold = -0x1p-20;  // smooth, and so cold that the total energy's truncation error would pass for heat
 constexpr double ordinary = 0;

@@ -1,4 +1,4 @@
-"""Runs Athena++ from given cells. They go in and come out through its restart files, so any build of its blast serves."""
+"""Runs Athena++ from given cells. They pass through its restart files, so any build of its blast serves."""
 
 import re
 import shutil
@@ -43,7 +43,9 @@ class Athena:
         offset = restart.stat().st_size - 8 * (5 * padded**3 + 3 * (padded + 1) * padded**2 * self.is_magnetic)
         return np.memmap(restart, float, "r+", offset, (5, padded, padded, padded))[:, inner, inner, inner]
 
-    def evolve(self, folder: Path, gas: Array, side: float, walls: bool, gamma: float, until: float, scheme: str) -> tuple[Array, float]:
+    def evolve(
+        self, folder: Path, gas: Array, side: float, walls: bool, gamma: float, until: float, scheme: str
+    ) -> tuple[Array, float]:
         """`gas` is the density, three momenta and the energy, as [field, z, y, x]. Returns it, and the CPU seconds."""
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)

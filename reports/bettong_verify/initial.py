@@ -32,7 +32,9 @@ def run_from(lab: Lab, fields: Mapping[str, Array], keys: Settings, side: float 
     """The box starts at the origin, and `side` is its length along x."""
     values = np.array([field.T for field in fields.values()])
     cells = np.array(values.shape[:0:-1])
-    path = lab.work / f"start-{hashlib.sha256(f'{[*fields]} {cells} {side}'.encode() + values.tobytes()).hexdigest()[:12]}"
+    path = (
+        lab.work / f"start-{hashlib.sha256(f'{[*fields]} {cells} {side}'.encode() + values.tobytes()).hexdigest()[:12]}"
+    )
     if not path.exists():
         grid = Grid(np.zeros(3), side * cells / cells[0], cells)
         write_plotfile(path, list(fields), grid, [Block(0, np.zeros(3, int), values)])

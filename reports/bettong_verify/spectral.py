@@ -30,7 +30,9 @@ def _rate(state: Array, gamma: float, four_pi_g: float) -> Array:
     rate[DENSITY] -= density * expansion
     rate[PRESSURE] -= gamma * state[PRESSURE] * expansion
     rate[VELOCITY] += np.cross(current, b, axis=0) / density
-    rate[VELOCITY][:2] -= np.array([along_x[PRESSURE], along_y[PRESSURE]]) / density + np.fft.ifft2(1j * k * potential).real
+    rate[VELOCITY][:2] -= (
+        np.array([along_x[PRESSURE], along_y[PRESSURE]]) / density + np.fft.ifft2(1j * k * potential).real
+    )
     rate[FIELD] += b[0] * along_x[VELOCITY] + b[1] * along_y[VELOCITY] - b * expansion
     return np.asarray(rate)
 

@@ -33,7 +33,12 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--grackle-table", type=Path, help="repeat the single supernova with this table")
     parser.add_argument(
-        "--athena", type=Path, action="append", default=[], help="compare with Athena++, configured with -b --prob blast --flux hlld --nghost 3. For fair times, repeat it with a build that has --flux hllc and no -b."
+        "--athena",
+        type=Path,
+        action="append",
+        default=[],
+        help="compare with Athena++, configured with -b --prob blast --flux hlld --nghost 3. "
+        "For fair times, repeat it with a build that has --flux hllc and no -b.",
     )
     parser.add_argument(
         "--build", action="append", default=[], metavar="NAME=COMMAND", help="another build to compare digests with"

@@ -202,7 +202,12 @@ def test_bad_mass_fractions_are_refused(bettong, case, value, message):
 
 
 def test_mass_fractions_keep_their_sum_through_supernovae_and_floors(bettong, case, tmp_path):
-    keys = ["gas.scalars=3", "gas.mass_fractions=[0,1,2]", "initial.scalars=[0.02,0.28,0.7]", "gas.density_floor=2.33e-24"]
+    keys = [
+        "gas.scalars=3",
+        "gas.mass_fractions=[0,1,2]",
+        "initial.scalars=[0.02,0.28,0.7]",
+        "gas.density_floor=2.33e-24",
+    ]
     bettong("run", case, "-o", "run", *(f"--set={key}" for key in [*keys, "supernova.metal_share=0.1"]))
     cells = Snapshot(tmp_path / "run/plt00006").leaves
     assert np.ptp(cells["scalar_0"] / cells["density"]) > 1e-3

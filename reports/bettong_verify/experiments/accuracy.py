@@ -55,7 +55,9 @@ def _run_blast(lab: Lab, cells: int, keys: Settings) -> Run:
 @cache
 def blast_shells(count: int = 2000) -> spherical.Shells:
     radius = np.linspace(0, 1, count + 1)
-    shells = spherical.Shells(radius, 0 * radius, 4 / 3 * np.pi * np.diff(radius**3), np.where(radius[:-1] < 0.25, 15, 0.15))
+    shells = spherical.Shells(
+        radius, 0 * radius, 4 / 3 * np.pi * np.diff(radius**3), np.where(radius[:-1] < 0.25, 15, 0.15)
+    )
     return next(spherical.evolve(shells, GAMMA, [0.28]))
 
 
@@ -106,7 +108,9 @@ def time_order(lab: Lab, steps: list[int]) -> Outcome:
     gaps: dict[str, list[float]] = {}
     for integrator in ("rk3", "rk2"):
         for name, medium in media.items():
-            runs = [lab.run(BOX, {**keys, **medium, "time.integrator": integrator, "time.max_dt": 0.125 / n}) for n in steps]
+            runs = [
+                lab.run(BOX, {**keys, **medium, "time.integrator": integrator, "time.max_dt": 0.125 / n}) for n in steps
+            ]
             densities = np.array([run.snapshot().grid("density") for run in runs])
             gaps[f"{integrator}_{name}"] = list(np.abs(np.diff(densities, axis=0)).mean((1, 2, 3)))
     plot = convergence_plot(steps[:-1], gaps, 3, "L1 change of the density with twice the steps")
@@ -159,10 +163,16 @@ def smooth_flow(lab: Lab, cells: list[int], until: float, points: int = 96) -> O
         i, j, _ = (2 * n * leaves["position"] - 0.25).astype(int)
         gaps = {}
         for name, values in last.items():
-            exact = np.where(leaves["dx"] * n < 0.75, spectral.cell_means(values, 2 * n)[i, j], spectral.cell_means(values, n)[i // 2, j // 2])
+            exact = np.where(
+                leaves["dx"] * n < 0.75,
+                spectral.cell_means(values, 2 * n)[i, j],
+                spectral.cell_means(values, n)[i // 2, j // 2],
+            )
             gaps[name] = np.average(np.abs(leaves[name] - exact), weights=leaves["dx"] ** 3)
         for name, names in parts.items():
-            found[name].append(sum(gaps[part] for part in names) / sum(np.abs(last[p] - first[p]).mean() for p in names))
+            found[name].append(
+                sum(gaps[part] for part in names) / sum(np.abs(last[p] - first[p]).mean() for p in names)
+            )
     panels: list[Plot | Picture] = [
         Picture("x [cm]", "y [cm]", "density / its mean", snapshot.grid("density", 1)[..., 0].T / unit, (0, 1, 0, 1)),
         convergence_plot(cells, found, 2, "L1 error over the change since the start"),

@@ -34,7 +34,9 @@ def _kept(before: Array, after: Array) -> list[float]:
 
 def fast_flow(lab: Lab, waves: list[list[str | int]]) -> Outcome:
     """Each wave is a medium, its direction such as "xyz", and the cells of its wavelength along each of those axes."""
-    table = Table("Waves of density after 480 cells at Mach 30.", ["", "along", "cells", "height", "root mean square"], [])
+    table = Table(
+        "Waves of density after 480 cells at Mach 30.", ["", "along", "cells", "height", "root mean square"], []
+    )
     values = {"growth": -1.0, "kept": 1.0, "extreme": 0.0}
     for medium, axes, period in waves:
         direction = np.array([axis in str(axes) for axis in "xyz"], float)
@@ -78,8 +80,13 @@ def scalars(lab: Lab) -> Outcome:
     table = Table("A dense ball at Mach 40 along the diagonal.", ["", "beyond the range", "least density"], [])
     changes: dict[str, Settings] = {**MEDIA, "rk3": {"time.integrator": "rk3"}, "through a patch": patch}
     for name, keys in changes.items():
-        run = run_from(lab, gas(ball, (30, 30, 30), 1, dyes), {"time.max_steps": 60, "output.snapshot_steps": 3, **keys})
-        beyond = max(((np.abs(c - ranges.mean(1)[:, None]).max(1)) / np.ptp(ranges, axis=1)).max() for c in _concentrations(run, 3))
+        run = run_from(
+            lab, gas(ball, (30, 30, 30), 1, dyes), {"time.max_steps": 60, "output.snapshot_steps": 3, **keys}
+        )
+        beyond = max(
+            ((np.abs(c - ranges.mean(1)[:, None]).max(1)) / np.ptp(ranges, axis=1)).max()
+            for c in _concentrations(run, 3)
+        )
         thinnest = min(run.snapshot(n).leaves["density"].min() for n in range(len(run.snapshot_paths())))
         table.rows.append([name, beyond - 0.5, thinnest])
 

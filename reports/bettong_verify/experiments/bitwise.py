@@ -26,7 +26,9 @@ def _what_happened(run: Run) -> dict[str, float]:
     nearest = min(distances, default=math.inf) / snapshot.leaves["dx"].min()
     history, cells = run.table(), snapshot.leaves
     return {
-        "cells_in_error": float(np.sum(~np.isclose(cells.get("eden_conserved", cells["eden"]), cells["eden"], 1e-9, 0))),
+        "cells_in_error": float(
+            np.sum(~np.isclose(cells.get("eden_conserved", cells["eden"]), cells["eden"], 1e-9, 0))
+        ),
         "steps_without_gravity": float(np.sum(history["potential_energy"] == 0)),
         "meshes": len(set(history["leaf_cells"])),
         "nearest_sinks": float(nearest),

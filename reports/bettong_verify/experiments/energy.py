@@ -44,7 +44,9 @@ def _evrard_in_shells(times: Array, count: int = 400) -> dict[str, Array]:
     rows = []
     for shells in spherical.evolve(spherical.Shells(radius, 0 * radius, mass, 0.05 + 0 * mass), 5 / 3, times, 1):
         speed = (shells.velocity[1:] + shells.velocity[:-1]) / 2
-        rows.append([mass @ shells.thermal, mass @ speed**2 / 2, -mass @ ((np.cumsum(mass) - mass / 2) / shells.middle)])
+        rows.append(
+            [mass @ shells.thermal, mass @ speed**2 / 2, -mass @ ((np.cumsum(mass) - mass / 2) / shells.middle)]
+        )
     return dict(zip(("heat", "kinetic", "potential"), np.transpose(rows), strict=True))
 
 

@@ -48,6 +48,8 @@ def alfven_wave(lab: Lab, patches: list[str]) -> Outcome:
         mesh, lower, upper, until = meshes[name]
         keys = {"mesh.refine": [{"lower": lower, "upper": upper}], "initial.sound_speed": 0.091287, "time.stop": until}
         run = lab.run(BOX, {**wave, **mesh, **keys})
-        first, last = (cells["eint"] / cells["density"] ** (5 / 3) for cells in (run.snapshot(n).leaves for n in (0, -1)))
+        first, last = (
+            cells["eint"] / cells["density"] ** (5 / 3) for cells in (run.snapshot(n).leaves for n in (0, -1))
+        )
         table.rows.append([name, last.min() / first.mean(), last.max() / first.mean()])
     return Outcome({"entropy": max(abs(float(value) - 1) for row in table.rows for value in row[1:])}, tables=[table])

@@ -25,7 +25,9 @@ def _in_athena(lab: Lab, peer: athena.Athena, run: Run, scheme: str) -> tuple[Ar
     case = tomllib.loads((start.path / "case.toml").read_text())
     cells = np.array([start.root(name) for name in ("density", "xmom", "ymom", "zmom", "eden")])
     walls = "reflecting" in case["mesh"]["boundary"]
-    gas, seconds = peer.evolve(lab.work / "athena", cells, start.upper[0], walls, case["gas"]["gamma"], run.summary["time"], scheme)
+    gas, seconds = peer.evolve(
+        lab.work / "athena", cells, start.upper[0], walls, case["gas"]["gamma"], run.summary["time"], scheme
+    )
     return gas[0].T, seconds
 
 
@@ -48,7 +50,10 @@ def race(lab: Lab, cells: list[int], compared: int) -> Outcome:
         values[f"{name}_default"] = errors["Bettong"] / errors[next(iter(THEIRS))]
         finished = [errors[label] for label in THEIRS if math.isfinite(errors[label])]
         values[f"{name}_best"] = min(errors[label] for label in OURS) / min(finished, default=math.nan)
-        curves = [Curve(label, *np.transpose(own), "o-" if label in OURS else "s--") for label, own in points.items()]
+        curves = [
+            Curve(label, [cost for cost, _ in own], [error for _, error in own], "o-" if label in OURS else "s--")
+            for label, own in points.items()
+        ]
         panels.append(Plot("CPU time [s]", "L1 error of the density", curves, "xy", problem.title, has_own_ticks=False))
     caption = f"On {', '.join(f'{n}³' for n in cells)} cells. A run that did not finish has no point."
     if peer.is_magnetic:

@@ -64,10 +64,19 @@ def spectrum(lab: Lab, cells: int, edition_2: list[float]) -> Outcome:
     short, shortest = (k >= cells / 8) & (k <= cells / 4), k >= cells / 3
     curves = [Curve("this edition", k, k**2 * ours, "o-"), Curve("edition 2", k, k**2 * edition_2, "s--")]
     plot = Plot("wave number k, per box", "k² times the power of v / c", curves, "xy")
-    table = Table("The power of v / c in each shell.", ["k", "this edition", "edition 2"], np.transpose([k, ours, edition_2]).tolist())
-    values = {"driven": ours[:3].sum() / sum(edition_2[:3]), "short": ours[short].sum() / np.array(edition_2)[short].sum()}
+    table = Table(
+        "The power of v / c in each shell.",
+        ["k", "this edition", "edition 2"],
+        np.transpose([k, ours, edition_2]).tolist(),
+    )
+    values = {
+        "driven": ours[:3].sum() / sum(edition_2[:3]),
+        "short": ours[short].sum() / np.array(edition_2)[short].sum(),
+    }
     values["pile_up"] = (k**2 * ours)[shortest].mean() / (k**2 * ours)[short].mean()
-    caption = f"The velocity spectrum of isothermal turbulence at Mach 5 on {cells}³ cells. Shocks alone would make it flat."
+    caption = (
+        f"The velocity spectrum of isothermal turbulence at Mach 5 on {cells}³ cells. Shocks alone would make it flat."
+    )
     return Outcome(values, [Figure("spectrum", caption, [plot])], [table])
 
 
