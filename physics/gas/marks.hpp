@@ -154,7 +154,8 @@ BETTONG_INLINE Real mark_unless_cold(const Real& if_trusted, const Sample& sampl
   if (gas.is_isothermal()) return mark_of_isothermal_gas(if_trusted, sample);
 
   const Real nearest = largest_jump<Real>(sample, -1, 0), error = nearest + of_field;
-  const auto is_warm = sample(0, 0).sound_squared() > 2 * (gas.gamma - 1) * error;
+  // Gas whose jumps are slower than isothermal sound is never cold: what the scheme dissipates there is its heat.
+  const auto is_warm = sample(0, 0).sound_squared() > minimum(2 * (gas.gamma - 1), 1) * error;
   if (!any(!is_warm)) return if_trusted;
   const Real largest = maximum(nearest, error * (1.0 / 256));  // so that round-off in uniform flow makes no front
   const auto at_front = is_at_front(sample, 0, largest, gas) || is_at_front(sample, 1, largest, gas) ||
