@@ -47,6 +47,8 @@ BETTONG_INLINE Real corner_value(const Real& centre, const CornerFace<Real>& a, 
 // What a corner value gains where gas enters from a coarser leaf, across the first (turn 0) or the second of the cell's
 // two faces at the edge. The field that this gas brings rises towards the edge as in the ghost cell beyond that face.
 // With the cell's own rise, which lies downwind, the field on a level's upstream edges would grow without end.
+// That gas also brings the ghost cell's field through the face. What the fine face holds beyond that diffuses along the
+// boundary, and so is gone once the gas has crossed a few cells; otherwise nothing would ever carry it away.
 BETTONG_INLINE double corner_gain_from_coarser(ConstCellValues cell, ConstCellValues ghost, int axis, int quadrant,
                                                int turn, const GasSettings& gas) {
   const int across = (axis + 1 + turn) % 3, lower = gas.fields() + 2 * ((axis + 2 - turn) % 3);
@@ -54,7 +56,10 @@ BETTONG_INLINE double corner_gain_from_coarser(ConstCellValues cell, ConstCellVa
   const double velocity = cell[field::momentum + across] / cell[field::density];
   const double inflow = enters_from_below ? maximum(velocity, 0) : minimum(velocity, 0);
   const double rise = (0.5 * per_root_4pi) * ((ghost[lower + 1] - ghost[lower]) - (cell[lower + 1] - cell[lower]));
-  return (turn == 0) == edge_is_below ? inflow * rise : -(inflow * rise);
+  const int own_face = gas.fields() + 2 * across + (enters_from_below ? 0 : 1);
+  const double excess = (0.5 * per_root_4pi) * (cell[own_face] - ghost[own_face + (enters_from_below ? 1 : -1)]);
+  const double gain = inflow * rise - magnitude(inflow) * excess;
+  return (turn == 0) == edge_is_below ? gain : -gain;
 }
 
 // The four cells around an edge are numbered with the first axis fastest. One that does not count has a corner of zero.
