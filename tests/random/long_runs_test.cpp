@@ -28,30 +28,48 @@ BoostError error_of_boost(const DrawnCase& smooth, const Int3& travel, int refin
     return point;
   };
   const Outcome still = run(resting), moved = run(moving);
-  double mass = 0, energy = 0, density_error = 0, energy_after = 0, heat_error = 0, momentum_error = 0, field_error = 0;
   const GasSettings& gas = smooth.settings.gas;
+  // The mean field is conserved, and its energy is no part of the flow's.
+  const auto tangled = [&](const std::vector<double>& cell) {
+    if (!gas.is_magnetic) return Real3{};
+    return physics::centred_field({cell.data()}, gas) - physics::per_root_4pi * smooth.settings.initial_field;
+  };
+  // Summed over a cell of the coarsest mesh, because a sheet that no mesh resolves converges only in the mean.
+  struct Gaps {
+    double cells = 0, mass = 0, density = 0, heat = 0;
+    Real3 momentum, field;
+  };
+  const Box coarsest = smooth.settings.mesh.geometry.box(0);
+  std::vector<Gaps> gaps(coarsest.count());
+  double energy = 0, energy_after = 0;
   for (const auto& [key, values] : still.last) {
-    const Int3 to = box.wrapped(0, Int3{key[1], key[2], key[3]} + refinement * travel);
-    const physics::Conserved<double> a = physics::load_conserved({values.data()});
-    physics::Conserved<double> b = physics::load_conserved({moved.last.at({0, to.x, to.y, to.z}).data()});
+    const Int3 from{key[1], key[2], key[3]}, to = box.wrapped(0, from + refinement * travel);
+    const std::vector<double>& carried = moved.last.at({0, to.x, to.y, to.z});
+    const physics::Conserved<double> a = physics::load_conserved({values.data()}),
+                                     first = physics::load_conserved({still.first.at(key).data()});
+    physics::Conserved<double> b = physics::load_conserved({carried.data()});
     b.momentum = b.momentum - b.density * boost;
-    const physics::Conserved<double> first = physics::load_conserved({still.first.at(key).data()});
-    mass += a.density;
-    // The mean field is conserved, and its energy is no part of the flow's.
-    const auto tangled = [&](const std::vector<double>& cell) {
-      if (!gas.is_magnetic) return Real3{};
-      return physics::centred_field({cell.data()}, gas) - physics::per_root_4pi * smooth.settings.initial_field;
-    };
-    const Real3 field = tangled(moved.last.at({0, to.x, to.y, to.z})), gap = field - tangled(values);
-    energy_after += physics::magnetic_energy(field);
-    field_error += std::sqrt(a.density * dot(gap, gap));
     energy += first.internal_energy + physics::kinetic_energy(first.density, first.momentum);
-    energy_after += b.internal_energy + physics::kinetic_energy(b.density, b.momentum);
-    density_error += std::abs(a.density - b.density);
-    momentum_error += std::sqrt(dot(a.momentum - b.momentum, a.momentum - b.momentum));
-    heat_error += std::abs(a.internal_energy - b.internal_energy);
+    energy_after +=
+        b.internal_energy + physics::kinetic_energy(b.density, b.momentum) + physics::magnetic_energy(tangled(carried));
+    Gaps& own = gaps[coarsest.offset(from / refinement)];
+    own.cells += 1;
+    own.mass += a.density;
+    own.density += a.density - b.density;
+    own.heat += a.internal_energy - b.internal_energy;
+    own.momentum += a.momentum - b.momentum;
+    own.field += tangled(values) - tangled(carried);
   }
-  return {density_error / mass + (momentum_error + field_error) / std::sqrt(mass * energy) + heat_error / energy,
+  double mass = 0, density_error = 0, heat_error = 0, motion_error = 0;
+  for (const Gaps& own : gaps) {
+    if (own.cells == 0) continue;
+    mass += own.mass;
+    density_error += std::abs(own.density);
+    heat_error += std::abs(own.heat);
+    motion_error +=
+        std::sqrt(dot(own.momentum, own.momentum)) + std::sqrt(own.mass / own.cells * dot(own.field, own.field));
+  }
+  return {density_error / mass + motion_error / std::sqrt(mass * energy) + heat_error / energy,
           std::abs(energy_after / energy - 1)};
 }
 
@@ -64,8 +82,13 @@ TEST(LongRuns, ABoostChangesTheResultOnlyByTruncation) {
     const BoostError coarse = error_of_boost(smooth, travel, 1), fine = error_of_boost(smooth, travel, 3);
     RC_LOG() << coarse.fields << " " << fine.fields << " " << coarse.energy << " " << fine.energy << "\n";
     RC_ASSERT(fine.fields < 0.7 * coarse.fields);
-    // Cold gas keeps its entropy, not its energy, until a shock has formed.
-    if (!smooth.settings.gas.is_isothermal()) RC_ASSERT(fine.energy < std::max(0.5 * coarse.energy, 0.005));
+    if (smooth.settings.gas.is_isothermal()) return;
+    // Cold gas keeps its entropy, not its energy, until a shock has formed. That error peaks on the mesh that just
+    // fails to resolve the steepening, so it may fall only on the next.
+    const auto falls = [](const BoostError& from, const BoostError& to) {
+      return to.energy < std::max(0.5 * from.energy, 0.005);
+    };
+    RC_ASSERT(falls(coarse, fine) || falls(fine, error_of_boost(smooth, travel, 9)));
   });
 }
 
