@@ -17,41 +17,56 @@ bettong_library(bettong_app SOURCES
   audit/collector.cpp
   audit/comparison.cpp
   audit/draw.cpp
+  audit/folder_check.cpp
+  audit/log_checks.cpp
   audit/recompute.cpp
   audit/referee_page.cpp
   audit/sample_file.cpp
   audit/sampler.cpp
   audit/stored_check.cpp
+  commands/archive.cpp
   commands/audit.cpp
   commands/command_line.cpp
   commands/diff.cpp
+  commands/dry_run.cpp
   commands/finer_field.cpp
   commands/first_parting.cpp
   commands/info.cpp
   commands/other_editions.cpp
   commands/python.cpp
+  commands/replay.cpp
   commands/reproduce.cpp
   commands/resample.cpp
   commands/rounding.cpp
   commands/run.cpp
+  commands/run_inputs.cpp
   commands/solutions.cpp
+  commands/tar.cpp
   commands/vectors.cpp
   run/case.cpp
+  run/case_changes.cpp
   run/checkpoint.cpp
   run/driving.cpp
   run/energy_drift.cpp
   run/engines.cpp
+  run/events.cpp
   run/failure.cpp
   run/folder.cpp
   run/folder_lock.cpp
+  run/held_folder.cpp
   run/initial_field.cpp
+  run/lineage.cpp
   run/logs.cpp
   run/memory_estimate.cpp
   run/newborn.cpp
+  run/ownership.cpp
   run/reports.cpp
+  run/restart_case.cpp
+  run/run_record.cpp
   run/simulation.cpp
   run/simulation_start.cpp
   run/simulation_state.cpp
+  run/step_collapse.cpp
   run/step_log.cpp
   run/stop_requests.cpp
   run/warnings.cpp

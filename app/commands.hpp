@@ -21,10 +21,11 @@ struct RunOptions {
 };
 
 int run_command(const RunOptions& options, const gpu::MpiRanks& ranks);
+int dry_run_command(const RunOptions& options, const gpu::MpiRanks& ranks);
 
 struct ReproduceOptions {
-  std::filesystem::path run;
-  std::string from, to;  // steps or snapshots; by default the first and the last
+  std::filesystem::path run;  // a folder or an archive
+  std::string from, to;       // steps, snapshots or "start"; by default the first and the last
   std::string engine = "kokkos";
 };
 
@@ -32,6 +33,14 @@ int reproduce_command(const ReproduceOptions& options, const gpu::MpiRanks& rank
 
 // Before MPI starts. Does not return if all the chosen stretches are of one other edition, and its program is found.
 void hand_over_older_run(const ReproduceOptions& options);
+
+struct ArchiveOptions {
+  std::filesystem::path run;
+  std::filesystem::path output;    // empty: NAME.tar.gz in the working folder
+  std::string snapshots = "none";  // or "last", or "all"
+};
+
+int archive_command(const ArchiveOptions& options, const gpu::MpiRanks& ranks);
 
 struct AuditOptions {
   std::filesystem::path path;    // the folder of a run, or the file of a mismatch
@@ -69,6 +78,9 @@ int check_command(const std::filesystem::path& path, const SolutionOptions& opti
 
 // A run's folder stands for its last snapshot. Bettong's own snapshots are checked for damage.
 io::Plotfile open_snapshot(std::filesystem::path path);
+
+// Returns the leaf cells of the new snapshot.
+std::int64_t resample(const std::filesystem::path& from, const std::filesystem::path& to, const gpu::MpiRanks& ranks);
 
 int resample_command(const std::filesystem::path& from, const std::filesystem::path& to, const gpu::MpiRanks& ranks);
 int info_command(const gpu::MpiRanks& ranks);

@@ -20,6 +20,13 @@ void Engine::visit_physical_energy(Nodes which, const BlockVisitor& visit) {
   });
 }
 
+std::vector<Particle> Engine::stars_due(double time) const {
+  std::vector<Particle> stars = particles_of(Kind::star);
+  stars.erase(std::remove_if(stars.begin(), stars.end(), [&](const Particle& p) { return p.explodes_at > time; }),
+              stars.end());
+  return stars;
+}
+
 std::vector<Particle> Engine::particles_of(Kind kind) const {
   std::vector<Particle> chosen;
   for (const Particle& particle : particles())

@@ -128,6 +128,9 @@ class Engine {
   // When a step from this time ends at the latest: the least physics::explosion_deadline, or `never`.
   virtual double next_explosion(double /*time*/) { return never; }
 
+  // Those in this rank's leaves that the next call will explode, in no particular order. Not collective.
+  virtual std::vector<Particle> stars_due(double time) const;
+
   // Explodes every star that is due by this time.
   virtual void explode(double time) = 0;
 

@@ -65,6 +65,7 @@ class KokkosEngine final : public Engine {
 
   std::vector<Particle> particles() const override { return state_.particles.read(); }
   std::vector<Particle> particles_of(Kind kind) const override { return state_.particles.read_kind(kind); }
+  std::vector<Particle> stars_due(double time) const override { return state_.particles.read_stars_due(time); }
 
   void visit_particles(const ParticleVisitor& visit) const override {
     for (int slot = 0; slot < state_.mesh().leaves(); ++slot)

@@ -105,6 +105,7 @@ Problem galaxy(const io::Section& in, const Settings& settings) {
   const GasPoint halo{halo_density, {}, pressure(halo_density, halo_temperature)};
   const double sound_speed_squared = pressure(constants::mass_per_H, disc_temperature) / constants::mass_per_H;
   InGroups particles;
+  for (const Component& c : components) particles.count += c.file ? 0 : static_cast<double>(c.count);
   for (int n = 0; n < 3; ++n)
     particles.groups.emplace_back(
         [=](const Communicator& ranks) { return make_particles(components[n], n + 1, *model, settings, crop, ranks); });

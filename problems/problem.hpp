@@ -39,6 +39,7 @@ struct Problem {
 // As Problem::particles, it lets each rank make its own share.
 struct InGroups {
   std::vector<ParticleGroup> groups;
+  double count = 0;  // of all groups, if it is known, so that too many are refused before they are made
 
   std::vector<Particle> operator()() const {
     std::vector<Particle> all;

@@ -31,7 +31,7 @@ Problem swarm(const io::Section& in, const Settings& settings) {
   return {[=](const Real3& /*centre*/, double /*dx*/) {
             return GasPoint{gas_density, {}, gas_density};
           },
-          InGroups{{make}}};
+          InGroups{{make}, static_cast<double>(count)}};
 }
 
 }  // namespace bettong::problems

@@ -1,6 +1,7 @@
 // audit.csv: a row for each audited stage of a step. For the root rank only.
 #pragma once
 
+#include <limits>
 #include <map>
 
 #include "app/audit/sample.hpp"
@@ -10,10 +11,12 @@ namespace bettong::app::audit {
 
 class AuditLog {
  public:
-  // Keeps the rows up to this step.
+  // Keeps the rows up to this step, and those of any mismatch.
   AuditLog(const std::filesystem::path& path, std::int64_t step);
 
   void append(std::int64_t step, const std::map<Stage, Counts>& counts);
+
+  const StepLog& log() const { return log_; }
 
  private:
   StepLog log_;
@@ -26,7 +29,10 @@ struct AuditTotals {
   std::map<std::string, std::int64_t> steps_by_stage;
 };
 
+bool is_row_of_mismatch(std::string_view row);
+
 // All zero if there is no such file.
-AuditTotals read_audit_log(const std::filesystem::path& path);
+AuditTotals read_audit_log(const std::filesystem::path& path,
+                           std::int64_t last_step = std::numeric_limits<std::int64_t>::max());
 
 }  // namespace bettong::app::audit

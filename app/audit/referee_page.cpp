@@ -1,6 +1,7 @@
 #include "app/audit/referee_page.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -22,6 +23,8 @@ pre { white-space: pre-wrap; overflow-wrap: anywhere; background: #f4f4f4; paddi
 summary { cursor: pointer; margin: 0.5rem 0; }
 .wide { overflow-x: auto; }
 .verdict { padding: 0.6rem 0.9rem; border-left: 5px solid #0b6b2d; background: #edf7f0; font-weight: bold; }
+.unfinished { border-color: #9a6700; background: #fff6dd; }
+td ul { margin: 0; padding: 0; list-style: none; overflow-wrap: anywhere; }
 .failed { border-color: #b00020; background: #fdeef0; }
 )";
 
@@ -53,17 +56,13 @@ std::string table(const Row& headings, const std::vector<Row>& rows) {
   return "<div class=\"wide\"><table>\n" + text + "</table></div>\n";
 }
 
-std::string folded(const char* title, const std::string& content) {
+std::string folded(const std::string& title, const std::string& content) {
   return "<details>" + element("summary", title) + content + "</details>\n";
 }
 
 std::string share(std::int64_t part, std::int64_t whole) {
   const double percent = whole > 0 ? 100 * static_cast<double>(part) / static_cast<double>(whole) : 0;
   return percent >= 10 ? fmt::format("{:.0f}%", std::min(percent, 100.0)) : fmt::format("{:.2g}%", percent);
-}
-
-std::string counted(std::size_t count, const char* noun) {
-  return fmt::format("{} {}{}", count == 0 ? "no" : std::to_string(count), noun, count == 1 ? "" : "s");
 }
 
 std::string what_was_checked(const RunCheck& run) {
@@ -88,6 +87,8 @@ std::string what_was_checked(const RunCheck& run) {
         fmt::format("{} of {} snapshots were read whole", whole, count), share(whole, count)},
        {"The ledger of mass, momentum and energy",
         fmt::format("Largest residual {:.1e}; allowed {:g}", residual, largest_ledger_residual), share(whole, count)},
+       {"That the snapshots are of one run, and the logs and the summary theirs",
+        run.logs.empty() ? "No log has a hash" : fmt::format("By their hashes: {}", fmt::join(run.logs, ", ")), ""},
        {"One step of sampled parts of the snapshots, on both engines",
         fmt::format("{} parts with {} cells", blocks, sampled), share(sampled, cells) + " of the cells"},
        {"The reference engine's audit while the run went on",
@@ -95,6 +96,25 @@ std::string what_was_checked(const RunCheck& run) {
                         : fmt::format("{} cells and {} particles over all stages of {} steps; {} mismatches",
                                       live.all.cells, live.all.particles, live.steps, live.all.mismatches),
         "About " + share(hydro, updates) + " of the cell updates"}});
+}
+
+std::string what_was_not_checked(const RunCheck& run) {
+  Row items = run.unchecked;
+  items.emplace_back(
+      "That each snapshot follows from the one before, outside the samples. The hashes catch mistakes, not forgery: "
+      "only bettong reproduce is a proof.");
+  items.emplace_back("That the resolution or the physics suits the problem.");
+  return list(items);
+}
+
+std::string cases(const RunCheck& run) {
+  std::string rows = "<tr><th>Steps</th><th>Edition</th><th>How it came about</th></tr>\n", texts;
+  for (const CaseOfRun& own : run.cases) {
+    rows += fmt::format("<tr>{}{}<td>{}</td></tr>\n", element("td", own.steps),
+                        element("td", std::to_string(own.edition)), list(own.changes));
+    texts += folded("The whole case. Steps: " + own.steps, element("pre", own.text));
+  }
+  return "<div class=\"wide\"><table>\n" + rows + "</table></div>\n" + texts;
 }
 
 std::string details(const RunCheck& run) {
@@ -113,8 +133,7 @@ std::string details(const RunCheck& run) {
                 table({"Stage", "Steps", "Cells", "Particles", "Inexact sums", "At a rounding boundary", "Mismatches"},
                       stages)) +
          folded("The snapshots",
-                table({"Snapshot", "Time", "Cells", "Particles", "Edition", "Digest", "Ledger", "Result"}, snapshots)) +
-         folded("The case", element("pre", run.the_case));
+                table({"Snapshot", "Time", "Cells", "Particles", "Edition", "Digest", "Ledger", "Result"}, snapshots));
 }
 
 }  // namespace
@@ -124,20 +143,15 @@ std::string referee_page(const RunCheck& run) {
       "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" "
       "content=\"width=device-width, initial-scale=1\">\n{}<style>{}</style>\n</head>\n<body>\n",
       element("title", "Audit of " + run.name), style);
-  Row warnings = run.warnings;
-  for (const SnapshotCheck& check : run.snapshots)
-    for (const Warning& warning : check.warnings)
-      if (std::find(warnings.begin(), warnings.end(), warning.text) == warnings.end()) warnings.push_back(warning.text);
   page += element("h1", "Audit of the Bettong run " + run.name);
-  page += run.faults.empty() ? fmt::format("<p class=\"verdict\">Every check passed. The run gave {}.</p>\n",
-                                           counted(warnings.size(), "warning"))
-                             : fmt::format("<p class=\"verdict failed\">{} failed.</p>\n{}",
-                                           counted(run.faults.size(), "check"), list(run.faults));
+  const bool has_failed = !run.faults.empty() || (run.lineage && !run.lineage->failure.empty());
+  page += fmt::format("<p class=\"verdict{}\">{}</p>\n{}",
+                      has_failed ? " failed" : (run.ending.empty() ? "" : " unfinished"), escaped(run.verdict()),
+                      run.faults.empty() ? "" : list(run.faults));
   page += element("h2", "What was checked") + what_was_checked(run);
-  page += element("p",
-                  "These checks show that the stored results are whole, and that the sampled ones are what the method "
-                  "gives. They do not show that the resolution or the physics suits the problem.");
-  page += element("h2", "The run's warnings") + (warnings.empty() ? element("p", "None.") : list(warnings));
+  page += element("h2", "What was not checked") + what_was_not_checked(run);
+  page += element("h2", "The run's warnings") + (run.warnings.empty() ? element("p", "None.") : list(run.warnings));
+  page += element("h2", "The run's cases") + cases(run);
   std::vector<Row> facts;
   facts.reserve(run.made_by.size());
   for (const auto& [name, value] : run.made_by) facts.push_back({name, value});

@@ -148,6 +148,11 @@ void check_contents(const std::filesystem::path& path, int blocks, const gpu::Mp
   check.particles = static_cast<std::int64_t>(ledger.particle_count());
   check.edition = stored_edition(path).value_or(1);
   check.warnings = stored.progress.warnings;
+  check.progress = stored.progress;
+  check.initial_totals = to_tallies(stored.progress.ledger.initial);
+  check.gas_mass = ledger.current[survey_slot::gas + column::mass].rounded();
+  check.the_case = io::read_bytes(path / "case.toml", "case", 1 << 30);
+  check.lineage = read_lineage(path);
   if (check.digest != stored.digest)
     check.faults.push_back(
         fmt::format("its cells and particles have the digest {}, and it states {}.", check.digest, stored.digest));

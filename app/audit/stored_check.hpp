@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "app/run/checkpoint.hpp"
+#include "app/run/lineage.hpp"
 
 namespace bettong::app::audit {
 
@@ -19,6 +20,11 @@ struct SnapshotCheck {
   std::int64_t sampled_blocks = 0, sampled_cells = 0;
   Warnings warnings{};
   std::vector<std::string> faults{};
+  Progress progress{};
+  Tallies initial_totals{};
+  double gas_mass = 0;
+  std::string the_case{};
+  std::optional<Lineage> lineage{};
 };
 
 // Its checksums, its digest, its ledger, and a step of `blocks` sampled parts on both engines.

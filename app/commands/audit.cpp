@@ -1,17 +1,15 @@
 // `bettong audit`: replays the file that a mismatch left, or checks a finished run.
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
-
 #include "app/audit/recompute.hpp"
 #include "app/audit/referee_page.hpp"
 #include "app/audit/sample_file.hpp"
-#include "app/build_info.hpp"
 #include "app/commands.hpp"
 #include "app/run/folder.hpp"
 #include "app/run/forwarding_engine.hpp"
+#include "app/run/ownership.hpp"
+#include "app/run/shell.hpp"
 #include "core/error.hpp"
-#include "io/input/text.hpp"
 
 namespace bettong::app {
 
@@ -53,62 +51,19 @@ int replay(const fs::path& path) {
   return verdict.mismatch ? 1 : 0;
 }
 
-std::string for_shell(const std::string& word) {
-  if (word.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-./") == std::string::npos)
-    return word;
-  std::string text = "'";
-  for (const char c : word) text += c == '\'' ? "'\\''" : std::string(1, c);
-  return text + "'";
-}
-
-void read_summary(const RunFolder& folder, audit::RunCheck& run) {
-  std::error_code ignored;
-  if (!fs::exists(folder.summary(), ignored)) {
-    run.made_by.emplace_back("state", "The run has no summary: it has not finished.");
-    return;
-  }
-  try {
-    const auto summary = nlohmann::ordered_json::parse(io::read_bytes(folder.summary(), "summary", 1 << 24));
-    const auto add = [&](const std::string& name, const nlohmann::ordered_json& value) {
-      run.made_by.emplace_back(name, value.is_string() ? value.get<std::string>() : value.dump());
-    };
-    for (const char* key : {"version", "edition", "engine", "ranks", "steps", "ended_by", "digest"})
-      if (summary.contains(key)) add(key, summary[key]);
-    const auto build = summary.value("build", nlohmann::ordered_json::object());
-    for (const auto& fact : build.items()) add(fact.key(), fact.value());
-    const audit::SnapshotCheck& last = run.snapshots.back();
-    if (!last.digest.empty() && (summary.at("steps") != last.step || summary.at("digest") != last.digest))
-      run.faults.push_back("summary.json: its step or digest is not that of the last snapshot, " + last.name + ".");
-  } catch (const nlohmann::json::exception& error) {
-    run.faults.push_back(fmt::format("summary.json: damaged: {}", error.what()));
-  }
-}
-
 int check_run(const AuditOptions& options, const gpu::MpiRanks& ranks) {
   const RunFolder folder(options.path);
-  const std::vector<std::int64_t> steps = folder.snapshot_steps();
-  if (steps.empty())
+  if (folder.snapshot_steps().empty())
     throw InputError(options.path.string() + ": this folder holds no snapshots. Give the folder of a run.");
-  audit::RunCheck run;
-  run.name = fs::canonical(options.path).filename().string();
-  for (const std::int64_t step : steps) {
-    const audit::SnapshotCheck& check =
-        run.snapshots.emplace_back(audit::check_snapshot(folder.snapshot(step), options.blocks, ranks));
-    for (const std::string& fault : check.faults) run.faults.push_back(check.name + ": " + fault);
+  if (options.output.empty() && !is_own_file(folder.audit_page()))
+    throw InputError(folder.audit_page().string() +
+                     ": Bettong did not write this. Move it, or name another file with --output.");
+  audit::RunCheck run = audit::check_folder(folder, options.blocks, ranks, [](const audit::SnapshotCheck& check) {
     if (check.faults.empty())
       fmt::print("{}: checksums and digest confirmed; ledger residual {:.1e}; both engines agree on {} parts\n",
                  check.name, check.ledger_residual, check.sampled_blocks);
     std::fflush(stdout);
-    if (!check.digest.empty()) run.the_case = io::read_bytes(folder.snapshot(step) / "case.toml", "case", 1 << 30);
-  }
-  read_summary(folder, run);
-  run.while_running = audit::read_audit_log(folder.audit_log());
-  if (run.while_running.all.mismatches > 0)
-    run.faults.emplace_back("The audit found a mismatch while the run went on.");
-  for (const fs::path& file : folder.mismatches())
-    run.warnings.push_back("The audit has stopped this run at a mismatch, which " + file.filename().string() +
-                           " holds.");
-  run.made_by.emplace_back("this check", fmt::format("Bettong {}, commit {}", build_info::version, build_info::commit));
+  });
   const std::string name = for_shell(run.name);
   run.commands = {fmt::format("bettong audit {} --blocks {}   # these checks", name, options.blocks),
                   fmt::format("bettong reproduce {}   # the whole run, which must give the same digests", name)};
@@ -120,8 +75,8 @@ int check_run(const AuditOptions& options, const gpu::MpiRanks& ranks) {
     throw InputError(fmt::format("{} Name another file with --output.", error.what()));
   }
   for (const std::string& fault : run.faults) fmt::print("FAILED: {}\n", fault);
-  fmt::print("{}\n{}\n", page.string(),
-             run.faults.empty() ? "every check passed" : fmt::format("{} failed", run.faults.size()));
+  const std::string outcome = run.faults.empty() ? "every check passed" : fmt::format("{} failed", run.faults.size());
+  fmt::print("{}\n{}\n", page.string(), run.ending.empty() ? outcome : run.verdict());
   return run.faults.empty() ? 0 : 1;
 }
 

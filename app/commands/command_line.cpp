@@ -59,15 +59,26 @@ void add_run(CLI::App& app, RunOptions& options, int& status) {
 
 void add_reproduce(CLI::App& app, ReproduceOptions& options, int& status) {
   CLI::App& reproduce =
-      *app.add_subcommand("reproduce", "Rerun the stretches between a run's snapshots, and confirm their digests.");
-  reproduce.add_option("run", options.run, "The folder of a run")->required();
-  reproduce.add_option("--from", options.from, "The step or name of the snapshot to start from; by default the first");
+      *app.add_subcommand("reproduce", "Repeat a run or an archive, and confirm its digests. Exit 1: one differs.");
+  reproduce.add_option("run", options.run, "The folder of a run, or its archive")->required();
+  reproduce.add_option("--from", options.from,
+                       "The step or name of the snapshot to start from, or 'start'; by default the first");
   reproduce.add_option("--to", options.to, "Likewise to end at; by default the last");
   add_engine(reproduce, options.engine);
   reproduce.callback([&] {
     hand_over_older_run(options);
     status = with_ranks([&](const gpu::MpiRanks& ranks) { return reproduce_command(options, ranks); });
   });
+}
+
+void add_archive(CLI::App& app, ArchiveOptions& options, int& status) {
+  CLI::App& archive = *app.add_subcommand("archive", "Pack a run into one file from which a referee can repeat it.");
+  archive.add_option("run", options.run, "The folder of a run")->required();
+  archive.add_option("-o,--output", options.output, "The file to write; by default NAME.tar.gz");
+  archive.add_flag("--snapshots{all}", options.snapshots, "Add all snapshots, or with --snapshots=last the last one")
+      ->check(CLI::IsMember({"none", "last", "all"}));
+  archive.callback(
+      [&] { status = with_ranks([&](const gpu::MpiRanks& ranks) { return archive_command(options, ranks); }); });
 }
 
 void add_audit(CLI::App& app, AuditOptions& options, int& status) {
@@ -176,6 +187,8 @@ int run_command_line(int argc, char** argv) {
   add_reproduce(app, reproduce, status);
   AuditOptions audit;
   add_audit(app, audit, status);
+  ArchiveOptions archive;
+  add_archive(app, archive, status);
   add_diff(app, diff, status);
   const std::string python_commands[] = {
       app.add_subcommand("verify", "Run the convergence and bitwise suites, and write a report.")->get_name(),

@@ -7,7 +7,9 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdio>
 #include <cstring>
+#include <memory>
 #include <sstream>
 
 #include "core/edition.hpp"
@@ -44,7 +46,8 @@ std::vector<char*> environment_without_launcher() {
 }
 
 InputError cannot_start(const fs::path& program, int error) {
-  return InputError(fmt::format("cannot start {}: {}. Build it again.", program.string(), std::strerror(error)));
+  return InputError(
+      fmt::format("cannot start {}: {}. Install or build it again.", program.string(), std::strerror(error)));
 }
 
 }  // namespace
@@ -75,14 +78,21 @@ void become(const fs::path& program, const std::vector<std::string>& arguments) 
   throw cannot_start(program, errno);
 }
 
-int run_apart(const fs::path& program, const std::vector<std::string>& arguments) {
+int run_apart(const fs::path& program, const std::vector<std::string>& arguments, std::string* printed) {
+  const std::unique_ptr<FILE, int (*)(FILE*)> output(printed != nullptr ? std::tmpfile() : nullptr, std::fclose);
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  if (output) posix_spawn_file_actions_adddup2(&actions, fileno(output.get()), STDOUT_FILENO);
   pid_t child = 0;
-  if (const int error = posix_spawn(&child, program.c_str(), nullptr, nullptr, command_of(program, arguments).data(),
-                                    environment_without_launcher().data()))
-    throw cannot_start(program, error);
+  const int error = posix_spawnp(&child, program.c_str(), &actions, nullptr, command_of(program, arguments).data(),
+                                 environment_without_launcher().data());
+  posix_spawn_file_actions_destroy(&actions);
+  if (error != 0) throw cannot_start(program, error);
   int status = 0;
   while (waitpid(child, &status, 0) < 0)
     if (errno != EINTR) throw cannot_start(program, errno);
+  if (output && std::fseek(output.get(), 0, SEEK_SET) == 0)
+    for (int c = std::fgetc(output.get()); c != EOF; c = std::fgetc(output.get())) *printed += static_cast<char>(c);
   return WIFEXITED(status) ? WEXITSTATUS(status) : 2;
 }
 

@@ -16,7 +16,8 @@ std::string how_to_get_edition(int number);
 // Becomes that program, and so keeps this process's place among the ranks. Call it before MPI starts.
 [[noreturn]] void become(const std::filesystem::path& program, const std::vector<std::string>& arguments);
 
-// Runs it on one rank of its own, and returns its exit status.
-int run_apart(const std::filesystem::path& program, const std::vector<std::string>& arguments);
+// Runs a program on one rank of its own, and returns its exit status. With `printed`, its standard output goes there.
+int run_apart(const std::filesystem::path& program, const std::vector<std::string>& arguments,
+              std::string* printed = nullptr);
 
 }  // namespace bettong::app

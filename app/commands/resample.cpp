@@ -6,7 +6,9 @@
 #include "app/commands.hpp"
 #include "app/commands/finer_field.hpp"
 #include "app/run/checkpoint.hpp"
+#include "app/run/lineage.hpp"
 #include "app/run/memory_estimate.hpp"
+#include "app/run/shell.hpp"
 #include "core/error.hpp"
 #include "io/snapshot/field_names.hpp"
 #include "physics/mesh/gas_prolongation.hpp"
@@ -73,7 +75,7 @@ std::vector<Particle> split(const std::vector<Particle>& particles, const BlockT
 
 }  // namespace
 
-int resample_command(const std::filesystem::path& from, const std::filesystem::path& to, const gpu::MpiRanks& ranks) {
+std::int64_t resample(const std::filesystem::path& from, const std::filesystem::path& to, const gpu::MpiRanks& ranks) {
   Case finer;
   ranks.together([&] {
     if (std::filesystem::exists(to))
@@ -99,6 +101,7 @@ int resample_command(const std::filesystem::path& from, const std::filesystem::p
   if (!shortage.empty()) throw InputError(to.string() + ": " + shortage);
   simulation.progress = stored.progress;
   simulation.progress.dt /= 2;
+  simulation.progress.steps = {};
   simulation.progress.next_id *= 8;
   simulation.engine().load(tree, finer_cells(stored.cells, simulation));
   simulation.engine().add_particles(split(stored.particles, tree, stored.progress.next_id));
@@ -107,11 +110,24 @@ int resample_command(const std::filesystem::path& from, const std::filesystem::p
   simulation.solve_poisson();
   simulation.rebase_energy();
   simulation.survey();
+  Leg leg = leg_of(Leg::Kind::resample, finer, ranks);
+  Lineage lineage;
+  ranks.on_root([&] {
+    lineage = lineage_of_snapshot(from);
+    lineage.logs.clear();
+    add_leg(lineage, leg, from);
+  });
+  simulation.attachments = [&] { return lineage.files(); };
   save_snapshot(to, simulation);
+  return tree.leaf_cells();
+}
+
+int resample_command(const std::filesystem::path& from, const std::filesystem::path& to, const gpu::MpiRanks& ranks) {
+  const std::int64_t cells = resample(from, to, ranks);
   if (const std::string notice = edition_notice(from); ranks.is_root() && !notice.empty()) fmt::print("{}\n", notice);
   if (ranks.is_root())
-    fmt::print("wrote {} leaf cells. Continue with: bettong run {} --restart {}\n", tree.leaf_cells(),
-               (to / "case.toml").string(), to.string());
+    fmt::print("wrote {} leaf cells. Continue with: bettong run {} --restart {}\n", cells, for_shell(to / "case.toml"),
+               for_shell(to));
   return 0;
 }
 

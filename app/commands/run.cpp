@@ -9,16 +9,17 @@
 #include "app/run/checkpoint.hpp"
 #include "app/run/console.hpp"
 #include "app/run/failure.hpp"
-#include "app/run/folder.hpp"
-#include "app/run/folder_lock.hpp"
+#include "app/run/held_folder.hpp"
 #include "app/run/logs.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "app/run/reports.hpp"
+#include "app/run/restart_case.hpp"
+#include "app/run/run_record.hpp"
+#include "app/run/shell.hpp"
 #include "app/run/stop_requests.hpp"
 #include "core/error.hpp"
 #include "io/snapshot/checksums.hpp"
 #include "io/snapshot/slice_image.hpp"
-#include "io/snapshot/stored_start.hpp"
 
 namespace bettong::app {
 namespace {
@@ -31,8 +32,9 @@ class Run {
       : options_(options),
         ranks_(ranks),
         console_(ranks),
-        folder_(choose_folder()),
-        source_(lock_folder_and_find_source()),
+        held_(choose_folder(), ranks, console_),
+        folder_(held_.folder()),
+        source_(find_source(the_case)),
         case_(continued(std::move(the_case))),
         simulation_(case_, audited(make_engine(options.engine, case_.settings, ranks))) {
     // The reference engine keeps several copies of everything.
@@ -48,7 +50,7 @@ class Run {
       const Stopwatch watch;
       take_step();
       step_seconds_ += watch.seconds();
-      const Requests requests = requests_.poll(ranks_, folder_.stop_file(), simulation_.settings(), watch.seconds());
+      const Requests requests = requests_.poll(ranks_, held_.stop_file(), simulation_.settings(), watch.seconds());
       ended_by = requests.stop;
       const bool is_last = simulation_.is_finished() || !ended_by.empty();
       if (is_last || requests.snapshot || is_snapshot_due(time_before)) write_snapshot();
@@ -86,39 +88,22 @@ class Run {
     return RunFolder(ranks_.gather_bytes(path));
   }
 
-  // Empty if there is no snapshot yet, so that one job script can both start and continue a run.
-  fs::path latest_whole_snapshot() {
-    const std::vector<std::int64_t> steps = folder_.snapshot_steps(ranks_);
-    for (auto step = steps.rbegin(); step != steps.rend(); ++step) try {
-        io::verify_checksums(folder_.snapshot(*step), ranks_);
-        return folder_.snapshot(*step);
-      } catch (const InputError& error) {
-        console_.line(fmt::format("skipped {}: {}", folder_.snapshot(*step).filename().string(), error.what()));
-      }
-    if (!steps.empty())
-      throw InputError(
-          fmt::format("{}: none of its snapshots is whole. Start anew with --overwrite.", folder_.path().string()));
-    console_.line(folder_.path().string() + " holds no snapshot yet");
-    return {};
+  fs::path find_source(const Case& the_case) {
+    std::vector<fs::path> inputs = {options_.case_path};
+    for (const auto& [key, path] : the_case.files) inputs.push_back(path);
+    held_.protect(std::move(inputs));
+    if (options_.restart == "latest") return held_.latest_whole_snapshot();
+    if (!options_.restart.empty()) io::verify_checksums(options_.restart, ranks_);
+    return options_.restart;
   }
 
-  fs::path lock_folder_and_find_source() {
-    ranks_.on_root([&] { lock_.acquire(folder_.path()); });
-    return options_.restart == "latest" ? latest_whole_snapshot() : fs::path(options_.restart);
-  }
-
-  // Older releases default to centred parabolas. Their runs keep them, unless the case now chooses.
-  Case continued(Case the_case) const {
-    ranks_.together([&] {
-      if (source_.empty()) return;
-      std::vector<std::string> overrides = outdated_defaults(source_, the_case.settings);
-      overrides.insert(overrides.end(), options_.overrides.begin(), options_.overrides.end());
-      if (has_centred_parabolas(source_) &&
-          !io::CaseFile(options_.case_path, overrides).root().section("gas").has("reconstruction"))
-        overrides.emplace_back("gas.reconstruction=ppm");
-      if (overrides != options_.overrides) the_case = read_case(io::CaseFile(options_.case_path, overrides));
-    });
-    return the_case;
+  Case continued(Case the_case) {
+    if (source_.empty()) return the_case;
+    RestartCase restart;
+    ranks_.together(
+        [&] { restart = restart_case(source_, options_.case_path, options_.overrides, std::move(the_case)); });
+    restart_warnings_ = restart.warnings;
+    return std::move(restart.the_case);
   }
 
   // Everything is read and checked before anything is written.
@@ -127,27 +112,12 @@ class Run {
       simulation_.start();
     else
       restore_snapshot(source_, simulation_);
+    record_.emplace(case_, source_, options_.overrides, ranks_);
+    const std::string notice = source_.empty() ? "" : edition_notice(source_);
 
-    bool is_own_snapshot = false;
-    ranks_.on_root([&] {
-      std::error_code ignored;
-      is_own_snapshot = fs::equivalent(source_, folder_.snapshot(progress().step), ignored);
-      folder_.create();
-      lock_.acquire(folder_.path());
-      if (!is_own_snapshot && folder_.holds_run() && !options_.overwrite)
-        throw InputError(
-            folder_.path().string() +
-            ": this folder holds another run. Replace it with --overwrite, or choose another with --output.");
-      if (!is_own_snapshot) folder_.remove_run();
-      if (const auto aside = folder_.set_aside_from(progress().step + 1))
-        console_.line("moved later snapshots to " + aside->string());
-      folder_.remove_leftovers();
-    });
-    logs_.emplace(folder_, simulation_);
-    ranks_.on_root([&] {
-      if (auditor_ != nullptr || fs::exists(folder_.audit_log()))
-        audit_log_.emplace(folder_.audit_log(), progress().step);
-    });
+    const bool continues = held_.prepare(source_, progress().step, options_.overwrite);
+    open_logs(continues);
+    simulation_.attachments = [this] { return record_->snapshot_files(logs_->hashes_up_to(progress().step)); };
     if (auditor_ != nullptr)
       simulation_.before_action = [this](const std::string& name, double dt) {
         auditor_->begin_action(name, progress().time, dt);
@@ -156,17 +126,43 @@ class Run {
                               source_.empty() ? "starting" : "continuing",
                               (source_.empty() ? options_.case_path : source_).string(), ranks_.size(), options_.engine,
                               simulation_.engine().tree().leaf_cells(), folder_.path().string()));
-    if (const std::string notice = edition_notice(source_); !source_.empty() && !notice.empty()) console_.line(notice);
+    if (!notice.empty()) console_.line(notice);
+    for (const std::string& change : record_->changes()) console_.line("changed " + change);
     console_.notices(case_.notices);
     console_.notices(simulation_.notices);
-    if (source_.empty())
-      for (const Warning& warning : progress().warnings) console_.warning(warning.text);
-    simulation_.on_warning = [this](const Warning& warning) { console_.warning(warning.text); };
-    simulation_.warn(warnings_of_case(simulation_.settings()));
+    give_first_warnings();
     last_snapshot_ = progress().step;
-    if (ranks_.sum_of(is_own_snapshot ? 1 : 0) > 0) return;
+    if (continues) return;
     logs_->write_start(simulation_.survey());
     write_snapshot();
+  }
+
+  void open_logs(bool continues) {
+    ranks_.on_root([&] { record_->begin_in(folder_, continues, progress().step); });
+    logs_.emplace(folder_, simulation_, continues ? record_->stored_logs() : LogHashes());
+    ranks_.on_root([&] {
+      if (auditor_ != nullptr || fs::exists(folder_.audit_log()))
+        audit_log_.emplace(folder_.audit_log(), progress().step);
+      console_.notices(logs_->notices());
+      std::vector<std::string> damage = logs_->damage();
+      if (audit_log_ && !audit_log_->log().damage().empty()) damage.push_back(audit_log_->log().damage());
+      for (const std::string& text : damage) {
+        console_.warning(text);
+        record_->note(folder_, {Incident::Kind::damaged_log, progress().step, text});
+      }
+    });
+  }
+
+  void give_first_warnings() {
+    if (source_.empty())
+      for (const Warning& warning : progress().warnings) console_.warning(warning.text);
+    for (const std::string& text : record_->lost_options()) console_.warning(text);
+    for (const Warning& warning : restart_warnings_)
+      if (simulation_.has_warned(warning.name)) console_.warning(warning.text);  // every restart says it
+    simulation_.on_warning = [this](const Warning& warning) { console_.warning(warning.text); };
+    simulation_.warn(restart_warnings_);
+    simulation_.warn(record_->lost_settings());
+    simulation_.warn(warnings_of_case(simulation_.settings()));
   }
 
   // Runs work on the simulation alone, so that a RunError from it is about the state and not about a file.
@@ -174,13 +170,21 @@ class Run {
     try {
       work();
     } catch (const RunError& error) {
+      held_.follow();
       const RunError cause(error.what() + end_audit(progress().step + 1));
+      const bool is_mismatch = auditor_ != nullptr && auditor_->finding();
+      ranks_.on_root([&] {
+        record_->note(folder_, {is_mismatch ? Incident::Kind::mismatch : Incident::Kind::failure, progress().step + 1,
+                                cause.what()});
+      });
       console_.line(fmt::format("failed: {}\nrepeating the run from its last snapshot, to keep the last good state",
                                 cause.what()));
+      logs_->sync();
       const RunError explained = explain_failure(cause, simulation_, folder_, last_snapshot_, [&](double step_seconds) {
-        return requests_.poll(ranks_, folder_.stop_file(), simulation_.settings(), step_seconds).stop;
+        held_.follow();
+        return requests_.poll(ranks_, held_.stop_file(), simulation_.settings(), step_seconds).stop;
       });
-      if (auditor_ == nullptr || !auditor_->finding()) throw RunError(explained);
+      if (!is_mismatch) throw RunError(explained);
       summarise_mismatch();
       const std::string text = explained.what();
       throw RunError(text.rfind(cause.what(), 0) == 0 ? text : cause.what() + (" The repeat ended: " + text));
@@ -193,15 +197,18 @@ class Run {
     const std::map<audit::Stage, audit::Counts> counts = auditor_->end_step();
     if (!counts.empty()) ranks_.on_root([&] { audit_log_->append(step, counts); });
     if (!auditor_->finding()) return "";
-    ranks_.on_root([&] { audit::write_finding(folder_.mismatch(step), *auditor_->finding(), case_); });
+    ranks_.on_root([&] {
+      held_.make_room_for(folder_.mismatch(step));
+      audit::write_finding(folder_.mismatch(step), *auditor_->finding(), case_);
+    });
     return fmt::format(" 'bettong audit {}' replays it; add that file to a bug report.",
-                       folder_.mismatch(step).string());
+                       for_shell(folder_.mismatch(step)));
   }
 
   // Of the last good state.
   void summarise_mismatch() {
     try {
-      restore_snapshot(latest_whole_snapshot(), simulation_);
+      restore_snapshot(held_.latest_whole_snapshot(), simulation_);
       write_summary("audit");
     } catch (const std::runtime_error& error) {
       console_.line(fmt::format("no summary was written: {}", error.what()));
@@ -239,10 +246,16 @@ class Run {
     const Stopwatch watch;
     explaining_failure([&] { simulation_.checked_speeds(); });
     logs_->sync();
-    save_snapshot(folder_.snapshot(progress().step), simulation_);
-    if (output().keep > 0) read_back(folder_.snapshot(progress().step));
+    held_.write([&] {
+      const fs::path path = folder_.snapshot(progress().step);
+      if (!held_.has_snapshot(progress().step)) save_snapshot(path, simulation_);
+      if (output().keep > 0) read_back(path);
+      ranks_.on_root([&] {
+        record_->note_snapshot(folder_, progress().step);
+        folder_.keep_last(output().keep);
+      });
+    });
     last_snapshot_ = progress().step;
-    ranks_.on_root([&] { folder_.keep_last(output().keep); });
     requests_.note_snapshot(watch.seconds());
     simulation_.timers["output"] += watch.seconds();
   }
@@ -257,7 +270,7 @@ class Run {
   }
 
   // Returns the digest.
-  std::string write_summary(const std::string& ended_by) {
+  std::string write_summary(const std::string& ended_by, bool has_slice = false) {
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     RunFacts facts{options_.engine,
@@ -274,22 +287,31 @@ class Run {
                      {"particles", totals.all.particles},
                      {"sums", totals.all.sums},
                      {"rounding_boundaries", totals.all.rounding_boundaries},
-                     {"mismatches", totals.all.mismatches}};
+                     {"mismatches", std::max(totals.all.mismatches, record_->mismatches())}};
       facts.audit_seconds = auditor_ != nullptr ? auditor_->seconds() : 0;
+      held_.make_room_for(folder_.summary());
       io::replace_file(folder_.summary(), summary_json(simulation_, facts));
+      record_->note_end(folder_, has_slice);
     });
     return facts.digest;
   }
 
+  void write_slice() {
+    ranks_.on_root([&] { held_.make_room_for(folder_.slice()); });
+    console_.line(
+        fmt::format("{} ({})", folder_.slice().string(),
+                    io::write_slice_image(folder_.slice(), simulation_.engine(), simulation_.temperature(),
+                                          fmt::format("step {}, {}", progress().step, time_text(progress().time)),
+                                          simulation_.settings().gas.has_one_sound_speed())));
+  }
+
   void finish(const std::string& ended_by) {
     simulation_.raise_peaks(simulation_.survey());
-    if (output().slice)
-      console_.line(
-          fmt::format("{} ({})", folder_.slice().string(),
-                      io::write_slice_image(folder_.slice(), simulation_.engine(), simulation_.temperature(),
-                                            fmt::format("step {}, {}", progress().step, time_text(progress().time)),
-                                            simulation_.settings().gas.has_one_sound_speed())));
-    const std::string digest = write_summary(ended_by);
+    std::string digest;
+    held_.write([&] {
+      if (output().slice) write_slice();
+      digest = write_summary(ended_by, output().slice);
+    });
     if (!simulation_.is_finished())
       console_.line(fmt::format("stopped by {}; continue with --restart latest", ended_by));
     console_.line(closing_lines(simulation_) + "digest " + digest);
@@ -299,50 +321,26 @@ class Run {
   const gpu::MpiRanks& ranks_;
   StopRequests requests_;
   Console console_;
-  RunFolder folder_;
-  FolderLock lock_;
+  HeldFolder held_;
+  const RunFolder& folder_;
   const fs::path source_;  // the snapshot to continue, if any
+  Warnings restart_warnings_;
   const Case case_;
   audit::Auditor* auditor_ = nullptr;  // within the simulation's engine
   Simulation simulation_;
   std::optional<audit::AuditLog> audit_log_;  // on the root
   std::optional<RunLogs> logs_;
+  std::optional<RunRecord> record_;
   std::int64_t last_snapshot_ = 0;
   double step_seconds_ = 0;
 };
 
-int dry_run(const Case& the_case, const gpu::MpiRanks& ranks) {
-  Settings settings = the_case.settings;
-  const double available = available_memory(ranks);
-  ranks.on_root([&] {
-    io::Notices notices = the_case.notices;
-    auto particles = static_cast<double>(initial_particles(the_case, &notices).size());
-    if (the_case.problem.file) {
-      const io::StoredStart stored(*the_case.problem.file, the_case.settings, the_case.concentrations, notices);
-      for (const RefinedRegion& region : stored.regions()) settings.mesh.regions.push_back(region);
-      for (const io::ParticleSet& set : stored.file().particle_sets) particles += static_cast<double>(set.count);
-    }
-    Console(ranks).notices(notices);
-    double cells = static_leaf_cells(settings.mesh);
-    if (cells < 1e6 * settings.mesh.block * settings.mesh.block * settings.mesh.block)
-      cells = static_cast<double>(static_tree(settings.mesh).leaf_cells());
-    fmt::print(
-        "the case is valid: {:.0f} cells, {:.0f} particles\nmemory: about {:.3g} GB over all ranks; {:.3g} GB is "
-        "available here\n",
-        cells, particles, estimated_memory(settings, cells, particles) / 1e9, available / 1e9);
-    for (const Warning& warning : warnings_of_case(settings)) Console(ranks).warning(warning.text);
-    if (settings.refinement.max_level > 0)
-      fmt::print("refinement adds {:.3g} GB for each million cells\n", estimated_memory(settings, 1e6, 0) / 1e9);
-  });
-  return 0;
-}
-
 }  // namespace
 
 int run_command(const RunOptions& options, const gpu::MpiRanks& ranks) {
+  if (options.dry_run) return dry_run_command(options, ranks);
   Case the_case;
   ranks.together([&] { the_case = read_case(io::CaseFile(options.case_path, options.overrides)); });
-  if (options.dry_run) return dry_run(the_case, ranks);
   Run(options, std::move(the_case), ranks).run();
   return 0;
 }

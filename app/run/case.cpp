@@ -101,6 +101,7 @@ Case read_case(const io::CaseFile& file) {
     result.settings.mesh.kept_levels = result.problem.file->levels;
   file.refuse_unread_keys();
   result.notices = file.root().notices();
+  result.files = file.files();
   std::vector<std::string> carried;
   for (const auto& [key, bytes] : result.table_bytes) carried.push_back(key);
   result.resolved = file.resolved(carried);
@@ -141,6 +142,11 @@ std::vector<Particle> initial_particles(const Case& the_case, io::Notices* notic
   }
   admit_particles(particles, the_case.settings, ranks);
   return particles;
+}
+
+double announced_particles(const Case& the_case) {
+  const auto* shared = the_case.problem.particles.target<problems::InGroups>();
+  return shared != nullptr ? shared->count : 0;
 }
 
 void admit_particles(std::vector<Particle>& particles, const Settings& settings, const Communicator& ranks) {

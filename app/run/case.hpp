@@ -16,6 +16,7 @@ struct Case {
   std::map<std::string, std::string> table_bytes;  // by the names that the resolved case gives them
   std::string resolved;                            // see CaseFile::resolved
   io::Notices notices{};
+  std::map<std::string, std::filesystem::path> files{};  // that it names, by key
 };
 
 Case read_case(const io::CaseFile& file);
@@ -27,6 +28,9 @@ std::vector<io::Declaration> all_declarations();
 // `last_id`.
 std::vector<Particle> initial_particles(const Case& the_case, io::Notices* notices = nullptr, std::uint64_t last_id = 0,
                                         const Communicator& ranks = {});
+
+// How many of them a problem is going to make, if it says so without making them.
+double announced_particles(const Case& the_case);
 
 // Moves particles off the upper faces. Throws InputError if two share an id, or one cannot be in this gas.
 void admit_particles(std::vector<Particle>& particles, const Settings& settings, const Communicator& ranks = {});

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "app/build_info.hpp"
+#include "app/run/case_changes.hpp"
 #include "app/run/initial_field.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "core/error.hpp"
@@ -48,6 +49,7 @@ Json manifest_of(Simulation& simulation, bool has_sinks) {
           {"dt", progress.dt},
           {"isothermal", gas.is_isothermal()},
           {"gravity_waits", simulation.gravity_waits()},
+          {"limits_are_new", simulation.limits_may_be_new},
           {"next_id", progress.next_id},
           {"halved_steps", progress.halved_steps},
           {"peak_radial_momentum", progress.peak_radial_momentum},
@@ -56,6 +58,7 @@ Json manifest_of(Simulation& simulation, bool has_sinks) {
           {"magnetic_energy", simulation.magnetic_energy().terms()},
           {"driving_phase", progress.driving_phase},
           {"last_row", {progress.last_row.time, progress.last_row.mass_to_stars, progress.last_row.outflow}},
+          {"step_watch", {progress.steps.longest, progress.steps.short_steps, progress.steps.first_short}},
           {"initial_totals", Tallies(initial.begin(), initial.begin() + survey_slot::internal_energy)},
           {"ledger", ledger},
           {"gauges", gauges},
@@ -80,7 +83,7 @@ Progress progress_of(const Json& manifest) {
   progress.step = manifest.at("step");
   progress.time = manifest.at("time");
   progress.dt = manifest.at("dt");
-  progress.next_id = manifest.at("next_id");
+  progress.next_id = progress.next_id_at_survey = manifest.at("next_id");
   progress.halved_steps = manifest.at("halved_steps");
   progress.peak_radial_momentum = manifest.at("peak_radial_momentum");
   progress.peak_temperature = manifest.at("peak_temperature");
@@ -101,6 +104,8 @@ Progress progress_of(const Json& manifest) {
   progress.last_row = progress.milestone();
   if (const auto row = manifest.find("last_row"); row != manifest.end())
     progress.last_row = {row->at(0), row->at(1), row->at(2)};
+  if (const auto watch = manifest.find("step_watch"); watch != manifest.end())
+    progress.steps = {watch->at(0), watch->at(1), watch->at(2)};
   progress.first_edition = manifest.value("first_edition", 1);
   const Json warnings = manifest.value("warnings", Json::object());
   for (const auto& warning : warnings.items()) progress.warnings.push_back({warning.key(), warning.value()});
@@ -117,6 +122,7 @@ std::map<std::string, std::string> attachments_of(Simulation& simulation, bool h
   std::map<std::string, std::string> files = {{manifest_name, manifest_of(simulation, has_sinks).dump(1) + "\n"},
                                               {"case.toml", simulation.the_case().resolved}};
   files.insert(simulation.the_case().table_bytes.begin(), simulation.the_case().table_bytes.end());
+  if (simulation.attachments && simulation.engine().ranks().is_root()) files.merge(simulation.attachments());
   return files;
 }
 
@@ -164,6 +170,18 @@ bool stored_case_says(const fs::path& path, const char* section, const char* key
   }
 }
 
+// Whether the gas may lie outside the limits of this case. With the snapshot's own, a restart must not touch it.
+bool has_new_limits(const fs::path& path, const Case& the_case) {
+  if (read_manifest(path).value("limits_are_new", true)) return true;
+  const auto stored = [&](const std::string& name) {
+    return exists(path / name) ? io::read_bytes(path / name, "snapshot's file", max_manifest_bytes) : "";
+  };
+  for (const KeyChange& change : changed_keys(stored("case.toml"), the_case.resolved))
+    if (change.key.rfind("gas.", 0) == 0 || change.key.rfind("cooling.", 0) == 0) return true;
+  return std::any_of(the_case.table_bytes.begin(), the_case.table_bytes.end(),
+                     [&](const auto& table) { return stored(table.first) != table.second; });
+}
+
 }  // namespace
 
 void save_snapshot(const fs::path& path, Simulation& simulation) {
@@ -207,6 +225,19 @@ StoredRun open_stored_run(const fs::path& path, const Communicator& ranks) {
       }
   });
   return stored;
+}
+
+SnapshotFacts facts_of_snapshot(const fs::path& path) {
+  const Json manifest = read_manifest(path);
+  return {manifest.at("step"), manifest.at("digest")};
+}
+
+std::string stored_case_text(const fs::path& path) {
+  try {
+    return read_stored_case(path, {}).resolved;
+  } catch (const InputError&) {  // it is of an extension that this program lacks
+    return io::read_bytes(path / "case.toml", "snapshot's case", max_manifest_bytes);
+  }
 }
 
 std::optional<int> stored_edition(const fs::path& path) { return edition_stated(path, "edition"); }
@@ -318,7 +349,7 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   simulation.progress = stored.progress;
   if (!has_field) simulation.book_field_change({});
   simulation.rebase_energy();
-  simulation.limits_may_be_new = true;
+  engine.ranks().together([&] { simulation.limits_may_be_new = has_new_limits(path, simulation.the_case()); });
   simulation.progress.ledger.current = sum_over_ranks(engine.survey().sums, engine.ranks());
 }
 

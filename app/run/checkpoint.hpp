@@ -32,6 +32,17 @@ std::optional<int> newly_periodic_axis(const std::filesystem::path& path, const 
 StoredRun open_stored_run(const std::filesystem::path& path, const Communicator& ranks);
 StoredRun open_stored_cells(const std::filesystem::path& path, const Communicator& ranks);  // with no particles
 
+struct SnapshotFacts {
+  std::int64_t step;
+  std::string digest;
+};
+
+// As a snapshot whose checksums hold states them. Not collective.
+SnapshotFacts facts_of_snapshot(const std::filesystem::path& path);
+
+// Its resolved case, with the defaults of keys that are newer than it. Not collective.
+std::string stored_case_text(const std::filesystem::path& path);
+
 // The edition of the numerics that wrote a snapshot, or nothing if Bettong did not. Not collective.
 std::optional<int> stored_edition(const std::filesystem::path& path);
 

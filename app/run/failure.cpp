@@ -15,6 +15,7 @@ RunError explain_failure(const RunError& error, Simulation& simulation, const Ru
   try {
     simulation.after_stage = {};
     simulation.on_warning = {};
+    simulation.on_events = {};
     restore_snapshot(folder.snapshot(last_snapshot), simulation);
 
     // A fault is noticed in its own step or at the start of the next.

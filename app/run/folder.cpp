@@ -7,6 +7,8 @@
 #include <cstring>
 #include <fstream>
 
+#include "app/run/checkpoint.hpp"
+#include "app/run/ownership.hpp"
 #include "core/error.hpp"
 #include "io/snapshot/binary_file.hpp"
 
@@ -43,14 +45,17 @@ bool RunFolder::holds_run() const {
   std::ifstream rows(history());
   std::string row;
   const bool has_history = std::getline(rows, row) && std::getline(rows, row) && std::getline(rows, row);
-  return !snapshot_steps().empty() || has_history || fs::exists(summary(), ignored);
+  const std::vector<std::int64_t> steps = snapshot_steps();
+  return std::any_of(steps.begin(), steps.end(), [&](std::int64_t step) { return is_own_snapshot(snapshot(step)); }) ||
+         (has_history && is_own_file(history())) || (fs::exists(summary(), ignored) && is_own_file(summary()));
 }
 
 std::vector<fs::path> RunFolder::mismatches() const {
   std::vector<fs::path> files;
   std::error_code ignored;
   for (const fs::directory_entry& entry : fs::directory_iterator(path_, ignored))
-    if (entry.path().filename().string().rfind("mismatch-", 0) == 0 && entry.path().extension() == ".audit")
+    if (entry.path().filename().string().rfind("mismatch-", 0) == 0 && entry.path().extension() == ".audit" &&
+        is_own_file(entry.path()))
       files.push_back(entry.path());
   std::sort(files.begin(), files.end());
   return files;
@@ -64,9 +69,38 @@ void RunFolder::create() const {
                                  error ? error.message() : std::strerror(errno)));
 }
 
+void RunFolder::refuse_foreign_files(bool replaces, bool has_own_slice) const {
+  const auto refuse = [&](const fs::path& file, const char* reason) {
+    throw InputError(
+        fmt::format("{}: {}, and a run in this folder would replace it. Move it, or choose another folder "
+                    "with --output.",
+                    file.string(), reason));
+  };
+  constexpr const char *is_read = "the case reads this", *is_foreign = "Bettong did not write this";
+  std::vector<fs::path> files = logs();
+  files.insert(files.end(), {summary(), lineage(), audit_page(), slice(), stop_file()});
+  for (const fs::path& file : files)
+    if (input_within(file, inputs_)) refuse(file, is_read);
+  for (const std::int64_t step : snapshot_steps()) {
+    if (const auto input = replaces ? input_within(snapshot(step), inputs_) : std::nullopt) refuse(*input, is_read);
+    if (!is_own_snapshot(snapshot(step))) refuse(snapshot(step), is_foreign);
+    if (const auto added = replaces ? added_to_snapshot(snapshot(step)) : std::nullopt) refuse(*added, is_foreign);
+  }
+  for (const fs::path& file : files)
+    if (replaces && file != stop_file() && !is_own_file(file) && !(file == slice() && has_own_slice))
+      refuse(file, is_foreign);
+}
+
+fs::path RunFolder::set_aside(const fs::path& file) {
+  fs::path aside = free_name(file, "kept");
+  fs::rename(file, aside);
+  return aside;
+}
+
 void RunFolder::remove_run() const {
   for (const std::int64_t step : snapshot_steps()) remove_snapshot(step);
-  for (const fs::path& file : {history(), sinks(), digests(), audit_log()}) fs::remove(file);
+  for (const fs::path& file : logs()) fs::remove(file);
+  fs::remove(lineage());
   for (const fs::path& file : mismatches()) fs::remove(file);
 }
 
@@ -86,7 +120,12 @@ void RunFolder::remove_snapshot(std::int64_t step) const {
 
 void RunFolder::keep_last(std::int64_t count) const {
   const std::vector<std::int64_t> steps = snapshot_steps();
-  for (std::size_t n = 1; count > 0 && n + count < steps.size(); ++n) remove_snapshot(steps[n]);
+  for (std::size_t n = 1; count > 0 && n + count < steps.size(); ++n) {
+    const fs::path path = snapshot(steps[n]);
+    if (is_own_snapshot(path) && !added_to_snapshot(path) && !input_within(path, inputs_) &&
+        stored_edition(path).value_or(edition) >= stored_edition(snapshot(steps[n + 1])).value_or(edition))
+      remove_snapshot(steps[n]);
+  }
 }
 
 std::optional<fs::path> RunFolder::set_aside_from(std::int64_t step) const {
@@ -94,7 +133,9 @@ std::optional<fs::path> RunFolder::set_aside_from(std::int64_t step) const {
   if (steps.empty() || steps.back() < step) return std::nullopt;
   fs::path aside;
   for (int n = 1; aside.empty() || !fs::create_directory(aside); ++n) aside = path_ / fmt::format("superseded-{}", n);
-  for (const fs::path& log : {history(), sinks(), digests(), audit_log()})
+  std::vector<fs::path> copied = logs();
+  copied.push_back(lineage());
+  for (const fs::path& log : copied)
     if (fs::exists(log)) fs::copy_file(log, aside / log.filename());
   for (const fs::path& file : {summary(), slice(), audit_page()})
     if (fs::exists(file)) fs::rename(file, aside / file.filename());

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <fstream>
+#include <sstream>
 #include <utility>
 
 #include "core/error.hpp"
@@ -56,8 +57,27 @@ FolderLock::~FolderLock() {
   if (descriptor_ < 0) return;
   release_.set_value();
   heartbeat_.join();
-  unlink(path_.c_str());
+  unlinkat(folder_descriptor_, path_.filename().c_str(), 0);
   close(descriptor_);
+  close(folder_descriptor_);
+}
+
+std::optional<std::filesystem::path> FolderLock::moved_from(const std::filesystem::path& folder) const {
+  struct stat held {};
+  struct stat named {};
+  if (fstat(folder_descriptor_, &held) != 0) return std::nullopt;
+  const auto is_named_by = [&](const std::filesystem::path& path) {
+    return stat(path.c_str(), &named) == 0 && held.st_dev == named.st_dev && held.st_ino == named.st_ino;
+  };
+  if (is_named_by(folder)) return std::nullopt;
+  std::error_code ignored;
+  std::filesystem::path now =
+      std::filesystem::read_symlink(fmt::format("/proc/self/fd/{}", folder_descriptor_), ignored);
+  if (!is_named_by(now))
+    throw RunError(folder.string() +
+                   ": the run's folder has been deleted, or moved where the run cannot follow it. Continue from its "
+                   "last snapshot with --restart latest.");
+  return now;
 }
 
 void FolderLock::acquire(const std::filesystem::path& folder) {
@@ -70,6 +90,12 @@ void FolderLock::acquire(const std::filesystem::path& folder) {
         fmt::format("{}: another run is writing to this folder, on {}. Wait for it, or choose another with --output.",
                     folder.string(), holder.substr(0, holder.find(' '))));
   };
+  std::string name;
+  std::int64_t process = 0;
+  if (const std::string holder = holder_in(path_); !holder.empty() && !(std::istringstream(holder) >> name >> process))
+    throw InputError(path_.string() +
+                     ": Bettong did not write this, and a run in this folder would replace it. Move "
+                     "it, or choose another folder with --output.");
   for (int tenths = 0; !try_lock(path_, descriptor_); ++tenths) {
     if (tenths == tenths_of_patience) throw refusal();
     std::this_thread::sleep_for(100ms);
@@ -79,6 +105,7 @@ void FolderLock::acquire(const std::filesystem::path& folder) {
     close(std::exchange(descriptor_, -1));
     throw refusal();
   }
+  folder_descriptor_ = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   heartbeat_ = std::thread([descriptor = descriptor_, host, released = release_.get_future()] {
     std::int64_t beat = 0;
     do {

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <future>
+#include <optional>
 #include <thread>
 
 namespace bettong::app {
@@ -18,9 +19,12 @@ class FolderLock {
   // Does nothing if the folder cannot be written to yet or is already held. Throws InputError if another run holds it.
   void acquire(const std::filesystem::path& folder);
 
+  // Where the folder is now, if `folder` no longer names it. Throws RunError if it has been deleted.
+  std::optional<std::filesystem::path> moved_from(const std::filesystem::path& folder) const;
+
  private:
   std::filesystem::path path_;
-  int descriptor_ = -1;
+  int descriptor_ = -1, folder_descriptor_ = -1;
   std::promise<void> release_;
   std::thread heartbeat_;
 };

@@ -37,6 +37,7 @@ class ForwardingEngine : public Engine {
   void apply_limits() override { inner_.apply_limits(); }
   void accrete(double dt) override { inner_.accrete(dt); }
   double next_explosion(double time) override { return inner_.next_explosion(time); }
+  std::vector<Particle> stars_due(double time) const override { return inner_.stars_due(time); }
   void explode(double time) override { inner_.explode(time); }
   std::vector<Particle> create_sinks(double time) override { return inner_.create_sinks(time); }
   std::vector<Cradle> take_star_forming_gas(std::int64_t step, double dt) override {

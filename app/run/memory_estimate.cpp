@@ -10,6 +10,7 @@
 
 #include "core/refinement.hpp"
 #include "gpu/runtime/device.hpp"
+#include "physics/stars/population.hpp"
 
 namespace bettong::app {
 
@@ -60,7 +61,10 @@ double available_memory(const gpu::MpiRanks& ranks) {
   limits["node"] = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   rlimit of_process{};
   getrlimit(RLIMIT_AS, &of_process);
-  auto mine = static_cast<double>(of_process.rlim_cur);
+  double mapped_pages = 0;  // libraries and stacks count against that limit
+  std::ifstream("/proc/self/statm") >> mapped_pages;
+  double mine = std::min(static_cast<double>(of_process.rlim_cur), 0x1p50) -
+                mapped_pages * static_cast<double>(sysconf(_SC_PAGESIZE));
   // A GPU holds the whole state, and its host only passes blocks through.
   if (const gpu::DeviceFacts device = gpu::device_facts(); device.bytes > 0) limits = {{device.name, device.bytes}};
   std::vector<std::pair<std::string, double>> outer_first(limits.begin(), limits.end());
@@ -78,6 +82,27 @@ std::string memory_shortage(const Settings& settings, double leaf_cells, double 
       "{:.3g} cells and {:.3g} particles need about {:.3g} GB of memory, and the ranks have {:.3g} GB. Use fewer of "
       "them, or more nodes.",
       leaf_cells, particles, needed / 1e9, available / 1e9);
+}
+
+std::string shortage_for_stars(const Case& the_case, double leaf_cells, double particles, double available) {
+  const Settings& settings = the_case.settings;
+  if (!settings.star_formation.enabled || !the_case.problem.gas) return "";
+  constexpr int samples = 16;  // along each axis
+  const Geometry& box = settings.mesh.geometry;
+  double mass = 0;
+  for_each_cell({{}, all_axes(samples)}, [&](const Int3& n) {
+    const Int3 cell{(2 * n.x + 1) * (box.cells.x / 8) / 4, (2 * n.y + 1) * (box.cells.y / 8) / 4,
+                    (2 * n.z + 1) * (box.cells.z / 8) / 4};
+    mass +=
+        the_case.problem.gas(box.centre(0, cell), box.dx).density * box.total_volume() / (samples * square(samples));
+  });
+  const double stars = physics::population_size(0.1 * mass);
+  const double needed = estimated_memory(settings, leaf_cells, particles + stars);
+  if (needed <= available) return "";
+  return fmt::format(
+      "each massive star is a particle, so a tenth of this gas would form {:.2g} stars, which need about {:.3g} GB of "
+      "memory. The run stops when they no longer fit.",
+      stars, needed / 1e9);
 }
 
 }  // namespace bettong::app

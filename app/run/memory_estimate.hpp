@@ -5,7 +5,7 @@
 #include <map>
 #include <string>
 
-#include "core/settings.hpp"
+#include "app/run/case.hpp"
 #include "gpu/runtime/mpi_ranks.hpp"
 
 namespace bettong::app {
@@ -21,6 +21,9 @@ double available_memory(const gpu::MpiRanks& ranks);
 
 // Says that the estimate exceeds what is available, or returns nothing.
 std::string memory_shortage(const Settings& settings, double leaf_cells, double available, double particles = 0);
+
+// Says that the stars of a tenth of the case's initial gas would not fit, or returns nothing.
+std::string shortage_for_stars(const Case& the_case, double leaf_cells, double particles, double available);
 
 // In bytes, by their files: of this process's cgroups and their ancestors, in the file system below `root`.
 std::map<std::string, double> cgroup_limits(const std::filesystem::path& root);

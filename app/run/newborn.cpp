@@ -1,13 +1,18 @@
 #include "app/run/newborn.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
+#include "app/run/memory_estimate.hpp"
+#include "core/error.hpp"
 #include "physics/particles/motion.hpp"
 #include "physics/stars/population.hpp"
 
 namespace bettong::app {
 
-void add_newborn(std::vector<Particle> particles, Engine& engine, std::uint64_t& next_id) {
+void add_newborn(std::vector<Particle> particles, Engine& engine, std::uint64_t& next_id,
+                 const std::function<void(const std::vector<Particle>& mine)>& on_named) {
   const Communicator& ranks = engine.ranks();
   const auto count = static_cast<std::int64_t>(particles.size());
   const std::int64_t total = ranks.sum_of(count);
@@ -20,7 +25,26 @@ void add_newborn(std::vector<Particle> particles, Engine& engine, std::uint64_t&
   std::uint64_t id = next_id + ranks.sum_before(count);
   for (Particle& particle : particles) particle.id = id++;
   next_id += total;
+  if (on_named) on_named(particles);
   engine.add_particles(std::move(particles));
+}
+
+void check_room_for_stars(const std::vector<Cradle>& cradles, const Engine& engine, const Settings& settings,
+                          double particles, double available_memory) {
+  constexpr double copies_at_birth = 3;  // they are drawn, sorted and logged before the engine takes them
+  std::vector<std::int64_t> counts = {static_cast<std::int64_t>(cradles.size()), 0};
+  for (const Cradle& cradle : cradles)
+    counts[1] += static_cast<std::int64_t>(minimum(physics::population_size(cradle.mass), 1e12));
+  engine.ranks().sum(counts);
+  const auto stars = static_cast<double>(counts[1]);
+  const double needed =
+      estimated_memory(settings, static_cast<double>(engine.tree().leaf_cells()), particles + copies_at_birth * stars);
+  if (counts[0] > 0 && needed > available_memory)
+    throw RunError(fmt::format(
+        "{} cells would form {:.3g} stars beside {:.3g} particles, which need about {:.3g} GB of memory, and the ranks "
+        "have {:.3g} GB. Each massive star is a particle: use finer cells, a lower star_formation.efficiency or "
+        "star_formation.converted_share, or more nodes.",
+        counts[0], stars, particles, needed / 1e9, available_memory / 1e9));
 }
 
 std::vector<Particle> draw_stars(const std::vector<Cradle>& cradles, const Settings& settings, std::int64_t step,

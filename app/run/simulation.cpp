@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "app/run/driving.hpp"
@@ -50,6 +51,11 @@ void Simulation::apply_limits(Breaks broken) {
   timers["limits"] += watch.seconds();
 }
 
+// A table's molecular weight follows the density and the metals, and so then does the temperature.
+Simulation::Breaks Simulation::with_tabulated_heat(Breaks broken) const {
+  return thermal_.is_tabulated() ? static_cast<Breaks>(broken | heat) : broken;
+}
+
 void Simulation::run_stage(const std::string& name, const std::function<void()>& work, Breaks breaks) {
   const Stopwatch watch;
   try {
@@ -76,10 +82,14 @@ Speeds Simulation::checked_speeds() {
   throw RunError(fault.empty() ? "a speed or an acceleration is too large for a double." : fault);
 }
 
+bool Simulation::has_warned(const std::string& name) const {
+  return std::any_of(progress.warnings.begin(), progress.warnings.end(),
+                     [&](const Warning& given) { return given.name == name; });
+}
+
 void Simulation::warn(const Warnings& warnings) {
   for (const Warning& warning : warnings) {
-    const auto is_same = [&](const Warning& given) { return given.name == warning.name; };
-    if (std::any_of(progress.warnings.begin(), progress.warnings.end(), is_same)) continue;
+    if (has_warned(warning.name)) continue;
     progress.warnings.push_back(
         {warning.name, fmt::format("step {}: {}", std::max<std::int64_t>(progress.step, 0), warning.text)});
     if (on_warning) on_warning(progress.warnings.back());
@@ -102,6 +112,12 @@ double Simulation::choose_dt() {
   };
   double dt = minimum(time_to_move(settings().time.cfl, speeds.signal_rate),
                       time_to_move(max_particle_move, speeds.particle_rate));
+  if (dt < never && progress.steps.has_collapsed(std::ldexp(dt, engine_->tree().finest_level())) &&
+      !has_warned("time_step")) {
+    const StepLimits limits{settings().time.cfl / speeds.signal_rate, max_particle_move / speeds.particle_rate,
+                            time_to_move(settings().time.cfl, 0)};
+    warn({warning_of_collapse(*engine_, settings(), limits, progress.steps.longest / progress.steps.first_short)});
+  }
   dt = minimum(dt, settings().time.max_dt);
   if (progress.dt > 0) dt = minimum(dt, max_dt_growth * progress.dt);
   if (dt == never && settings().time.stop == never)
@@ -158,9 +174,28 @@ void Simulation::regrid(std::int64_t steps_done) {
   if (changed) solve_poisson();
 }
 
+void Simulation::announce(Event::Kind kind, const std::vector<Particle>& mine) {
+  std::vector<Event> events;
+  events.reserve(mine.size());
+  for (const Particle& particle : mine) events.push_back({kind, progress.time, particle});
+  on_events(events);
+}
+
 void Simulation::explode_due_stars() {
-  run_stage(
-      "supernovae", [&] { engine_->explode(progress.time); }, ceiling);
+  const auto explode = [&] {
+    if (on_events && !settings().gas.is_isothermal())
+      if (const std::vector<Particle> due = engine_->stars_due(progress.time);
+          engine_->ranks().sum_of(static_cast<std::int64_t>(due.size())) > 0)
+        announce(Event::Kind::supernova, due);
+    engine_->explode(progress.time);
+  };
+  run_stage("supernovae", explode, with_tabulated_heat(ceiling));
+}
+
+void Simulation::add_births(Event::Kind kind, std::vector<Particle> particles) {
+  add_newborn(std::move(particles), *engine_, progress.next_id, [&](const std::vector<Particle>& mine) {
+    if (on_events) announce(kind, mine);
+  });
 }
 
 // Gas around a newborn sink is still to be accreted, so the unresolved mass counts only in a step with none.
@@ -172,31 +207,40 @@ void Simulation::create_sinks() {
   };
   const double before = unresolved();
   const std::uint64_t first_id = progress.next_id;
-  add_newborn(engine_->create_sinks(progress.time), *engine_, progress.next_id);
+  add_births(Event::Kind::sink_birth, engine_->create_sinks(progress.time));
   if (progress.next_id == first_id) warn(warnings_of_unresolved_mass(unresolved() - before, progress.ledger));
 }
 
 void Simulation::create_particles(double dt) {
   if (settings().sink.create)
     run_stage(
-        "sink_creation", [&] { create_sinks(); }, density_floor);
+        "sink_creation", [&] { create_sinks(); }, with_tabulated_heat(density_floor));
   if (settings().star_formation.enabled)
     run_stage(
         "star_formation",
         [&] {
           const std::vector<Cradle> cradles = engine_->take_star_forming_gas(progress.step, dt);
-          add_newborn(draw_stars(cradles, settings(), progress.step, progress.time, own_books), *engine_,
-                      progress.next_id);
+          const auto born_since_survey = static_cast<double>(progress.next_id - progress.next_id_at_survey);
+          check_room_for_stars(cradles, *engine_, settings(), progress.ledger.particle_count() + born_since_survey,
+                               available_memory);
+          add_births(Event::Kind::star_birth, draw_stars(cradles, settings(), progress.step, progress.time, own_books));
         },
-        density_floor);
+        with_tabulated_heat(density_floor));
 }
 
 void Simulation::merge_sinks() {
   std::vector<Particle> sinks = gather_by_id(engine_->particles_of(Kind::sink), engine_->ranks());
   const std::size_t before = sinks.size();
   Totals unused(book_slots);
-  physics::merge_sinks(sinks, engine_->tree(), settings(), {engine_->ranks().is_root() ? own_books : unused});
-  if (sinks.size() < before) engine_->replace_sinks(sinks);
+  const bool is_root = engine_->ranks().is_root();
+  std::vector<Event> mergers;
+  physics::merge_sinks(sinks, engine_->tree(), settings(), {is_root ? own_books : unused},
+                       [&](const Particle& part, std::uint64_t into) {
+                         if (is_root) mergers.push_back({Event::Kind::merger, progress.time, part, into});
+                       });
+  if (sinks.size() == before) return;
+  if (on_events) on_events(mergers);
+  engine_->replace_sinks(sinks);
 }
 
 void Simulation::drive(double dt) {
@@ -248,7 +292,9 @@ void Simulation::exchange_mass(double dt, bool had_gravity) {
     timers["survey"] += watch.seconds();
   };
   book_potential(-1);
-  if (may_have_sinks && had_gravity) run_stage("accretion", [&] { engine_->accrete(dt); });
+  if (may_have_sinks && had_gravity)
+    run_stage(
+        "accretion", [&] { engine_->accrete(dt); }, with_tabulated_heat(no_limit));
   explode_due_stars();
   for (const auto& named : case_.actions) {
     if (before_action) before_action(named.first, dt);
@@ -343,6 +389,7 @@ Survey Simulation::survey() {
   progress.ledger.current = sum_over_ranks(result.sums, engine_->ranks());
   for (const repro::ExactTotal& total : progress.ledger.current) total.rounded();  // throws if it is not finite
   progress.potential_energy = potential_energy();
+  progress.next_id_at_survey = progress.next_id;
   warn(warnings_of_ledger(progress.ledger));
   warn(warnings_of_energy_error(progress.ledger, settings()));
   if (settings().gravity.acts() && !gravity_waits())

@@ -6,6 +6,8 @@
 
 #include "app/run/case.hpp"
 #include "app/run/engines.hpp"
+#include "app/run/events.hpp"
+#include "app/run/step_collapse.hpp"
 #include "app/run/warnings.hpp"
 #include "core/edition.hpp"
 #include "core/ledger.hpp"
@@ -35,6 +37,8 @@ struct Progress {
   double potential_energy = 0;  // erg, as of the last survey
   double driving_phase = 0;     // correlation times
   Milestone last_row{};
+  StepWatch steps{};
+  std::uint64_t next_id_at_survey = 1;
 
   Milestone milestone() const {
     return {time, ledger.gauge(Gauge::mass_to_stars), -ledger.entry(Entry::boundary, column::mass)};
@@ -74,6 +78,7 @@ class Simulation {
 
   // Keeps and announces those that the run has not given yet.
   void warn(const Warnings& warnings);
+  bool has_warned(const std::string& name) const;
 
   std::string digest();
   std::vector<std::string> digests_by_field();  // 16 digits each; the particles' comes last
@@ -106,12 +111,14 @@ class Simulation {
   std::int64_t cell_updates = 0;          // since this object was made
   std::int64_t poisson_solves = 0, poisson_cycles = 0;  // likewise
   double available_memory = never;                      // bytes, over all ranks
-  bool limits_may_be_new = false;                       // after a restart; the next step applies them first
+  bool limits_may_be_new = false;                       // after a restart with others; the next step applies them first
   bool potential_is_outdated = false;                   // likewise; the next step solves first
   io::Notices notices;                                  // of the files that the start has read; the root has them all
   std::function<void(const std::string& stage)> after_stage;
   std::function<void(const Warning& warning)> on_warning;
   std::function<void(const std::string& name, double dt)> before_action;
+  std::function<void(const std::vector<Event>& mine)> on_events;    // on all ranks, if any has one
+  std::function<std::map<std::string, std::string>()> attachments;  // further files of a snapshot; the root's count
 
  private:
   // Which limits of the gas a stage can break.
@@ -119,7 +126,10 @@ class Simulation {
 
   void run_stage(const std::string& name, const std::function<void()>& work, Breaks breaks = no_limit);
   void apply_limits(Breaks broken);
+  Breaks with_tabulated_heat(Breaks broken) const;
   double choose_dt();
+  void announce(Event::Kind kind, const std::vector<Particle>& mine);
+  void add_births(Event::Kind kind, std::vector<Particle> particles);
   BlockTree adapted_tree(const Settings& wanted);
   void build_initial_mesh(const Settings& wanted, const CellSource& gas, const io::Plotfile* file,
                           std::vector<Particle> particles);

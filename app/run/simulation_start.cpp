@@ -62,6 +62,9 @@ void Simulation::build_initial_mesh(const Settings& wanted, const CellSource& ga
 void Simulation::start() {
   const Communicator& ranks = engine_->ranks();
   Settings wanted = settings();
+  const std::string shortage =
+      memory_shortage(wanted, static_leaf_cells(wanted.mesh), available_memory, announced_particles(case_));
+  if (!shortage.empty()) throw InputError("mesh: " + shortage);
   std::vector<Particle> particles;
   std::optional<io::StoredStart> stored;
   if (const std::optional<io::StartFile>& file = case_.problem.file) {

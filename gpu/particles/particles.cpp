@@ -34,9 +34,26 @@ DeviceArray<Moves> find_slots(const Mesh& mesh, const ParticleView& particles, s
   return result;
 }
 
-// Copies the particles whose column has the value, as far as there is room. Returns their number, on the device.
 template <class T>
-DeviceArray<std::int64_t> collect(const ParticleView& particles, const T* column, T value,
+struct HasValue {
+  const T* column;
+  T value;
+
+  BETTONG_INLINE bool operator()(std::int64_t n) const { return column[n] == value; }
+};
+
+struct IsDueStar {
+  ParticleView particles;
+  double time;
+
+  BETTONG_INLINE bool operator()(std::int64_t n) const {
+    return particles.kinds[n] == Kind::star && particles.load(n).explodes_at <= time;
+  }
+};
+
+// Copies the chosen particles, as far as there is room. Returns their number, on the device.
+template <class IsChosen>
+DeviceArray<std::int64_t> collect(const ParticleView& particles, IsChosen is_chosen,
                                   const DeviceArray<Particle>& outbox) {
   const auto room = static_cast<std::int64_t>(outbox.size());
   DeviceArray<std::int64_t> cursor;
@@ -45,18 +62,18 @@ DeviceArray<std::int64_t> collect(const ParticleView& particles, const T* column
   std::int64_t* next = cursor.data();
   for_indices(
       "collect particles", particles.count, KOKKOS_LAMBDA(std::int64_t n, const Worker&) {
-        if (column[n] != value) return;
+        if (!is_chosen(n)) return;
         const std::int64_t place = fetch_add(next, std::int64_t{1});
         if (place < room) out[place] = particles.load(n);
       });
   return cursor;
 }
 
-template <class T>
-std::vector<Particle> read_collected(const ParticleView& particles, const T* column, T value, std::int64_t count) {
+template <class IsChosen>
+std::vector<Particle> read_collected(const ParticleView& particles, IsChosen is_chosen, std::int64_t count) {
   if (count == 0) return {};
   const DeviceArray<Particle> outbox(count);
-  collect(particles, column, value, outbox);
+  collect(particles, is_chosen, outbox);
   return outbox.read();
 }
 
@@ -144,7 +161,13 @@ std::vector<Particle> Particles::read_slot(int slot) const {
 }
 
 std::vector<Particle> Particles::read_kind(Kind kind) const {
-  return read_collected(view(), kinds_.data(), kind, collect(view(), kinds_.data(), kind, {}).read()[0]);
+  const HasValue<Kind> is_chosen{kinds_.data(), kind};
+  return read_collected(view(), is_chosen, collect(view(), is_chosen, {}).read()[0]);
+}
+
+std::vector<Particle> Particles::read_stars_due(double time) const {
+  const IsDueStar is_chosen{view(), time};
+  return read_collected(view(), is_chosen, collect(view(), is_chosen, {}).read()[0]);
 }
 
 void Particles::append(std::vector<Particle> particles) {
@@ -188,7 +211,8 @@ void Particles::sort_by_slot(const Mesh& mesh) {
 void Particles::settle(const Mesh& mesh, std::vector<Particle> added) {
   forget_accelerations();
   const Moves moves = find_slots(mesh, view(), 0).read()[0];
-  const std::vector<Particle> leaving = read_collected(view(), slots_.data(), leaves_rank, moves.leaving);
+  const std::vector<Particle> leaving =
+      read_collected(view(), HasValue<int>{slots_.data(), leaves_rank}, moves.leaving);
   added.insert(added.end(), leaving.begin(), leaving.end());
 
   const auto owner = [&](const Particle& p) { return mesh.partition().owner(mesh.tree().leaf_at(p.position)); };

@@ -65,6 +65,7 @@ class Particles {
   std::vector<Particle> read() const;
   std::vector<Particle> read_slot(int slot) const;
   std::vector<Particle> read_kind(Kind kind) const;
+  std::vector<Particle> read_stars_due(double time) const;
 
   // Collective: adds particles wherever they belong, drops removed ones, and sorts after a move or a new mesh.
   void settle(const Mesh& mesh, std::vector<Particle> added = {});

@@ -165,8 +165,9 @@ std::string to_toml(const CaseValue& value) {
     if (const auto* text = std::get_if<std::string>(&item)) {
       items.emplace_back("\"");
       for (const char c : *text)
-        items.back() += c == '"' || c == '\\' || static_cast<unsigned char>(c) < ' ' ? fmt::format("\\u{:04x}", int{c})
-                                                                                     : std::string(1, c);
+        items.back() += c == '"' || c == '\\' || static_cast<unsigned char>(c) < ' ' || c == 0x7f
+                            ? fmt::format("\\u{:04x}", int{c})
+                            : std::string(1, c);
       items.back() += '"';
     } else {
       items.push_back(std::visit([](const auto& plain) { return fmt::format("{}", plain); }, item));

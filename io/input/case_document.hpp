@@ -39,6 +39,7 @@ struct CaseDocument {
   std::map<std::string, std::string> tables;  // where each table starts, likewise
   std::vector<Declaration> declarations;
   std::vector<CaseValue> resolved;
+  std::map<std::string, std::filesystem::path> files;  // that were read, by key
   Notices notices;
 };
 

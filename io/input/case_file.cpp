@@ -284,6 +284,7 @@ std::optional<std::filesystem::path> Section::file(const std::string& key, const
     const auto* text = std::get_if<std::string>(&item);
     if (text == nullptr) throw InputError("give a path in quotes.");
     path = entry.given()->from_command_line ? std::filesystem::path(*text) : document_->path.parent_path() / *text;
+    document_->files[path_ + key] = std::filesystem::absolute(*path);
     item = std::filesystem::absolute(*path).lexically_normal().string();
     return 0;
   });
@@ -293,6 +294,8 @@ std::optional<std::filesystem::path> Section::file(const std::string& key, const
 void Section::check(bool condition, const std::string& key, const std::string& message) const {
   if (!condition && !is_blank()) throw Entry(*this, key).error(message);
 }
+
+std::string quoted_for_case(const std::string& text) { return to_toml({"", "", {text}}); }
 
 CaseFile::CaseFile() : document_(std::make_shared<CaseDocument>()) {}
 
@@ -306,7 +309,25 @@ void CaseFile::supply(const std::string& key, const std::string& value, const st
   if (document_->values.count(key) == 0) document_->assign(key + "=" + value, where);
 }
 
+void CaseFile::take_from(const CaseFile& other, const std::function<bool(const std::string&)>& is_chosen) const {
+  const auto replace = [&](auto& own, const auto& others, const char* suffix) {
+    for (auto item = own.begin(); item != own.end();) item = is_chosen(item->first + suffix) ? own.erase(item) : ++item;
+    for (const auto& item : others)
+      if (is_chosen(item.first + suffix)) own.insert(item);
+  };
+  replace(document_->values, other.document_->values, "");
+  replace(document_->tables, other.document_->tables, ".");
+}
+
+std::map<std::string, std::string> CaseFile::values() const {
+  std::map<std::string, std::string> texts;
+  for (const auto& [key, value] : document_->values) texts[value.key] = to_toml(value);
+  return texts;
+}
+
 const std::vector<Declaration>& CaseFile::declarations() const { return document_->declarations; }
+
+const std::map<std::string, std::filesystem::path>& CaseFile::files() const { return document_->files; }
 
 void CaseFile::refuse_unknown_keys(const std::vector<Declaration>& known) const {
   std::vector<std::string> keys;

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -97,6 +99,9 @@ class Section {
   std::string path_;  // empty, or such as "mesh.refine[0]."
 };
 
+// A text in quotes, as a case or --set takes it.
+std::string quoted_for_case(const std::string& text);
+
 class CaseFile {
  public:
   CaseFile();  // blank
@@ -110,8 +115,15 @@ class CaseFile {
   // Gives a key that the case lacks a value, as TOML. `where` names its source in errors.
   void supply(const std::string& key, const std::string& value, const std::string& where) const;
 
+  // Replaces all the chosen keys, given in lower case, by those of another case.
+  void take_from(const CaseFile& other, const std::function<bool(const std::string& key)>& is_chosen) const;
+
+  // As TOML, by key, whether they have been read or not.
+  std::map<std::string, std::string> values() const;
+
   // Of the keys read so far.
   const std::vector<Declaration>& declarations() const;
+  const std::map<std::string, std::filesystem::path>& files() const;  // absolute
 
   void refuse_unknown_keys(const std::vector<Declaration>& known) const;
   void refuse_unread_keys() const;

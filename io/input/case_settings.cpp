@@ -358,6 +358,9 @@ void read_driving(const Section& in, Settings& settings) {
                      .value_or(0);
   driving.until =
       in.optional_number("until", d::time, any_value, "When the driving ends. By default never.").value_or(never);
+  in.check(in.is_blank() || physics::driving_candidates(settings) < 2e7, "most_wavenumber",
+           "in so flat or long a box, the band holds over 2e7 modes, which need more memory and time than a run has. "
+           "Lower it, or lengthen the shortest side.");
   in.check(in.is_blank() ||
                (driving.least_wavenumber < driving.most_wavenumber && !physics::driving_wave_numbers(settings).empty()),
            "most_wavenumber", "no mode lies strictly between the two wave numbers. Widen the band.");

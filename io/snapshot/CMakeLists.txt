@@ -5,6 +5,7 @@ bettong_library(bettong_snapshot SOURCES
   checksums.cpp
   compare.cpp
   compare_particles.cpp
+  content_hash.cpp
   foreign_particles.cpp
   leaf_flow.cpp
   picture.cpp

@@ -46,6 +46,14 @@ Box driving_wave_numbers(const Settings& settings) {
   return numbers;
 }
 
+double driving_candidates(const Settings& settings) {
+  const Geometry& geometry = settings.mesh.geometry;
+  const auto most = [&](int axis) {
+    return settings.driving.most_wavenumber * geometry.cells[axis] / shortest_side(geometry);
+  };
+  return (2 * most(0) + 1) * (2 * most(1) + 1) * (most(2) + 1);
+}
+
 std::vector<DrivingMode> driving_modes(const Settings& settings, std::int64_t update) {
   const double kept = repro::exp(-1.0 / updates_per_correlation);
   std::vector<DrivingMode> modes;

@@ -18,6 +18,9 @@ struct DrivingMode {
 // The box of wave numbers that holds one of each two opposite modes. It is empty if the band has none.
 Box driving_wave_numbers(const Settings& settings);
 
+// How many that function tries.
+double driving_candidates(const Settings& settings);
+
 // For each of that box, in its order.
 std::vector<DrivingMode> driving_modes(const Settings& settings, std::int64_t update);
 

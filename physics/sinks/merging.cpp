@@ -60,7 +60,8 @@ Particle merged(std::vector<Particle> parts, const Geometry& geometry, HostBooks
 
 }  // namespace
 
-void merge_sinks(std::vector<Particle>& sinks, const BlockTree& tree, const Settings& settings, HostBooks books) {
+void merge_sinks(std::vector<Particle>& sinks, const BlockTree& tree, const Settings& settings, HostBooks books,
+                 const std::function<void(const Particle& part, std::uint64_t into)>& on_merger) {
   const Geometry& geometry = tree.geometry();
   const Real3 widths = periodic_widths(geometry);
   const Softening softening(settings);
@@ -78,6 +79,8 @@ void merge_sinks(std::vector<Particle>& sinks, const BlockTree& tree, const Sett
     std::vector<Particle> parts(group.size());
     std::transform(group.begin(), group.end(), parts.begin(), [&](int n) { return sinks[n]; });
     left.push_back(parts.size() == 1 ? parts[0] : merged(parts, geometry, books));
+    for (const Particle& part : parts)
+      if (on_merger && part.id != left.back().id) on_merger(part, left.back().id);
   }
   std::sort(left.begin(), left.end(), [](const Particle& a, const Particle& b) { return a.id < b.id; });
   sinks = std::move(left);

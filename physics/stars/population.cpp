@@ -64,6 +64,11 @@ bool recoils_fast(const Particle& population, const Cradle& cradle, const Settin
   return dot(recoil, recoil) > square(10 * (square_root(dot(cradle.velocity, cradle.velocity)) + sound));
 }
 
+double population_size(double mass) {
+  static const Imf imf;
+  return 1 + imf.massive_share * mass / (imf.mean_massive_mass * Msun);
+}
+
 void draw_population(const Cradle& cradle, const Settings& settings, std::int64_t step, double time,
                      std::vector<Particle>& stars) {
   static const Imf imf;

@@ -20,6 +20,9 @@ struct Imf {
 double lifetime(double birth_mass, const StellarTables& tables);
 bool explodes(double birth_mass, const StellarTables& tables);
 
+// The mean number of particles that this mass of gas becomes.
+double population_size(double mass);
+
 // Appends the low-mass particle, then the massive stars, without ids.
 void draw_population(const Cradle& cradle, const Settings& settings, std::int64_t step, double time,
                      std::vector<Particle>& stars);

@@ -1,0 +1,40 @@
+// A folder for a command's own passing files, which goes when the object does.
+#pragma once
+
+#include <cstdlib>
+#include <cstring>
+#include <filesystem>
+
+#include "core/error.hpp"
+#include "gpu/runtime/mpi_ranks.hpp"
+
+namespace bettong::app {
+
+class ScratchFolder {
+ public:
+  // Collective. It lies in TMPDIR, or in the working folder if the ranks are on several nodes.
+  explicit ScratchFolder(const gpu::MpiRanks& ranks) : removes_(ranks.is_root()) {
+    std::string name;
+    ranks.on_root([&] {
+      const bool is_one_node = ranks.ranks_on_node() == ranks.size();
+      name =
+          (is_one_node ? std::filesystem::temp_directory_path() : std::filesystem::current_path()) / "bettong-XXXXXX";
+      if (mkdtemp(name.data()) == nullptr)
+        throw InputError(name + ": cannot make this folder: " + std::strerror(errno) + ". Name another in TMPDIR.");
+    });
+    path_ = ranks.gather_bytes(name);
+  }
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder() {
+    if (std::error_code ignored; removes_) std::filesystem::remove_all(path_, ignored);
+  }
+
+  const std::filesystem::path& path() const { return path_; }
+
+ private:
+  std::filesystem::path path_;
+  bool removes_;
+};
+
+}  // namespace bettong::app
