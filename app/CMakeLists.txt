@@ -16,6 +16,7 @@ bettong_library(bettong_app SOURCES
   audit/auditor.cpp
   audit/collector.cpp
   audit/comparison.cpp
+  audit/cycle_samples.cpp
   audit/draw.cpp
   audit/folder_check.cpp
   audit/log_checks.cpp

@@ -11,6 +11,8 @@
 
 namespace bettong {
 
+struct Speeds;
+
 // The arrays of an engine. Files of the audit store these numbers.
 enum class Held : std::int32_t {
   gas,
@@ -27,13 +29,19 @@ enum class Held : std::int32_t {
   scratch,
   walls,         // the potential on each face that is an open one of the domain
   second_stage,  // of the last hydro step, if it had three
+  rates,         // each cell's part in Speeds::signal_rate and Speeds::acceleration_rate
+
+  // Of a level of the multigrid, covered cells too, in the middle of a V-cycle.
+  cycle_potential,
+  cycle_source,
+  cycle_change,  // of the potential, since the finer level left it
 };
-constexpr int held_count = 14;
+constexpr int held_count = 18;
 
 inline bool is_gas(Held what) { return what <= Held::first_stage || what == Held::second_stage; }
 
 inline int fields_of(Held what, int gas_fields) {
-  constexpr int fields[held_count] = {0, 0, 0, 1, 6, 1, 7, 1, 1, 3, 3, 1, 6, 0};
+  constexpr int fields[held_count] = {0, 0, 0, 1, 6, 1, 7, 1, 1, 3, 3, 1, 6, 0, 2, 1, 1, 1};
   return is_gas(what) ? gas_fields : fields[static_cast<int>(what)];
 }
 
@@ -59,6 +67,30 @@ struct SolvedPart {
 
   // What the host found for the 8 x 8 open faces from a cell on.
   std::function<void(int level, const Int3& first, int axis, int outward, double* values)> faces{};
+};
+
+// A moment of a V-cycle on one level. Those below the root are negative, and carry a correction, not the potential.
+struct CycleMoment {
+  enum class Kind { before_sweep, after_sweep, after_restriction, before_correction, after_correction };
+
+  Kind kind;
+  int level;
+
+  // Calls visit(cells, values) for each of this rank's blocks of that level or the next down, within a box.
+  using Visitor = std::function<void(const Box& cells, std::vector<double> values)>;
+  std::function<void(Held what, int level, const Box& box, const Visitor& visit)> read;
+
+  // Flips the last bit of a cell, if this rank has it.
+  std::function<void(Held what, int level, const Int3& cell)> flip;
+};
+
+using CycleWatcher = std::function<void(const CycleMoment& moment)>;
+
+// A cell of this rank whose rate is the largest of all.
+struct LimitingCell {
+  std::int32_t level;
+  Int3 cell;
+  std::int32_t field;  // of Held::rates
 };
 
 // Faults that a test can plant in the way of the data.
@@ -89,6 +121,8 @@ class Inspection {
   std::function<void(bool of_sinks)> before_mass_deposit;
   std::function<void()> after_mass_deposit;
   std::function<void(const SolvedPart& part)> after_solve;
+  CycleWatcher in_first_cycle;
+  std::function<void(const Speeds& speeds, const std::vector<LimitingCell>& mine)> with_rates;  // while they are held
 
   // While this is set, sums in the cells that it accepts are recorded, unless they are exact.
   std::function<bool(int level, const Box& cells)> records_sums_in;

@@ -36,6 +36,8 @@ BlockField StateInspection::in_blocks(Held what) const {
       return grid.acceleration_of_sinks();
     case Held::scratch:
       return grid.scratch();
+    case Held::rates:
+      return grid.rates();
     default:
       return {};
   }

@@ -55,6 +55,9 @@ struct Grid {
 
   BlockField driving() const { return {driving_array.data(), mesh.block_size(), 3}; }
 
+  // See Held::rates. With no data, except while the audit looks at them.
+  BlockField rates() const { return {rates_array.data(), mesh.block_size(), 2}; }
+
   // See pmp::Cell. It has no memory until it is first cleared, as the mask of sinks or as a density for gravity.
   BlockField scratch() const { return {(scratch_is_spare ? spare_array : mask_array).data(), mesh.block_size(), 1}; }
   void clear_mask() {
@@ -73,7 +76,7 @@ struct Grid {
   DeviceArray<double> gas_array;
   DeviceArray<double> spare_array;  // a hydro step and a Poisson solve each use it while they last
   Hydro hydro;
-  DeviceArray<double> acceleration_array, sink_acceleration_array, mask_array;
+  DeviceArray<double> acceleration_array, sink_acceleration_array, mask_array, rates_array;
   bool scratch_is_spare = false;
   bool is_above_floor = false;  // of the density, as a hydro step found; whatever else takes gas clears this
   std::optional<SelfGravity> self_gravity;

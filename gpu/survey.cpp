@@ -14,7 +14,46 @@
 
 namespace bettong::gpu {
 
+namespace {
+
+// The last one of this rank for each rate that is above zero.
+std::vector<LimitingCell> limiting_cells(const State& state, const Speeds& speeds) {
+  const Mesh& mesh = state.mesh();
+  const BlockField rates = state.grid->rates();
+  const Box block{{}, all_axes(mesh.block_size())};
+  const double signal = speeds.signal_rate, fall = speeds.acceleration_rate;
+  const Maxima places;  // counted from one
+  double* last = places.data();
+  for_leaves(
+      "limiting cells", mesh, KOKKOS_LAMBDA(const Lane& lane) {
+        double found[2] = {};
+        lane.for_each([&](const Int3& cell) {
+          const auto place = static_cast<double>(1 + lane.item * block.count() + block.offset(cell));
+          if (rates(lane.item, cell)[0] == signal) found[0] = place;
+          if (rates(lane.item, cell)[1] == fall && fall > 0) found[1] = place;
+        });
+        for (int n = 0; n < 2; ++n) raise_to(last + n, found[n]);
+      });
+  std::vector<LimitingCell> cells;
+  const std::vector<double> own = places.over(Communicator());
+  for (int field = 0; field < 2; ++field) {
+    if (own[field] == 0) continue;
+    const auto place = static_cast<std::int64_t>(own[field]) - 1;
+    const int node = mesh.partition().nodes()[place / block.count()], size = mesh.block_size();
+    const auto within = static_cast<int>(place % block.count());
+    cells.push_back({mesh.tree().key(node).level,
+                     mesh.tree().box(node).begin + Int3{within % size, within / size % size, within / (size * size)},
+                     field});
+  }
+  return cells;
+}
+
+}  // namespace
+
 Speeds find_speeds(const State& state) {
+  const bool is_watched = state.inspection != nullptr && state.inspection->with_rates;
+  if (is_watched) state.grid->rates_array.assign_zeros(2 * state.grid->leaf_cells());
+  const BlockField shown = state.grid->rates();
   const Mesh& mesh = state.mesh();
   const LeafView view = mesh.leaf_view();
   const BlockField gas = state.grid->gas();
@@ -29,7 +68,7 @@ Speeds find_speeds(const State& state) {
     for_each_on_host("speeds", mesh.leaves(), [&](int slot, int /*worker*/) {
       const double dx = view.dx(slot);
       const simd::BlockSpeeds block = simd::speeds_of_block(gas, acceleration, slot, dx, state.settings,
-                                                            ((unrelieved >> view.blocks[slot].level) & 1) != 0);
+                                                            ((unrelieved >> view.blocks[slot].level) & 1) != 0, shown);
       raise_to(rates, rate_of(block.signal_speed, dx));
       raise_to(rates + 2, block.acceleration_rate);
       raise_to(rates + 3, physics::jeans_number(block.jeans_measure, dx));
@@ -41,8 +80,9 @@ Speeds find_speeds(const State& state) {
         "signal speeds", mesh, KOKKOS_LAMBDA(const Lane& lane) {
           lane.for_each([&](const Int3& cell) {
             const physics::Conserved<double> u = physics::load_conserved(gas(lane.item, cell));
-            const double speed = physics::step_speed(u, physics::signal_speed(u, settings));
-            raise_to(rates, rate_of(speed, view.dx(lane.item)));
+            const double own = rate_of(physics::step_speed(u, physics::signal_speed(u, settings)), view.dx(lane.item));
+            raise_to(rates, own);
+            if (shown.data != nullptr) shown(lane.item, cell)[0] = own;
           });
         });
   }
@@ -63,8 +103,10 @@ Speeds find_speeds(const State& state) {
           double rate = 0, measure = 0;
           lane.for_each([&](const Int3& index) {
             const ConstCellValues cell = gas(lane.item, index);
-            rate = maximum(rate, physics::acceleration_rate(acceleration(lane.item, index).vector(0),
-                                                            cell[field::density], dx, gravity));
+            const double own =
+                physics::acceleration_rate(acceleration(lane.item, index).vector(0), cell[field::density], dx, gravity);
+            rate = maximum(rate, own);
+            if (shown.data != nullptr) shown(lane.item, index)[1] = own;
             measure =
                 maximum(physics::jeans_measure(cell[field::density], cell[field::internal_energy], settings), measure);
           });
@@ -74,7 +116,12 @@ Speeds find_speeds(const State& state) {
         });
   const std::vector<double> result = maxima.over(mesh.ranks());
   const double of_sinks = result[4] > 0 ? physics::sink_rate(all_sinks(state), mesh.tree(), state.settings) : 0;
-  return {result[0], maximum(of_sinks, result[1]), result[2], result[3]};
+  const Speeds speeds{result[0], maximum(of_sinks, result[1]), result[2], result[3]};
+  if (is_watched) {
+    state.inspection->with_rates(speeds, limiting_cells(state, speeds));
+    DeviceArray<double>().swap(state.grid->rates_array);
+  }
+  return speeds;
 }
 
 DeviceArray<double> find_physical_energy(const State& state) {

@@ -11,7 +11,7 @@
 namespace bettong::gpu::simd {
 
 BlockSpeeds speeds_of_block(BlockField gas, BlockField acceleration, int slot, double dx, const Settings& settings,
-                            bool wants_jeans) {
+                            bool wants_jeans, BlockField shown) {
   const GasSettings kind = settings.gas;
   const GravitySettings gravity = settings.gravity;
   Pack fastest(0), rate(0), measure(0);
@@ -23,10 +23,14 @@ BlockSpeeds speeds_of_block(BlockField gas, BlockField acceleration, int slot, d
                             ? physics::magnetised_signal_speed(
                                   state, physics::magnetic_energy(physics::centred_field<Pack>(face)), kind)
                             : physics::signal_speed(state, kind);
-    fastest = maximum(fastest, physics::step_speed(state, signal));
+    const Pack speed = physics::step_speed(state, signal);
+    fastest = maximum(fastest, speed);
+    if (shown.data != nullptr) cells_at(shown, slot, index).store(0, select(speed < never, speed / Pack(dx), speed));
     if (acceleration.data == nullptr) return;
-    rate = maximum(
-        rate, physics::acceleration_rate(cells_at(acceleration, slot, index).vector(0), state.density, dx, gravity));
+    const Pack fall =
+        physics::acceleration_rate(cells_at(acceleration, slot, index).vector(0), state.density, dx, gravity);
+    rate = maximum(rate, fall);
+    if (shown.data != nullptr) cells_at(shown, slot, index).store(1, fall);
     if (wants_jeans) measure = maximum(physics::jeans_measure(state.density, state.internal_energy, kind), measure);
   });
   return {fastest.largest(), rate.largest(), measure.largest()};

@@ -11,8 +11,9 @@ struct BlockSpeeds {
 };
 
 // The largest of each. The last two need an acceleration with data, and the last `wants_jeans` too.
+// Each cell's rates go to `shown`, if that has data.
 BlockSpeeds speeds_of_block(BlockField gas, BlockField acceleration, int slot, double dx, const Settings& settings,
-                            bool wants_jeans);
+                            bool wants_jeans, BlockField shown = {});
 
 // Adds to the bins of each survey_slot. Returns the largest density and temperature; the model is not tabulated.
 std::pair<double, double> survey_block(const BlockField& gas, int slot, const BlockInfo& block,

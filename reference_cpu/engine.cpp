@@ -14,6 +14,7 @@
 #include "reference_cpu/gravity.hpp"
 #include "reference_cpu/mesh.hpp"
 #include "reference_cpu/particles.hpp"
+#include "reference_cpu/rates.hpp"
 #include "reference_cpu/sinks.hpp"
 #include "reference_cpu/stars.hpp"
 #include "reference_cpu/work.hpp"
@@ -83,24 +84,14 @@ class ReferenceEngine final : public Engine {
     Speeds result;
     const int unrelieved = physics::unrelieved_levels(settings_);
     for_each_leaf([&](int level, const Int3& index, CellValues cell) {
-      if (settings_.gravity.acts()) {
-        const double rate =
-            physics::acceleration_rate(state_->acceleration[level](index).vector(0), cell[field::density],
-                                       geometry().spacing(level), settings_.gravity);
-        result.acceleration_rate = maximum(result.acceleration_rate, rate);
-      }
+      const auto [signal, fall] = rates_of_cell(*state_, level, index);
+      result.signal_rate = maximum(result.signal_rate, signal);
+      result.acceleration_rate = maximum(result.acceleration_rate, fall);
       if (((unrelieved >> level) & 1) != 0) {
         const double measure =
             physics::jeans_measure(cell[field::density], cell[field::internal_energy], settings_.gas);
         result.jeans_number = maximum(physics::jeans_number(measure, geometry().spacing(level)), result.jeans_number);
       }
-      const physics::Conserved<double> u = physics::load_conserved(cell);
-      const double speed =
-          settings_.gas.is_magnetic
-              ? physics::magnetised_signal_speed(u, physics::magnetic_energy(cell, settings_.gas), settings_.gas)
-              : physics::signal_speed(u, settings_.gas);
-      result.signal_rate =
-          maximum(result.signal_rate, rate_of(physics::step_speed(u, speed), geometry().spacing(level)));
     });
     const bool sinks_orbit = settings_.gravity.has_sources();
     if (sinks_orbit) result.particle_rate = physics::sink_rate(state_->sinks(), tree(), settings_);

@@ -26,6 +26,12 @@ std::vector<T> gather_chosen(const std::vector<T>& list, const Communicator& ran
 
 }  // namespace
 
+Speeds AuditedEngine::speeds() {
+  Speeds result;
+  auditor_.around_speeds([&] { result = inner().speeds(); });
+  return result;
+}
+
 PoissonResult AuditedEngine::solve_poisson() {
   PoissonResult result;
   auditor_.around_solve([&] { result = inner().solve_poisson(); });

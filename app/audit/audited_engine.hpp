@@ -15,6 +15,7 @@ class AuditedEngine final : public ForwardingEngine {
 
   Auditor& auditor() { return auditor_; }
 
+  Speeds speeds() override;
   PoissonResult solve_poisson() override;
   void kick(double dt) override;
   void drift(double dt) override;

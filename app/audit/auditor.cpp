@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "app/audit/cycle_samples.hpp"
 #include "app/audit/recompute.hpp"
 #include "app/run/stopwatch.hpp"
 #include "gpu/runtime/device.hpp"
@@ -24,6 +25,8 @@ class Hooks {
     inspection_.before_mass_deposit = {};
     inspection_.after_mass_deposit = {};
     inspection_.after_solve = {};
+    inspection_.in_first_cycle = {};
+    inspection_.with_rates = {};
     inspection_.records_sums_in = {};
   }
 
@@ -59,7 +62,7 @@ void Auditor::begin_step(std::int64_t step) {
   step_ = step;
   is_in_step_ = true;
   audits_step_ = step % settings_.audit.every == 0;
-  hydro_was_halved_ = false;
+  hydro_was_halved_ = has_seen_cycle_ = false;
   tiles_.clear();
   if (audits_step_)
     waiting_ = {Stage::accretion,      Stage::supernovae, Stage::interaction, Stage::sink_creation,
@@ -158,6 +161,34 @@ bool Auditor::around_hydro(double dt, const std::function<bool()>& work) {
   return true;
 }
 
+void Auditor::around_speeds(const std::function<void()>& work) {
+  if (!is_due(Stage::time_step)) return work();
+  const Hooks hooks(inspection_);
+  inspection_.with_rates = [&](const Speeds& speeds, const std::vector<LimitingCell>& mine) {
+    if (speeds.signal_rate < never && speeds.acceleration_rate < never) check_speeds(speeds, mine);
+  };
+  work();
+}
+
+// If no cell has the rate that the engine found, any tile shows the mismatch.
+void Auditor::check_speeds(const Speeds& speeds, const std::vector<LimitingCell>& mine) {
+  Arguments arguments;
+  arguments.speeds = speeds;
+  std::vector<Sample> samples = open(Stage::time_step, arguments, {});
+  timed([&] {
+    const std::vector<LimitingCell> all = engine_.ranks().gather(mine);
+    for (int field = 0; field < (speeds.acceleration_rate > 0 ? 2 : 1); ++field) {
+      const auto found = std::find_if(all.begin(), all.end(), [&](const LimitingCell& c) { return c.field == field; });
+      const Int3 first = found == all.end() ? Int3{} : tile_size * (found->cell / tile_size);
+      arguments.limits = 1 << field;
+      samples.push_back(sampler_.open(
+          Stage::time_step, found == all.end() ? tiles()[0] : Tile{found->level, {first, first + all_axes(tile_size)}},
+          arguments, {}));
+    }
+  });
+  close(samples);
+}
+
 void Auditor::around_solve(const std::function<void()>& work) {
   if (!is_due(Stage::poisson)) return work();
   std::vector<Sample> deposits;
@@ -170,7 +201,20 @@ void Auditor::around_solve(const std::function<void()>& work) {
     watch_sums(deposits);
   };
   inspection_.after_mass_deposit = [&] { close(deposits); };
-  inspection_.after_solve = [&](const SolvedPart& part) { timed([&] { check_part(part); }); };
+  std::vector<CycleSampler> cycles;
+  if (!has_seen_cycle_)
+    for (const Tile& tile : tiles()) cycles.emplace_back(tile, settings_.mesh.geometry, engine_.ranks(), planted_);
+  inspection_.in_first_cycle = [&](const CycleMoment& moment) {
+    has_seen_cycle_ = true;
+    timed([&] {
+      for (CycleSampler& cycle : cycles)
+        if (std::optional<Sample> sample = cycle.take(moment)) judge(*sample, {engine_.tree(), engine_.tree()}, {});
+    });
+  };
+  inspection_.after_solve = [&](const SolvedPart& part) {
+    cycles.clear();
+    timed([&] { check_part(part); });
+  };
   work();
 }
 

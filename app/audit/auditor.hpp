@@ -32,6 +32,7 @@ class Auditor {
   void around(Stage stage, const Arguments& arguments, const std::function<void()>& work,
               const AnyInteraction& acting = {}, const std::function<void(Sample&)>& finish = {});
   bool around_hydro(double dt, const std::function<bool()>& work);
+  void around_speeds(const std::function<void()>& work);
   void around_solve(const std::function<void()>& work);
   void around_regrid(const BlockTree& tree, const std::function<void()>& work);
   void around_interaction(const AnyInteraction& interaction);
@@ -47,6 +48,7 @@ class Auditor {
   void close(std::vector<Sample>& samples, const AnyInteraction& acting = {},
              const std::function<void(Sample&)>& finish = {}, const BlockTree* old_tree = nullptr);
   void judge(Sample& sample, const Trees& trees, const AnyInteraction& acting);
+  void check_speeds(const Speeds& speeds, const std::vector<LimitingCell>& mine);
   void check_part(const SolvedPart& part);
   void plant_in_result(const Sample& sample);
   int leaf_of(const Tile& tile) const { return engine_.tree().covering_node(tile.level, tile.cells.begin); }
@@ -59,7 +61,7 @@ class Auditor {
   std::optional<Draw> draw_;
   std::vector<Tile> tiles_;  // of this step and tree
   std::int64_t step_ = 0;
-  bool is_in_step_ = false, audits_step_ = false, hydro_was_halved_ = false;
+  bool is_in_step_ = false, audits_step_ = false, hydro_was_halved_ = false, has_seen_cycle_ = false;
   std::set<Stage> waiting_;
   ActionCall action_;
   std::map<Stage, Counts> counts_;

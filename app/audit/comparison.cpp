@@ -7,6 +7,7 @@
 
 #include "io/snapshot/field_names.hpp"
 #include "io/snapshot/snapshot_particles.hpp"
+#include "physics/particles/motion.hpp"
 #include "reference_cpu/sum_check.hpp"
 
 namespace bettong::app::audit {
@@ -32,7 +33,12 @@ std::string field_name(Held what, int field, const GasSettings& gas) {
                                              "the sinks' acceleration along axis",
                                              "the deposit",
                                              "the potential on face",
+                                             "",
+                                             "",
+                                             "",
+                                             "",
                                              ""};
+  if (what == Held::rates) return field == 0 ? "the rate of signals" : "the rate of the acceleration";
   if (what == Held::first_stage) return io::state_names(gas)[field] + " after the first Runge-Kutta stage";
   if (what == Held::second_stage) return io::state_names(gas)[field] + " after the second Runge-Kutta stage";
   if (is_gas(what)) return io::state_names(gas)[field];
@@ -140,6 +146,27 @@ void Comparison::poisson(const reference::Field& residuals, const reference::Fie
   });
   if (!(std::abs(solve.mass_behind_faces - solve.mass) <= 1e-9 * solve.mass))
     note("the mass behind the open faces", solve.mass_behind_faces, solve.mass);
+}
+
+// No cell or particle may ask for a shorter step than the engine found, and one cell must ask for just that.
+void Comparison::speeds(const reference::Field& rates) {
+  const Speeds& found = sample_.arguments.speeds;
+  const Tile& tile = sample_.tile;
+  for (int n = 0; n < 2; ++n) {
+    const double claimed = n == 0 ? found.signal_rate : found.acceleration_rate;
+    double most = 0;
+    for_each_cell(tile.cells, [&](const Int3& cell) { most = maximum(most, rates[tile.level](cell)[n]); });
+    if (most > claimed || (((sample_.arguments.limits >> n) & 1) != 0 && most != claimed))
+      note(fmt::format("the mesh's largest of {}, against the tile from {},", field_name(Held::rates, n, settings_.gas),
+                       place(tile.cells.begin)),
+           claimed, most);
+  }
+  for (const Particle& p : sample_.particles)
+    if (const double rate = rate_of(physics::axial_speed(p), settings_.mesh.geometry.spacing(tile.level));
+        rate > found.particle_rate)
+      note(fmt::format("the largest rate of particles, against that of particle {} in {},", p.id,
+                       place(settings_.mesh.geometry.cell_of(tile.level, p.position))),
+           found.particle_rate, rate);
 }
 
 void Comparison::sums(const reference::SumCheck& check) {

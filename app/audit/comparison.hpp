@@ -17,6 +17,7 @@ class Comparison {
   void cradles(const std::vector<Cradle>& expected);
   void flags(const LeafFlags& expected);
   void poisson(const reference::Field& residuals, const reference::Field& on_walls);
+  void speeds(const reference::Field& rates);
   void sums(const reference::SumCheck& check);
 
   const Verdict& verdict() const { return verdict_; }

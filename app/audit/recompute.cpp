@@ -3,11 +3,13 @@
 #include <algorithm>
 
 #include "app/audit/comparison.hpp"
+#include "app/audit/cycle_samples.hpp"
 #include "reference_cpu/engine.hpp"
 #include "reference_cpu/gas.hpp"
 #include "reference_cpu/gravity.hpp"
 #include "reference_cpu/mesh.hpp"
 #include "reference_cpu/poisson.hpp"
+#include "reference_cpu/rates.hpp"
 #include "reference_cpu/sum_check.hpp"
 
 namespace bettong::app::audit {
@@ -95,6 +97,13 @@ class Repeat {
       case Stage::regrid:
         regrid();
         break;
+      case Stage::time_step:
+        time_step();
+        break;
+      case Stage::smoothing:  // see recompute_cycle
+      case Stage::restriction:
+      case Stage::prolongation:
+        break;
     }
     if (state_.other_sums != nullptr) compare_.sums(sums_);
     compare_.cells(Held::gas, state_.gas);
@@ -181,6 +190,16 @@ class Repeat {
         on_walls);
   }
 
+  void time_step() {
+    Field rates = state_.levels.new_field(2);
+    const int level = sample_.tile.level;
+    for_each_cell(sample_.tile.cells, [&](const Int3& cell) {
+      std::tie(rates[level](cell)[0], rates[level](cell)[1]) = reference::rates_of_cell(state_, level, cell);
+    });
+    compare_.cells(Held::rates, rates);
+    compare_.speeds(rates);
+  }
+
   void flags() {
     const int leaf = trees_.before.covering_node(sample_.tile.level, sample_.tile.cells.begin);
     for (const LeafFlags& own : engine_->flag_own_leaves())
@@ -213,6 +232,7 @@ class Repeat {
 
 Verdict recompute(const Sample& sample, const Settings& settings, const Trees& trees,
                   const std::function<void(Engine&)>& interact) {
+  if (is_part_of_cycle(sample.stage)) return recompute_cycle(sample);
   return Repeat(sample, settings, trees).run(interact);
 }
 

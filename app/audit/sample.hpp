@@ -27,12 +27,17 @@ enum class Stage : std::int32_t {
   sink_creation,
   star_formation,
   flags,
-  regrid
+  regrid,
+  time_step,
+  smoothing,
+  restriction,
+  prolongation
 };
 constexpr const char* stage_names[] = {"hydro",          "cooling",     "limits",     "acceleration", "open_work",
                                        "kick",           "settle_work", "drift",      "driving",      "mass_deposit",
                                        "poisson",        "accretion",   "supernovae", "interaction",  "sink_creation",
-                                       "star_formation", "flags",       "regrid"};
+                                       "star_formation", "flags",       "regrid",     "time_step",    "smoothing",
+                                       "restriction",    "prolongation"};
 constexpr int stage_count = std::size(stage_names);
 
 inline const char* name_of(Stage stage) { return stage_names[static_cast<int>(stage)]; }
@@ -66,6 +71,8 @@ struct Arguments {
   std::int32_t whole_flow = 0;  // the hydro step was not halved
   double background = 0, residual = 0, allowed_residual = 0, mass = 0, mass_behind_faces = 0;  // see SolvedPart
   Box refine{}, keep{};                                                                        // see LeafFlags
+  Speeds speeds{};                                                                             // of the whole mesh
+  std::int32_t limits = 0;  // a bit for each field of Held::rates whose largest value the tile must hold
 };
 
 struct Sample {

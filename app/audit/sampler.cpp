@@ -178,6 +178,14 @@ Sample Sampler::open(Stage stage, const Tile& tile, const Arguments& arguments, 
     case Stage::regrid:
       open_regrid(sample);
       break;
+    case Stage::time_step:
+      read_window(sample, {Held::gas, Held::acceleration}, 0, alone(tile));
+      sample.particles = some_particles_in(tile, [&](const Particle& p) { return !orbits(p); });
+      break;
+    case Stage::smoothing:  // see CycleSampler
+    case Stage::restriction:
+    case Stage::prolongation:
+      break;
   }
   return sample;
 }
@@ -211,6 +219,8 @@ std::vector<Held> Sampler::outputs_of(const Sample& sample) const {
       return settings_.sink.create ? std::vector{Held::gas, Held::scratch} : std::vector{Held::gas};
     case Stage::regrid:
       return {Held::gas, Held::potential, Held::sink_potential};
+    case Stage::time_step:
+      return {Held::rates};
     case Stage::drift:
     case Stage::poisson:
     case Stage::flags:

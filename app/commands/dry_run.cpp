@@ -58,8 +58,9 @@ void report(const Case& the_case, double available, Console& console) {
   if (const std::string stars = shortage_for_stars(the_case, cells, particles, available); !stars.empty())
     console.warning(stars);
   if (settings.refinement.max_level > 0)
-    console.line(fmt::format("refinement adds {:.3g} GB for each million cells",
-                             (estimated_memory(settings, cells + 1e6, particles) - needed) / 1e9));
+    console.line(
+        fmt::format("refinement adds {:.3g} GB for each million cells",
+                    (estimated_memory(settings, cells + 2e6, 0) - estimated_memory(settings, cells + 1e6, 0)) / 1e9));
 }
 
 }  // namespace

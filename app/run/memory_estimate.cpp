@@ -10,21 +10,43 @@
 
 #include "core/refinement.hpp"
 #include "gpu/runtime/device.hpp"
+#include "physics/gas/reconstruction.hpp"
 #include "physics/stars/population.hpp"
 
 namespace bettong::app {
 
+namespace {
+
+// Per leaf cell. A uniform mesh has them only at the domain's boundary and, to a small part, between ranks.
+double ghost_cells(const Settings& settings, double leaf_cells) {
+  const Geometry& box = settings.mesh.geometry;
+  if (leaf_cells > 1.0 * box.cells.x * box.cells.y * box.cells.z) return 4.0 / settings.mesh.block;
+  double share = 0.05;
+  for (int axis = 0; axis < 3; ++axis)
+    share += box.is_periodic(axis) ? 0 : 2.0 * physics::hydro_reach / box.cells[axis];
+  return share;
+}
+
+// Bytes that do not grow with the mesh, as measured: the program, the copies of a block that a sweep and a snapshot
+// make, and the audit's windows. With many scalars they can outweigh the mesh.
+double fixed_memory(const Settings& settings) {
+  const double block = settings.mesh.block, audited_cells = settings.audit.every > 0 ? 50e3 : 0;
+  return 33e6 + sizeof(double) * settings.gas.all_fields() * (5.3 * block * block * block + 2e3 + audited_cells);
+}
+
+}  // namespace
+
 double estimated_memory(const Settings& settings, double leaf_cells, double particles) {
-  const double with_halos = 1 + 4.0 / settings.mesh.block;
+  const double with_halos = 1 + ghost_cells(settings, leaf_cells);
   const double gravity = settings.gravity.has_sources() ? 16 : (settings.gravity.acts() ? 3 : 0);
   const double work = settings.has_gravity_work() ? 9 : 0, sinks = settings.sink.create ? 5 : 0,
                driving = settings.driving.acts() ? 3 : 0;
   const int copies = settings.time.integrator == Integrator::rk3 ? 4 : 3;  // of the gas
   const double edges = settings.gas.is_magnetic ? 3 + 12.0 / settings.mesh.block : 0;
-  return sizeof(double) *
-         (((copies * settings.gas.all_fields() + 1) * with_halos + 1 + edges + gravity + work + sinks + driving) *
-              leaf_cells +
-          31 * particles);
+  return fixed_memory(settings) + sizeof(double) * (((copies * settings.gas.all_fields() + 1) * with_halos + 1 + edges +
+                                                     gravity + work + sinks + driving) *
+                                                        leaf_cells +
+                                                    31 * particles);
 }
 
 double static_leaf_cells(const MeshSettings& mesh) {

@@ -73,10 +73,15 @@ void Simulation::run_stage(const std::string& name, const std::function<void()>&
 
 Speeds Simulation::checked_speeds() {
   const Speeds speeds = engine_->speeds();
+  check(speeds);
+  return speeds;
+}
+
+void Simulation::check(const Speeds& speeds) {
   if (speeds.signal_rate < never && speeds.particle_rate < never && speeds.acceleration_rate < never) {
     if (!gravity_waits() && (progress.step > 0 || !has_sinks()))
       warn(warnings_of_speeds(speeds, settings()));  // sinks first clear their kernels
-    return speeds;
+    return;
   }
   const std::string fault = find_invalid_value();
   throw RunError(fault.empty() ? "a speed or an acceleration is too large for a double." : fault);
@@ -100,7 +105,13 @@ bool Simulation::has_sinks() const { return progress.ledger.has_sinks(); }
 
 double Simulation::choose_dt() {
   const Stopwatch watch;
-  Speeds speeds = checked_speeds();
+  Speeds speeds;
+  try {
+    speeds = engine_->speeds();
+  } catch (const RunError& error) {  // of the audit
+    throw RunError(fmt::format("step {}, stage time_step: {}", progress.step + 1, error.what()));
+  }
+  check(speeds);
   if (settings().gas.is_frozen) speeds.signal_rate = 0;
   if (gravity_waits() && settings().gravity.external.shape == ExternalShape::none) speeds.acceleration_rate = 0;
   timers["time_step"] += watch.seconds();

@@ -127,6 +127,7 @@ class Simulation {
   void run_stage(const std::string& name, const std::function<void()>& work, Breaks breaks = no_limit);
   void apply_limits(Breaks broken);
   Breaks with_tabulated_heat(Breaks broken) const;
+  void check(const Speeds& speeds);
   double choose_dt();
   void announce(Event::Kind kind, const std::vector<Particle>& mine);
   void add_births(Event::Kind kind, std::vector<Particle> particles);

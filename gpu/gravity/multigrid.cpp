@@ -85,13 +85,45 @@ void Multigrid::fill_ghosts_of_smoother(const Level& level) const {
   mesh_.run(level.neighbours, level.view.potential, level.potential.data());
 }
 
-void Multigrid::smooth(const Level& level) const {
+// Only the blocks' own cells are shown, never a ghost.
+void Multigrid::show(const CycleWatcher& watcher, CycleMoment::Kind kind, const Level& level) const {
+  if (!watcher) return;
+  const auto for_blocks = [&](Held what, int number, const Box& box, auto visit) {
+    const Level& own = levels_[mesh_.tree().finest_level() - number];
+    const BlockField field = what == Held::cycle_source                  ? own.view.source
+                             : what == Held::cycle_change && number >= 0 ? own.change
+                                                                         : own.view.potential;
+    for (int slot = 0; slot < static_cast<int>(own.blocks_on_host.size()); ++slot) {
+      const Int3 first = own.blocks_on_host[slot].first_cell;
+      const Box cells = intersection(box, {first, first + all_axes(field.size)});
+      if (!cells.empty()) visit(cells, field.data, block_region(slot, field.size, 1).from(cells.begin - first));
+    }
+  };
+  const auto read = [&](Held what, int number, const Box& box, const CycleMoment::Visitor& visit) {
+    for_blocks(what, number, box, [&](const Box& cells, const double* data, const Region& region) {
+      std::vector<double> stretch(region.offset(cells.extent() - all_axes(1)) - region.origin + 1), values;
+      copy_bytes(stretch.data(), data + region.origin, stretch.size() * sizeof(double), Copy::to_host);
+      for_each_cell({{}, cells.extent()},
+                    [&](const Int3& cell) { values.push_back(stretch[region.offset(cell) - region.origin]); });
+      visit(cells, std::move(values));
+    });
+  };
+  const auto flip = [&](Held what, int number, const Int3& cell) {
+    for_blocks(what, number, {cell, cell + all_axes(1)},
+               [](const Box& /*cells*/, double* data, const Region& region) { flip_bit(data + region.origin, 0); });
+  };
+  watcher({kind, level.view.level, read, flip});
+}
+
+void Multigrid::smooth(const Level& level, const CycleWatcher& watcher) const {
+  show(watcher, CycleMoment::Kind::before_sweep, level);
   for (int half_sweep = 0; half_sweep < 2 * physics::smoothing_sweeps; ++half_sweep) {
     if (mesh_.is_vectorised())
       multigrid::relax(launch_on(mesh_, level), level.edges, walls_, half_sweep % 2);
     else
       multigrid::relax_without_ghosts(launch_on(mesh_, level), level.edges, walls_, half_sweep % 2);
     mesh_.run(level.neighbours, level.view.potential, level.potential.data());
+    if (half_sweep == 1) show(watcher, CycleMoment::Kind::after_sweep, level);
   }
   if (!mesh_.is_vectorised()) multigrid::fill_edge_ghosts(launch_on(mesh_, level), level.edges, walls_);
 }
@@ -115,9 +147,9 @@ void Multigrid::correct_from_coarse_grid(const Level& level) const {
 }
 
 // Levels of the tree carry the full potential; those below the root carry a correction, which starts from zero.
-void Multigrid::cycle_from(std::size_t index) const {
+void Multigrid::cycle_from(std::size_t index, const CycleWatcher& watcher) const {
   const Level& fine = levels_[index];
-  smooth(fine);
+  smooth(fine, watcher);
   multigrid::restrict_residual(launch_on(mesh_, fine));
   if (index + 1 == levels_.size()) {
     correct_from_coarse_grid(fine);
@@ -134,20 +166,23 @@ void Multigrid::cycle_from(std::size_t index) const {
     } else {
       zero_bytes(coarse.potential.data(), length * sizeof(double));
     }
-    cycle_from(index + 1);
+    show(watcher, CycleMoment::Kind::after_restriction, fine);
+    cycle_from(index + 1, watcher);
     if (is_full) {
       multigrid::combine(shape_for(mesh_.loops()), coarse.change.data, coarse.potential.data(), -1, coarse.change.data,
                          length);
       mesh_.run(fine.given_values, coarse.view.potential, fine.given.data());
     }
+    show(watcher, CycleMoment::Kind::before_correction, fine);
     mesh_.run(fine.correction, is_full ? coarse.change : coarse.view.potential, fine.potential.data());
+    show(watcher, CycleMoment::Kind::after_correction, fine);
   }
   fill_ghosts_of_smoother(fine);
   smooth(fine);
 }
 
-std::pair<double, double> Multigrid::cycle() {
-  cycle_from(0);
+std::pair<double, double> Multigrid::cycle(const CycleWatcher& watcher) {
+  cycle_from(0, watcher);
   if (mesh_.tree().finest_level() > 0) synchronise();
   const Maxima norms;
   for (const Level& level : levels_)

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "core/inspection.hpp"
 #include "gpu/gravity/multigrid_plan.hpp"
 #include "gpu/mesh/face_field.hpp"
 #include "gpu/mesh/mesh.hpp"
@@ -39,7 +40,7 @@ class Multigrid {
   std::vector<physics::WallCell> wall_cells(int tree_level) const;
 
   // One V-cycle. Returns the largest residual and potential of any leaf after it.
-  std::pair<double, double> cycle();
+  std::pair<double, double> cycle(const CycleWatcher& watcher = {});
 
   // For the leaves, from the potential. A `base` with no data is zero.
   void add_acceleration(const BlockField& base, const BlockField& sum) const;
@@ -67,8 +68,9 @@ class Multigrid {
 
   void fill_ghosts(const Level& level) const;
   void fill_ghosts_of_smoother(const Level& level) const;
-  void smooth(const Level& level) const;
-  void cycle_from(std::size_t index) const;
+  void smooth(const Level& level, const CycleWatcher& watcher = {}) const;
+  void cycle_from(std::size_t index, const CycleWatcher& watcher) const;
+  void show(const CycleWatcher& watcher, CycleMoment::Kind kind, const Level& level) const;
   void correct_from_coarse_grid(const Level& level) const;
 
   const Mesh& mesh_;

@@ -107,7 +107,8 @@ void solve_part(const State& state, DeviceArray<double>& array, physics::PartsSo
   SolvedPart shown{&array != &state.grid->self_gravity->array, background};
   while (!result.converged && result.cycles < settings.max_cycles) {
     if (tall) load_tall_walls();
-    const auto [residual, size] = solver.cycle();
+    const auto [residual, size] =
+        solver.cycle(is_watched && result.cycles == 0 ? state.inspection->in_first_cycle : CycleWatcher());
     const physics::SolveNorms norms{tall ? maximum(residual, tall->improve(solver.wall_cells(tall_level))) : residual,
                                     parts.largest_source,
                                     maximum(physics::four_pi_G * square(geometry.dx) * background, size)};

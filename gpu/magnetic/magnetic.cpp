@@ -63,7 +63,7 @@ void join_faces(State& state, const BlockTree& old) {
 void raise_to_magnetised_rate(const State& state, double* rate) {
   const Mesh& mesh = state.mesh();
   const LeafView view = mesh.leaf_view();
-  const BlockField gas = state.grid->gas();
+  const BlockField gas = state.grid->gas(), shown = state.grid->rates();
   const GasSettings settings = state.settings.gas;
   for_leaves(
       "fast speeds", mesh, KOKKOS_LAMBDA(const Lane& lane) {
@@ -71,7 +71,9 @@ void raise_to_magnetised_rate(const State& state, double* rate) {
           const ConstCellValues cell = gas(lane.item, index);
           const physics::Conserved<double> u = physics::load_conserved(cell);
           const double signal = physics::magnetised_signal_speed(u, physics::magnetic_energy(cell, settings), settings);
-          raise_to(rate, rate_of(physics::step_speed(u, signal), view.dx(lane.item)));
+          const double own = rate_of(physics::step_speed(u, signal), view.dx(lane.item));
+          raise_to(rate, own);
+          if (shown.data != nullptr) shown(lane.item, index)[0] = own;
         });
       });
 }

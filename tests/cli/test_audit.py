@@ -13,12 +13,12 @@ from bettong_verify.lab import ROOT, Run
 # By case. Each is caught in the stage that it names, unless STAGES has another.
 FAULTS = {
     "galaxy": "hydro cooling limits acceleration open_work kick kick:particle settle_work drift:particle mass_deposit"
-    " poisson faces star_formation halo message",
+    " poisson faces star_formation halo message time_step smoothing restriction prolongation",
     "supernovae": "supernovae supernovae:particle block_sum rounding",
     "cloud": "accretion accretion:particle sink_creation",
     "driven": "driving",
     "gravity_dynamic": "regrid",
-    "magnetised": "hydro halo",
+    "magnetised": "hydro halo time_step",
 }
 STAGES = {"faces": "poisson", "halo": "hydro", "message": "hydro", "block_sum": "supernovae", "rounding": "supernovae"}
 WORDS = {"faces": "potential on face", "block_sum": "breaches its error bound", "rounding": "the rounding of"}
@@ -68,8 +68,8 @@ def test_a_fault_in_a_later_step_leaves_the_state_before_it(bettong, tmp_path):
     assert "damaged" in bettong("audit", file, status=2).stderr
     assert "neither the folder" in bettong("audit", "run/history.csv", status=2).stderr
     bettong(*command)
-    assert bettong.summary("run")["audit"]["mismatches"] == 0
-    bettong("audit", "run", "--blocks=0")
+    assert bettong.summary("run")["audit"]["mismatches"] == 1
+    assert "found a mismatch while" in bettong("audit", "run", "--blocks=0", status=1).stdout
     assert "mismatch-5.audit" in (tmp_path / "run/audit.html").read_text()
 
 

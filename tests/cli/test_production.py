@@ -199,7 +199,7 @@ def test_a_solve_that_does_not_converge_leaves_a_usable_snapshot(bettong, case, 
 )
 def test_a_mesh_that_cannot_fit_is_refused_with_the_estimate(bettong, case, tmp_path, change):
     assert "GB of memory" in bettong("run", case, "--set", change, status=2).stderr
-    assert "memory: about" in bettong("run", case, "--set", change, "--dry-run").stdout
+    assert "memory: about" in bettong("run", case, "--set", change, "--dry-run", status=2).stdout
     assert not (tmp_path / "output").exists()
 
 

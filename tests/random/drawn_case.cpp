@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "app/audit/audited_engine.hpp"
+#include "app/run/checkpoint.hpp"
 #include "gpu/engine.hpp"
 #include "physics/gas/jeans.hpp"
 #include "physics/gravity/gravity_faces.hpp"
@@ -313,7 +314,28 @@ std::string describe(const DrawnCase& drawn) {
       s.time.integrator == Integrator::rk3, s.gravity.from > 0);
 }
 
-Outcome run(const DrawnCase& drawn, Flavour flavour) {
+void draw_cooling_table(Dice& dice, DrawnCase& drawn) {
+  Settings& settings = drawn.settings;
+  constexpr int densities = 9, temperatures = 41;
+  CoolingTable& table = settings.cooling_table = {densities, temperatures, 3, {}};
+  const auto log_n = [](int row) { return 6.0 * row - 32; };
+  const auto log_T = [](int column) { return 0.6 * column; };
+  for (int row = 0; row < densities; ++row) table.values.push_back(log_n(row));
+  for (int column = 0; column < temperatures; ++column) table.values.push_back(log_T(column));
+  const double ionises = dice.uniform(7, 12), rate = dice.uniform(-58, -50);
+  for (int layer = 0; layer < table.layers; ++layer)
+    for (int row = 0; row < densities; ++row)
+      for (int column = 0; column < temperatures; ++column) {
+        const double neutral = 0.5 - 0.5 * std::tanh(0.5 * (log_T(column) - ionises - 0.1 * log_n(row)));
+        table.values.push_back(layer == cooling_layer::molecular_weight ? std::log(0.6 + 0.6 * neutral)
+                                                                        : rate - 4 * neutral);
+      }
+  settings.cooling.model = CoolingModel::grackle;
+  settings.gas.mean_molecular_weight = 0;
+  settings.cooling.temperature_floor = std::min(dice.log_uniform(10, 1e5), 0.5 * settings.gas.temperature_ceiling);
+}
+
+Outcome run(const DrawnCase& drawn, Flavour flavour, const std::filesystem::path& restarts_in) {
   app::Case whole;
   whole.settings = drawn.settings;
   if (flavour == Flavour::device_loops) whole.settings.layout.loops = Loops::device;
@@ -338,22 +360,28 @@ Outcome run(const DrawnCase& drawn, Flavour flavour) {
     engine = std::move(audited);
   }
   if (whole.settings.gas.mass_fractions.bits != 0) engine = std::make_unique<SharingOutDye>(std::move(engine));
-  app::Simulation simulation(whole, std::move(engine));
-  simulation.start();
+  std::optional<app::Simulation> simulation(std::in_place, whole, std::move(engine));
+  simulation->start();
   Outcome outcome;
-  outcome.first = cells_of(&simulation.engine(), whole.settings.cell_values());
-  while (!simulation.is_finished()) {
-    if (auditor != nullptr) auditor->begin_step(simulation.progress.step);
-    simulation.step();
+  outcome.first = cells_of(&simulation->engine(), whole.settings.cell_values());
+  while (!simulation->is_finished()) {
+    if (!restarts_in.empty()) {
+      const std::filesystem::path snapshot = restarts_in / std::to_string(simulation->progress.step);
+      app::save_snapshot(snapshot, *simulation);
+      simulation.emplace(whole, gpu::make_engine(whole.settings, ranks()));
+      app::restore_snapshot(snapshot, *simulation);
+    }
+    if (auditor != nullptr) auditor->begin_step(simulation->progress.step);
+    simulation->step();
     if (auditor == nullptr) continue;
     for (const auto& [stage, counts] : auditor->end_step()) outcome.audited_cells += counts.cells;
   }
-  simulation.checked_speeds();
-  simulation.survey();
-  outcome.last = cells_of(&simulation.engine(), whole.settings.cell_values());
-  outcome.particles = particles_of(&simulation.engine());
-  outcome.progress = simulation.progress;
-  outcome.digest = simulation.digest();
+  simulation->checked_speeds();
+  simulation->survey();
+  outcome.last = cells_of(&simulation->engine(), whole.settings.cell_values());
+  outcome.particles = particles_of(&simulation->engine());
+  outcome.progress = simulation->progress;
+  outcome.digest = simulation->digest();
   return outcome;
 }
 

@@ -39,7 +39,11 @@ struct Outcome {
   std::int64_t audited_cells = 0;  // only a case with audit.every = 1 is audited
 };
 
-Outcome run(const DrawnCase& drawn, Flavour flavour = Flavour::kokkos);
+// With a folder, the run restarts after every step from a snapshot there.
+Outcome run(const DrawnCase& drawn, Flavour flavour = Flavour::kokkos, const std::filesystem::path& restarts_in = {});
+
+// Cooling from a made-up table whose molecular weight follows the density, with a floor that holds some of the gas.
+void draw_cooling_table(Dice& dice, DrawnCase& drawn);
 
 // Calls property(dice), and goes on after a failure. BETTONG_RANDOM_FACTOR multiplies the count, and
 // BETTONG_RANDOM_CASE repeats one case.

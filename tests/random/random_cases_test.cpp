@@ -1,4 +1,6 @@
 // What must hold for every case. docs/testing.md says how to run more of them.
+#include <unistd.h>
+
 #include "physics/cooling/limits.hpp"
 #include "physics/magnetic/level_transfer.hpp"
 #include "tests/random/symmetry.hpp"
@@ -218,6 +220,23 @@ TEST(RandomCases, TheAuditRaisesNoFalseAlarm) {
     RC_ASSERT(run(drawn, dice.below(4) == 0 ? Flavour::device_loops : Flavour::kokkos).audited_cells > 0 ||
               !ranks().is_root());
   });
+}
+
+TEST(RandomCases, ARestartAfterEveryStepGivesTheSameBits) {
+  const std::filesystem::path folder = testing::TempDir() + "bettong-restarts-" + std::to_string(getpid());
+  for_cases(40, [&](Dice& dice) {
+    Wanted wanted;
+    wanted.random_stars = true;
+    DrawnCase drawn = draw_case(dice, wanted);
+    if (!drawn.settings.gas.is_isothermal() && dice.below(3) == 0) draw_cooling_table(dice, drawn);
+    drawn.settings.gravity.tolerance = drawn.settings.cooling.tolerance = 1e-3;
+    RC_LOG() << describe(drawn);
+    std::filesystem::remove_all(folder);
+    const Outcome unbroken = run(drawn), restarted = run(drawn, Flavour::kokkos, folder);
+    RC_ASSERT(restarted.digest == unbroken.digest);
+    RC_ASSERT(to_tallies(restarted.progress.ledger.entries) == to_tallies(unbroken.progress.ledger.entries));
+  });
+  std::filesystem::remove_all(folder);
 }
 
 TEST(RandomCases, BothEnginesGiveTheSameBits) {

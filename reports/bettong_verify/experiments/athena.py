@@ -55,9 +55,12 @@ def _compare(lab: Lab, cells: int, until: float) -> tuple[dict[str, float], Figu
 
 
 def blast(lab: Lab, cells: list[int], until: float) -> Outcome:
-    (coarse, _), (fine, figure) = (_compare(lab, n, until) for n in cells)
-    rows: list[list[str | float]] = [[name, coarse[name], fine[name]] for name in fine]
+    """Each mesh is compared with that of half its cells, if there is one."""
+    found = {n: _compare(lab, n, until) for n in cells}
+    gaps = {n: own for n, (own, _) in found.items()}
+    rows: list[list[str | float]] = [[name, *(gaps[n][name] for n in cells)] for name in gaps[cells[0]]]
     table = Table(
         "L1 difference from Athena++, over the change since the start.", ["", *map("{}^3".format, cells)], rows
     )
-    return Outcome({name: fine[name] / coarse[name] for name in fine}, [figure], [table])
+    values = {f"{name}_{n}": gaps[n][name] / gaps[n // 2][name] for n in cells if n // 2 in gaps for name in gaps[n]}
+    return Outcome(values, [found[cells[-1]][1]], [table])
