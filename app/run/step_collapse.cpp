@@ -55,11 +55,11 @@ std::string fastest_signal(Engine& engine, const GasSettings& gas, bool has_sink
     const auto say = [&](const char* name, double speed, const char* cure) {
       return fmt::format("The {} is {:.3g} km/s in {}. Set {}.", name, speed / constants::km, place, cure);
     };
-    if (alfven > maximum(sound, flow))
-      return say("Alfven speed", alfven, has_sinks ? "sink.alfven_ceiling or gas.density_floor" : "gas.density_floor");
-    if (flow > sound)
-      return say("speed of the gas", flow,
-                 gas.is_magnetic && has_sinks ? "gas.density_floor or sink.alfven_ceiling" : "gas.density_floor");
+    const char* for_thin_gas = gas.is_magnetic && has_sinks
+                                   ? "gas.density_floor, or sink.alfven_ceiling if a sink drains that cell"
+                                   : "gas.density_floor";
+    if (alfven > maximum(sound, flow)) return say("Alfven speed", alfven, for_thin_gas);
+    if (flow > sound) return say("speed of the gas", flow, for_thin_gas);
     return say("speed of sound", sound, gas.is_isothermal() ? "sink.create" : "gas.temperature_ceiling");
   });
 }

@@ -338,6 +338,10 @@ void draw_cooling_table(Dice& dice, DrawnCase& drawn) {
 Outcome run(const DrawnCase& drawn, Flavour flavour, const std::filesystem::path& restarts_in) {
   app::Case whole;
   whole.settings = drawn.settings;
+  // A restart reads a snapshot's case only to see what has changed.
+  whole.resolved =
+      "mesh = {cells = [8, 8, 8], lower = [0, 0, 0], upper = [1, 1, 1]}\n"
+      "initial = {density = 1, pressure = 1}\ntime.max_steps = 1\n";
   if (flavour == Flavour::device_loops) whole.settings.layout.loops = Loops::device;
   const Geometry& box = drawn.settings.mesh.geometry;
   // Rounded, so that matching cells of two cases get the same bits.
