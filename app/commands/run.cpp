@@ -93,15 +93,19 @@ class Run {
     for (const auto& [key, path] : the_case.files) inputs.push_back(path);
     held_.protect(std::move(inputs));
     if (options_.restart == "latest") return held_.latest_whole_snapshot();
-    if (!options_.restart.empty()) io::verify_checksums(options_.restart, ranks_);
     return options_.restart;
   }
 
   Case continued(Case the_case) {
     if (source_.empty()) return the_case;
     RestartCase restart;
-    ranks_.together(
-        [&] { restart = restart_case(source_, options_.case_path, options_.overrides, std::move(the_case)); });
+    try {
+      ranks_.together(
+          [&] { restart = restart_case(source_, options_.case_path, options_.overrides, std::move(the_case)); });
+    } catch (const InputError&) {
+      io::verify_checksums(source_, ranks_);  // damage is the likelier cause, and the clearer message
+      throw;
+    }
     restart_warnings_ = restart.warnings;
     return std::move(restart.the_case);
   }

@@ -99,7 +99,8 @@ double available_memory(const gpu::MpiRanks& ranks) {
 
 std::string memory_shortage(const Settings& settings, double leaf_cells, double available, double particles) {
   const double needed = estimated_memory(settings, leaf_cells, particles);
-  if (needed <= available) return "";
+  // What every run needs does not count, since fewer cells would not help.
+  if (needed - fixed_memory(Settings()) <= available) return "";
   return fmt::format(
       "{:.3g} cells and {:.3g} particles need about {:.3g} GB of memory, and the ranks have {:.3g} GB. Use fewer of "
       "them, or more nodes.",

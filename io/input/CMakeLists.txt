@@ -4,6 +4,7 @@ bettong_library(bettong_input SOURCES
   case_settings.cpp
   grackle_table.cpp
   particle_file.cpp
+  piece_hash.cpp
   remarked_units.cpp
   stellar_tables.cpp
   table_columns.cpp
@@ -12,4 +13,4 @@ bettong_library(bettong_input SOURCES
   table_text.cpp
   text.cpp
   units.cpp
-  PUBLIC bettong_physics fmt::fmt PRIVATE tomlplusplus::tomlplusplus hdf5::hdf5)
+  PUBLIC bettong_physics fmt::fmt PRIVATE tomlplusplus::tomlplusplus hdf5::hdf5 PkgConfig::xxhash)

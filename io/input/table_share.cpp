@@ -4,6 +4,7 @@
 #include <fstream>
 
 #include "core/error.hpp"
+#include "io/input/piece_hash.hpp"
 #include "io/input/text.hpp"
 
 namespace bettong::io {
@@ -12,16 +13,17 @@ namespace {
 
 constexpr std::uint64_t head_bytes = 1 << 18;  // any header and some rows
 
-// The lines that start from byte `begin` up to `end`.
-std::string lines_within(std::ifstream& file, std::uint64_t begin, std::uint64_t end) {
-  std::string text, rest;
-  file.clear();
-  file.seekg(static_cast<std::streamoff>(begin > 0 ? begin - 1 : 0));
-  if (begin > 0 && std::getline(file, rest)) begin += rest.size();
+// The lines that start from byte `begin`, which starts a piece, up to `end`. Adds those bytes to the hash.
+std::string lines_within(std::ifstream& file, std::uint64_t begin, std::uint64_t end, std::uint64_t& hash) {
   if (begin >= end) return "";
-  text.resize(end - begin);
+  const std::uint64_t before = begin > 0 ? 1 : 0;  // tells whether a line starts at `begin`
+  std::string text(before + end - begin, '\0'), rest;
+  file.clear();
+  file.seekg(static_cast<std::streamoff>(begin - before));
   if (!file.read(text.data(), static_cast<std::streamsize>(text.size()))) throw InputError("the table has changed");
-  if (text.back() != '\n') text += (std::getline(file, rest) ? rest : "") + "\n";
+  hash += hash_of_pieces(std::string_view(text).substr(before), begin / piece_bytes);
+  if (before > 0) text.erase(0, std::min(text.find('\n'), text.size() - 1) + 1);
+  if (!text.empty() && text.back() != '\n') text += (std::getline(file, rest) ? rest : "") + "\n";
   return text;
 }
 
@@ -45,18 +47,21 @@ bool parse_in_shares(const std::filesystem::path& path, const Communicator& rank
   if (ranks.size() == 1) return false;
   try {
     std::string head, own, comments;
+    std::uint64_t hash_of_head = 0, hash = 0;
     ranks.together([&] {
       std::error_code error;
       const std::uint64_t size = std::filesystem::file_size(path, error);
       if (error || size < 2 * head_bytes) throw InputError("the table is short");
       std::ifstream file(path, std::ios::binary);
-      head = lines_within(file, 0, head_bytes);
+      head = lines_within(file, 0, head_bytes, hash_of_head);
       if (head.find('\0') != std::string::npos || head.size() > 2 * head_bytes)
         throw InputError("the table has other line ends");
-      const std::uint64_t rest = size - head_bytes;
-      own = lines_within(file, head_bytes + ranks.share_begin(rest), head_bytes + ranks.share_end(rest));
+      const std::uint64_t pieces = (size - head_bytes + piece_bytes - 1) / piece_bytes;
+      const auto byte_of = [&](std::uint64_t piece) { return std::min(head_bytes + piece * piece_bytes, size); };
+      own = lines_within(file, byte_of(ranks.share_begin(pieces)), byte_of(ranks.share_end(pieces)), hash);
       comments = comments_in(own);
     });
+    remember_hash(path, hash_of_head + sum_of_hashes(hash, ranks));
     comments = ranks.gather_bytes(comments);
     ranks.together([&] {
       const std::string decoded = decode_text(head, path.string());

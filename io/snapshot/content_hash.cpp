@@ -1,7 +1,6 @@
 #include "io/snapshot/content_hash.hpp"
 
 #include <fmt/format.h>
-#include <xxhash.h>
 
 #include <algorithm>
 
@@ -14,14 +13,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::uint64_t piece_bytes = 1 << 16;
-
 struct NamedFile {
   fs::path path;
   std::string name;
   std::uint64_t size;
 
-  std::uint64_t pieces() const { return size / piece_bytes + 1; }
+  std::uint64_t pieces() const { return (size + piece_bytes - 1) / piece_bytes; }
 };
 
 std::vector<NamedFile> files_of(const fs::path& path) {
@@ -44,20 +41,12 @@ std::vector<NamedFile> files_of(const fs::path& path) {
   return files;
 }
 
-std::uint64_t hash_of_piece(std::string_view bytes, const std::string& name, std::uint64_t piece) {
-  return hash_of_text(bytes, hash_of_text(name, piece));
-}
-
 }  // namespace
-
-std::uint64_t hash_of_text(std::string_view text, std::uint64_t seed) {
-  return XXH3_64bits_withSeed(text.data(), text.size(), seed);
-}
 
 std::string hash_text(std::uint64_t hash) { return fmt::format("{:016x}", hash); }
 
-// The sum of the pieces' hashes, modulo 2^64.
 std::string hash_of_contents(const fs::path& path, const Communicator& ranks) {
+  if (const std::optional<std::uint64_t> known = take_remembered_hash(path)) return hash_text(*known);
   std::uint64_t sum = 0;
   ranks.together([&] {
     const std::vector<NamedFile> files = files_of(path);
@@ -69,22 +58,15 @@ std::string hash_of_contents(const fs::path& path, const Communicator& ranks) {
       if (begin < end) {
         const BinaryFile bytes(file.path, BinaryFile::Mode::read);
         for (std::uint64_t n = begin - first; n < end - first; ++n)
-          sum += hash_of_piece(bytes.read(n * piece_bytes, std::min(piece_bytes, file.size - n * piece_bytes)),
-                               file.name, n);
+          sum += hash_of_pieces(bytes.read(n * piece_bytes, std::min(piece_bytes, file.size - n * piece_bytes)), n,
+                                file.name);
       }
       first += file.pieces();
     }
   });
-  std::vector<std::int64_t> halves = {static_cast<std::int64_t>(sum >> 32), static_cast<std::uint32_t>(sum)};
-  ranks.sum(halves);
-  return hash_text((static_cast<std::uint64_t>(halves[0]) << 32) + static_cast<std::uint64_t>(halves[1]));
+  return hash_text(sum_of_hashes(sum, ranks));
 }
 
-std::string hash_of_bytes(std::string_view bytes) {
-  std::uint64_t sum = 0;
-  for (std::uint64_t n = 0; n * piece_bytes <= bytes.size(); ++n)
-    sum += hash_of_piece(bytes.substr(n * piece_bytes, piece_bytes), "", n);
-  return hash_text(sum);
-}
+std::string hash_of_bytes(std::string_view bytes) { return hash_text(hash_of_pieces(bytes, 0)); }
 
 }  // namespace bettong::io

@@ -6,12 +6,9 @@
 #include <string>
 #include <string_view>
 
-#include "core/communicator.hpp"
+#include "io/input/piece_hash.hpp"
 
 namespace bettong::io {
-
-// XXH3 with 64 bits. A running hash passes the last one as the seed.
-std::uint64_t hash_of_text(std::string_view text, std::uint64_t seed = 0);
 
 std::string hash_text(std::uint64_t hash);  // 16 hexadecimal digits
 

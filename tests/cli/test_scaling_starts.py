@@ -67,6 +67,7 @@ def test_ranks_share_a_particle_file(bettong, tmp_path, rows, most_read, header,
     bettong("run", "case.toml", "-o", "one")
     bettong("run", "case.toml", "-o", "four", ranks=4, env=most_read.env)
     assert bettong.summary("one")["digest"] == bettong.summary("four")["digest"]
+    assert (tmp_path / "one/plt00000/lineage.json").read_text() == (tmp_path / "four/plt00000/lineage.json").read_text()
     assert 0.2 < most_read("many.csv") / (tmp_path / "many.csv").stat().st_size < 0.4
 
 
