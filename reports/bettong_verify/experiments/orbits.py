@@ -90,6 +90,8 @@ def burkert_bodenheimer(lab: Lab, ranks: int) -> Outcome:
     values = {
         "birth": float(sinks["birth_time"].min() / 1.075e12),
         "half_turn": float(np.linalg.norm(first[:, None] + first, axis=2).min(1).max() / np.abs(first).max()),
+        "sinks": len(places),
+        "mass_ratio": float(sinks["mass"][heavy[-1]] / sinks["mass"][heavy[0]]),
         "in_binary": float(sinks["mass"][heavy].sum() / sinks["mass"].sum()),
         "opposite": float(one @ other),
         "spin": float((sinks["spin_z"] / np.linalg.norm([sinks[f"spin_{axis}"] for axis in "xyz"], axis=0)).min()),
