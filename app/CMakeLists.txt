@@ -56,6 +56,7 @@ bettong_library(bettong_app SOURCES
   run/folder_lock.cpp
   run/held_folder.cpp
   run/initial_field.cpp
+  run/light_snapshot.cpp
   run/lineage.cpp
   run/logs.cpp
   run/memory_estimate.cpp

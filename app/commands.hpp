@@ -21,6 +21,7 @@ struct RunOptions {
 };
 
 int run_command(const RunOptions& options, const gpu::MpiRanks& ranks);
+int print_case_command(const RunOptions& options);
 int dry_run_command(const RunOptions& options, const gpu::MpiRanks& ranks);
 
 struct ReproduceOptions {

@@ -210,6 +210,9 @@ struct OutputSettings {
   std::int64_t history_steps = 10;
   bool digests = false;
   bool slice = true;
+  std::int64_t light_steps = 0;  // zero: none
+  double light_interval = never;
+  std::vector<std::string> light_fields{};
 };
 
 enum class Loops { native, device };

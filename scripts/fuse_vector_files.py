@@ -31,7 +31,15 @@ def fused_program(source: Path, folder: Path) -> Path:
 
 
 def run(program: Path, case: str, folder: Path, *options: str) -> subprocess.CompletedProcess[str]:
-    command = [program, "run", ROOT / f"reports/cases/{case}.toml", "-o", folder / "run", "--overwrite", *options]
+    command: list[str | Path] = [
+        program,
+        "run",
+        ROOT / f"reports/cases/{case}.toml",
+        "-o",
+        folder / "run",
+        "--overwrite",
+        *options,
+    ]
     return subprocess.run(
         command, capture_output=True, text=True, check=False, env=os.environ | {"OMP_NUM_THREADS": "1"}
     )

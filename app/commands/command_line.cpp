@@ -54,7 +54,11 @@ void add_run(CLI::App& app, RunOptions& options, int& status) {
                  "Continue from a snapshot, or from the 'latest' whole one in the folder");
   run.add_flag("--overwrite", options.overwrite, "Replace a run that the folder holds");
   run.add_flag("--dry-run", options.dry_run, "Check the case and estimate its memory; write nothing");
-  run.callback([&] { status = with_ranks([&](const gpu::MpiRanks& ranks) { return run_command(options, ranks); }); });
+  const CLI::Option* prints = run.add_flag("--print-case", "Print the case in cgs, with its defaults; run nothing");
+  run.callback([&, prints] {
+    status = prints->count() > 0 ? print_case_command(options)
+                                 : with_ranks([&](const gpu::MpiRanks& ranks) { return run_command(options, ranks); });
+  });
 }
 
 void add_reproduce(CLI::App& app, ReproduceOptions& options, int& status) {
@@ -193,7 +197,8 @@ int run_command_line(int argc, char** argv) {
   const std::string python_commands[] = {
       app.add_subcommand("verify", "Run the convergence and bitwise suites, and write a report.")->get_name(),
       app.add_subcommand("convert", "Turn the output of a code that yt reads into a plotfile.")->get_name(),
-      app.add_subcommand("plot", "Draw a slice, a projection, a profile or a history.")->get_name()};
+      app.add_subcommand("study", "Run a case at several resolutions, and give its results error bars.")->get_name(),
+      app.add_subcommand("plot", "Draw maps, profiles, distributions, histories or a movie of runs.")->get_name()};
   std::filesystem::path vectors_folder = "vectors";
   app.add_subcommand("vectors", "Write test vectors for the five steps and for exact sums.")
       ->callback([&] { status = vectors_command(vectors_folder); })

@@ -1,4 +1,4 @@
-// `bettong run --dry-run`: checks a case and estimates its memory, without making what is large.
+// `bettong run --dry-run` and `--print-case`: checks a case and estimates its memory, without making what is large.
 #include <fmt/format.h>
 #include <sys/resource.h>
 
@@ -64,6 +64,12 @@ void report(const Case& the_case, double available, Console& console) {
 }
 
 }  // namespace
+
+int print_case_command(const RunOptions& options) {
+  const io::CaseFile file(options.case_path, options.overrides);
+  fmt::print("{}", read_case(file).with_paths);
+  return 0;
+}
 
 int dry_run_command(const RunOptions& options, const gpu::MpiRanks& ranks) {
   const double available = available_memory(ranks);

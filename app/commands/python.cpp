@@ -1,4 +1,4 @@
-// `bettong verify`, `plot` and `convert` are written in Python, in reports/.
+// `bettong verify`, `study`, `plot` and `convert` are written in Python, in reports/.
 #include <unistd.h>
 
 #include <cstdlib>

@@ -10,6 +10,7 @@
 #include "app/run/console.hpp"
 #include "app/run/failure.hpp"
 #include "app/run/held_folder.hpp"
+#include "app/run/light_snapshot.hpp"
 #include "app/run/logs.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "app/run/reports.hpp"
@@ -53,7 +54,10 @@ class Run {
       const Requests requests = requests_.poll(ranks_, held_.stop_file(), simulation_.settings(), watch.seconds());
       ended_by = requests.stop;
       const bool is_last = simulation_.is_finished() || !ended_by.empty();
-      if (is_last || requests.snapshot || is_snapshot_due(time_before)) write_snapshot();
+      if (simulation_.is_finished() || is_due(output().light_steps, output().light_interval, time_before))
+        write_light_snapshot();
+      if (is_last || requests.snapshot || is_due(output().snapshot_steps, output().snapshot_interval, time_before))
+        write_snapshot();
       if (is_last || console_.wants_progress()) show_progress(progress().step - first_step);
     }
     if (simulation_.is_finished())
@@ -139,6 +143,7 @@ class Run {
     if (continues) return;
     logs_->write_start(simulation_.survey());
     write_snapshot();
+    write_light_snapshot();
   }
 
   void open_logs(bool continues) {
@@ -231,10 +236,19 @@ class Run {
   }
 
   // The step is never cut to meet a snapshot, which would change the result.
-  bool is_snapshot_due(double time_before) const {
-    const double interval = output().snapshot_interval;
-    return (output().snapshot_steps > 0 && progress().step % output().snapshot_steps == 0) ||
+  bool is_due(std::int64_t steps, double interval, double time_before) const {
+    return (steps > 0 && progress().step % steps == 0) ||
            std::floor(progress().time / interval) > std::floor(time_before / interval);
+  }
+
+  void write_light_snapshot() {
+    if (!wants_light_snapshots(output())) return;
+    const Stopwatch watch;
+    held_.write([&] {
+      const fs::path path = folder_.light_snapshot(progress().step);
+      if (!held_.has_written(path)) save_light_snapshot(path, simulation_);
+    });
+    simulation_.timers["output"] += watch.seconds();
   }
 
   void read_back(const fs::path& snapshot) const {
@@ -252,7 +266,7 @@ class Run {
     logs_->sync();
     held_.write([&] {
       const fs::path path = folder_.snapshot(progress().step);
-      if (!held_.has_snapshot(progress().step)) save_snapshot(path, simulation_);
+      if (!held_.has_written(path)) save_snapshot(path, simulation_);
       if (output().keep > 0) read_back(path);
       ranks_.on_root([&] {
         record_->note_snapshot(folder_, progress().step);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "app/run/light_snapshot.hpp"
 #include "core/error.hpp"
 #include "core/particle_ids.hpp"
 #include "io/input/particle_file.hpp"
@@ -49,6 +50,12 @@ problems::ProblemReader read_common(const io::Section& root, Case& result) {
   initial.check(result.concentrations.empty() || result.concentrations.size() == scalars, "scalars",
                 fmt::format("give one value for each of the {} in gas.scalars.", scalars));
   result.concentrations.resize(scalars);
+  result.noise = initial
+                     .optional_number("noise", io::dimension::none, {0, 0.5},
+                                      "Changes the gas of each cell, and the mass of each particle, by a random share "
+                                      "up to this. 1e-15 shows whether a result is chaotic.")
+                     .value_or(0);
+  check_light_fields(root.section("output"), result.settings);
   result.settings.initial_field = read_uniform_field(initial, result.settings);
   for (int axis = 0; axis < 3; ++axis)
     if (const Real3 b = result.settings.initial_field; b[axis] != 0 && b[(axis + 1) % 3] == 0 && b[(axis + 2) % 3] == 0)
@@ -104,6 +111,7 @@ Case read_case(const io::CaseFile& file) {
   result.files = file.files();
   std::vector<std::string> carried;
   for (const auto& [key, bytes] : result.table_bytes) carried.push_back(key);
+  result.with_paths = file.resolved();
   result.resolved = file.resolved(carried);
   return result;
 }

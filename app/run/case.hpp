@@ -17,6 +17,8 @@ struct Case {
   std::string resolved;                            // see CaseFile::resolved
   io::Notices notices{};
   std::map<std::string, std::filesystem::path> files{};  // that it names, by key
+  std::string with_paths{};                              // `resolved`, but with the tables where they are now
+  double noise = 0;                                      // see initial.noise
 };
 
 Case read_case(const io::CaseFile& file);

@@ -16,6 +16,17 @@ namespace bettong::app {
 
 namespace fs = std::filesystem;
 
+namespace {
+
+void remove_unnamed(const fs::path& snapshot) {
+  const fs::path unnamed = io::partial_name(snapshot);
+  fs::remove_all(unnamed);
+  fs::rename(snapshot, unnamed);
+  fs::remove_all(unnamed);
+}
+
+}  // namespace
+
 RunFolder RunFolder::default_for(const fs::path& case_path, bool existing) {
   const auto numbered = [&](int n) {
     return RunFolder(fs::path("output") / (case_path.stem().string() + (n > 1 ? fmt::format(".run{}", n) : "")));
@@ -27,13 +38,26 @@ RunFolder RunFolder::default_for(const fs::path& case_path, bool existing) {
 
 fs::path RunFolder::snapshot(std::int64_t step) const { return path_ / fmt::format("plt{:05}", step); }
 
-std::vector<std::int64_t> RunFolder::snapshot_steps() const {
+fs::path RunFolder::light_snapshot(std::int64_t step) const { return path_ / fmt::format("light{:05}", step); }
+
+std::vector<std::int64_t> RunFolder::snapshot_steps() const { return steps_of("plt"); }
+
+std::vector<fs::path> RunFolder::all_snapshots(std::int64_t from_step) const {
+  std::vector<fs::path> paths;
+  for (const std::int64_t step : steps_of("light"))
+    if (step >= from_step) paths.push_back(light_snapshot(step));
+  for (const std::int64_t step : snapshot_steps())
+    if (step >= from_step) paths.push_back(snapshot(step));
+  return paths;
+}
+
+std::vector<std::int64_t> RunFolder::steps_of(const std::string& prefix) const {
   std::vector<std::int64_t> steps;
   std::error_code ignored;
   for (const fs::directory_entry& entry : fs::directory_iterator(path_, ignored)) {
     const std::string name = entry.path().filename().string();
-    const std::int64_t step = name.size() > 3 ? std::strtoll(name.c_str() + 3, nullptr, 10) : 0;
-    if (snapshot(step).filename() == name) steps.push_back(step);
+    const std::int64_t step = name.size() > prefix.size() ? std::strtoll(&name[prefix.size()], nullptr, 10) : 0;
+    if (fmt::format("{}{:05}", prefix, step) == name) steps.push_back(step);
   }
   std::sort(steps.begin(), steps.end());
   return steps;
@@ -81,10 +105,10 @@ void RunFolder::refuse_foreign_files(bool replaces, bool has_own_slice) const {
   files.insert(files.end(), {summary(), lineage(), audit_page(), slice(), stop_file()});
   for (const fs::path& file : files)
     if (input_within(file, inputs_)) refuse(file, is_read);
-  for (const std::int64_t step : snapshot_steps()) {
-    if (const auto input = replaces ? input_within(snapshot(step), inputs_) : std::nullopt) refuse(*input, is_read);
-    if (!is_own_snapshot(snapshot(step))) refuse(snapshot(step), is_foreign);
-    if (const auto added = replaces ? added_to_snapshot(snapshot(step)) : std::nullopt) refuse(*added, is_foreign);
+  for (const fs::path& own : all_snapshots()) {
+    if (const auto input = replaces ? input_within(own, inputs_) : std::nullopt) refuse(*input, is_read);
+    if (!is_own_snapshot(own)) refuse(own, is_foreign);
+    if (const auto added = replaces ? added_to_snapshot(own) : std::nullopt) refuse(*added, is_foreign);
   }
   for (const fs::path& file : files)
     if (replaces && file != stop_file() && !is_own_file(file) && !(file == slice() && has_own_slice))
@@ -98,7 +122,7 @@ fs::path RunFolder::set_aside(const fs::path& file) {
 }
 
 void RunFolder::remove_run() const {
-  for (const std::int64_t step : snapshot_steps()) remove_snapshot(step);
+  for (const fs::path& own : all_snapshots()) remove_unnamed(own);
   for (const fs::path& file : logs()) fs::remove(file);
   fs::remove(lineage());
   for (const fs::path& file : mismatches()) fs::remove(file);
@@ -107,16 +131,12 @@ void RunFolder::remove_run() const {
 void RunFolder::remove_leftovers() const {
   for (const fs::path& file : {summary(), slice(), audit_page(), stop_file()}) fs::remove(file);
   for (const fs::directory_entry& entry : fs::directory_iterator(path_))
-    if (entry.path().filename().string().rfind(".plt", 0) == 0 && entry.path().extension() == ".partial")
+    if (const std::string name = entry.path().filename().string();
+        (name.rfind(".plt", 0) == 0 || name.rfind(".light", 0) == 0) && entry.path().extension() == ".partial")
       fs::remove_all(entry.path());
 }
 
-void RunFolder::remove_snapshot(std::int64_t step) const {
-  const fs::path unnamed = io::partial_name(snapshot(step));
-  fs::remove_all(unnamed);
-  fs::rename(snapshot(step), unnamed);
-  fs::remove_all(unnamed);
-}
+void RunFolder::remove_snapshot(std::int64_t step) const { remove_unnamed(snapshot(step)); }
 
 void RunFolder::keep_last(std::int64_t count) const {
   const std::vector<std::int64_t> steps = snapshot_steps();
@@ -129,8 +149,8 @@ void RunFolder::keep_last(std::int64_t count) const {
 }
 
 std::optional<fs::path> RunFolder::set_aside_from(std::int64_t step) const {
-  const std::vector<std::int64_t> steps = snapshot_steps();
-  if (steps.empty() || steps.back() < step) return std::nullopt;
+  const std::vector<fs::path> later = all_snapshots(step);
+  if (later.empty()) return std::nullopt;
   fs::path aside;
   for (int n = 1; aside.empty() || !fs::create_directory(aside); ++n) aside = path_ / fmt::format("superseded-{}", n);
   std::vector<fs::path> copied = logs();
@@ -139,8 +159,7 @@ std::optional<fs::path> RunFolder::set_aside_from(std::int64_t step) const {
     if (fs::exists(log)) fs::copy_file(log, aside / log.filename());
   for (const fs::path& file : {summary(), slice(), audit_page()})
     if (fs::exists(file)) fs::rename(file, aside / file.filename());
-  for (const std::int64_t later : steps)
-    if (later >= step) fs::rename(snapshot(later), aside / snapshot(later).filename());
+  for (const fs::path& own : later) fs::rename(own, aside / own.filename());
   return aside;
 }
 

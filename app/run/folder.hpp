@@ -18,6 +18,7 @@ class RunFolder {
 
   const std::filesystem::path& path() const { return path_; }
   std::filesystem::path snapshot(std::int64_t step) const;
+  std::filesystem::path light_snapshot(std::int64_t step) const;
   std::filesystem::path history() const { return path_ / "history.csv"; }
   std::filesystem::path sinks() const { return path_ / "sinks.csv"; }
   std::filesystem::path digests() const { return path_ / "digests.csv"; }
@@ -45,6 +46,7 @@ class RunFolder {
   std::vector<std::int64_t> snapshot_steps(const Communicator& ranks) const {  // the root's, on every rank
     return ranks.gather(ranks.is_root() ? snapshot_steps() : std::vector<std::int64_t>{});
   }
+  std::vector<std::filesystem::path> all_snapshots(std::int64_t from_step = 0) const;  // the light ones too
   bool holds_run() const;
   std::vector<std::filesystem::path> mismatches() const;
 
@@ -77,6 +79,8 @@ class RunFolder {
   std::optional<std::filesystem::path> set_aside_from(std::int64_t step) const;
 
  private:
+  std::vector<std::int64_t> steps_of(const std::string& prefix) const;
+
   std::filesystem::path path_;
   std::vector<std::filesystem::path> inputs_;
 };

@@ -32,10 +32,9 @@ fs::path HeldFolder::latest_whole_snapshot() {
   return {};
 }
 
-bool HeldFolder::has_snapshot(std::int64_t step) const {
+bool HeldFolder::has_written(const fs::path& snapshot) const {
   std::error_code ignored;
-  return ranks_.sum_of(ranks_.is_root() && fs::exists(folder_.snapshot(step) / io::checksums_name, ignored) ? 1 : 0) >
-         0;
+  return ranks_.sum_of(ranks_.is_root() && fs::exists(snapshot / io::checksums_name, ignored) ? 1 : 0) > 0;
 }
 
 bool HeldFolder::prepare(const fs::path& source, std::int64_t step, bool overwrites) {

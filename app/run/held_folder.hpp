@@ -17,7 +17,7 @@ class HeldFolder {
 
   // Empty if there is no snapshot yet, so that one job script can both start and continue a run.
   std::filesystem::path latest_whole_snapshot();
-  bool has_snapshot(std::int64_t step) const;
+  bool has_written(const std::filesystem::path& snapshot) const;
 
   // For a run that begins at this step, from `source` unless that is empty. Returns whether it continues the folder's
   // own run. Throws InputError before it changes anything.

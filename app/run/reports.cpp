@@ -57,6 +57,21 @@ double mean_initial_n_H(const Simulation& simulation) {
          (volume * constants::mass_per_H);
 }
 
+double velocity_dispersion(const Ledger& ledger) {
+  const auto total = [&](int slot) { return ledger.current[slot].rounded(); };
+  const double mass = total(survey_slot::gas + column::mass);
+  double variance = 2 * total(survey_slot::kinetic_energy) / mass;
+  for (int axis = 0; axis < 3; ++axis) variance -= square(total(survey_slot::gas + column::momentum + axis) / mass);
+  return square_root(maximum(variance, 0));
+}
+
+double mach_number(const Simulation& simulation) {
+  const Ledger& ledger = simulation.progress.ledger;
+  const double heat = ledger.current[survey_slot::internal_energy].rounded() /
+                      ledger.current[survey_slot::gas + column::mass].rounded();
+  return velocity_dispersion(ledger) / mean_sound_speed(heat, simulation.settings().gas);
+}
+
 std::string duration_text(double seconds) {
   if (!(seconds < 1e7)) return "?";
   const auto whole = static_cast<int>(std::lround(seconds));
@@ -83,38 +98,34 @@ std::string history_row(Simulation& simulation, const Survey& survey) {
   const Ledger& ledger = progress.ledger;
   const auto total = [&](int slot) { return ledger.current[slot].rounded(); };
   const double mass = total(survey_slot::gas + column::mass);
-  double variance = 2 * total(survey_slot::kinetic_energy) / mass;
-  for (int axis = 0; axis < 3; ++axis) variance -= square(total(survey_slot::gas + column::momentum + axis) / mass);
-  const double dispersion = square_root(maximum(variance, 0));
   const Milestone now = progress.milestone(), before = progress.last_row;
   const auto rate = [&](double change) { return now.time > before.time ? change / (now.time - before.time) : 0; };
-  const std::vector<double> values = {
-      progress.time,
-      progress.dt,
-      static_cast<double>(simulation.engine().tree().leaf_cells()),
-      ledger.particle_count(),
-      mass,
-      total(survey_slot::particles + column::mass),
-      ledger.current_total(column::momentum),
-      ledger.current_total(column::momentum + 1),
-      ledger.current_total(column::momentum + 2),
-      total(survey_slot::gas + column::energy) - ledger.energy_error(),
-      total(survey_slot::internal_energy),
-      total(survey_slot::particles + column::energy),
-      total(survey_slot::radial_momentum),
-      survey.max_density,
-      survey.max_temperature,
-      ledger.entry(Entry::supernova_energy, column::events),
-      worst_residual(ledger),
-      progress.potential_energy,
-      drift_of(simulation).value_or(EnergyDrift()).amount,
-      dispersion,
-      dispersion / mean_sound_speed(total(survey_slot::internal_energy) / mass, simulation.settings().gas),
-      rate(now.mass_to_stars - before.mass_to_stars),
-      rate(now.outflow - before.outflow),
-      total(survey_slot::magnetic_energy),
-      survey.max_field > 0 ? survey.max_divergence / survey.max_field : 0,
-      ledger.energy_error()};
+  const std::vector<double> values = {progress.time,
+                                      progress.dt,
+                                      static_cast<double>(simulation.engine().tree().leaf_cells()),
+                                      ledger.particle_count(),
+                                      mass,
+                                      total(survey_slot::particles + column::mass),
+                                      ledger.current_total(column::momentum),
+                                      ledger.current_total(column::momentum + 1),
+                                      ledger.current_total(column::momentum + 2),
+                                      total(survey_slot::gas + column::energy) - ledger.energy_error(),
+                                      total(survey_slot::internal_energy),
+                                      total(survey_slot::particles + column::energy),
+                                      total(survey_slot::radial_momentum),
+                                      survey.max_density,
+                                      survey.max_temperature,
+                                      ledger.entry(Entry::supernova_energy, column::events),
+                                      worst_residual(ledger),
+                                      progress.potential_energy,
+                                      drift_of(simulation).value_or(EnergyDrift()).amount,
+                                      velocity_dispersion(ledger),
+                                      mach_number(simulation),
+                                      rate(now.mass_to_stars - before.mass_to_stars),
+                                      rate(now.outflow - before.outflow),
+                                      total(survey_slot::magnetic_energy),
+                                      survey.max_field > 0 ? survey.max_divergence / survey.max_field : 0,
+                                      ledger.energy_error()};
   return fmt::format("{}", fmt::join(values, ","));
 }
 
@@ -192,8 +203,15 @@ std::string closing_lines(const Simulation& simulation) {
 
 std::string progress_line(const Simulation& simulation, double rate, double seconds_left) {
   const Progress& progress = simulation.progress;
-  return fmt::format("step {:<7} time {:<12} dt {:<13} {:6.2f} M cell updates/s  {} left", progress.step,
-                     time_text(progress.time), time_text(progress.dt), 1e-6 * rate, duration_text(seconds_left));
+  std::string physics;
+  if (const double mach = mach_number(simulation); mach >= 0.01) physics += fmt::format("Mach {:<5.3g} ", mach);
+  if (const double sinks =
+          progress.ledger.current[survey_slot::particle_count + static_cast<int>(Kind::sink)].rounded();
+      sinks > 0)
+    physics += fmt::format("sinks {:<4.0f} ", sinks);
+  return fmt::format("step {:<7} time {:<12} dt {:<13} {}{:6.2f} M cell updates/s  {} left", progress.step,
+                     time_text(progress.time), time_text(progress.dt), physics, 1e-6 * rate,
+                     duration_text(seconds_left));
 }
 
 }  // namespace bettong::app

@@ -9,6 +9,7 @@
 #include "app/run/simulation.hpp"
 #include "core/error.hpp"
 #include "core/particle_ids.hpp"
+#include "core/repro/random.hpp"
 #include "io/snapshot/checksums.hpp"
 #include "io/snapshot/stored_start.hpp"
 
@@ -25,6 +26,20 @@ void fill_from_problem(const Case& the_case, int level, const Box& box, double* 
     physics::store_conserved(physics::conserved_from(point.density, point.velocity, point.pressure, gas), cell);
     for (int n = 0; n < gas.scalars; ++n)
       cell[field::first_scalar + n] = point.density * (the_case.concentrations[n] + (n == 0 ? point.dye : 0));
+  });
+}
+
+// The draws of a step before the first are free: no problem takes them.
+double noisy_factor(const Case& the_case, std::int64_t stream, int level, const Int3& cell) {
+  repro::RandomStream random(the_case.settings.seed, repro::Purpose::initial_conditions, stream, level, cell);
+  return 1 + the_case.noise * (2 * random.uniform() - 1);
+}
+
+// It keeps the velocity, the temperature and the concentrations.
+void add_noise(const Case& the_case, int level, const Box& box, double* values) {
+  for_each_cell(box, [&](const Int3& cell) {
+    const double factor = noisy_factor(the_case, -1, level, cell);
+    for (int n = 0; n < the_case.settings.gas.fields(); ++n) values[n * box.count() + box.offset(cell)] *= factor;
   });
 }
 
@@ -80,10 +95,13 @@ void Simulation::start() {
   if (own.size() > particles.size()) particles.swap(own);
   particles.insert(particles.end(), own.begin(), own.end());
   std::vector<Particle>().swap(own);
+  for (Particle& particle : particles)
+    if (case_.noise > 0) particle.mass *= noisy_factor(case_, -2, 0, {static_cast<int>(particle.id % (1 << 28)), 0, 0});
   progress = {};
   progress.next_id = 1 + last_id_of(particles, ranks);
   const auto gas = [&](int level, const Box& box, double* values) {
-    return stored ? stored->read_gas(level, box, values) : fill_from_problem(case_, level, box, values);
+    stored ? stored->read_gas(level, box, values) : fill_from_problem(case_, level, box, values);
+    if (case_.noise > 0) add_noise(case_, level, box, values);
   };
   build_initial_mesh(wanted, gas, stored ? &stored->file() : nullptr, std::move(particles));
   if (engine_->speeds().signal_rate == never)

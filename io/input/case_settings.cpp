@@ -421,6 +421,16 @@ OutputSettings read_output(const Section& in) {
   output.history_steps =
       in.integer("history_steps", output.history_steps, {1}, "Steps between rows of history.csv and sinks.csv.");
   output.slice = in.flag("slice", output.slice, "Whether to draw slice.png at the end.");
+  output.light_steps = in.integer("light_steps", 0, not_negative,
+                                  "Steps between light snapshots, which hold chosen fields in single precision.");
+  output.light_interval = in.optional_number("light_interval", d::time, positive,
+                                             "A light snapshot follows the first step past each multiple of this time.")
+                              .value_or(never);
+  output.light_fields =
+      in.texts("light_fields",
+               "What light snapshots hold: fields of a snapshot, pressure, velocity, velocity_x and so "
+               "on, concentration_N, mach_number, plasma_beta, and particles for more than the sinks. "
+               "By default the density.");
   return output;
 }
 

@@ -37,8 +37,9 @@ void assign_places(const std::vector<int>& nodes, Bytes bytes, std::vector<Place
 std::string cell_file_name(int level, int file) { return fmt::format("Level_{}/Cell_D_{:05}", level, file); }
 
 PlotfileLayout::PlotfileLayout(const BlockTree& tree, std::vector<std::string> fields,
-                               std::vector<std::int64_t> particle_counts, bool with_spins)
+                               std::vector<std::int64_t> particle_counts, bool with_spins, bool in_singles)
     : tree_(tree),
+      in_singles_(in_singles),
       fields_(std::move(fields)),
       particle_reals_(particle_real_names),
       particle_counts_(std::move(particle_counts)),
@@ -47,7 +48,8 @@ PlotfileLayout::PlotfileLayout(const BlockTree& tree, std::vector<std::string> f
       particles_(tree.size()) {
   for (int node = 0; node < tree.size(); ++node) nodes_by_level_[tree.key(node).level].push_back(node);
   if (with_spins) particle_reals_.insert(particle_reals_.end(), particle_spin_names.begin(), particle_spin_names.end());
-  const std::uint64_t block_bytes = tree.box(0).count() * fields_.size() * sizeof(double);
+  const std::uint64_t block_bytes =
+      tree.box(0).count() * fields_.size() * (in_singles ? sizeof(float) : sizeof(double));
   const std::uint64_t particle_bytes = 3 * sizeof(std::int32_t) + particle_reals_.size() * sizeof(double);
   for (const std::vector<int>& nodes : nodes_by_level_) {
     assign_places(
@@ -67,8 +69,10 @@ std::string PlotfileLayout::particle_file(int node) const {
 }
 
 std::string PlotfileLayout::fab_line(int node) const {
-  return fmt::format("FAB ((8, (64 11 52 0 1 12 0 1023)),(8, (8 7 6 5 4 3 2 1))){} {}\n", box_text(box_of(node)),
-                     fields_.size());
+  return fmt::format("FAB ({}){} {}\n",
+                     in_singles_ ? "(8, (32 8 23 0 1 9 0 127)),(4, (4 3 2 1))"
+                                 : "(8, (64 11 52 0 1 12 0 1023)),(8, (8 7 6 5 4 3 2 1))",
+                     box_text(box_of(node)), fields_.size());
 }
 
 std::string PlotfileLayout::header(std::int64_t step, double time) const {

@@ -22,7 +22,7 @@ class PlotfileLayout {
  public:
   // `particle_counts` is by node.
   PlotfileLayout(const BlockTree& tree, std::vector<std::string> fields, std::vector<std::int64_t> particle_counts,
-                 bool with_spins = false);
+                 bool with_spins = false, bool in_singles = false);
 
   std::string cell_file(int node) const;
   std::uint64_t cell_offset(int node) const { return cells_[node].offset; }
@@ -51,6 +51,7 @@ class PlotfileLayout {
   Box box_of(int node) const;
 
   const BlockTree& tree_;
+  bool in_singles_;  // the cells' values have single precision
   std::vector<std::string> fields_, particle_reals_;
   std::vector<std::int64_t> particle_counts_;
   std::vector<std::vector<int>> nodes_by_level_;

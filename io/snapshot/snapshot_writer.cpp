@@ -71,34 +71,47 @@ std::string particle_bytes(const std::vector<Particle>& in_leaf, bool with_spins
   return bytes;
 }
 
+void visit_written_particles(const Engine& engine, bool only_sinks, const ParticleVisitor& visit) {
+  engine.visit_particles([&](int node, const std::vector<Particle>& in_leaf) {
+    if (!only_sinks) return visit(node, in_leaf);
+    std::vector<Particle> sinks;
+    std::copy_if(in_leaf.begin(), in_leaf.end(), std::back_inserter(sinks),
+                 [](const Particle& p) { return p.kind == Kind::sink; });
+    visit(node, sinks);
+  });
+}
+
 void write_contents(const fs::path& folder, Engine& engine, const SnapshotContents& contents) {
   const Communicator& ranks = engine.ranks();
   const BlockTree& tree = engine.tree();
   std::vector<std::int64_t> counts(tree.size());
   ranks.together([&] {
-    engine.visit_particles([&](int node, const std::vector<Particle>& in_leaf) {
+    visit_written_particles(engine, contents.only_sinks, [&](int node, const std::vector<Particle>& in_leaf) {
       counts[node] = static_cast<std::int64_t>(in_leaf.size());
     });
   });
   ranks.sum(counts);
 
-  std::vector<std::string> fields = contents.fields;
-  auto derived = contents.derived;
-  derived.emplace_back("temperature", contents.temperature);
+  const bool is_light = !contents.light.empty();
+  std::vector<std::string> fields = is_light ? std::vector<std::string>() : contents.fields;
+  auto derived = is_light ? contents.light : contents.derived;
+  if (!is_light) derived.emplace_back("temperature", contents.temperature);
   for (const auto& named : derived) fields.push_back(named.first);
   for (const auto& named : contents.conserved) fields.push_back(named.first);
-  const PlotfileLayout layout(tree, fields, counts, contents.with_spins);
+  const PlotfileLayout layout(tree, fields, counts, contents.with_spins, is_light);
   const std::int64_t cells = tree.box(0).count();
   FolderWriter writer(folder);
 
   std::string extreme_bytes;  // [node][minimum, maximum][field]
   visit_physical_blocks(
       engine, Nodes::all, contents.fields.size(), [&](int node, const double* stored, const double* conserved) {
-        std::vector<double> values(stored, stored + cells * contents.fields.size());
+        std::vector<double> values(stored, stored + (is_light ? 0 : cells * contents.fields.size()));
         for (const auto& named : derived)
           for (std::int64_t n = 0; n < cells; ++n) values.push_back(named.second({stored + n, cells}));
         for (const auto& named : contents.conserved)
           for (std::int64_t n = 0; n < cells; ++n) values.push_back(named.second({conserved + n, cells}));
+        const std::vector<float> singles(values.begin(), is_light ? values.end() : values.begin());
+        std::copy(singles.begin(), singles.end(), values.begin());
         std::vector<double> extremes(2 * fields.size());
         for (std::size_t n = 0; n < fields.size(); ++n) {
           const auto [least, most] = std::minmax_element(values.data() + n * cells, values.data() + (n + 1) * cells);
@@ -107,7 +120,8 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
         }
         append_bytes(extreme_bytes, extremes.data(), extremes.size());
         std::string bytes = layout.fab_line(node);
-        append_bytes(bytes, values.data(), values.size());
+        is_light ? append_bytes(bytes, singles.data(), singles.size())
+                 : append_bytes(bytes, values.data(), values.size());
         bytes.resize(whole_pages(bytes.size()));
         writer.write(layout.cell_file(node), layout.cell_offset(node), bytes);
         writer.write(layout.particle_file(node), 0, "");  // the header names the file even if it stays empty
@@ -115,7 +129,7 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
   extreme_bytes = ranks.gather_bytes_on_root(extreme_bytes);
 
   ranks.together([&] {
-    engine.visit_particles([&](int node, const std::vector<Particle>& in_leaf) {
+    visit_written_particles(engine, contents.only_sinks, [&](int node, const std::vector<Particle>& in_leaf) {
       writer.write(layout.particle_file(node), layout.particle_offset(node),
                    particle_bytes(in_leaf, contents.with_spins));
     });
@@ -123,7 +137,7 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
       std::vector<double> extremes(extreme_bytes.size() / sizeof(double));
       std::memcpy(extremes.data(), extreme_bytes.data(), extreme_bytes.size());
       writer.write("Header", 0, layout.header(contents.step, contents.time));
-      writer.write(index_name, 0, index_bytes(tree, layout));
+      if (!is_light) writer.write(index_name, 0, index_bytes(tree, layout));
       writer.write("job_info", 0, layout.job_info(contents.gamma));
       writer.write(fmt::format("{}/Header", particle_set_name), 0, layout.particle_header());
       for (int level = 0; level <= tree.finest_level(); ++level) {

@@ -20,6 +20,10 @@ struct SnapshotContents {
   using Derived = std::vector<std::pair<std::string, std::function<double(ConstCellValues)>>>;
   Derived derived{};    // before the temperature. Like `fields`, they have physical_energy.
   Derived conserved{};  // after it. They see the engine's conserved energy.
+
+  // If there are any, only these are written, in single precision. They see `fields`.
+  Derived light{};
+  bool only_sinks = false;
 };
 
 // Collective. The folder appears under its name only once it is whole and on the disk. Its bytes do not depend on the

@@ -1,6 +1,22 @@
-"""Bettong's starts, snapshots, reference operators and exact solutions on NumPy arrays. Everything is in cgs."""
+"""Bettong's starts, snapshots, measures, reference operators and exact solutions on NumPy arrays. All is in cgs."""
 
-from bettong_plotfile import Snapshot, load_in_yt, read_snapshot
+from bettong_plotfile import (
+    Snapshot,
+    column_density,
+    density_pdf,
+    extremes,
+    load_in_yt,
+    mean,
+    outflow,
+    phase_diagram,
+    radial_profile,
+    read_log,
+    read_snapshot,
+    sink_mass_function,
+    star_formation,
+    velocity_spectrum,
+    vertical_profile,
+)
 
 from .operators import Mesh, Particles, accrete, deposit, exact_sum, explode
 from .solutions import Flow, bondi, riemann, sedov, shu
@@ -13,13 +29,25 @@ __all__ = [
     "Snapshot",
     "accrete",
     "bondi",
+    "column_density",
+    "density_pdf",
     "deposit",
     "exact_sum",
     "explode",
+    "extremes",
     "load_in_yt",
+    "mean",
+    "outflow",
+    "phase_diagram",
+    "radial_profile",
+    "read_log",
     "read_snapshot",
     "riemann",
     "sedov",
     "shu",
+    "sink_mass_function",
+    "star_formation",
+    "velocity_spectrum",
+    "vertical_profile",
     "write_start",
 ]

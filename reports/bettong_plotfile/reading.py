@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 
-Array = npt.NDArray[Any]
+from .cells import Cells, derived_fields
+from .gas_law import GasLaw, read_gas_law
+from .units import Array
+
+__all__ = ["Array", "Block", "Snapshot", "Source", "read_snapshot"]
 
 BOX = r"\(\((-?\d+),(-?\d+),(-?\d+)\) \((-?\d+),(-?\d+),(-?\d+)\)"
 
@@ -41,51 +43,96 @@ class Snapshot:
     def cells_on(self, level: int) -> Array:
         return np.asarray(self._domains[level, 1] - self._domains[level, 0] + 1)
 
-    def _ratio(self, level: int, below: int = 0) -> int:
+    def ratio(self, level: int, below: int = 0) -> int:
+        """How many cells of a level lie along one of a lower level."""
         return int(self.cells_on(level)[0] // self.cells_on(below)[0])
 
-    def blocks(self, level: int) -> Iterator[Block]:
-        folder = self.path / f"Level_{level}"
-        for name, offset in re.findall(r"FabOnDisk: (\S+) (\d+)", (folder / "Cell_H").read_text()):
-            with (folder / name).open("rb") as file:
-                file.seek(int(offset))
-                numbers = [int(n) for n in re.findall(rb"-?\d+", file.readline())]
-                number = np.dtype(f"{'>' if numbers[10] == 1 else '<'}f{numbers[9]}")
-                first, size = np.array(numbers[-10:-7]), np.subtract(numbers[-7:-4], numbers[-10:-7]) + 1
-                values = np.frombuffer(file.read(number.itemsize * len(self.fields) * size.prod()), number)
-            yield Block(level, first - self._domains[level, 0], values.reshape(len(self.fields), *size[::-1]))
+    @cached_property
+    def gas_law(self) -> GasLaw:
+        return read_gas_law(self.path)
 
-    def _leaf_blocks(self) -> Iterator[tuple[Block, Array]]:
-        """Each with a mask of the cells that no finer level covers."""
+    @cached_property
+    def all_fields(self) -> list[str]:
+        """The stored ones, and those that can be derived from them."""
+        return [*self.fields, *derived_fields(self.fields, self.gas_law)]
+
+    def _require(self, *fields: str) -> None:
+        for name in fields:
+            if name not in self.all_fields:
+                raise ValueError(f"{self.path} has no field '{name}'. Choose from {', '.join(self.all_fields)}.")
+
+    @cached_property
+    def _boxes(self) -> list[tuple[Array, list[tuple[str, str]]]]:
+        """By level: the first index of each box and that beyond its last, and its file and offset."""
+        levels = []
+        for level in range(self.levels):
+            text = (self.path / f"Level_{level}/Cell_H").read_text()
+            boxes = np.array(re.findall(BOX, text), int).reshape(-1, 2, 3) - self._domains[level, 0] + [[0], [1]]
+            levels.append((boxes, re.findall(r"FabOnDisk: (\S+) (\d+)", text)))
+        return levels
+
+    def _block(self, level: int, number: int) -> Block:
+        name, offset = self._boxes[level][1][number]
+        with (self.path / f"Level_{level}" / name).open("rb") as file:
+            file.seek(int(offset))
+            numbers = [int(n) for n in re.findall(rb"-?\d+", file.readline())]
+            kind = np.dtype(f"{'>' if numbers[10] == 1 else '<'}f{numbers[9]}")
+            first, size = np.array(numbers[-10:-7]), np.subtract(numbers[-7:-4], numbers[-10:-7]) + 1
+            values = np.frombuffer(file.read(kind.itemsize * len(self.fields) * size.prod()), kind)
+        return Block(level, first - self._domains[level, 0], values.reshape(len(self.fields), *size[::-1]))
+
+    def blocks(self, level: int) -> Iterator[Block]:
+        return (self._block(level, number) for number in range(len(self._boxes[level][1])))
+
+    def _cells(self, block: Block, is_leaf: Array | None = None) -> Cells:
+        is_leaf = np.ones(block.values.shape[1:], bool) if is_leaf is None else is_leaf
+        dx, corner = self.dx / self.ratio(block.level), (self.lower - self.upper) / 2
+        return Cells(self.fields, block.values, self.gas_law, block.level, block.first, dx, corner, is_leaf)
+
+    def leaf_blocks(self, *fields: str) -> Iterator[Cells]:
+        """One at a time, those with cells that no finer level covers. It first checks that it has the fields."""
+        self._require(*fields)
         above = np.empty((0, 2, 3), int)
         for level in reversed(range(self.levels)):
-            boxes = []
             for block in self.blocks(level):
                 size = block.values.shape[:0:-1]
-                boxes.append([block.first, block.first + size])
                 is_leaf = np.ones(size[::-1], bool)
                 parts = np.clip(above - block.first, 0, size)
                 for low, high in parts[(parts[:, 1] > parts[:, 0]).all(1)]:
                     is_leaf[tuple(map(slice, low[::-1], high[::-1]))] = False
                 if is_leaf.any():
-                    yield block, is_leaf
-            above = np.array(boxes) // self._ratio(level, max(level - 1, 0))
+                    yield self._cells(block, is_leaf)
+            above = self._boxes[level][0] // self.ratio(level, max(level - 1, 0))
 
-    def _field(self, name: str) -> int:
-        if name not in self.fields:
-            raise ValueError(f"{self.path} has no field '{name}', only {', '.join(self.fields)}")
-        return self.fields.index(name)
+    def region(self, level: int, begin: Array, end: Array) -> Cells:
+        """The cells of a level from one index to before another. Where the mesh is coarser, its cells repeat."""
+        values = np.empty((len(self.fields), *(end - begin)[::-1]))
+        boxes = np.clip(self._boxes[level][0], begin, end) if level < self.levels else np.empty((0, 2, 3), int)
+        sizes = (boxes[:, 1] - boxes[:, 0]).prod(1)
+        if sizes.sum() < (end - begin).prod():
+            ratio = self.ratio(level, level - 1)
+            coarse = self.region(level - 1, begin // ratio, -(-end // ratio))
+            index = [np.arange(b, e) // ratio - b // ratio for b, e in zip(begin[::-1], end[::-1], strict=True)]
+            values[:] = coarse.values[(slice(None), *np.ix_(*index))]
+        for number in sizes.nonzero()[0]:
+            block, (low, high) = self._block(level, number), boxes[number]
+            to, source = (
+                (slice(None), *map(slice, (low - at)[::-1], (high - at)[::-1])) for at in (begin, block.first)
+            )
+            values[to] = block.values[source]
+        return self._cells(Block(level, begin, values))
 
     def grid(self, field: str, level: int = 0) -> Array:
         """The whole domain at one level's resolution, as [x, y, z]. Where the mesh is coarser its cells repeat."""
         if not 0 <= level < self.levels:
             raise ValueError(f"level must be from 0 to {self.levels - 1}, not {level}")
+        self._require(field)
         result = np.empty(self.cells)
         for own in range(level + 1):
             for axis in range(3 if own > 0 else 0):
-                result = result.repeat(self._ratio(own, own - 1), axis)
+                result = result.repeat(self.ratio(own, own - 1), axis)
             for block in self.blocks(own):
-                values = block.values[self._field(field)].T
+                values = self._cells(block)[field].T
                 result[tuple(map(slice, block.first, block.first + values.shape))] = values
         return result
 
@@ -95,41 +142,72 @@ class Snapshot:
 
     @cached_property
     def leaves(self) -> dict[str, Array]:
-        """Every field over the leaf cells, with `position` as [axis, cell] and `dx`."""
+        """Every stored field over the leaf cells, with `position` as [axis, cell] and `dx`.
+
+        A derived field is added when it is first asked for.
+        """
         parts = []
-        for block, is_leaf in self._leaf_blocks():
-            dx = self.dx / self._ratio(block.level)
-            index = np.array(is_leaf.nonzero()[::-1]) + block.first[:, None]
-            position = self.lower[:, None] + (index + 0.5) * dx
-            parts.append(np.vstack([position, np.full(index.shape[1], dx), block.values[:, is_leaf]]))
+        for cells in self.leaf_blocks():
+            index = np.array(cells.is_leaf.nonzero()[::-1]) + cells.first[:, None]
+            position = self.lower[:, None] + (index + 0.5) * cells.dx
+            parts.append(np.vstack([position, np.full(index.shape[1], cells.dx), cells.values[:, cells.is_leaf]]))
         table = np.hstack(parts)
-        return {"position": table[:3], "dx": table[3], **dict(zip(self.fields, table[4:], strict=True))}
+        columns = {"position": table[:3], "dx": table[3], **dict(zip(self.fields, table[4:], strict=True))}
+        return _Leaves(self, columns)
+
+    def _pixel_edges(self, axis: int, reach: float | None, pixels: int) -> list[tuple[int, Array]]:
+        """Up, then right: the axis, and the edges from the domain's lower corner."""
+        if axis not in (0, 1, 2):
+            raise ValueError(f"axis must be 0, 1 or 2, not {axis!r}")
+        across = [n for n in (2, 1, 0) if n != axis]
+        half = (self.upper - self.lower) / 2
+        shown = np.minimum(half, reach or np.inf)
+        counts = np.maximum(1, np.rint(pixels * shown / shown[across].max())).astype(int)
+        return [(n, half[n] + shown[n] * np.linspace(-1, 1, counts[n] + 1)) for n in across]
+
+    def projection(
+        self, field: str, axis: int = 2, reach: float | None = None, pixels: int = 512, weight: str = ""
+    ) -> Array:
+        """The integral along an axis, as a mean over each pixel, as [up, right]. With a field as `weight`, the mean."""
+        edges = self._pixel_edges(axis, reach, pixels)
+        sums = np.zeros((2, *(len(own) - 1 for _, own in edges)))
+        for cells in self.leaf_blocks(field, weight or field):
+            parts, shares = [], []
+            for n, own in edges:
+                faces = (cells.first[n] + np.arange(cells.is_leaf.shape[2 - n] + 1)) * cells.dx
+                first, end = max(np.searchsorted(own, faces[0], "right") - 1, 0), np.searchsorted(own, faces[-1])
+                inside = np.clip(own[first : end + 1, None], faces[:-1], faces[1:])
+                shares.append(np.diff(inside, axis=0) / (own[1] - own[0]))
+                parts.append(slice(first, first + len(shares[-1])))
+            weights = cells.is_leaf * cells.dx * (cells[weight] if weight else 1)
+            for total, term in zip(sums, (np.where(cells.is_leaf, cells[field], 0) * weights, weights), strict=True):
+                total[tuple(parts)] += shares[0] @ term.sum(2 - axis) @ shares[1].T
+        return np.asarray(sums[0] / sums[1] if weight else sums[0])
 
     def image(self, field: str, axis: int = 2, reach: float | None = None, project: bool = False) -> Array:
         """The middle plane across an axis, or the integral along it, within `reach` of the middle; as [up, right]."""
-        right, up = (n for n in range(3) if n != axis)
-        half = (self.upper - self.lower) / 2
-        shown = np.minimum(half, reach or np.inf)
-        pixels = np.maximum(1, np.rint(512 * shown / max(shown[right], shown[up]))).astype(int)
-        result = np.zeros((pixels[up], pixels[right]))
-        for block, is_leaf in self._leaf_blocks():
-            dx, size = self.dx / self._ratio(block.level), is_leaf.shape[::-1]
-            values = np.where(is_leaf, block.values[self._field(field)], 0)
-            depth = int(self.cells_on(block.level)[axis] // 2 - block.first[axis])
-            if not project and not 0 <= depth < size[axis]:
+        if project:
+            return self.projection(field, axis, reach)
+        edges = self._pixel_edges(axis, reach, 512)
+        result = np.zeros([len(own) - 1 for _, own in edges])
+        for cells in self.leaf_blocks(field):
+            size = cells.is_leaf.shape[::-1]
+            depth = int(self.cells_on(cells.level)[axis] // 2 - cells.first[axis])
+            if not 0 <= depth < size[axis]:
                 continue
-            plane = dx * values.sum(2 - axis) if project else values.take(depth, 2 - axis)
-            places = [half[n] + shown[n] * ((2 * np.arange(pixels[n]) + 1) / pixels[n] - 1) for n in (up, right)]
-            cells = [
-                np.floor(place / dx).astype(int) - block.first[n] for place, n in zip(places, (up, right), strict=True)
-            ]
-            inside = [(index >= 0) & (index < size[n]) for index, n in zip(cells, (up, right), strict=True)]
-            result[np.ix_(*inside)] += plane[np.ix_(*(index[mask] for index, mask in zip(cells, inside, strict=True)))]
+            plane = np.where(cells.is_leaf, cells[field], 0).take(depth, 2 - axis)
+            places = [np.floor((own[1:] + own[:-1]) / (2 * cells.dx)).astype(int) - cells.first[n] for n, own in edges]
+            inside = [(index >= 0) & (index < size[n]) for index, (n, _) in zip(places, edges, strict=True)]
+            result[np.ix_(*inside)] += plane[np.ix_(*(index[mask] for index, mask in zip(places, inside, strict=True)))]
         return result
 
     @cached_property
     def particles(self) -> dict[str, Array]:
         """Every column of Bettong's own set, in order of id."""
+        return self.particles_of(None)
+
+    def particles_of(self, kind: int | None) -> dict[str, Array]:
+        """The same for one kind, without holding the others: 0 dark, 1 star, 2 sink, 3 remnant."""
         if not (self.path / "particles").exists():
             return {}
         words = iter((self.path / "particles/Header").read_text().split()[2:])
@@ -142,16 +220,35 @@ class Snapshot:
             number, count, offset = (int(next(words)) for _ in range(3))
             with (self.path / f"particles/Level_{level}/DATA_{number:05}").open("rb") as file:
                 file.seek(offset)
-                labels.append(np.frombuffer(file.read(count * integers.itemsize), integers))
-                values.append(np.frombuffer(file.read(8 * count * len(reals))).reshape(count, len(reals)))
+                own = np.frombuffer(file.read(count * integers.itemsize), integers)
+                chosen = slice(None) if kind is None else own["kind"] == kind
+                labels.append(own[chosen])
+                values.append(np.frombuffer(file.read(8 * count * len(reals))).reshape(count, len(reals))[chosen])
         label = np.concatenate(labels)
         order = np.argsort(label["id"])
         columns = dict(zip(reals, np.vstack(values)[order].T, strict=True))
         return {"id": label["id"][order], "kind": label["kind"][order], **columns}
 
 
-def read_snapshot(path: str | os.PathLike[str]) -> Snapshot:
+class _Leaves(dict[str, Array]):
+    def __init__(self, snapshot: Snapshot, columns: dict[str, Array]) -> None:
+        super().__init__(columns)
+        self.snapshot = snapshot
+
+    def __missing__(self, name: str) -> Array:
+        if name not in self.snapshot.all_fields:
+            raise KeyError(name)
+        self[name] = np.concatenate([cells[name][cells.is_leaf] for cells in self.snapshot.leaf_blocks()])
+        return self[name]
+
+
+Source = Snapshot | str | os.PathLike[str]
+
+
+def read_snapshot(path: Source) -> Snapshot:
     """A plotfile, or the last snapshot in the folder of a run."""
+    if isinstance(path, Snapshot):
+        return path
     steps = {int(found.name[3:]): found for found in Path(path).glob("plt*") if found.name[3:].isdigit()}
     chosen = steps[max(steps)] if steps else Path(path)
     if not (chosen / "Header").is_file():

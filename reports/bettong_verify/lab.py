@@ -22,6 +22,17 @@ ROOT = Path(__file__).resolve().parents[2]
 
 Settings = Mapping[str, Any]
 
+# Open MPI's settings let 8 ranks share fewer cores. The user's own settings win.
+MPI_DEFAULTS = {
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMP_WAIT_POLICY": "passive",
+}
+
 
 class RunFailed(Exception):
     """The program ended with an error."""
@@ -160,14 +171,10 @@ class Lab:
         return run
 
     def _execute(self, command: list[str], environment: Mapping[str, str]) -> str:
-        # Open MPI's settings let 8 ranks share fewer cores. The user's own settings win.
-        defaults = {"OMPI_MCA_rmaps_base_oversubscribe": "1", "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
-        defaults |= {"OMPI_MCA_mpi_yield_when_idle": "1", "OMPI_MCA_hwloc_base_binding_policy": "none"}
-        defaults |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMP_WAIT_POLICY": "passive"}
         try:
             result = subprocess.run(
                 command,
-                env={**defaults, **os.environ, **environment},
+                env={**MPI_DEFAULTS, **os.environ, **environment},
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
                 text=True,

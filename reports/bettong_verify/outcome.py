@@ -17,6 +17,8 @@ class Curve:
     style: str = "-"  # a Matplotlib format such as "o-"
     is_reference: bool = False  # theory or the paper, drawn in black
     band: float = 0  # a relative tolerance, shaded
+    errors: Numbers | None = None  # half the length of each point's error bar
+    colour: int | None = None  # its place in the list of colours; by default the next
 
 
 @dataclass
@@ -39,6 +41,9 @@ class Picture:
     log: bool = False
     title: str = ""
     marks: Sequence[tuple[float, float]] = ()
+    limits: tuple[float, float] | None = None  # of the colours; by default those of the values
+    lines: tuple[Array, Array] | None = None  # two components of a vector field, whose lines are drawn
+    is_map: bool = True  # whether both axes are lengths
 
 
 @dataclass
