@@ -234,6 +234,7 @@ HydroStages repeat_hydro(State& state, const HydroStages& given, double dt) {
   const Field* const inputs[] = {&state.gas, &given.first, &given.second};
   std::vector<StageResult> results;
   // Floors change only cells that would have failed the step.
+  results.reserve(physics::most_stages);
   for (int n = 0; n < physics::stage_count(integrator); ++n)
     results.push_back(*run_stage(state, *inputs[n], marks, Stage::numbered(n, dt, integrator), true));
   if (state.work && !state.work->moved[0].empty()) note_flow(results, *state.work);

@@ -85,11 +85,12 @@ class Reproduction {
       } catch (const CannotConfirm& reason) {
         reached_.reset();
         const std::string text = fmt::format("{} cannot be confirmed: {}", stretch(step[0], step[1]), reason.what());
-        if (step[0] == the_start && options_.from.empty() && steps.size() > 2 && has_snapshot(step[1]))
-          console_.line(text);  // nobody asked for it, and the snapshots can be confirmed without it
-        else if (unconfirmed.empty())
+        // Nobody has asked for the start, and the snapshots can be confirmed without it.
+        const bool is_extra =
+            step[0] == the_start && options_.from.empty() && steps.size() > 2 && has_snapshot(step[1]);
+        if (!is_extra && unconfirmed.empty())
           unconfirmed = text;
-        else if (has_snapshot(step[0]))
+        else if (is_extra || has_snapshot(step[0]))
           console_.line(text);
       }
     if (!unconfirmed.empty()) throw InputError(unconfirmed);

@@ -8,7 +8,7 @@ namespace bettong::app {
 
 // Quoted where a shell needs that, and never mistaken for an option.
 inline std::string for_shell(const std::filesystem::path& path) {
-  const std::string word = path.string().rfind('-', 0) == 0 ? "./" + path.string() : path.string();
+  std::string word = path.string().rfind('-', 0) == 0 ? "./" + path.string() : path.string();
   if (word.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-./") == std::string::npos)
     return word;
   std::string text = "'";

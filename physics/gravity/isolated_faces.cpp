@@ -84,11 +84,12 @@ class Points {
     if (depth > near_lattice_cells + 0.5) return;
     const auto is_whole = [](double cells) { return magnitude(cells - std::floor(cells + 0.5)) < 1e-9; };
     if (!is_whole(depth) || !is_whole((y_[0] - c.y) * per_cell_) || !is_whole((z_[0] - c.z) * per_cell_)) return;
-    const auto apart = [&](double distance) { return static_cast<int>(magnitude(distance) * per_cell_ + 0.5); };
+    const auto nearest_whole = [](double cells) { return static_cast<int>(std::floor(cells + 0.5)); };
+    const auto apart = [&](double distance) { return nearest_whole(magnitude(distance) * per_cell_); };
     for (int j = 0; j < side; ++j)
       for (int i = 0, b = apart(z_[side * j] - c.z); i < side && b <= near_lattice_cells; ++i)
         if (const int a = apart(y_[i] - c.y); a <= near_lattice_cells)
-          sums_[i + side * j] += node.mass * per_cell_ * near_lattice_potential(static_cast<int>(depth + 0.5), a, b);
+          sums_[i + side * j] += node.mass * per_cell_ * near_lattice_potential(nearest_whole(depth), a, b);
   }
 
   double sum(int a, int b) const { return sums_[a + side * b]; }

@@ -8,6 +8,7 @@ import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
+from matplotlib.ticker import FormatStrFormatter, LogLocator
 
 from .outcome import Figure, Picture, Plot
 
@@ -37,7 +38,7 @@ def _draw_plot(axes: Axes, plot: Plot) -> None:
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         axes.set_xticks([], minor=True)
     if any(curve.label for curve in plot.curves):
-        axes.legend(fontsize="small", frameon=False)
+        axes.legend(fontsize="small", frameon=False, ncols=1 + (sum(bool(curve.label) for curve in plot.curves) > 8))
 
 
 def _draw_picture(axes: Axes, picture: Picture) -> None:
@@ -58,7 +59,9 @@ def _draw_picture(axes: Axes, picture: Picture) -> None:
         xs, ys = np.linspace(left, right, 2 * columns + 1)[1::2], np.linspace(bottom, top, 2 * rows + 1)[1::2]
         axes.streamplot(xs, ys, *picture.lines, color=(1, 1, 1, 0.6), linewidth=0.5, density=0.8, arrowsize=0.6)
     axes.set(xlim=picture.extent[:2], ylim=picture.extent[2:])
-    axes.figure.colorbar(image, ax=axes, label=picture.colour_label)
+    bar = axes.figure.colorbar(image, ax=axes, label=picture.colour_label)
+    if picture.log and 0 < largest < 300 * least:  # it would have one label or two
+        bar.locator, bar.formatter = LogLocator(subs=(1, 2, 5)), FormatStrFormatter("%g")
     for x, y in picture.marks:
         axes.plot(x, y, "o", markerfacecolor="none", markeredgecolor="#56b4e9", markersize=5)
 

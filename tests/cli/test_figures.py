@@ -19,9 +19,9 @@ PATCH = {"mesh.block": 8, "mesh.refine": [{"level": 2, "lower": [0, 0, 0], "uppe
 FLOW = {
     "gas": {"magnetic": True, "scalars": 1},
     "initial": {"n_H": 2, "temperature": 8000, "velocity": [0, 4 * KM, 3 * KM], "magnetic_field": [3e-6, 0, 4e-6]},
-    "initial.scalars": [0.25],
     "time.max_steps": 0,
 }
+FLOW["initial"]["scalars"] = [0.25]
 DENSITY = 2.8 * M_H
 PRESSURE = DENSITY * K_B * 8000 / (1.28 * M_H)
 
@@ -53,7 +53,7 @@ def test_derived_fields_and_measures_of_uniform_gas_on_a_refined_mesh(run_keys):
 
 
 def test_measures_count_each_leaf_once(run_keys):
-    run = run_keys(BOX | PATCH | FLOW | {"initial.noise": 0.5})
+    run = run_keys(BOX | PATCH | FLOW | {"initial": FLOW["initial"] | {"noise": 0.5}})
     cells, mass = run.snapshot().leaves, run.table()["gas_mass"][0]
     assert measure.column_density(run.folder, 0, pixels=50).mean() * 16 * 32 * PC**2 == close(mass)
     assert measure.vertical_profile(run.folder).values.mean() * 8192 * PC**3 == close(mass)

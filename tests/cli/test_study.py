@@ -32,7 +32,8 @@ def study(bettong, tmp_path, case, *options):
 def test_a_power_law_gives_its_order_and_covers_its_error(cells, order):
     found = estimates.of_values(cells, [[5 - 3 / n**order] for n in cells], 1e-12, {})
     assert (found.verdict, found.order) == ("converging", pytest.approx(order))
-    assert found.error == pytest.approx(1.25 * 3 / cells[-1] ** order)
+    ratio = found.error / (3 / cells[-1] ** order)
+    assert 1.6 < ratio < 2 if order == 1 else ratio == pytest.approx(1.25)
 
 
 @pytest.mark.parametrize(
@@ -96,6 +97,7 @@ def test_seeds_a_window_and_values_of_a_key(bettong, tmp_path):
     (tmp_path / "box.toml").write_text(STIRRED)
     found, _ = study(bettong, tmp_path, "box.toml", "--seeds=3", "--window=50%", "--vary=driving.mach=1,2")
     assert (found["cells"], found["seeds"]) == ([8, 16, 24], [1, 2, 3])
+    assert len(found["digests"]["start, on 16 cells"]) == 2
     mach, varied = found["quantities"]["mach_number"], found["variations"]["driving.mach"]
     assert (mach["value"], mach["scatter"] > 0) == (pytest.approx(2, rel=0.1), True)
     assert varied["2"]["runs"] == found["runs"]
@@ -104,19 +106,23 @@ def test_seeds_a_window_and_values_of_a_key(bettong, tmp_path):
     assert 0 < found["quantities"]["max_density"]["probes"]["chaos"] < 1e-9
 
 
-def test_a_refined_mesh_from_a_file_and_unequal_ratios(bettong, tmp_path):
-    keys = ["mesh.block=16", "time.max_steps=0", "initial.amplitude=1e-3", "mesh.cells=[32,32,32]"]
+def test_a_refined_mesh_from_a_file(bettong, tmp_path):
+    keys = ["mesh.block=16", "time.max_steps=0", "initial.amplitude=1e-3", "mesh.cells=[64,32,32]"]
+    keys += ["mesh.upper=[2,1,1]"]
     bettong("run", ROOT / "examples/wave.toml", "-o", "start", *(f"--set={key}" for key in keys))
     (tmp_path / "file.toml").write_text(
         'initial = {problem = "snapshot", file = "start/plt00000"}\ntime.stop = 0.05\nmesh.block = 16\n'
-        "[[mesh.refine]]\nlower = [0, 0, 0]\nupper = [0.5, 0.5, 0.5]\n"
+        "[[mesh.refine]]\nlower = [0, 0, 0]\nupper = [0.5, 1, 1]\n"
     )
-    found, _ = study(bettong, tmp_path, "file.toml", "--cells=16,24,32", "--launcher=mpirun -n 2")
-    assert found["same_bits"]
+    found, _ = study(bettong, tmp_path, "file.toml", "--launcher=mpirun -n 2")
+    assert (found["cells"], found["same_bits"]) == ([16, 32, 64], True)
     assert any("cannot stay the same" in note for note in found["notes"])
     assert {Run(tmp_path / "study" / runs[0]).summary["ranks"] for runs in found["runs"]} == {2}
+
+    found, _ = study(bettong, tmp_path, "file.toml", "--set=mesh.refine=[{lower=[0,0,0],upper=[1,1,1]}]")
+    assert not found["notes"]
     assert found["quantities"]["gas_mass"]["verdict"] == "exact"
-    assert 0 < found["fields"]["density"]["differences"][1] < found["fields"]["density"]["differences"][0] < 1e-5
+    assert (found["fields"]["density"]["verdict"], found["fields"]["density"]["order"] > 1.5) == ("converging", True)
 
 
 @pytest.mark.parametrize("cells", [12, 16, 20])
@@ -160,5 +166,5 @@ def test_the_tutorial_runs_on_fewer_cells(tmp_path):
     found = json.loads((tmp_path / "blast/study.json").read_text())["quantities"]
     assert 15 < found["shell_radius_pc"]["value"] < 22
     assert found["max_density"]["error"] is None
-    assert (tmp_path / "blast/figures/radial_momentum.pdf").exists()
+    assert (tmp_path / "blast/figures/shell_radius_pc.pdf").exists()
     assert (tmp_path / "profiles.pdf").exists()

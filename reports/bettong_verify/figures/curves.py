@@ -10,6 +10,8 @@ from ..snapshot import Array
 from ..units import Unit, Units
 from .request import Request, Subject, spans_decades
 
+PHASE_COLOURS = dict(zip(PHASES, (1, 2, 4, 0), strict=True))  # from blue to red
+
 
 def _scale(curves: list[Curve]) -> str:
     return "y" if spans_decades(*(np.asarray(curve.y) for curve in curves)) else ""
@@ -109,7 +111,9 @@ def outflows(request: Request) -> list[Plot]:
     for subject in request.subjects:
         height, rates = measure.outflow(subject.snapshot, request.line_of_sight)
         length = request.units.length(np.abs(height).max())
-        curves = [Curve(name, height / length.size, rates[name] / rate.size) for name in PHASES]
+        curves = [
+            Curve(name, height / length.size, rates[name] / rate.size, colour=n) for name, n in PHASE_COLOURS.items()
+        ]
         curves.append(Curve("all", height / length.size, rates["all"] / rate.size, ":", True))
         panels.append(Plot(length.label("height"), rate.label("flow away from the plane"), curves, "", subject.title))
     return panels

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-SCHEME_ORDER = 2  # in smooth flow; at a shock it is 1
+SCHEME_ORDER = 2  # in smooth flow
+SHOCK_ORDER = 0.75  # with shocks and contacts, which converge at 1 and at about 2/3
 SAFETY = 1.25
 LEAST_ORDER = 0.5
 ROUND_OFF = 1e-12  # of a quantity's scale, after many steps
@@ -47,7 +48,7 @@ def _index(cells: Sequence[int], coarse_gap: float, fine_gap: float, order: floa
     if order > 2 * SCHEME_ORDER:  # the last two agree by chance, so the first two tell the error
         return float(SAFETY * coarse_gap / (coarse**SCHEME_ORDER - 1) / fine**SCHEME_ORDER)
     # An order nearer to 1 than to 2 is that of a shock, which smooth flow around it lifts only on coarse meshes.
-    scheme = SCHEME_ORDER if order >= 1.5 else 1
+    scheme = SCHEME_ORDER if order >= 1.5 else SHOCK_ORDER
     return float(SAFETY * fine_gap / (fine ** min(order, scheme) - 1))
 
 
@@ -70,7 +71,9 @@ def of_differences(
         "the solvers' tolerances move it as much as the mesh" if solvers > max(0.5 * abs(fine_gap), round_off) else ""
     )
     if not order >= LEAST_ORDER:
-        reason = "the differences fall too slowly" if keeps_sign else "the differences change their sign"
+        reason = "the differences " + (
+            "change their sign" if not keeps_sign else "grow" if order < 0 else "fall too slowly"
+        )
         return Estimate(NOT_CONVERGED, shown, None, by_solvers or reason, probes)
     # What the solvers leave does not fall with the cells, so the differences do not show it.
     return Estimate(
