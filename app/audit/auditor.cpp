@@ -85,7 +85,8 @@ void Auditor::timed(const std::function<void()>& work) {
 const std::vector<Tile>& Auditor::tiles() {
   constexpr Favour favours[] = {Favour::particles, Favour::level_edge, Favour::rank_border, Favour::none};
   while (static_cast<int>(tiles_.size()) < settings_.audit.blocks)
-    tiles_.push_back(draw_->tile(favours[(step_ / settings_.audit.every + tiles_.size()) % std::size(favours)]));
+    tiles_.push_back(
+        draw_->further_tile(favours[(step_ / settings_.audit.every + tiles_.size()) % std::size(favours)], tiles_));
   return tiles_;
 }
 

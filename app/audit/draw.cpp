@@ -55,6 +55,15 @@ Tile Draw::tile(Favour favour) {
   return tile_at_face(any_leaf(engine_.tree()), -1);
 }
 
+Tile Draw::further_tile(Favour favour, const std::vector<Tile>& drawn) {
+  Tile found = tile(favour);
+  const auto is_found = [&](const Tile& other) {
+    return other.level == found.level && other.cells.begin == found.cells.begin;
+  };
+  for (int n = 0; n < tries && std::any_of(drawn.begin(), drawn.end(), is_found); ++n) found = tile(Favour::none);
+  return found;
+}
+
 std::optional<Tile> Draw::tile_at_one_of(const std::vector<Real3>& places) {
   const std::uint64_t own = random_(), rank = random_();
   const std::vector<Real3> all =

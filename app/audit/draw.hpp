@@ -17,6 +17,9 @@ class Draw {
   // Any tile, if none that it favours is found. Collective.
   Tile tile(Favour favour);
 
+  // The same, but none of those drawn while the mesh has others: a second look at a tile shows nothing new.
+  Tile further_tile(Favour favour, const std::vector<Tile>& drawn);
+
   // Nothing if no rank gives a place. Collective.
   std::optional<Tile> tile_at_one_of(const std::vector<Real3>& places);
 
