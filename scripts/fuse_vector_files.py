@@ -2,6 +2,8 @@
 """Compiles each vector file in turn with fused multiply-add, and shows that the audit stops a run whose bits change.
 
 Needs the build of scripts/test, and a CPU with fused instructions. Arguments choose files by their names.
+The cases are shorter than the default time between audits, and a fused function may change one cell alone. So the
+audit takes every step, and a sample that covers these small meshes.
 """
 
 import json
@@ -15,6 +17,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "build"
 CASES = ["supernovae", "contrast", "gravity_dynamic", "cloud", "driven", "magnetised", "galaxy"]
+THOROUGH = ("--set=audit.every=1", "--set=audit.blocks=60")
 
 
 def fused_program(source: Path, folder: Path) -> Path:
@@ -55,7 +58,7 @@ def main() -> int:
             folder = Path(name)
             program = fused_program(source, folder)
             changed = [c for c in CASES if golden[c] not in run(program, c, folder, "--set=audit.every=0").stdout]
-            messages = {case: run(program, case, folder).stderr for case in changed}
+            messages = {case: run(program, case, folder, *THOROUGH).stderr for case in changed}
         stages = {
             case: text.split("a mismatch in ")[1].split()[0]
             for case, text in messages.items()

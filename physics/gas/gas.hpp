@@ -35,9 +35,10 @@ constexpr int first_scalar = 5;
 }  // namespace primitive
 
 // P = rho c^2 sqrt(1 + (rho / rho_c)^(2 gamma - 2)). Not inlined, so that it costs other gas nothing.
+// Static, or the linker would give both engines one copy, and the audit could not see a fault in it.
 template <class Real>
-BETTONG_HOST_DEVICE __attribute__((noinline)) Real barotropic_pressure(Real density, double sound_speed,
-                                                                       double critical_density, double gamma) {
+static BETTONG_HOST_DEVICE __attribute__((noinline)) Real barotropic_pressure(Real density, double sound_speed,
+                                                                              double critical_density, double gamma) {
   const Real stiffening = repro::exp((2 * gamma - 2) * repro::log(density * (1 / critical_density)));
   return square(sound_speed) * density * square_root(1 + stiffening);
 }
