@@ -22,8 +22,8 @@ class Check:
     most: float = math.inf
     target: float | None = None
     within: float = 0  # relative to the target
-    known_miss: str = ""  # the cause, if the code is known to miss `most`
-    reached: float = -math.inf  # then a value above this still fails
+    known_miss: str = ""  # the cause, if the code is known to miss `most` or `least`
+    reached: float = math.nan  # then a value beyond this still fails
 
     @property
     def name(self) -> str:
@@ -37,7 +37,8 @@ class Check:
     def verdict(self, measured: float) -> str:
         if self.accepts(measured):
             return "pass"
-        return "known miss" if self.known_miss and self.most < measured <= self.reached else "fail"
+        is_no_worse = self.most < measured <= self.reached or self.reached <= measured < self.least
+        return "known miss" if self.known_miss and is_no_worse else "fail"
 
     @property
     def tolerance(self) -> str:

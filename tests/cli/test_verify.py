@@ -58,6 +58,8 @@ def test_a_changed_file_anywhere_is_run_again_and_one_rank_is_launched_too(lab, 
 def test_a_known_miss_is_shown_with_its_cause_and_fails_if_it_gets_worse(tmp_path):
     check = Check("sod", "error", "The error", most=1, known_miss="The mesh is coarse.", reached=2)
     assert [check.verdict(value) for value in (1, 2, 2.1, math.nan)] == ["pass", "known miss", "fail", "fail"]
+    lower = Check("sod", "order", "The order", least=1, known_miss="The mesh is coarse.", reached=0.9)
+    assert [lower.verdict(value) for value in (1, 0.9, 0.8, math.nan)] == ["pass", "known miss", "fail", "fail"]
     result = Result(Experiment("sod", "Sod", "convergence", "", {}, [check], "Gas"), Outcome({"error": 1.5}))
     report.write(tmp_path, [result], dict.fromkeys(("suite", "edition", "commit", "back end", "date"), ""))
     first_screen = (tmp_path / "report.html").read_text().split("<h2>Details")[0]

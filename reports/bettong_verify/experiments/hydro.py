@@ -43,7 +43,8 @@ def wave(lab: Lab, cells: list[int]) -> Outcome:
 def _against_exact(lab: Lab, name: str, cells: list[int], runs: list[Run], profile: Plot, caption: str) -> Outcome:
     errors = [lab.check(run, name)["density"]["relative_l1"] for run in runs]
     plot = convergence_plot(cells, {"ppm5": errors}, 1, "relative L1 error of the density")
-    return Outcome({"order": order(cells, errors), "error": errors[-1]}, [Figure(name, caption, [profile, plot])])
+    values = {"order": order(cells, errors), "coarse_order": order(cells[:2], errors[:2]), "error": errors[-1]}
+    return Outcome(values, [Figure(name, caption, [profile, plot])])
 
 
 def sod(lab: Lab, cells: list[int]) -> Outcome:
