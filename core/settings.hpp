@@ -129,6 +129,9 @@ struct CoolingSettings {
 enum class SupernovaScheme { regimes, thermal };
 enum class ResolvedInjection { thermal, kinetic };
 enum class UnresolvedHeat { radiated, kept };
+enum class SupernovaDeposit { conservative, paper, quokka };
+enum class KernelCentre { star, cell };
+enum class SedovMomentum { swept, ejecta, terminal };
 
 struct SupernovaSettings {
   double energy = 1e51;
@@ -140,9 +143,13 @@ struct SupernovaSettings {
   int metal_scalar = 0;
   bool smooth_velocity = true;
   UnresolvedHeat unresolved_heat = UnresolvedHeat::radiated;
+  SupernovaDeposit deposit = SupernovaDeposit::conservative;
+  KernelCentre centre = KernelCentre::star;
+  SedovMomentum sedov_momentum = SedovMomentum::swept;
 };
 
 enum class AmbientDensity { mean, bondi };
+enum class AccretionRequest { paper, quokka };
 
 struct SinkSettings {
   bool create = false;
@@ -152,6 +159,7 @@ struct SinkSettings {
   bool merge = false;
   bool only_bound = false;        // they form only in converging, bound gas
   double alfven_ceiling = never;  // cm/s; accretion raises no cell's Alfven speed above it
+  AccretionRequest request = AccretionRequest::paper;
 };
 
 struct StarFormationSettings {

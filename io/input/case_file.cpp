@@ -233,6 +233,15 @@ int Section::choice(const std::string& key, const std::vector<std::string>& opti
   return choices(key, options, 1, meaning)[0];
 }
 
+int Section::rare_choice(const std::string& key, const std::vector<std::string>& options,
+                         const std::string& meaning) const {
+  return is_blank() || has(key) ? choice(key, options, meaning) : 0;
+}
+
+void Section::supply(const std::string& key, const std::string& value, const std::string& where) const {
+  if (!has(key)) document_->assign(path_ + key + "=" + value, where);
+}
+
 std::vector<int> Section::choices(const std::string& key, const std::vector<std::string>& options, std::size_t count,
                                   const std::string& meaning) const {
   const Entry entry(*this, key);
@@ -306,7 +315,7 @@ CaseFile::CaseFile(std::string text, const std::filesystem::path& path, const st
     : document_(std::make_shared<CaseDocument>(std::move(text), path, overrides)) {}
 
 void CaseFile::supply(const std::string& key, const std::string& value, const std::string& where) const {
-  if (document_->values.count(key) == 0) document_->assign(key + "=" + value, where);
+  root().supply(key, value, where);
 }
 
 void CaseFile::take_from(const CaseFile& other, const std::function<bool(const std::string&)>& is_chosen) const {

@@ -70,6 +70,8 @@ class Section {
 
   // The place of the chosen word among the options. The first is the default.
   int choice(const std::string& key, const std::vector<std::string>& options, const std::string& meaning) const;
+  // The same, but left out of the resolved case unless it is given, so that runs from before the key show no change.
+  int rare_choice(const std::string& key, const std::vector<std::string>& options, const std::string& meaning) const;
   std::vector<int> choices(const std::string& key, const std::vector<std::string>& options, std::size_t count,
                            const std::string& meaning) const;  // one word for all, or `count` of them; 0: any list
 
@@ -81,6 +83,9 @@ class Section {
 
   // A path relative to the case, or to the working folder if it was set on the command line.
   std::optional<std::filesystem::path> file(const std::string& key, const std::string& meaning) const;
+
+  // As CaseFile::supply, for a key of this table.
+  void supply(const std::string& key, const std::string& value, const std::string& where) const;
 
   // Throws unless the condition holds. On a blank case it does nothing.
   void check(bool condition, const std::string& key, const std::string& message) const;

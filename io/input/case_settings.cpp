@@ -10,6 +10,7 @@
 #include "core/refinement.hpp"
 #include "io/input/grackle_table.hpp"
 #include "io/input/particle_file.hpp"
+#include "io/input/presets.hpp"
 #include "io/input/stellar_tables.hpp"
 #include "physics/driving/pattern.hpp"
 #include "physics/gravity/gravity_faces.hpp"
@@ -290,6 +291,17 @@ SupernovaSettings read_supernova(const Section& in, const GasSettings& gas) {
   supernova.unresolved_heat = static_cast<UnresolvedHeat>(
       in.choice("unresolved_heat", {"radiated", "kept"},
                 "What becomes of the heat in the unresolved (MC) regime. If kept, it adds to the terminal momentum."));
+  supernova.deposit = static_cast<SupernovaDeposit>(in.rare_choice(
+      "deposit", {"conservative", "paper", "quokka"},
+      "The formulas of the deposit. Only the first conserves mass, momentum and energy; the ledger records the rest."));
+  if (supernova.deposit != SupernovaDeposit::conservative)
+    in.notices().emplace_back(
+        "this supernova.deposit does not conserve mass, momentum and energy. It serves to compare codes.");
+  supernova.centre = static_cast<KernelCentre>(in.rare_choice(
+      "centre", {"star", "cell"}, "Whether the kernel lies about the star or the centre of its host cell."));
+  supernova.sedov_momentum = static_cast<SedovMomentum>(in.rare_choice(
+      "sedov_momentum", {"swept", "ejecta", "terminal"},
+      "In the ST regime: sqrt(0.56 M_snr E), the same with M_ej as printed, or Quokka's 0.529 sqrt(R_M) P_snr."));
   supernova.smooth_velocity = in.flag("smooth_velocity", supernova.smooth_velocity,
                                       "Whether the kernel's gas takes one velocity first, as in the paper. This "
                                       "removes the kernel's spin: turn it off where kernels span much of a disc.");
@@ -316,7 +328,10 @@ SinkSettings read_sink(const Section& in) {
       in.optional_number(
             "alfven_ceiling", d::velocity, positive,
             "Accretion stops in a cell whose Alfven speed reaches this, so that it does not set the time step.")
-          .value_or(never)};
+          .value_or(never),
+      static_cast<AccretionRequest>(in.rare_choice("request", {"paper", "quokka"},
+                                                   "What a sink asks of a cell. Quokka leaves the Truelove excess to "
+                                                   "the limiter, and takes the kernel's mean beta."))};
 }
 
 StarFormationSettings read_star_formation(const Section& in, const GasSettings& gas) {
@@ -461,6 +476,7 @@ LayoutSettings read_layout(const Section& in) {
 }  // namespace
 
 Settings read_settings(const Section& root, TableFiles& tables) {
+  apply_preset(root);
   Settings settings;
   settings.seed =
       root.integer("seed", static_cast<std::int64_t>(settings.seed), not_negative, "The seed of all random numbers.");

@@ -63,6 +63,7 @@ class Accretion : public pmp::Interaction {
   Accretion(const Settings& settings, double dt)
       : gas_(settings.gas),
         ambient_(settings.sink.ambient_density),
+        follows_quokka_(settings.sink.request == AccretionRequest::quokka),
         radius_(settings.sink.kernel_radius),
         dt_(dt),
         alfven_ceiling_(settings.sink.alfven_ceiling) {}
@@ -132,18 +133,26 @@ class Accretion : public pmp::Interaction {
     return truelove_density(cell, dx, sink_jeans_number, gas_);
   }
 
+  // Quokka's kernel has a wider margin.
+  BETTONG_INLINE double reach() const { return follows_quokka_ ? radius_ * 1.00005 : radius_; }
+
   // Calls visit(piece, density) with what this sink asks of each piece.
   template <class Stencil, class Visit>
   BETTONG_FUNCTION void for_each_request(const Particle& sink, const Stencil& stencil, Visit visit) const {
-    double volume = 0, mass = 0, sound = 0;
+    double volume = 0, mass = 0, sound = 0, pressure = 0, magnetic = 0;
     Real3 momentum;
-    for_each_in_kernel(stencil, radius_, [&](const pmp::Piece& piece) {
+    for_each_in_kernel(stencil, reach(), [&](const pmp::Piece& piece) {
       const double density = piece.values[field::density];
       volume += piece.volume;
       mass += piece.volume * density;
       momentum += piece.volume * (piece.values.vector(field::momentum) - density * sink.velocity);
-      sound += piece.volume * density * square_root(supported_speed_squared(piece.values, 2, gas_));
+      sound +=
+          piece.volume * density * square_root(supported_speed_squared(piece.values, follows_quokka_ ? 0 : 2, gas_));
+      if (!follows_quokka_) return;
+      pressure += piece.volume * density * sound_speed_squared(piece.values, gas_);
+      magnetic += piece.volume * magnetic_energy(piece.values, gas_);
     });
+    if (follows_quokka_) sound *= square_root(1 + 2 * magnetic / pressure);  // by the kernel's mean beta
     const Real3 v_inf = momentum / mass;
     const double c_inf = sound / mass;
     const double r_BH = bondi_hoyle_radius(sink.mass, dot(v_inf, v_inf), c_inf);
@@ -158,16 +167,18 @@ class Accretion : public pmp::Interaction {
       return repro::exp(-dot(piece.offset, piece.offset) / square(r_acc));
     };
     double weighted_volume = 0;
-    for_each_in_kernel(stencil, radius_,
+    for_each_in_kernel(stencil, reach(),
                        [&](const pmp::Piece& piece) { weighted_volume += weight(piece) * piece.volume; });
-    for_each_in_kernel(stencil, radius_, [&](const pmp::Piece& piece) {
-      const double excess = piece.values[field::density] - truelove(piece.values, piece.leaf_dx);  // mdot_Tr dt / V
+    for_each_in_kernel(stencil, reach(), [&](const pmp::Piece& piece) {
+      // mdot_Tr dt / V, which Quokka leaves to the limiter.
+      const double excess = follows_quokka_ ? 0 : piece.values[field::density] - truelove(piece.values, piece.leaf_dx);
       visit(piece, maximum(mdot * dt_ * (weight(piece) / weighted_volume), excess));
     });
   }
 
   GasSettings gas_;
   AmbientDensity ambient_;
+  bool follows_quokka_;
   double radius_;
   double dt_;
   double alfven_ceiling_;

@@ -16,9 +16,16 @@ BETTONG_FUNCTION double tabulated_ejecta(double birth_mass, const CurveView& tab
 
 BETTONG_FUNCTION double ejecta_mass(const Particle& star, const SupernovaSettings& settings,
                                     const CurveView& table = {}) {
+  if (settings.ejecta_mass > 0 && settings.deposit == SupernovaDeposit::quokka) return settings.ejecta_mass;
   const double above_remnant = maximum(star.mass - neutron_star_mass, 0);
   if (settings.ejecta_mass > 0) return star.mass < settings.ejecta_mass ? above_remnant : settings.ejecta_mass;
   return minimum(tabulated_ejecta(star.birth_mass, table), above_remnant);
+}
+
+// The printed paper skips step 4, and Quokka leaves at least a neutron star.
+BETTONG_INLINE double mass_left(const Particle& star, double M_ej, const SupernovaSettings& settings) {
+  if (settings.deposit == SupernovaDeposit::paper) return star.mass;
+  return settings.deposit == SupernovaDeposit::quokka ? maximum(star.mass - M_ej, neutron_star_mass) : star.mass - M_ej;
 }
 
 }  // namespace bettong::physics

@@ -30,11 +30,16 @@ class StarFormation {
   // Stars form on this level only.
   BETTONG_INLINE int level() const { return level_; }
 
+  BETTONG_INLINE bool is_eligible(ConstCellValues cell) const {
+    return cell[field::density] > truelove_density(cell, geometry_.spacing(level_), settings_.jeans_number, gas_);
+  }
+
+  BETTONG_INLINE double draw(const Int3& index) const {
+    return repro::RandomStream(seed_, repro::Purpose::star_formation, step_, level_, index).uniform();
+  }
+
   BETTONG_INLINE bool forms_stars(ConstCellValues cell, const Int3& index) const {
-    const double density = cell[field::density];
-    if (density <= truelove_density(cell, geometry_.spacing(level_), settings_.jeans_number, gas_)) return false;
-    return repro::RandomStream(seed_, repro::Purpose::star_formation, step_, level_, index).uniform() <
-           formation_probability(density, dt_, settings_);
+    return is_eligible(cell) && draw(index) < formation_probability(cell[field::density], dt_, settings_);
   }
 
   // Books the gas as gone. The stars are booked when they are drawn, and match it only on average.

@@ -1,12 +1,12 @@
 // Supernova feedback as an interaction (He et al., section 3.2.1). docs/departures.md says where and why the
-// deposition function differs from the printed one.
+// default deposition function differs from the printed one, and docs/quokka.md how Quokka's does.
 #pragma once
 
 #include "core/pmp/interaction.hpp"
-#include "core/pmp/kernels.hpp"
 #include "core/repro/portable_math.hpp"
 #include "physics/gas/scalars.hpp"
 #include "physics/stars/ejecta.hpp"
+#include "physics/stars/supernova_kernel.hpp"
 #include "physics/stars/supernova_limiter.hpp"
 
 namespace bettong::physics {
@@ -26,15 +26,28 @@ BETTONG_FUNCTION Regime regime_of(double remnant_mass, double n_H) {
   return R_M > 1 ? Regime::momentum_conserving : (R_M > 0.027 ? Regime::sedov_taylor : Regime::ejecta);
 }
 
+// n_H, cm^-3, from M_snr and V_snr. Quokka leaves out the ejecta, and has 1.3971 m_u per hydrogen nucleus.
+BETTONG_INLINE double ambient_n_H(double remnant_mass, double remnant_volume, double M_ej,
+                                  const SupernovaSettings& settings) {
+  return settings.deposit == SupernovaDeposit::quokka
+             ? (remnant_mass - M_ej) / (1.3971 * 1.6605390666e-24 * remnant_volume)
+             : remnant_mass / (constants::mass_per_H * remnant_volume);
+}
+
 // |p_radial|, g cm/s, from M_snr and V_snr.
-BETTONG_FUNCTION double radial_momentum(double remnant_mass, double remnant_volume, const SupernovaSettings& settings) {
+BETTONG_FUNCTION double radial_momentum(double remnant_mass, double remnant_volume, const SupernovaSettings& settings,
+                                        double M_ej = 0) {
   if (settings.scheme == SupernovaScheme::thermal) return 0;
-  const double n_H = remnant_mass / (constants::mass_per_H * remnant_volume);
+  const double n_H = ambient_n_H(remnant_mass, remnant_volume, M_ej, settings);
   const Regime regime = regime_of(remnant_mass, n_H);
   if (regime == Regime::momentum_conserving) return terminal_momentum(n_H);
   const double resolved_share = settings.resolved == ResolvedInjection::kinetic ? 1 : 0;
+  if (settings.sedov_momentum == SedovMomentum::terminal)
+    return (regime == Regime::sedov_taylor ? 0.529 : square_root(2 * resolved_share)) *
+           square_root(remnant_mass / shell_formation_mass(n_H)) * terminal_momentum(n_H);
   const double kinetic_share = regime == Regime::sedov_taylor ? 0.28 : resolved_share;
-  return square_root(2 * remnant_mass * kinetic_share * settings.energy);
+  const double moved_mass = settings.sedov_momentum == SedovMomentum::ejecta ? M_ej : remnant_mass;
+  return square_root(2 * moved_mass * kinetic_share * settings.energy);
 }
 
 BETTONG_INLINE bool will_explode(const Particle& p) { return p.kind == Kind::star && p.explodes_at != never; }
@@ -67,35 +80,36 @@ class Supernova : public pmp::Interaction {
 
   template <class Stencil, class Add>
   BETTONG_FUNCTION void deposit(const Particle& star, const Stencil& stencil, Add add) const {
-    const double M_ej = ejecta_mass(star, settings_, ejecta_table_);
-    const Remnant remnant = measure(star, M_ej, stencil);
-    stencil.for_each([&](const pmp::Piece& piece) {
-      const double share = omega(piece);
-      if (share == 0) return;
-      const Conserved<double> u = load_conserved(piece.values);
-      const double f = share / remnant.volume;
-      const Real3 kick = (remnant.kick * f) * (direction(piece) - remnant.mean_direction);
-      const double d_rho = f * M_ej;
-      const Real3 d_p =
-          d_rho * remnant.v_com + smoothing(piece, share) * (u.density * remnant.v_com - u.momentum) + kick;
-      const double d_E = f * settings_.energy + 0.5 * d_rho * dot(star.velocity, star.velocity) +
-                         dot(remnant.v_com, d_p - d_rho * star.velocity);
-      add(piece, field::density, d_rho);
-      for (int axis = 0; axis < 3; ++axis) add(piece, field::momentum + axis, d_p[axis]);
-      add(piece, field::energy, d_E);
-      if (remnant.radiates) add(piece, int{unresolved_heat}, f * settings_.energy);
+    for_each_change(star, stencil, [&](const pmp::Piece& piece, const Blast& change, double radiated) {
+      add(piece, field::density, change.density);
+      for (int axis = 0; axis < 3; ++axis) add(piece, field::momentum + axis, change.momentum[axis]);
+      add(piece, field::energy, change.energy);
+      if (radiated > 0) add(piece, int{unresolved_heat}, radiated);
     });
   }
 
   BETTONG_FUNCTION double limit(const pmp::Cell& cell, ConstCellValues total) const {
-    return momentum_share(load_conserved(cell.gas), blast(total));
+    const Conserved<double> u = load_conserved(cell.gas);
+    return is_dragged(u, blast(total)) ? 0 : momentum_share(u, blast(total));
   }
 
+  // The printed deposits do not add up to what the star loses and E_sn, so the ledger takes their sum.
   template <class Stencil, class Tally>
-  BETTONG_FUNCTION void update(Particle& star, const Stencil& /*stencil*/, Tally& books) const {
-    star.mass -= ejecta_mass(star, settings_, ejecta_table_);
+  BETTONG_FUNCTION void update(Particle& star, const Stencil& stencil, Tally& books) const {
+    const double M_ej = ejecta_mass(star, settings_, ejecta_table_), left = mass_left(star, M_ej, settings_);
+    Blast made{0, {}, settings_.energy};
+    if (!conserves()) {
+      const double lost = star.mass - left;
+      made = {-lost, -lost * star.velocity, -0.5 * lost * dot(star.velocity, star.velocity)};
+      for_each_change(star, stencil, [&](const pmp::Piece& piece, const Blast& change, double /*radiated*/) {
+        made.density += piece.volume * change.density;
+        made.momentum += piece.volume * change.momentum;
+        made.energy += piece.volume * change.energy;
+      });
+    }
+    star.mass = left;
     star.kind = Kind::remnant;
-    book(books, Entry::supernova_energy, 0, {}, settings_.energy);
+    book(books, Entry::supernova_energy, made.density, made.momentum, made.energy);
   }
 
   template <class Tally>
@@ -105,7 +119,10 @@ class Supernova : public pmp::Interaction {
     // But for their metals, the ejecta have the mass fractions of the cell.
     grow_mass_fractions(cell.gas, total[field::density] / u.density,
                         mass_fractions_.has(settings_.metal_scalar) ? metals : 0, mass_fractions_);
-    add_blast(u, blast(total), lambda, cell.volume(), books);
+    if (is_dragged(u, blast(total)))
+      drag_ejecta(u, blast(total), cell.volume(), books);
+    else
+      add_blast(u, blast(total), lambda, cell.volume(), books);
     radiate(u, total[unresolved_heat], floor, cell.volume(), books);
     store_conserved(u, cell.gas);
     if (settings_.metal_share > 0) cell.gas[field::first_scalar + settings_.metal_scalar] += metals;
@@ -129,14 +146,40 @@ class Supernova : public pmp::Interaction {
     return {total[field::density], total.vector(field::momentum), total[field::energy]};
   }
 
-  BETTONG_INLINE double omega(const pmp::Piece& piece) const {
-    return pmp::share_inside_sphere(piece.offset, radius());
+  BETTONG_INLINE double omega(const pmp::Piece& piece) const { return supernova_share(piece.offset, settings_); }
+  BETTONG_INLINE bool conserves() const { return settings_.deposit == SupernovaDeposit::conservative; }
+  BETTONG_INLINE bool smooths() const {
+    return settings_.smooth_velocity && settings_.scheme != SupernovaScheme::thermal;
   }
 
-  // w: supernovae that overlap share the smoothing of a cell's velocity.
+  BETTONG_INLINE bool is_dragged(const Conserved<double>& u, const Blast& total) const {
+    return settings_.deposit == SupernovaDeposit::quokka && settings_.scheme != SupernovaScheme::thermal &&
+           cannot_pay_for_drag(u, total);
+  }
+
+  // w: supernovae that overlap share the smoothing of a cell's velocity. As printed, each counts in full.
   BETTONG_INLINE double smoothing(const pmp::Piece& piece, double share) const {
-    const bool smooths = settings_.smooth_velocity && settings_.scheme != SupernovaScheme::thermal;
-    return smooths ? share / maximum(piece.crowding, 1) : 0;
+    return smooths() ? share / (conserves() ? maximum(piece.crowding, 1) : 1) : 0;
+  }
+
+  // Calls visit(piece, Delta U, the part of its energy that is radiated at once).
+  template <class Stencil, class Visit>
+  BETTONG_FUNCTION void for_each_change(const Particle& star, const Stencil& stencil, Visit visit) const {
+    const double M_ej = ejecta_mass(star, settings_, ejecta_table_);
+    const Remnant remnant = measure(star, M_ej, stencil);
+    stencil.for_each([&](const pmp::Piece& piece) {
+      const double share = omega(piece);
+      if (share == 0) return;
+      const Conserved<double> u = load_conserved(piece.values);
+      const double f = share / remnant.volume;
+      const Real3 kick = (remnant.kick * f) * (direction(piece) - remnant.mean_direction);
+      const double d_rho = f * M_ej, w = conserves() ? smoothing(piece, share) : (smooths() ? 1 : 0);
+      const Real3 d_p = d_rho * remnant.v_com + w * (u.density * remnant.v_com - u.momentum) + kick;
+      const double work = conserves() ? dot(remnant.v_com, d_p - d_rho * star.velocity)
+                                      : dot(smooths() ? remnant.v_com : u.momentum / u.density, kick);
+      const double d_E = f * settings_.energy + 0.5 * d_rho * dot(star.velocity, star.velocity) + work;
+      visit(piece, Blast{d_rho, d_p, d_E}, remnant.radiates ? f * settings_.energy : 0);
+    });
   }
 
   // A cell centred on the star has none. The margin keeps round-off in the position from choosing one.
@@ -164,13 +207,13 @@ class Supernova : public pmp::Interaction {
     });
     const double moved_mass = smoothed_mass + M_ej;
     const Real3 v_com = moved_mass > 0 ? (smoothed_momentum + M_ej * star.velocity) / moved_mass : star.velocity;
-    const Real3 mean = directions / volume;
-    const double norm = directed_volume / volume - dot(mean, mean);
+    const Real3 mean = conserves() ? directions / volume : Real3{};
+    const double norm = conserves() ? directed_volume / volume - dot(mean, mean) : 1;
     const double M_snr = gas_mass + M_ej;
     const bool radiates = settings_.scheme == SupernovaScheme::regimes &&
                           settings_.unresolved_heat == UnresolvedHeat::radiated &&
-                          regime_of(M_snr, M_snr / (constants::mass_per_H * volume)) == Regime::momentum_conserving;
-    return {volume, v_com, mean, radial_momentum(M_snr, volume, settings_) / norm, radiates};
+                          regime_of(M_snr, ambient_n_H(M_snr, volume, M_ej, settings_)) == Regime::momentum_conserving;
+    return {volume, v_com, mean, radial_momentum(M_snr, volume, settings_, M_ej) / norm, radiates};
   }
 
   SupernovaSettings settings_;

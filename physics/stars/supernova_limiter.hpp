@@ -48,6 +48,25 @@ BETTONG_FUNCTION void add_blast(Conserved<double>& u, const Blast& blast, double
     book(books, Entry::limiter, 0, ((lambda - 1) * volume) * blast.momentum, (u.energy - deposited) * volume);
 }
 
+// Whether the floor is broken both with all of the blast's momentum and with none.
+BETTONG_INLINE bool cannot_pay_for_drag(const Conserved<double>& u, const Blast& blast) {
+  const double allowed = ((u.energy - energy_error(u)) + blast.energy) - heat_floor(u, blast);
+  const double density = u.density + blast.density;
+  return minimum(kinetic_energy(density, u.momentum), kinetic_energy(density, u.momentum + blast.momentum)) > allowed;
+}
+
+// Quokka's cure for that: the ejecta take the cell's velocity and temperature.
+template <class Tally>
+BETTONG_FUNCTION void drag_ejecta(Conserved<double>& u, const Blast& blast, double volume, Tally& books) {
+  const double deposited = u.energy + blast.energy, error = energy_error(u);
+  const Real3 gained = (blast.density / u.density) * u.momentum;
+  u.internal_energy = heat_floor(u, blast);
+  u.density += blast.density;
+  u.momentum += gained;
+  u.energy = (kinetic_energy(u.density, u.momentum) + u.internal_energy) + error;
+  book(books, Entry::limiter, 0, volume * (gained - blast.momentum), (u.energy - deposited) * volume);
+}
+
 // Takes up to `heat` from a cell, down to the limiter's floor.
 template <class Tally>
 BETTONG_FUNCTION void radiate(Conserved<double>& u, double heat, double floor, double volume, Tally& books) {

@@ -259,6 +259,12 @@ DrawnCase draw_case(Dice& dice, const Wanted& wanted) {
     gas.scalars = 3;
     gas.mass_fractions.bits = 0b111;
   }
+  if (one_in(dice, 4)) settings.sink.request = AccretionRequest::quokka;
+  if (wanted.random_stars && one_in(dice, 3)) {  // a kernel about the host cell has no symmetry on a cell's face
+    settings.supernova.deposit = static_cast<SupernovaDeposit>(dice.below(3));
+    settings.supernova.centre = static_cast<KernelCentre>(dice.below(2));
+    settings.supernova.sedov_momentum = static_cast<SedovMomentum>(dice.below(3));
+  }
   return drawn;
 }
 
