@@ -22,3 +22,4 @@ dependencies:
   - numpy
   - matplotlib-base
   - jinja2
+  - h5py

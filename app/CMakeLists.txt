@@ -25,11 +25,14 @@ bettong_library(bettong_app SOURCES
   audit/sample_file.cpp
   audit/sampler.cpp
   audit/stored_check.cpp
+  commands/any_output.cpp
   commands/archive.cpp
   commands/audit.cpp
+  commands/check.cpp
   commands/command_line.cpp
   commands/diff.cpp
   commands/dry_run.cpp
+  commands/exact_errors.cpp
   commands/finer_field.cpp
   commands/first_parting.cpp
   commands/info.cpp
@@ -72,6 +75,10 @@ bettong_library(bettong_app SOURCES
   run/step_log.cpp
   run/stop_requests.cpp
   run/warnings.cpp
+  vectors/judge.cpp
+  vectors/ladder.cpp
+  vectors/scene.cpp
+  vectors/single_results.cpp
   PUBLIC bettong_problems bettong_snapshot bettong_gpu bettong_reference bettong_digest
   PRIVATE Threads::Threads CLI11::CLI11 nlohmann_json::nlohmann_json)
 add_dependencies(bettong_app bettong_build_info)

@@ -55,6 +55,7 @@ struct DiffOptions {
   std::filesystem::path a, b;
   io::CompareOptions compare;
   bool json = false;
+  std::optional<double> gamma{};  // of a file that has a pressure and states none
 };
 
 int diff_command(const DiffOptions& options);
@@ -72,9 +73,19 @@ struct SolutionOptions {
   std::vector<double> left{1, 0, 1}, right{0.125, 0, 0.1};  // density, velocity, pressure
   int points = 201;
   std::vector<double> origin, direction{1, 0, 0};  // for a snapshot
+  std::vector<double> across{};                    // the direction of a magnetised solution's y
+  bool has_gamma = false;                          // gamma is the user's choice even where it is the default
+};
+
+struct CheckOptions {
+  std::vector<std::filesystem::path> outputs;  // of one problem, at different resolutions
+  std::optional<double> tolerance;             // of the finest one's relative L1 errors
+  std::filesystem::path figure;
+  bool json = false;
 };
 
 int exact_command(const SolutionOptions& options);
+int check_command(const CheckOptions& options, const SolutionOptions& solution);
 int check_command(const std::filesystem::path& path, const SolutionOptions& options, bool json);
 
 // A run's folder stands for its last snapshot. Bettong's own snapshots are checked for damage.
@@ -86,8 +97,21 @@ std::int64_t resample(const std::filesystem::path& from, const std::filesystem::
 int resample_command(const std::filesystem::path& from, const std::filesystem::path& to, const gpu::MpiRanks& ranks);
 int info_command(const gpu::MpiRanks& ranks);
 int parameters_command(bool markdown);
-int vectors_command(const std::filesystem::path& folder);
 int rounding_command(int cells);
+
+// Prints a text table of gas as JSON, for the readers in reports/bettong_verify/foreign.
+int table_command(const std::filesystem::path& path);
+
+struct VectorsOptions {
+  std::filesystem::path folder = "vectors";
+  std::string preset{};
+  std::vector<std::string> overrides{};
+  std::filesystem::path results{};  // a user's file or folder, to judge in place of writing
+  double tolerance = 1e-9;
+};
+
+int vectors_command(const VectorsOptions& options);
+int vectors_command(const std::filesystem::path& folder);
 
 // Hands the process over to a module of reports/bettong_verify.
 int python_command(const std::string& module, const std::vector<std::string>& arguments);

@@ -2,10 +2,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <fstream>
 
 #include "core/error.hpp"
 #include "core/refinement.hpp"
+#include "io/snapshot/stated_facts.hpp"
 #include "io/snapshot/stored_start.hpp"
 #include "problems/problem.hpp"
 
@@ -67,19 +67,18 @@ void supply_domain(const io::CaseFile& file, const io::Plotfile& stored) {
   if (is_own && io::levels_of(stored) <= 24) file.supply("mesh.block", std::to_string(fitting_block(stored)), where);
 }
 
-// What job_info says, and the case leaves to defaults that differ.
-void note_defaults(const io::Section& root, const std::filesystem::path& path) {
-  std::ifstream job_info(path / "job_info");
-  bool is_periodic = false;
-  for (std::string line; std::getline(job_info, line);) {
-    is_periodic = is_periodic || line == "Prob.lo_bc = 1 1 1";
-    const double gamma = line.rfind("materials.gamma = ", 0) == 0 ? io::parse_number(line.substr(18)).value_or(0) : 0;
-    if (gamma > 0 && magnitude(gamma - GasSettings().gamma) > 1e-3 && !root.section("gas").has("gamma") &&
-        !root.section("gas").has("sound_speed"))
+// What the file says, and the case leaves to defaults that differ.
+void note_defaults(const io::Section& root, const io::Plotfile& stored) {
+  const io::StatedFacts facts = io::stated_facts(stored);
+  const std::filesystem::path& path = stored.path();
+  if (!root.section("gas").has("gamma") && !root.section("gas").has("sound_speed")) {
+    if (!facts.gamma)
+      root.notices().push_back(path.string() + " states no gamma, and gas.gamma is 5/3 by default.");
+    else if (magnitude(*facts.gamma - GasSettings().gamma) > 1e-3)
       root.notices().push_back(
-          fmt::format("{} was made with gamma = {}, and gas.gamma is 5/3 by default.", path.string(), gamma));
+          fmt::format("{} was made with gamma = {}, and gas.gamma is 5/3 by default.", path.string(), *facts.gamma));
   }
-  if (!is_periodic && !root.section("mesh").has("boundary"))
+  if (!facts.is_periodic && !root.section("mesh").has("boundary"))
     root.notices().push_back(path.string() + " does not say that it is periodic, and mesh.boundary is so by default.");
 }
 
@@ -105,7 +104,7 @@ void supply_from_snapshot(const io::CaseFile& file) {
   file.supply("initial.levels", std::to_string(has_own_levels ? 0 : io::levels_of(stored)), path.string());
   file.supply("gas.scalars", std::to_string(io::stored_scalars(stored)), path.string());
   file.supply("gas.magnetic", io::CentredField(stored).exists() ? "true" : "false", path.string());
-  note_defaults(root, path);
+  note_defaults(root, stored);
 }
 
 Problem snapshot(const io::Section& in, const Settings& settings) {

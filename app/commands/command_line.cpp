@@ -100,7 +100,7 @@ void add_audit(CLI::App& app, AuditOptions& options, int& status) {
 void add_diff(CLI::App& app, DiffOptions& options, int& status) {
   CLI::App& diff =
       *app.add_subcommand("diff", "Compare two snapshots or runs. Exit 0: the same; 1: different; 2: trouble.");
-  diff.add_option("A", options.a, "A plotfile, or the folder of a run")->required();
+  diff.add_option("A", options.a, "The folder of a run, or the output of any code")->required();
   diff.add_option("B", options.b, "Likewise")->required();
   diff.add_option("--fields", options.compare.fields, "Only these fields and particle sets: a,b")
       ->delimiter(',')
@@ -121,6 +121,17 @@ void add_diff(CLI::App& app, DiffOptions& options, int& status) {
   add_optional(diff, "--rtol", options.compare.tolerance.relative,
                "Accept this difference relative to the larger value");
   add_optional(diff, "--ulps", options.compare.tolerance.ulps, "Accept this many units in the last place");
+  add_optional(diff, "--tolerance", options.compare.norm_limit,
+               "Accept this relative norm of each field's difference, on any two meshes of one domain");
+  diff.add_option_function<std::string>(
+          "--norm",
+          [&](const std::string& name) {
+            options.compare.norm = name == "l1" ? io::Norm::l1 : (name == "l2" ? io::Norm::l2 : io::Norm::linf);
+          },
+          "Which norm that is; by default l1")
+      ->transform(CLI::IsMember({"l1", "l2", "linf"}, CLI::ignore_case));
+  add_optional(diff, "--gamma", options.gamma, "Of a file that has a pressure; by default the other file's",
+               CLI::Range(1.000001, 3.0));
   diff.add_flag("--json", options.json, "Print JSON");
   diff.callback([&] { status = diff_command(options); });
 }
@@ -134,8 +145,10 @@ void add_solution_options(CLI::App& command, SolutionOptions& options) {
       "--from", [&](const double& x) { options.from = x; }, "The least distance or radius");
   command.add_option_function<double>(
       "--to", [&](const double& x) { options.to = x; }, "The largest distance or radius");
-  add("--gamma", options.gamma, "riemann, sedov, wave: the ratio of specific heats; 1 is isothermal")
-      ->check(CLI::Range(1.0, 3.0));
+  add("--gamma", options.gamma,
+      "riemann, sedov, wave: the ratio of specific heats; 1 is isothermal. A file's own comes before this default")
+      ->check(CLI::Range(1.0, 3.0))
+      ->each([&](const std::string&) { options.has_gamma = true; });
   add_optional(command, "--density", options.density, "The undisturbed density: 1, or 1e-25 for bondi",
                CLI::PositiveNumber);
   add("--energy", options.energy, "sedov: the energy of the whole sphere")->check(CLI::PositiveNumber);
@@ -149,7 +162,7 @@ void add_solution_options(CLI::App& command, SolutionOptions& options) {
   add("--right", options.right, "riemann: likewise")->delimiter(',')->expected(3);
 }
 
-void add_solutions(CLI::App& app, SolutionOptions& options, std::filesystem::path& snapshot, bool& json, int& status) {
+void add_solutions(CLI::App& app, SolutionOptions& options, CheckOptions& checked, int& status) {
   const CLI::IsMember names({"riemann", "sod", "sedov", "wave", "shu", "bondi", "ryu_jones"}, CLI::ignore_case);
   CLI::App& exact = *app.add_subcommand("exact", "Print an exact solution as CSV.");
   exact.add_option("name", options.name, "The solution")->required()->transform(names);
@@ -160,17 +173,40 @@ void add_solutions(CLI::App& app, SolutionOptions& options, std::filesystem::pat
   exact.callback([&] { status = exact_command(options); });
 
   CLI::App& check =
-      *app.add_subcommand("check", "Give the error norms of any code's plotfile against an exact solution.");
-  check.add_option("snapshot", snapshot, "A plotfile, or the folder of a run")->required();
+      *app.add_subcommand("check", "Give any code's errors against an exact solution. Exit 1: above --tolerance.");
+  check
+      .add_option("outputs", checked.outputs, "The folder of a run, or the output of any code; several give the order")
+      ->required();
   check.add_option("--against", options.name, "The solution")->required()->transform(names);
   check.add_option("--origin", options.origin, "The centre or the jump: x,y,z")->delimiter(',')->expected(3);
   check.add_option("--direction", options.direction, "Of a planar solution: x,y,z")
       ->delimiter(',')
       ->expected(3)
       ->capture_default_str();
-  check.add_flag("--json", json, "Print JSON");
+  check.add_option("--across", options.across, "ryu_jones: the direction of its y; by default the next axis")
+      ->delimiter(',')
+      ->expected(3);
+  add_optional(check, "--tolerance", checked.tolerance,
+               "Fail if a variable's relative L1 error on the finest mesh is larger");
+  check.add_option("--plot", checked.figure, "Draw the comparison in this file, such as check.png");
+  check.add_flag("--json", checked.json, "Print JSON");
   add_solution_options(check, options);
-  check.callback([&] { status = check_command(snapshot, options, json); });
+  check.callback([&] { status = check_command(checked, options); });
+}
+
+void add_vectors(CLI::App& app, VectorsOptions& options, int& status) {
+  CLI::App& vectors = *app.add_subcommand(
+      "vectors", "Write test vectors for the five steps and for exact sums, or judge your results.");
+  vectors.add_option("-o,--output", options.folder, "The folder to write to; by default vectors");
+  vectors.add_option("--preset", options.preset, "Whose supernovae and accretion: bettong, paper or quokka");
+  vectors.add_option("--set", options.overrides, "A key of supernova, sink or star_formation: key=value")
+      ->allow_extra_args(false);
+  vectors.add_option("--check", options.results,
+                     "Judge this file or folder, and name the first step that differs. Exit 1: one does.");
+  vectors.add_option("--tolerance", options.tolerance, "Of a difference, over the largest change that its step makes")
+      ->check(CLI::NonNegativeNumber)
+      ->capture_default_str();
+  vectors.callback([&] { status = vectors_command(options); });
 }
 
 }  // namespace
@@ -184,7 +220,7 @@ int run_command_line(int argc, char** argv) {
   DiffOptions diff;
   SolutionOptions solution;
   std::filesystem::path snapshot;
-  bool json = false;
+  CheckOptions check;
   bool markdown = false;
   add_run(app, run, status);
   ReproduceOptions reproduce;
@@ -195,21 +231,24 @@ int run_command_line(int argc, char** argv) {
   add_archive(app, archive, status);
   add_diff(app, diff, status);
   const std::string python_commands[] = {
-      app.add_subcommand("verify", "Run the convergence and bitwise suites, and write a report.")->get_name(),
-      app.add_subcommand("convert", "Turn the output of a code that yt reads into a plotfile.")->get_name(),
+      app.add_subcommand("verify", "Put Bettong or another code through the suites, and write a report.")->get_name(),
+      app.add_subcommand("convert", "Turn the output of another code into a plotfile.")->get_name(),
       app.add_subcommand("study", "Run a case at several resolutions, and give its results error bars.")->get_name(),
       app.add_subcommand("plot", "Draw maps, profiles, distributions, histories or a movie of runs.")->get_name()};
-  std::filesystem::path vectors_folder = "vectors";
-  app.add_subcommand("vectors", "Write test vectors for the five steps and for exact sums.")
-      ->callback([&] { status = vectors_command(vectors_folder); })
-      ->add_option("-o,--output", vectors_folder, "The folder to write to; by default vectors");
+  VectorsOptions vectors;
+  add_vectors(app, vectors, status);
   int cells = 20000;
   app.add_subcommand("rounding-study", "Print, as CSV, how often the order of terms changes a sum in rounded mode.")
       ->callback([&] { status = rounding_command(cells); })
       ->add_option("--cells", cells, "Trials per row")
       ->check(CLI::Range(1, 10'000'000))
       ->capture_default_str();
-  add_solutions(app, solution, snapshot, json, status);
+  add_solutions(app, solution, check, status);
+  app.add_subcommand("table", "Print a text table of gas as JSON, in cgs.")
+      ->group("")
+      ->callback([&] { status = table_command(snapshot); })
+      ->add_option("file", snapshot)
+      ->required();
   std::filesystem::path finer;
   CLI::App& resample =
       *app.add_subcommand("resample", "Write a snapshot with twice the resolution and eight times the particles.");

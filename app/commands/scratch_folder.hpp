@@ -12,15 +12,15 @@ namespace bettong::app {
 
 class ScratchFolder {
  public:
-  // Collective. It lies in TMPDIR, or in the working folder if the ranks are on several nodes.
+  // In TMPDIR.
+  ScratchFolder() : path_(make_in(std::filesystem::temp_directory_path())), removes_(true) {}
+
+  // Collective. It lies in the working folder if the ranks are on several nodes.
   explicit ScratchFolder(const gpu::MpiRanks& ranks) : removes_(ranks.is_root()) {
     std::string name;
     ranks.on_root([&] {
       const bool is_one_node = ranks.ranks_on_node() == ranks.size();
-      name =
-          (is_one_node ? std::filesystem::temp_directory_path() : std::filesystem::current_path()) / "bettong-XXXXXX";
-      if (mkdtemp(name.data()) == nullptr)
-        throw InputError(name + ": cannot make this folder: " + std::strerror(errno) + ". Name another in TMPDIR.");
+      name = make_in(is_one_node ? std::filesystem::temp_directory_path() : std::filesystem::current_path());
     });
     path_ = ranks.gather_bytes(name);
   }
@@ -33,6 +33,13 @@ class ScratchFolder {
   const std::filesystem::path& path() const { return path_; }
 
  private:
+  static std::string make_in(const std::filesystem::path& parent) {
+    std::string name = parent / "bettong-XXXXXX";
+    if (mkdtemp(name.data()) == nullptr)
+      throw InputError(name + ": cannot make this folder: " + std::strerror(errno) + ". Name another in TMPDIR.");
+    return name;
+  }
+
   std::filesystem::path path_;
   bool removes_;
 };

@@ -1,208 +1,123 @@
-// `bettong vectors`: test vectors from the reference engine. docs/test-vectors.md describes them.
-#include <fmt/format.h>
-
-#include <nlohmann/json.hpp>
+// `bettong vectors`.
+#include "app/vectors/vectors.hpp"
 
 #include "app/commands.hpp"
-#include "core/repro/random.hpp"
+#include "core/edition.hpp"
+#include "core/error.hpp"
+#include "io/input/case_settings.hpp"
 #include "io/snapshot/binary_file.hpp"
-#include "io/snapshot/field_names.hpp"
-#include "physics/gravity/gravity.hpp"
-#include "physics/magnetic/riemann.hpp"
-#include "physics/sinks/accretion.hpp"
-#include "physics/stars/supernova.hpp"
-#include "reference_cpu/single_level.hpp"
 
 namespace bettong::app {
 namespace {
 
-using Json = nlohmann::ordered_json;
-using constants::km;
-using constants::Msun;
-using constants::pc;
+namespace fs = std::filesystem;
+using vectors::Json;
 
-std::string hex(double value) { return fmt::format("{:a}", value); }
-Json hex(const Real3& v) { return {hex(v.x), hex(v.y), hex(v.z)}; }
-Json whole(const Int3& i) { return {i.x, i.y, i.z}; }
-
-Json particles_json(const std::vector<Particle>& particles) {
-  Json list = Json::array();
-  for (const Particle& p : particles)
-    list.push_back({{"id", p.id}, {"mass", hex(p.mass)}, {"position", hex(p.position)}, {"velocity", hex(p.velocity)}});
-  return list;
+bool bears_on_vectors(const std::string& key) {
+  const std::string table = key.substr(0, key.find('.'));
+  return key == "preset" || table == "supernova" || table == "sink" || table == "star_formation";
 }
 
-Json cells_json(const reference::Array& array, const std::vector<std::string>& names) {
-  Json fields;
-  for (int n = 0; n < array.fields(); ++n)
-    for_each_cell(array.box(), [&](const Int3& cell) { fields[names[n]].push_back(hex(array(cell)[n])); });
-  return fields;
-}
-
-// Notes each term of step 1 on its way.
-template <class Interaction>
-struct Recorded : Interaction {
-  Json& terms;
-  Geometry geometry;
-
-  template <class Stencil, class Add>
-  void deposit(const Particle& particle, const Stencil& stencil, Add add) const {
-    Interaction::deposit(particle, stencil, [&](const pmp::Piece& piece, int component, double amount) {
-      terms.push_back({{"particle", particle.id},
-                       {"cell", whole(geometry.wrapped(0, piece.index))},
-                       {"component", component},
-                       {"value", hex(amount)}});
-      add(piece, component, amount);
-    });
-  }
+struct Physics {
+  Settings settings;
+  Json stated;  // every key that bears on the vectors
 };
 
-// Uneven gas in 8^3 cells, and three overlapping particles: on a cell corner, at a general place, and beside a wall.
-template <class Interaction>
-Json five_steps(const Settings& settings, const Interaction& interaction, Kind kind, double density, double speed,
-                const Json& parameters) {
-  const Geometry& geometry = settings.mesh.geometry;
-  reference::State state = reference::single_level(settings);
-  repro::RandomStream random(1, repro::Purpose::initial_conditions, 0, 0, {});
-  for_each_cell(geometry.box(0), [&](const Int3& cell) {
-    const double rho = density * repro::exp(2 * random.normal());
-    physics::store_conserved(
-        physics::conserved_from(rho, speed * random.direction(), rho * speed * speed, settings.gas),
-        state.gas[0](cell));
-    for (int face = 0; face < field::faces && settings.gas.is_magnetic; ++face)
-      state.gas[0](cell)[settings.gas.fields() + face] = settings.initial_field[face / 2];
-  });
-  for (const Real3& place : {Real3{4, 4, 4}, Real3{4.3, 3.1, 5.7}, Real3{7.8, 0.2, 4.5}})
-    state.particles.push_back({state.particles.size() + 1, kind, geometry.dx * place, speed * random.direction(),
-                               20 * Msun, 20 * Msun, 0, 0});
-
-  const std::vector<std::string> names = io::state_names(settings.gas);
-  Json result = {{"cells", whole(geometry.cells)},
-                 {"dx", hex(geometry.dx)},
-                 {"boundary", {"periodic", "reflecting", "reflecting"}},
-                 {"gamma", hex(settings.gas.gamma)},
-                 {"parameters", parameters},
-                 {"gas", cells_json(state.gas[0], names)},
-                 {"particles", particles_json(state.particles)}};
-  Json terms, crowding = Json::array(), totals, etas;
-  for (const auto& [handle, cell] : reference::interact(state, Recorded<Interaction>{interaction, terms, geometry})) {
-    if (cell.rounded_crowding > 0)
-      crowding.push_back({{"cell", whole(cell.index)}, {"value", hex(cell.rounded_crowding)}});
-    for (std::size_t n = 0; n < cell.deposit.size(); ++n)
-      totals.push_back({{"cell", whole(cell.index)}, {"component", n}, {"value", hex(cell.deposit[n].rounded())}});
-    if (!cell.deposit.empty()) etas.push_back({{"cell", whole(cell.index)}, {"value", hex(cell.eta)}});
+Physics physics_of(const std::vector<std::string>& overrides) {
+  const io::CaseFile blank,
+      file("mesh = {cells = [8, 8, 8], lower = [0, 0, 0], upper = [1, 1, 1]}\ntime.stop = 0\n", "vectors", overrides);
+  io::TableFiles no_tables;
+  io::read_settings(blank.root(), no_tables);
+  file.refuse_unknown_keys(blank.declarations());
+  for (const auto& [key, value] : io::CaseFile("", "", overrides).values())
+    if (!bears_on_vectors(io::lowercase(key)))
+      throw InputError(
+          fmt::format("--set {}: the vectors take only preset, and keys of supernova, sink and star_formation.", key));
+  file.supply("supernova.ejecta_mass", "\"10 Msun\"", "vectors");
+  Physics physics{io::read_settings(file.root(), no_tables), {}};
+  const std::map<std::string, std::string> resolved = io::CaseFile(file.resolved(), "", {}).values();
+  for (const io::Declaration& declared : blank.declarations()) {
+    const std::string text = resolved.count(declared.key) > 0 ? resolved.at(declared.key) : declared.fallback;
+    if (bears_on_vectors(declared.key) && !text.empty()) physics.stated[declared.key] = Json::parse(text);
   }
-  result.update({{"crowding", crowding},
-                 {"step_1_terms", terms},
-                 {"step_2_totals", totals},
-                 {"step_3_eta", etas},
-                 {"step_4_particles", particles_json(state.particles)},
-                 {"step_5_cells", kind == Kind::dark ? cells_json(state.scratch[0], {"particle_density"})
-                                                     : cells_json(state.gas[0], names)}});
-  return result;
+  return physics;
 }
 
-Json hard_sums() {
-  std::vector<std::pair<std::string, std::vector<double>>> sums = {
-      {"a tie rounds to even", {1, 0x1p-53}},
-      {"the same tie, from an odd number", {1 + 0x1p-52, 0x1p-53}},
-      {"the least subnormal breaks a tie", {1, 0x1p-53, 0x1p-1074}},
-      {"cancellation leaves a subnormal", {1e300, 0x3p-1074, -1e300}},
-      {"partial sums would overflow", {1e308, 1e308, -1e308, 1}},
-      {"an exact zero is positive", {-0.0, 0.1, -0.1}},
-      {"more scales than three words hold", {1e200, 1e100, 1, 1e-100, 1e-200, -1e200, -1e100, -1}},
-      {"ten tenths", std::vector<double>(10, 0.1)}};
-  repro::RandomStream random(2, repro::Purpose::initial_conditions, 0, 0, {});
-  for (const double decades : {2, 30, 600}) {
-    std::vector<double> terms(100);
-    for (double& term : terms) term = repro::pow(10, decades * (random.uniform() - 0.5));
-    for (int n = 0; n < 90; ++n) terms.push_back(-terms[n]);
-    sums.emplace_back(fmt::format("cancellation over {} decades", decades), terms);
-  }
-  Json list;
-  for (const auto& [name, terms] : sums) {
-    reference::ExactSum sum;
-    Json texts;
-    for (const double term : terms) {
-      sum.add(term);
-      texts.push_back(hex(term));
+std::vector<std::string> overrides_of(const VectorsOptions& options) {
+  std::vector<std::string> overrides = options.overrides;
+  if (!options.preset.empty()) overrides.insert(overrides.begin(), "preset=" + io::quoted_for_case(options.preset));
+  return overrides;
+}
+
+Json read_results(const fs::path& path) {
+  const Json results =
+      Json::parse(io::decode_text(io::read_bytes(path, "file of results", 1 << 28), path.string()), nullptr, false);
+  if (!results.is_object())
+    throw InputError(path.string() + ": it is not a JSON object. Give it the form of its vector.");
+  return results;
+}
+
+// Results that state their settings, as a copy of a vector does, are judged by those unless the user chooses.
+std::vector<std::string> overrides_for(const Json& results, const VectorsOptions& options) {
+  std::vector<std::string> overrides = overrides_of(options);
+  if (overrides.empty() && results.contains("settings"))
+    for (const auto& [key, value] : results["settings"].items()) overrides.push_back(key + "=" + value.dump());
+  return overrides;
+}
+
+int judge_results(const VectorsOptions& options) {
+  const bool is_folder = fs::is_directory(options.results);
+  if (!fs::exists(options.results)) throw InputError(options.results.string() + ": no such file or folder.");
+  std::map<std::vector<std::string>, std::vector<vectors::Rung>> ladders;
+  const auto ladder_for = [&](const std::vector<std::string>& overrides) -> const std::vector<vectors::Rung>& {
+    if (ladders.count(overrides) == 0) ladders[overrides] = vectors::ladder(physics_of(overrides).settings);
+    return ladders[overrides];
+  };
+  const std::vector<vectors::Rung>& rungs = ladder_for(overrides_of(options));
+  std::string first;
+  int judged = 0, differing = 0;
+  for (std::size_t n = 0; n < rungs.size(); ++n) {
+    const fs::path name = rungs[n].name + ".json", path = is_folder ? options.results / name : options.results;
+    if (path.filename() != name || !fs::exists(path)) continue;
+    const Json results = read_results(path);
+    vectors::Judgement judgement;
+    try {
+      judgement = vectors::judge(results, ladder_for(overrides_for(results, options))[n].contents, options.tolerance);
+    } catch (const InputError& fault) {
+      throw InputError(path.string() + ": " + fault.what());
     }
-    list.push_back({{"name", name}, {"terms", texts}, {"sum", hex(sum.rounded())}});
+    if (judgement.steps_judged == 0)
+      throw InputError(path.string() + ": it has none of the keys from step_1_terms to step_5_cells.");
+    fmt::print("{}: {}\n", name.string(), judgement.text);
+    ++judged;
+    if (judgement.differing_step > 0 && differing++ == 0)
+      first = fmt::format("step {} of {}", judgement.differing_step, name.string());
   }
-  return list;
-}
-
-// Half are of isothermal gas.
-Json riemann_problems() {
-  repro::RandomStream random(3, repro::Purpose::initial_conditions, 0, 0, {});
-  Json list;
-  for (int n = 0; n < 32; ++n) {
-    GasSettings gas;
-    gas.sound_speed = n % 2;
-    const auto draw = [&] {
-      const double density = repro::exp(random.normal());
-      return physics::MagnetisedState<double>{{density, random.normal(), random.normal(), random.normal(),
-                                               gas.is_isothermal() ? density : repro::exp(random.normal())},
-                                              random.normal(),
-                                              random.normal()};
-    };
-    const auto values = [](const physics::MagnetisedState<double>& s) {
-      return Json{{"density", hex(s.gas.density)},
-                  {"velocity", hex({s.gas.normal, s.gas.first, s.gas.second})},
-                  {"pressure", hex(s.gas.pressure)},
-                  {"by", hex(s.first)},
-                  {"bz", hex(s.second)}};
-    };
-    const physics::MagnetisedState<double> left = draw(), right = draw();
-    const double normal = random.normal(), fast = physics::face_fast_speed(left, right, normal, gas);
-    const physics::MagnetisedFlux<double> flux = physics::hlld(left, right, normal, fast, gas);
-    list.push_back({{"isothermal", gas.is_isothermal()},
-                    {"left", values(left)},
-                    {"right", values(right)},
-                    {"bx", hex(normal)},
-                    {"fast_speed", hex(fast)},
-                    {"flux",
-                     {{"mass", hex(flux.gas.mass)},
-                      {"momentum", hex({flux.gas.normal, flux.gas.first, flux.gas.second})},
-                      {"energy", hex(flux.gas.energy)},
-                      {"by", hex(-flux.second)},
-                      {"bz", hex(flux.first)}}}});
-  }
-  return list;
-}
-
-Settings box_of(double dx) {
-  Settings settings;
-  settings.mesh.geometry = {
-      all_axes(8), {}, {8 * dx, 8 * dx, 8 * dx}, dx, {Boundary::periodic, Boundary::reflecting, Boundary::reflecting}};
-  settings.supernova.ejecta_mass = 10 * Msun;
-  return settings;
+  if (judged == 0)
+    throw InputError(fmt::format("{}: no file is named as a vector of the five steps is, such as {}.json.",
+                                 options.results.string(), rungs[0].name));
+  fmt::print("{} agree, {} differ, {} not given{}\n", judged - differing, differing, rungs.size() - judged,
+             differing > 0 ? ". The first difference is in " + first + "." : "");
+  return differing > 0 ? 1 : 0;
 }
 
 }  // namespace
 
-int vectors_command(const std::filesystem::path& folder) {
-  const Settings cloud = box_of(0.1 * pc), medium = box_of(4 * pc);
-  Settings magnetised = cloud;
-  magnetised.gas.is_magnetic = true;
-  magnetised.initial_field = {2e-5, -1e-5, 3e-5};
-  constexpr double dt = 2e12;
-  const std::pair<const char*, Json> files[] = {
-      {"sums.json", hard_sums()},
-      {"accretion.json", five_steps(cloud, physics::Accretion(cloud, dt), Kind::sink, 3e-20, 0.5 * km,
-                                    {{"dt", hex(dt)}, {"kernel_radius", 3}})},
-      {"magnetised_accretion.json", five_steps(magnetised, physics::Accretion(magnetised, dt), Kind::sink, 3e-20,
-                                               0.5 * km, {{"dt", hex(dt)}, {"kernel_radius", 3}})},
-      {"hlld.json", riemann_problems()},
-      {"supernova.json", five_steps(medium, physics::Supernova(medium.supernova, {}, 0), Kind::star, 2e-24, 10 * km,
-                                    {{"energy", hex(1e51)}, {"ejecta_mass", hex(10 * Msun)}, {"kernel_radius", 3}})},
-      {"cloud_in_cell.json", five_steps(medium, physics::MassDeposit{}, Kind::dark, 2e-24, 10 * km, Json::object())}};
-  std::filesystem::create_directories(folder);
+int vectors_command(const VectorsOptions& options) {
+  if (!options.results.empty()) return judge_results(options);
+  const Physics physics = physics_of(overrides_of(options));
+  std::vector<vectors::Rung> files = vectors::ladder(physics.settings);
+  for (vectors::Rung& file : files) file.contents.update({{"settings", physics.stated}, {"edition", edition}});
+  files.push_back({"sums", vectors::hard_sums()});
+  files.push_back({"hlld", vectors::riemann_problems()});
+  fs::create_directories(options.folder);
   for (const auto& [name, contents] : files) {
-    io::replace_file(folder / name, contents.dump() + "\n");
-    fmt::print("{}\n", (folder / name).string());
+    io::replace_file(options.folder / (name + ".json"), contents.dump() + "\n");
+    fmt::print("{}\n", (options.folder / (name + ".json")).string());
   }
   return 0;
 }
+
+int vectors_command(const fs::path& folder) { return vectors_command(VectorsOptions{folder}); }
 
 }  // namespace bettong::app

@@ -2,9 +2,11 @@ bettong_library(bettong_input SOURCES
   case_document.cpp
   case_file.cpp
   case_settings.cpp
+  flow_table.cpp
   grackle_table.cpp
   particle_file.cpp
   piece_hash.cpp
+  presets.cpp
   remarked_units.cpp
   stellar_tables.cpp
   table_columns.cpp

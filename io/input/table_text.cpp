@@ -50,6 +50,22 @@ char separator_of(std::string_view line) {
   return count('\t') > 0 ? '\t' : ' ';
 }
 
+// The first byte of each letter of UTF-8.
+std::vector<std::size_t> letter_starts(std::string_view line) {
+  std::vector<std::size_t> starts;
+  for (std::size_t at = 0; at < line.size(); ++at)
+    if ((line[at] & 0xc0) != 0x80) starts.push_back(at);
+  return starts;
+}
+
+std::vector<std::size_t> bars_of(std::string_view line) {
+  std::vector<std::size_t> bars;
+  const std::vector<std::size_t> starts = letter_starts(line);
+  for (std::size_t n = 0; n < starts.size(); ++n)
+    if (line[starts[n]] == '|') bars.push_back(n);
+  return bars;
+}
+
 }  // namespace
 
 std::optional<std::string_view> TableText::next_line() {
@@ -61,10 +77,27 @@ std::optional<std::string_view> TableText::next_line() {
   return line;
 }
 
+// IPAC's tables have bars only in their header. Each value lies between two of them, and may hold a space or be blank.
+bool TableText::split_under_bars(std::string_view line) {
+  if (bars_.size() < 3 || line.find_first_of("|\t") != nowhere) return false;
+  line = line.substr(0, line.find_last_not_of(' ') + 1);
+  const std::vector<std::size_t> starts = letter_starts(line);
+  const auto byte_of = [&](std::size_t letter) { return letter < starts.size() ? starts[letter] : line.size(); };
+  if (starts.size() <= bars_[1] || starts.size() > bars_.back()) return false;
+  for (const std::size_t bar : bars_)
+    if (bar < starts.size() && line[starts[bar]] != ' ') return false;
+  for (std::size_t n = 1; n < bars_.size(); ++n)
+    cells_.push_back(trimmed(line.substr(byte_of(bars_[n - 1]), byte_of(bars_[n]) - byte_of(bars_[n - 1]))));
+  written_cells_ = cells_.size();
+  while (cells_.back().empty()) cells_.pop_back();
+  by_space_ = false;
+  return true;
+}
+
 void TableText::split(std::string_view line) {
   cells_.clear();
   row_ = line;
-  // IPAC's tables have bars only in their header.
+  if (split_under_bars(line)) return;
   by_space_ = separator_ == ' ' || ((separator_ == '\t' || separator_ == '|') && line.find(separator_) == nowhere);
   if (separator_ == '|' && is_framed_ && trimmed(line).substr(0, 1) == "|") line = trimmed(line).substr(1);
   for (std::size_t at = 0; at < line.size(); ++at) {
@@ -156,6 +189,7 @@ std::optional<std::vector<ColumnHeading>> TableText::find_header(
     found_separator = commented ? char{0} : separator_;
     found_line = line_;
     found_position = position_;
+    if (!commented && is_framed_) bars_ = bars_of(*line);
     if (!commented) break;
   }
   separator_ = found_separator;

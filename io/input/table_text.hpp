@@ -76,6 +76,7 @@ class TableText {
  private:
   std::optional<std::string_view> next_line();
   void split(std::string_view line);
+  bool split_under_bars(std::string_view line);
   std::vector<ColumnHeading> headings() const;
 
   std::string text_;
@@ -89,7 +90,8 @@ class TableText {
   std::optional<double> leading_count_;
   std::size_t written_cells_ = 0;  // with the empty ones at the end
   bool by_space_ = false, repeats_row_ = false;
-  bool is_framed_ = false;  // the header starts with a bar
+  bool is_framed_ = false;         // the header starts with a bar
+  std::vector<std::size_t> bars_;  // the places of such a header's bars, in letters
   std::int64_t header_line_ = 0, last_title_line_ = 0;
   bool has_decimal_point_ = false;
   bool has_decimal_comma_ = false;

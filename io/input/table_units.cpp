@@ -79,7 +79,8 @@ class UnitReader {
       bool is_data = false, is_filler = true, is_blank = true;
       for_each_found([&](std::size_t n, std::size_t place) {
         if (!wanted_[n].has_dimension()) return;
-        is_data = is_data || parse_number(table_.cell(place));
+        is_data = is_data || parse_number(table_.cell(place)) ||
+                  is_one_of(lowercase(table_.cell(place)), {"nan", "-nan", "inf", "-inf"});
         is_blank = is_blank && table_.cell(place).empty();
         is_filler = is_filler && says_nothing(place);
       });

@@ -1,6 +1,7 @@
 bettong_library(bettong_snapshot SOURCES
   binary_file.cpp
   block_index.cpp
+  cell_means.cpp
   centred_field.cpp
   checksums.cpp
   compare.cpp
@@ -15,6 +16,7 @@ bettong_library(bettong_snapshot SOURCES
   slice_image.cpp
   snapshot_particles.cpp
   snapshot_writer.cpp
+  stated_facts.cpp
   stored_field.cpp
   stored_gas.cpp
   stored_start.cpp

@@ -14,10 +14,15 @@ struct Tolerance {
   std::optional<std::uint64_t> ulps;
 };
 
+enum class Norm { l1, l2, linf };
+
 struct CompareOptions {
   Tolerance tolerance;
   std::vector<std::string> fields;             // or particle sets, as named in either file; none: all
   std::map<std::string, std::string> renames;  // from a name in A to its name in B
+  // With a limit, fields agree if their relative norm meets it, on any two meshes of one domain.
+  std::optional<double> norm_limit{};
+  Norm norm = Norm::l1;
 };
 
 // A value that differs.
@@ -38,11 +43,15 @@ struct Difference {
   double largest_value = 0;    // of |a|
   std::uint64_t max_ulps = 0;  // in single precision if either file is
   std::optional<Mismatch> first, worst;
+  double size = 0;  // the mean of |a| and |b|, or the largest such mean among the components of its vector
+
+  double relative(Norm norm) const;
 };
 
 struct Comparison {
   std::vector<std::string> structural;  // what one file has and the other lacks
   std::vector<Difference> differences;
+  std::vector<std::string> notes{};  // how they were compared
 
   bool is_identical() const;
   bool agrees() const;

@@ -33,6 +33,7 @@ class Accumulator {
   void add(double a, double b, double weight, bool single, Where where) {
     ++result_.compared;
     weight_ += weight;
+    sum_of_sizes_ += static_cast<long double>(weight) * (std::abs(a) + std::abs(b)) / 2;
     result_.largest_value = std::max(result_.largest_value, std::abs(a));
     if (to_bits(a) == to_bits(b)) return;
     const double gap = std::isnan(a - b) ? HUGE_VAL : std::abs(a - b);
@@ -60,6 +61,7 @@ class Accumulator {
 
   Difference finish() {
     if (weight_ > 0) {
+      result_.size = static_cast<double>(sum_of_sizes_ / weight_);
       result_.l1 = static_cast<double>(sum_ / weight_);
       result_.l2 = static_cast<double>(std::sqrt(sum_of_squares_ / weight_));
     }
@@ -69,7 +71,7 @@ class Accumulator {
  private:
   Tolerance tolerance_;
   Difference result_;
-  long double weight_ = 0, sum_ = 0, sum_of_squares_ = 0;
+  long double weight_ = 0, sum_ = 0, sum_of_squares_ = 0, sum_of_sizes_ = 0;
 };
 
 inline bool is_chosen(const std::string& name, const CompareOptions& options) {

@@ -18,10 +18,22 @@ bool is_quokkas_stars(const ParticleSet& set) { return name_holds(set, "stellarp
 }  // namespace
 
 std::vector<std::string> common_columns(const ParticleSet& set) {
-  std::map<std::string, std::string> names = {{"mass_at_birth", "birth_mass"}};
+  std::map<std::string, std::string> names = {{"mass_at_birth", "birth_mass"},
+                                              {"mdot", "accretion_rate"},
+                                              {"Lx", "spin_x"},
+                                              {"Ly", "spin_y"},
+                                              {"Lz", "spin_z"},
+                                              {"amx", "spin_x"},
+                                              {"amy", "spin_y"},
+                                              {"amz", "spin_z"}};
   // Quokka's older releases and Nyx leave the columns unnamed.
   if (name_holds(set, "cic") || name_holds(set, "sink") || is_quokkas_stars(set) || set.name == "DM")
     names.insert({{"real_comp0", "mass"}, {"real_comp1", "vx"}, {"real_comp2", "vy"}, {"real_comp3", "vz"}});
+  if (name_holds(set, "sink") && set.reals == 11)
+    names.insert({{"real_comp4", "accretion_rate"},
+                  {"real_comp5", "spin_x"},
+                  {"real_comp6", "spin_y"},
+                  {"real_comp7", "spin_z"}});
   if (is_quokkas_stars(set))
     names.insert({{"real_comp4", "birth_time"}, {"real_comp5", "death_time"}, {"int_comp0", "evolution_stage"}});
   std::vector<std::string> columns;

@@ -11,14 +11,21 @@
 namespace bettong::io {
 namespace {
 
+// After the conserved fields.
+constexpr int velocity = field::first_scalar, pressure = velocity + 3;
+
 // `values` is by field, and empty for one that is missing.
 LeafFlow flow_at(const std::vector<std::vector<double>>& values, std::int64_t n, const std::optional<Real3>& b) {
   LeafFlow flow;
   flow.field = b;
   flow.density = values[field::density][n];
-  const std::vector<double>* momentum = &values[field::momentum];
-  if (!momentum[0].empty() && !momentum[1].empty() && !momentum[2].empty())
-    flow.velocity = Real3{momentum[0][n], momentum[1][n], momentum[2][n]} / flow.density;
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::vector<double>&momentum = values[field::momentum + axis], &stored = values[velocity + axis];
+    if (momentum.empty() && stored.empty()) continue;
+    if (!flow.velocity) flow.velocity = Real3{};
+    (*flow.velocity)[axis] = momentum.empty() ? stored[n] : momentum[n] / flow.density;
+  }
+  if (!values[pressure].empty()) flow.pressure = values[pressure][n];
   if (!values[field::internal_energy].empty())
     flow.internal_energy = values[field::internal_energy][n];
   else if (!values[field::energy].empty() && flow.velocity)
@@ -32,6 +39,7 @@ LeafFlow flow_at(const std::vector<std::vector<double>>& values, std::int64_t n,
 void for_each_leaf_flow(const Plotfile& file, const std::function<void(const LeafFlow&)>& visit) {
   std::vector<int> places;
   for (const std::string& name : gas_field_names(0)) places.push_back(file.find_common_field(name).value_or(-1));
+  for (const char* name : {"vx", "vy", "vz", "pressure"}) places.push_back(file.find_common_field(name).value_or(-1));
   if (places[field::density] < 0)
     throw InputError(fmt::format("{}: none of its fields is known as a density: {}.", file.path().string(),
                                  fmt::join(file.fields, ", ")));
@@ -55,6 +63,8 @@ void for_each_leaf_flow(const Plotfile& file, const std::function<void(const Lea
               flow_at(values, piece.offset(cell),
                       centred.exists() ? std::optional(ConstCellValues{&b[piece.offset(cell)], piece.count()}.vector(0))
                                        : std::nullopt);
+          flow.index = cell;
+          flow.dx = dx;
           flow.position = file.centre(level, cell);
           flow.volume = dx.x * dx.y * dx.z;
           visit(flow);

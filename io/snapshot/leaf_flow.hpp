@@ -15,6 +15,9 @@ struct LeafFlow {
   std::optional<Real3> velocity;
   std::optional<double> internal_energy;  // per volume
   std::optional<Real3> field{};           // gauss
+  std::optional<double> pressure{};       // only if the file stores it
+  Int3 index{};                           // on its level
+  Real3 dx{};
 };
 
 // Throws InputError if the file has no density.

@@ -17,6 +17,17 @@ constexpr double progenitor = 1, remnant = 2, removed = 4;
 
 }  // namespace
 
+std::vector<std::string> unused_columns(const ParticleSet& set) {
+  std::vector<std::string> known = {particle_kind_name, "evolution_stage", "death_time"}, unused;
+  known.insert(known.end(), particle_real_names.begin(), particle_real_names.end());
+  if (kind_of_set(set) == Kind::sink || set.find_column(particle_kind_name))
+    known.insert(known.end(), particle_spin_names.begin(), particle_spin_names.end());
+  const std::vector<std::string> columns = common_columns(set);
+  for (std::size_t n = 0; n < columns.size(); ++n)
+    if (std::find(known.begin(), known.end(), columns[n]) == known.end()) unused.push_back(set.columns[n]);
+  return unused;
+}
+
 std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const ParticleSet& set,
                                               const ParticleBox& box) {
   ParticleSet common;
@@ -50,7 +61,7 @@ std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const Pa
     for (int n = 0; n < particle_reals; ++n)
       if (reals[n]) real_of(p, n) = values[*reals[n]];
     for (int axis = 0; axis < 3; ++axis)
-      if (spins[axis]) p.spin[axis] = values[*spins[axis]];
+      if (spins[axis] && p.kind == Kind::sink) p.spin[axis] = values[*spins[axis]];
     if (p.birth_mass == 0) p.birth_mass = p.mass;
     if (stage && death && values[*stage] == progenitor) p.explodes_at = values[*death];
   }

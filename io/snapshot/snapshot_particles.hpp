@@ -27,6 +27,9 @@ inline const std::vector<std::string> particle_real_names = {"x",
 inline const std::vector<std::string> particle_spin_names = {"spin_x", "spin_y", "spin_z"};
 constexpr const char* particle_kind_name = "kind";
 
+// Those that read_snapshot_particles passes over.
+std::vector<std::string> unused_columns(const ParticleSet& set);
+
 // Reads the particles of one box, of Bettong's own set or another code's. Those need only a mass and a velocity.
 std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const ParticleSet& set, const ParticleBox& box);
 

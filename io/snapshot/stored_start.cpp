@@ -1,15 +1,16 @@
 #include "io/snapshot/stored_start.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
-#include <fstream>
 
 #include "core/error.hpp"
 #include "io/input/particle_file.hpp"
 #include "io/snapshot/foreign_particles.hpp"
 #include "io/snapshot/remap.hpp"
 #include "io/snapshot/snapshot_particles.hpp"
+#include "io/snapshot/stated_facts.hpp"
 
 namespace bettong::io {
 
@@ -21,14 +22,16 @@ int level_for(const Plotfile& file, const PlotLevel& level) {
   return found;
 }
 
-// Quokka states the size of its units in cgs, and Nyx its scale factor.
-void refuse_other_units(const std::filesystem::path& path) {
-  std::ifstream metadata(path / "metadata.yaml");
-  bool has_others = std::filesystem::exists(path / "comoving_a");
-  for (std::string key, value; metadata >> key;)
-    if ((key == "unit_length:" || key == "unit_mass:" || key == "unit_time:") && metadata >> value)
-      has_others = has_others || parse_number(value).value_or(1) != 1;
-  if (has_others) throw InputError(path.string() + ": its values are not in cgs. Pass it through 'bettong convert'.");
+void check_units(const std::filesystem::path& path, const Settings& settings, Notices& notices) {
+  if (has_other_units(path))
+    throw InputError(path.string() + ": its values are not in cgs. Pass it through 'bettong convert'.");
+  const std::optional<double> G = constant_in_place_of_units(path);
+  if (!G) return;
+  const char* cure = "'bettong convert' takes --length-unit, --mass-unit and --time-unit.";
+  if (settings.gravity.has_sources() && *G > 0 && magnitude(*G / constants::G - 1) > 1e-3)
+    throw InputError(fmt::format("{}: it has G = {:g}, so its values are not in cgs. {}", path.string(), *G, cure));
+  notices.push_back(
+      fmt::format("{} states constants in place of units, and its values are taken as cgs. {}", path.string(), cure));
 }
 
 }  // namespace
@@ -62,7 +65,7 @@ StoredStart::StoredStart(StartFile options, const Settings& settings, const std:
       file_(options_.path),
       gas_(file_, settings, concentrations, notices) {
   const std::string name = options_.path.string();
-  refuse_other_units(options_.path);
+  check_units(options_.path, settings, notices);
   const Geometry& box = settings.mesh.geometry;
   for (int axis = 0; axis < 3; ++axis) {
     const double slack = 1e-4 * (file_.upper - file_.lower)[axis] / file_.levels.back().domain.end[axis];
@@ -80,6 +83,8 @@ StoredStart::StoredStart(StartFile options, const Settings& settings, const std:
     sets.push_back(set.name);
     if (set.count > 0 && !takes(set))
       notices.push_back(fmt::format("{}: the start leaves out the particles of '{}'.", name, set.name));
+    else if (const std::vector<std::string> unused = unused_columns(set); set.count > 0 && !unused.empty())
+      notices.push_back(fmt::format("{}: the start does not use {} of '{}'.", name, fmt::join(unused, ", "), set.name));
   }
   for (const std::string& skipped : options_.skipped)
     if (std::find(sets.begin(), sets.end(), skipped) == sets.end())

@@ -15,7 +15,12 @@ from .units import Array
 
 __all__ = ["Array", "Block", "Snapshot", "Source", "read_snapshot"]
 
-BOX = r"\(\((-?\d+),(-?\d+),(-?\d+)\) \((-?\d+),(-?\d+),(-?\d+)\)"
+BOX = r"\(\(([-\d,]+)\) \(([-\d,]+)\)"
+
+
+def _corners(text: str) -> Array:
+    """Of the boxes in a text, as [box, first or last cell, axis]. An axis that they lack has the one index 0."""
+    return np.array([[[*corner.split(","), 0, 0][:3] for corner in box] for box in re.findall(BOX, text)], int)
 
 
 @dataclass
@@ -33,10 +38,16 @@ class Snapshot:
         lines = (path / "Header").read_text().splitlines()
         count = int(lines[1])
         self.fields = lines[2 : 2 + count]
+        self.dimensions = int(lines[count + 2])
         self.time = float(lines[count + 3])
         self.levels = int(lines[count + 4]) + 1
-        self.lower, self.upper = (np.array(lines[count + n].split(), dtype=float) for n in (5, 6))
-        self._domains = np.array(re.findall(BOX, lines[count + 8]), int).reshape(-1, 2, 3)
+        self.lower, self.upper = (
+            np.array([*lines[count + 5 + side].split(), side, side][:3], dtype=float) for side in (0, 1)
+        )
+        if len(lines[count + 5].split()) != self.dimensions:
+            raise ValueError(f"the corners of {path} do not have its {self.dimensions} dimensions")
+        self._domains = _corners(lines[count + 8])
+        self.coordinates = int(lines[count + 10 + self.levels])  # 0 Cartesian, 1 cylindrical, 2 spherical
         self.dx = float(lines[count + 10].split()[0])
         self.cells = self.cells_on(0)
 
@@ -67,7 +78,7 @@ class Snapshot:
         levels = []
         for level in range(self.levels):
             text = (self.path / f"Level_{level}/Cell_H").read_text()
-            boxes = np.array(re.findall(BOX, text), int).reshape(-1, 2, 3) - self._domains[level, 0] + [[0], [1]]
+            boxes = _corners(text) - self._domains[level, 0] + [[0], [1]]
             levels.append((boxes, re.findall(r"FabOnDisk: (\S+) (\d+)", text)))
         return levels
 
@@ -75,9 +86,11 @@ class Snapshot:
         name, offset = self._boxes[level][1][number]
         with (self.path / f"Level_{level}" / name).open("rb") as file:
             file.seek(int(offset))
-            numbers = [int(n) for n in re.findall(rb"-?\d+", file.readline())]
+            line = file.readline().decode()
+            numbers = [int(n) for n in re.findall(r"-?\d+", line)]
             kind = np.dtype(f"{'>' if numbers[10] == 1 else '<'}f{numbers[9]}")
-            first, size = np.array(numbers[-10:-7]), np.subtract(numbers[-7:-4], numbers[-10:-7]) + 1
+            first, last = _corners(line)[-1]
+            size = last - first + 1
             values = np.frombuffer(file.read(kind.itemsize * len(self.fields) * size.prod()), kind)
         return Block(level, first - self._domains[level, 0], values.reshape(len(self.fields), *size[::-1]))
 
@@ -253,4 +266,6 @@ def read_snapshot(path: Source) -> Snapshot:
     chosen = steps[max(steps)] if steps else Path(path)
     if not (chosen / "Header").is_file():
         raise ValueError(f"{path} is neither a plotfile nor the folder of a run.")
-    return Snapshot(chosen)
+    if (snapshot := Snapshot(chosen)).dimensions < 3:
+        raise ValueError(f"{path} has fewer than three dimensions. Pass it through `bettong convert`.")
+    return snapshot

@@ -100,8 +100,12 @@ def write_plotfile(
     particles: Mapping[str, Array] | None = None,
     time: float = 0,
     gamma: float | None = None,
+    facts: Mapping[str, str] | None = None,
 ) -> None:
-    """The folder appears only once it is whole. `particles` has id, kind, x, y, z, vx, vy, vz, mass and any more."""
+    """The folder appears only once it is whole. `particles` has id, kind, x, y, z, vx, vy, vz, mass and any more.
+
+    `facts` are further lines of job_info.
+    """
     if path.exists():
         raise FileExistsError(f"{path} exists already. Remove it, or choose another name.")
     levels = [[b for b in blocks if b.level == level] for level in range(max(b.level for b in blocks) + 1)]
@@ -114,6 +118,7 @@ def write_plotfile(
             _write_particles(partial / "particles", particles, grid, levels)
         faces = [f"Prob.{side}_bc = {_words(np.array(grid.periodic, int))}" for side in ("lo", "hi")]
         gas = [f"materials.gamma = {gamma}"] if gamma else []
+        gas += [f"{key} = {text}" for key, text in (facts or {}).items()]
         _write_lines(partial / "job_info", "Written by Bettong in the plotfile format of amrex.", *faces, *gas)
         partial.rename(path)
     finally:

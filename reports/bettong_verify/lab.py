@@ -19,6 +19,7 @@ from .snapshot import Array, Snapshot
 
 # The checkout, or share/bettong of an installed copy.
 ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = Path(os.environ.get("BETTONG", ROOT / "build/bin/bettong"))
 
 Settings = Mapping[str, Any]
 

@@ -4,7 +4,7 @@
 build_packages=(
   ca-certificates ccache cmake curl dpkg-dev g++ git make ninja-build pkg-config
   libboost-dev libcli11-dev libfmt-dev libgd-dev libhdf5-dev libopenmpi-dev
-  libtomlplusplus-dev libxsimd-dev libxxhash-dev nlohmann-json3-dev openmpi-bin python3-jinja2 python3-matplotlib
+  libtomlplusplus-dev libxsimd-dev libxxhash-dev nlohmann-json3-dev openmpi-bin python3-h5py python3-jinja2 python3-matplotlib
 )
 test_packages=(iproute2 libgmock-dev libgtest-dev librandom123-dev librapidcheck-dev python3-dev python3-pytest python3-venv python3-yt)
 lint_packages=(clang-format clang-tidy libomp-dev pybind11-dev shellcheck)

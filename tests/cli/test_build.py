@@ -18,7 +18,7 @@ FORBIDDEN = {("analytic", "physics"), ("gpu", "reference_cpu")}
 SUBJECTS = {
     "physics": ["gas", "mesh", "magnetic", "cooling", "particles", "gravity", "driving", "sinks", "stars", ""],
     "gpu": ["runtime", "mesh", "particles", "gas", "magnetic", "cooling", "gravity", "driving", "sinks", "stars", ""],
-    "app": ["run", "audit", "", "commands"],
+    "app": ["run", "audit", "vectors", "", "commands"],
 }
 # What joins the subjects of a layer, so that their operators may use it.
 SHARED = {"gpu/state.hpp", "gpu/operators.hpp", "app/extensions.hpp", "app/build_info.hpp"}
