@@ -6,10 +6,12 @@ import tomllib
 from dataclasses import dataclass, field
 from typing import Any
 
-from .lab import ROOT, Lab
+from .lab import ROOT
 from .outcome import Outcome
 
 SUITES = ("quick", "full")
+# The file that declares experiments, by the package of their functions.
+FILES = {"experiments": "checks.toml", "referee": "referee.toml"}
 
 
 @dataclass
@@ -54,14 +56,16 @@ class Experiment:
     name: str
     title: str
     group: str
-    function: str  # module.function in experiments/
+    function: str  # module.function in its package
     parameters: dict[str, Any] | None  # None: not part of this suite
     checks: list[Check] = field(default_factory=list)
     subject: str = ""  # its line of the report
+    package: str = "experiments"
 
-    def perform(self, lab: Lab) -> Outcome:
+    def perform(self, lab: object) -> Outcome:
+        """With a Lab, or for the referee's experiments a Code."""
         module, function = self.function.split(".")
-        perform = getattr(importlib.import_module(f"{__package__}.experiments.{module}"), function)
+        perform = getattr(importlib.import_module(f"{__package__}.{self.package}.{module}"), function)
         outcome: Outcome = perform(lab, **(self.parameters or {}))
         return outcome
 
@@ -80,16 +84,16 @@ def _expand(name: str, title: str, declared: dict[str, Any]) -> list[Check]:
     return checks
 
 
-def load(suite: str) -> list[Experiment]:
+def load(suite: str, package: str = "experiments") -> list[Experiment]:
     """Every experiment. One that the suite leaves out keeps its checks, to be shown as not run."""
     experiments = []
-    tables = tomllib.loads((ROOT / "reports/checks.toml").read_text(encoding="utf-8"))
+    tables = tomllib.loads((ROOT / "reports" / FILES[package]).read_text(encoding="utf-8"))
     shared = tables.pop("every")
     for name, declared in tables.items():
         included = suite in declared.get("suites", SUITES)
         parameters = declared.get("parameters", {}) | declared.get(suite, {}) if included else None
         experiment = Experiment(name, declared["title"], declared["group"], declared["function"], parameters)
-        experiment.subject = declared.get("subject", experiment.title)
+        experiment.subject, experiment.package = declared.get("subject", experiment.title), package
         for check in declared.get("check", []) + shared.get(experiment.function, []):
             if suite in check.get("suites", SUITES):
                 experiment.checks += _expand(name, experiment.title, check)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .lab import Lab, Run, Settings
 from .snapshot import Array
 
 Values = Array | float
+FROM_FILE = "reports/cases/from_file.toml"
 
 
 def centres(*cells: int) -> Array:
@@ -28,7 +30,7 @@ def gas(
     return fields | {f"scalar_{n}": density * concentration for n, concentration in enumerate(scalars)}
 
 
-def run_from(lab: Lab, fields: Mapping[str, Array], keys: Settings, side: float = 1) -> Run:
+def write_start(lab: Lab, fields: Mapping[str, Array], side: float = 1) -> Path:
     """The box starts at the origin, and `side` is its length along x."""
     values = np.array([field.T for field in fields.values()])
     cells = np.array(values.shape[:0:-1])
@@ -38,4 +40,8 @@ def run_from(lab: Lab, fields: Mapping[str, Array], keys: Settings, side: float 
     if not path.exists():
         grid = Grid(np.zeros(3), side * cells / cells[0], cells)
         write_plotfile(path, list(fields), grid, [Block(0, np.zeros(3, int), values)])
-    return lab.run("reports/cases/from_file.toml", {"initial.file": str(path), **keys})
+    return path
+
+
+def run_from(lab: Lab, fields: Mapping[str, Array], keys: Settings, side: float = 1) -> Run:
+    return lab.run(FROM_FILE, {"initial.file": str(write_start(lab, fields, side)), **keys})

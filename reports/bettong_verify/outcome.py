@@ -67,3 +67,4 @@ class Outcome:
     figures: list[Figure] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     digests: dict[str, str] = field(default_factory=dict)  # candidates for golden.json
+    reason: str = ""  # why some values are None

@@ -72,6 +72,18 @@ def _digest_matrix(results: list[Result]) -> tuple[list[str], list[tuple[Result,
     return layouts, [(result, [_mark(digests, layout) for layout in layouts]) for result, digests in cases]
 
 
+def verdict(code: str, results: list[Result]) -> str:
+    """On another code. An experiment that was not run in full counts neither way."""
+    failed = [r.experiment.name for r in results if count([r])["fail"]]
+    passed = [r for r in results if set(count([r])) == {"pass"}]
+    left = [r.experiment.name for r in results if not count([r])["fail"] and count([r])["not run"]]
+    if failed:
+        text = f"{code} fails {', '.join(failed)}, and passes {len(passed)} of {len(results)} experiments."
+    else:
+        text = f"{code} passes {len(passed)} of {len(results)} experiments, and fails none."
+    return text + f" Not run, or only in part: {', '.join(left)}." * bool(left)
+
+
 def write(folder: Path, results: list[Result], provenance: dict[str, str]) -> None:
     (folder / "figures").mkdir(exist_ok=True)
     images = {}
@@ -86,6 +98,8 @@ def write(folder: Path, results: list[Result], provenance: dict[str, str]) -> No
     layouts, matrix = _digest_matrix(results)
     page = templates.get_template("report.html.j2").render(
         results=results,
+        code=provenance.get("code"),
+        verdict=verdict(provenance.get("code", ""), [r for r in results if r.reason != "not chosen"]),
         subjects=_subjects(results),
         counts=count(results),
         provenance=provenance,

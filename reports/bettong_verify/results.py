@@ -21,6 +21,7 @@ class Row:
     check: Check
     measured: float | None
     status: str  # pass, fail, known miss or not run
+    beside: float | None = None  # Bettong's figure, where another code is judged
 
     @property
     def shown(self) -> str:
@@ -36,6 +37,8 @@ class Result:
     commands: list[str] = field(default_factory=list)
     residual: float | None = None  # the worst of its runs' ledgers
     seconds: float = 0
+    beside: dict[str, float | None] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
 
     def rows(self) -> list[Row]:
         """A value of None was not measured. One that is missing altogether is a fault of the experiment."""
@@ -45,7 +48,7 @@ class Result:
             if value is None:
                 rows.append(Row(check, None, "fail" if self.error else "not run"))
             else:
-                rows.append(Row(check, float(value), check.verdict(value)))
+                rows.append(Row(check, float(value), check.verdict(value), self.beside.get(check.value)))
         return rows
 
 
@@ -84,6 +87,7 @@ def write_json(path: Path, results: list[Result], facts: dict[str, str]) -> None
             "status": r.status,
             "known_miss": r.check.known_miss,
         }
+        | ({"bettong": _finite(r.beside)} if "code" in facts else {})
         for result in results
         for r in result.rows()
     ]
@@ -96,6 +100,7 @@ def write_json(path: Path, results: list[Result], facts: dict[str, str]) -> None
             "ledger_residual": result.residual,
             "seconds": result.seconds,
             "commands": result.commands,
+            "notices": result.notices,
         }
         for result in results
     }

@@ -3,7 +3,6 @@
 import argparse
 import fnmatch
 import json
-import os
 import shlex
 import sys
 import time
@@ -12,7 +11,9 @@ from pathlib import Path
 from . import declarations, report, results
 from .declarations import Experiment
 from .experiments.bitwise import GOLDEN
-from .lab import ROOT, Lab, NotRun, RunFailed
+from .lab import PROGRAM, ROOT, Lab, NotRun, RunFailed
+from .referee import suite
+from .referee.adapter import FEATURES, Adapter
 from .results import Result
 
 
@@ -31,6 +32,10 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument(
         "--launcher", help="starts every run, such as 'srun'; -n N is added. By default mpirun starts those with ranks."
     )
+    parser.add_argument("--code", metavar="ADAPTER", help="judge another code, through this command")
+    parser.add_argument(
+        "--timeout", type=float, help="seconds for each run of the adapter; by default 60 and 200 times Bettong's own"
+    )
     parser.add_argument("--grackle-table", type=Path, help="repeat the single supernova with this table")
     parser.add_argument(
         "--athena",
@@ -48,7 +53,12 @@ def parse_arguments() -> argparse.Namespace:
     )
     arguments = parser.parse_args()
 
-    arguments.experiments = declarations.load(arguments.suite)
+    is_for_bettong = arguments.grackle_table or arguments.athena or arguments.build or arguments.renew_golden
+    if arguments.code is not None and is_for_bettong:
+        parser.error("--code takes none of --grackle-table, --athena, --build and --renew-golden")
+    if arguments.timeout is not None and (arguments.code is None or not 0 < arguments.timeout < 1e9):
+        parser.error("--timeout needs --code, and seconds above zero")
+    arguments.experiments = declarations.load(arguments.suite, "experiments" if arguments.code is None else "referee")
     arguments.only = [name for names in arguments.only or ["*"] for name in names.split(",")]
     for pattern in arguments.only:
         if not any(is_chosen(experiment, [pattern]) for experiment in arguments.experiments):
@@ -93,6 +103,15 @@ def perform(experiment: Experiment, lab: Lab) -> Result:
     return result
 
 
+def show(result: Result) -> None:
+    for row in result.rows():
+        beside = "" if row.beside is None else f"; Bettong: {row.beside:.4g}"
+        print(f"  {row.status:7} {row.check.claim}: {row.shown} ({row.check.tolerance}{beside})")
+    for text in filter(None, [result.error, result.reason and f"not run: {result.reason}", *result.notices]):
+        print(f"  {text}")
+    sys.stdout.flush()
+
+
 def renew_golden(done: list[Result], edition: int) -> None:
     golden = json.loads(GOLDEN.read_text())
     if golden["edition"] != edition:
@@ -108,14 +127,20 @@ def main() -> int:
     arguments = parse_arguments()
     chosen = [experiment for experiment in arguments.experiments if is_chosen(experiment, arguments.only)]
     if arguments.list:
-        print("\n".join(f"{e.name:26}{e.group:13}{e.title}" for e in chosen))
+        print("\n".join(f"{e.name:28}{e.group:13}{e.title}" for e in chosen))
         return 0
 
-    output = (arguments.output or Path("output") / f"verify-{arguments.suite}").resolve()
+    adapter = None if arguments.code is None else Adapter(arguments.code, arguments.timeout)
+    if adapter and adapter.unknown_features:
+        print(
+            f"notice: no experiment needs {', '.join(adapter.unknown_features)}.",
+            f"The features are {', '.join(FEATURES)}.",
+        )
+    output = (arguments.output or Path("output") / f"verify-{'code-' * bool(adapter)}{arguments.suite}").resolve()
     (output / "runs").mkdir(parents=True, exist_ok=True)
     launcher = shlex.split(arguments.launcher or "mpirun")
     lab = Lab(
-        Path(os.environ.get("BETTONG", ROOT / "build/bin/bettong")),
+        PROGRAM,
         output / "runs",
         launcher if launcher[-1:] in (["-n"], ["-np"]) else [*launcher, "-n"],
         arguments.grackle_table and arguments.grackle_table.resolve(),
@@ -126,6 +151,8 @@ def main() -> int:
         other_athenas=arguments.athena[1:],
     )
     provenance = results.provenance(lab, arguments.suite, shlex.join(["bettong", "verify", *sys.argv[1:]]))
+    if adapter:
+        provenance |= {"code": adapter.name, "features": ", ".join(sorted(adapter.features)), "adapter": adapter.text}
     edition = int(provenance.get("edition", 1))
     if arguments.renew_golden and (ROOT / f"reports/editions/{edition}.json").exists():
         raise RunFailed(
@@ -141,13 +168,12 @@ def main() -> int:
     try:
         for number, experiment in enumerate(chosen, 1):
             print(f"[{number}/{len(chosen)}] {experiment.title}", flush=True)
-            result = done[experiment.name] = perform(experiment, lab)
+            result = done[experiment.name] = (
+                suite.perform(experiment, lab, adapter) if adapter else perform(experiment, lab)
+            )
             if arguments.renew_golden:
                 renew_golden([result], edition)
-            for row in result.rows():
-                print(f"  {row.status:7} {row.check.claim}: {row.shown} ({row.check.tolerance})", flush=True)
-            if result.error:
-                print(f"  {result.error}", flush=True)
+            show(result)
     except KeyboardInterrupt:
         interrupted = True
 
@@ -157,6 +183,8 @@ def main() -> int:
     report.write(output, everything, provenance)
     counts = results.count(everything)
     print(f"{output / 'report.html'}" + ("; interrupted: the same command resumes" if interrupted else ""))
+    if adapter:
+        print(report.verdict(adapter.name, [done[experiment.name] for experiment in chosen]))
     missed = f", {counts['known miss']} missed as known" if counts["known miss"] else ""
     print(f"{counts['pass']} passed, {counts['fail']} failed, {counts['not run']} skipped{missed}")
     return 130 if interrupted else int(counts["fail"] > 0)

@@ -24,6 +24,8 @@ WAVES = {
 }
 # One wavelength along each side of a box of 3 x 1.5 x 1.5. The rows are the wave's axes.
 FRAME = np.array([[1 / 3, 2 / 3, 2 / 3], [-2 / ROOT_5, 1 / ROOT_5, 0], np.array([-2, -4, 5]) / (3 * ROOT_5)])
+RYU_JONES = [1.08, 1.2, 0.01, 0.5, 0.95, 0.5641896, 1.015541, 0.564190], [1, 0, 0, 0, 1, 0.5641896, 1.128379, 0.564190]
+BRIO_WU = [1, 0, 0, 0, 1, 0.75, 1, 0], [0.125, 0, 0, 0, 0.1, 0.75, -1, 0]
 
 
 def gauss(field: Sequence[float] | Array) -> list[float]:
@@ -39,7 +41,7 @@ def divergence(run: Run) -> float:
     return float(run.table()["divergence"].max())
 
 
-def _oblique(cells: int, field: Sequence[float]) -> Settings:
+def oblique(cells: int, field: Sequence[float]) -> Settings:
     mesh = {"mesh.cells": [cells, cells // 2, cells // 2], "mesh.lower": [0] * 3, "mesh.upper": [3, 1.5, 1.5]}
     wave = {"initial.problem": "wave", "initial.periods": [1] * 3, "initial.magnetic_field": gauss(field @ FRAME)}
     return mesh | wave
@@ -64,7 +66,7 @@ def linear_waves(lab: Lab, modes: list[str]) -> Outcome:
         speed, swing = WAVES[mode]
         sign = -1 if mode == "alfven" else 1  # the problem's velocity swings along k x b
         keys = {"initial.mode": mode, "initial.amplitude": 1e-6 * (swing[0] or 1), "time.stop": 1 / speed}
-        runs = [lab.run(BOX, {**_oblique(n, field), **keys, "mesh.refine": [patch]}) for n in cells]
+        runs = [lab.run(BOX, {**oblique(n, field), **keys, "mesh.refine": [patch]}) for n in cells]
         mean = [1, 0, 0, 0, 0.9 + 1.625, *field]
         errors[mode] = [_wave_error(run, mean, 1e-6 * sign * swing, np.zeros(8)) for run in runs]
         values |= {mode: errors[mode][1], f"{mode}_ratio": errors[mode][1] / errors[mode][0]}
@@ -80,14 +82,14 @@ def circular_wave(lab: Lab, cells: list[int]) -> Outcome:
         ("ideal", {"initial.sound_speed": math.sqrt(0.1 * 5 / 3)}, 0.15 + 0.51),
         ("isothermal", {"gas.sound_speed": math.sqrt(0.1)}, 0),
     ]:
-        runs = [lab.run(BOX, {**_oblique(n, [1, 0, 0]), **keys, **gas}) for n in cells]
+        runs = [lab.run(BOX, {**oblique(n, [1, 0, 0]), **keys, **gas}) for n in cells]
         errors[name] = [_wave_error(run, [1, 0, 0, 0, energy, 1, 0, 0], of_sine, of_cosine) for run in runs]
     plot = convergence_plot(cells, errors, 2, "error at an amplitude of 0.1")
     figure = Figure("circular_wave", "An oblique, circularly polarised Alfven wave, after a period.", [plot])
     return Outcome({name: order(cells, e) for name, e in errors.items()}, [figure])
 
 
-def tube(lab: Lab, cells: int, axis: int, left: Sequence[float], right: Sequence[float], keys: Settings) -> Run:
+def tube_keys(cells: int, axis: int, left: Sequence[float], right: Sequence[float]) -> Settings:
     """A state is (rho, three velocities, P, three fields), with the first of each vector along the tube."""
 
     def turned(vector: Sequence[object]) -> list[object]:
@@ -100,7 +102,11 @@ def tube(lab: Lab, cells: int, axis: int, left: Sequence[float], right: Sequence
     for side, state in {"initial.left": left, "initial.right": right}.items():
         settings |= {f"{side}_density": state[0], f"{side}_velocity": turned(state[1:4]), f"{side}_pressure": state[4]}
         settings[f"{side}_magnetic_field"] = turned(gauss(state[5:]))
-    return lab.run(BOX, {**settings, **keys})
+    return settings
+
+
+def tube(lab: Lab, cells: int, axis: int, left: Sequence[float], right: Sequence[float], keys: Settings) -> Run:
+    return lab.run(BOX, {**tube_keys(cells, axis, left, right), **keys})
 
 
 def _profile(run: Run, axis: int) -> Array:
@@ -115,22 +121,25 @@ def _profile(run: Run, axis: int) -> Array:
     )
 
 
-def ryu_jones(lab: Lab, axes: list[int]) -> Outcome:
-    left = [1.08, 1.2, 0.01, 0.5, 0.95, 0.5641896, 1.015541, 0.564190]
-    right = [1, 0, 0, 0, 1, 0.5641896, 1.128379, 0.564190]
-    cells, edge = 512, 0.5 - 0.5 / 512
+def exact_ryu_jones(lab: Lab, cells: int) -> tuple[Array, Array]:
+    """The centres of the cells, and the conserved variables there."""
+    edge = 0.5 - 0.5 / cells
     exact = lab.exact("ryu_jones", f"--points={cells}", f"--from={-edge}", f"--to={edge}")
     velocity = np.array([exact[name] for name in ("velocity", "vy", "vz")])
     field = np.array([exact[name] for name in ("bx", "by", "bz")]) / ROOT_4PI
     energy = 1.5 * exact["pressure"] + 0.5 * (exact["density"] * velocity**2 + field**2).sum(0)
-    expected = np.array([exact["density"], *exact["density"] * velocity, energy, *field])
-    profiles = [_profile(tube(lab, cells, axis, left, right, {"time.stop": 0.2}), axis) for axis in axes]
+    return exact["x"], np.array([exact["density"], *exact["density"] * velocity, energy, *field])
+
+
+def ryu_jones(lab: Lab, axes: list[int]) -> Outcome:
+    x, expected = exact_ryu_jones(lab, 512)
+    profiles = [_profile(tube(lab, 512, axis, *RYU_JONES, {"time.stop": 0.2}), axis) for axis in axes]
     error = max(float(np.linalg.norm(np.abs(found - expected).mean(1))) for found in profiles)
     panels = [
         Plot(
             "x [cm]",
             name,
-            [Curve("exact", exact["x"], expected[n], "-", True), Curve("512 cells", exact["x"], profiles[0][n], ".")],
+            [Curve("exact", x, expected[n], "-", True), Curve("512 cells", x, profiles[0][n], ".")],
         )
         for n, name in {0: "density [g/cm³]", 7: "b_z"}.items()
     ]
@@ -138,8 +147,8 @@ def ryu_jones(lab: Lab, axes: list[int]) -> Outcome:
 
 
 def brio_wu(lab: Lab) -> Outcome:
-    cells, states = [128, 256, 512], ([1, 0, 0, 0, 1, 0.75, 1, 0], [0.125, 0, 0, 0, 0.1, 0.75, -1, 0])
-    profiles = [_profile(tube(lab, n, 1, *states, {"time.stop": 0.1, "gas.gamma": 2}), 1) for n in cells]
+    cells = [128, 256, 512]
+    profiles = [_profile(tube(lab, n, 1, *BRIO_WU, {"time.stop": 0.1, "gas.gamma": 2}), 1) for n in cells]
     gaps = [float(np.abs(profiles[n] - profiles[n + 1].reshape(8, -1, 2).mean(2)).mean()) for n in range(2)]
     panels = [
         Plot(
@@ -154,13 +163,13 @@ def brio_wu(lab: Lab) -> Outcome:
     )
 
 
-def _plane(cells: int) -> Settings:
+def plane(cells: int) -> Settings:
     return {"mesh.cells": [cells, cells, 8], "mesh.lower": [-0.5, -0.5, 0], "mesh.upper": [0.5, 0.5, 8 / cells]}
 
 
 def field_loop(lab: Lab, cells: int) -> Outcome:
     keys = {"initial.problem": "field_loop", "initial.velocity": [2, 1, 1], "time.stop": 1, "output.history_steps": 1}
-    run = lab.run(BOX, {**_plane(cells), **keys})
+    run = lab.run(BOX, {**plane(cells), **keys})
     energy, snapshot = run.table()["magnetic_energy"], run.snapshot()
     strength = np.hypot(snapshot.root("bx")[0], snapshot.root("by")[0])
     values = {"growth": np.diff(energy).max() / energy[0], "kept": energy[-1] / energy[0]}
@@ -170,7 +179,7 @@ def field_loop(lab: Lab, cells: int) -> Outcome:
 
 
 def orszag_tang(lab: Lab, cells: int) -> Outcome:
-    run = lab.run("examples/orszag_tang.toml", _plane(cells))
+    run = lab.run("examples/orszag_tang.toml", plane(cells))
     density, ledger = run.snapshot().root("density")[0], run.summary["ledger"]
     values = {"asymmetry": np.abs(np.flip(density) / density - 1).max(), "divergence": divergence(run)}
     values["energy"] = abs(ledger["final"]["energy"] / ledger["initial"]["energy"] - 1)

@@ -1,0 +1,1 @@
+"""`bettong verify --code`: experiments that any code can run, measured from its results alone."""
