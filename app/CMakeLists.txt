@@ -50,10 +50,8 @@ bettong_library(bettong_app SOURCES
   run/case.cpp
   run/case_changes.cpp
   run/checkpoint.cpp
-  run/driving.cpp
   run/energy_drift.cpp
   run/engines.cpp
-  run/events.cpp
   run/failure.cpp
   run/folder.cpp
   run/folder_lock.cpp
@@ -75,6 +73,13 @@ bettong_library(bettong_app SOURCES
   run/step_log.cpp
   run/stop_requests.cpp
   run/warnings.cpp
+  subjects/accretion.cpp
+  subjects/built_in.cpp
+  subjects/cooling.cpp
+  subjects/driving.cpp
+  subjects/events.cpp
+  subjects/subject.cpp
+  subjects/supernovae.cpp
   vectors/judge.cpp
   vectors/ladder.cpp
   vectors/scene.cpp

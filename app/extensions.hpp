@@ -1,17 +1,20 @@
-// How a user's program adds an interaction of its own. docs/extending.md walks through it.
+// How a user's program adds physics of its own. docs/extending.md walks through it.
 #pragma once
 
 #include <functional>
 
-#include "core/engine.hpp"
-#include "core/error.hpp"
-#include "core/pmp/interaction.hpp"
-#include "core/settings.hpp"
-#include "io/input/case_file.hpp"
+#include "app/subjects/subject.hpp"
 
 namespace bettong::app {
 
-// Runs once in each step, after accretion and supernovae. `time` is the end of the step.
+// Reads the keys of the case's table of the same name, and declares the subject if they ask for it. It also runs on a
+// blank case, to list the keys. Of one Moment, the built-in subjects act first.
+using SubjectReader = void (*)(const io::Section& section, const Settings& settings, SubjectBuilder& own);
+
+// By name. Add to it before run_command_line.
+std::vector<std::pair<std::string, SubjectReader>>& subject_registry();
+
+// A subject with no state. It runs once in each step, after the others. `time` is the end of the step.
 using Action = std::function<void(Engine& engine, double time, double dt)>;
 
 // Reads the keys of the case's table of the same name. It also runs on a blank case, to declare them.
@@ -35,14 +38,13 @@ template <class Interaction>
 inline constexpr bool
     has_particles<Interaction, std::void_t<decltype(std::declval<const Interaction&>().is_active(Particle()))>> = true;
 
-// The five steps of core/pmp/interaction.hpp, on either engine, and under the audit. Throws InputError if a stencil
-// could reach past the neighbouring leaves.
+// For an action: the five steps of core/pmp/interaction.hpp, on either engine, and under the audit. Throws InputError
+// if a stencil could reach past the neighbouring leaves.
 template <class Interaction>
 void interact(Engine& engine, const Interaction& interaction) {
-  const BlockTree& tree = engine.tree();
-  if (!(interaction.radius() <= tree.block_size() >> (tree.finest_level() > 0 ? 1 : 0)))
-    throw InputError("an interaction's radius is too large for these blocks. Keep it within " +
-                     std::to_string(pmp::max_radius) + " cells, or raise mesh.block.");
+  static_assert(pmp::contract::holds<pmp::contract::Radius, Interaction>,
+                "An interaction needs: double radius() const");
+  check_radius(engine.tree(), interaction.radius());
   const auto run = [&](Engine& own) {
     if (!interact_on_kokkos(own, interaction)) interact_on_reference(own, interaction);
   };

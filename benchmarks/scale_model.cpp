@@ -75,7 +75,7 @@ RankCost cost_of_rank(const MeshSettings& mesh, int rank, int ranks) {
   cost.tree_seconds = watch.seconds();
 
   const gpu::Partition partition(tree, rank, ranks);
-  const gpu::HaloPlan halos(partition, field::first_scalar);
+  const gpu::HaloPlan halos(partition, field::first_scalar, gas_rules);
   const gpu::FluxPlan fluxes(partition, field::first_scalar + 1);
   const std::vector<std::vector<int>> nodes = gpu::nearby_nodes(partition);
   std::deque<gpu::LevelPlan> levels;

@@ -21,31 +21,34 @@ function(bettong_use_kokkos target)
   endif()
 endfunction()
 
-# bettong_add_interaction(TARGET HEADER file TYPE name) compiles an interaction for both engines.
-# Each engine gets its own file, because nvcc cannot compile the reference engine's Boost headers.
+# bettong_add_interaction(TARGET HEADER file TYPE names...) compiles kernels for both engines: interactions, kernels on
+# cells and step limits. Each engine gets its own file, because nvcc cannot compile the reference engine's Boost headers.
 function(bettong_add_interaction target)
-  cmake_parse_arguments(arg "" "HEADER;TYPE" "" ${ARGN})
+  cmake_parse_arguments(arg "" "HEADER" "TYPE" ${ARGN})
   get_filename_component(header "${arg_HEADER}" ABSOLUTE)
-  string(MAKE_C_IDENTIFIER "${target}_${arg_TYPE}" name)
+  list(GET arg_TYPE 0 first)
+  string(MAKE_C_IDENTIFIER "${target}_${first}" name)
   set(engines reference kokkos)
   set(folders reference_cpu gpu)
   set(spaces reference gpu)
-  set(routines reference_cpu/five_steps.hpp gpu/particles/five_steps.hpp)
-  foreach(engine folder space routine IN ZIP_LISTS engines folders spaces routines)
+  foreach(engine folder space IN ZIP_LISTS engines folders spaces)
     set(source "${CMAKE_CURRENT_BINARY_DIR}/${name}_${engine}.cpp")
-    file(CONFIGURE OUTPUT "${source}" @ONLY CONTENT [[
-#include "@header@"
-#include "app/extensions.hpp"
-#include "@folder@/engine.hpp"
-#include "@routine@"
+    set(text "#include \"${header}\"\n#include \"app/extensions.hpp\"\n#include \"${folder}/kernels.hpp\"\n")
+    foreach(type IN LISTS arg_TYPE)
+      string(CONFIGURE [[
+
+template void bettong::@space@::run_kernel(bettong::@space@::State&, const @type@&);
 
 template <>
-bool bettong::app::interact_on_@engine@(Engine& engine, const @arg_TYPE@& interaction) {
+bool bettong::app::interact_on_@engine@(Engine& engine, const @type@& interaction) {
   auto* state = @space@::state_of(engine);
-  if (state != nullptr) @space@::interact(*state, interaction);
+  if (state != nullptr) @space@::run_kernel(*state, interaction);
   return state != nullptr;
 }
-]])
+]] part @ONLY)
+      string(APPEND text "${part}")
+    endforeach()
+    file(CONFIGURE OUTPUT "${source}" @ONLY CONTENT "@text@")
     add_library(${name}_${engine} STATIC "${source}")
     target_link_libraries(${name}_${engine} PRIVATE bettong::${space})
     target_link_libraries(${target} PRIVATE ${name}_${engine})

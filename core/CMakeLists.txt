@@ -1,6 +1,7 @@
 bettong_library(bettong_core SOURCES
   block_tree.cpp
   communicator.cpp
+  declared.cpp
   engine.cpp
   ledger.cpp
   particle_ids.cpp

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "core/vec3.hpp"
+#include "core/state.hpp"
 
 namespace bettong {
 
@@ -47,6 +47,10 @@ constexpr const char* entry_names[] = {"boundary",
                                        "field_changes"};
 constexpr int entry_count = sizeof(entry_names) / sizeof(entry_names[0]);
 
+// Those that subjects declare follow. See Declarations::entries.
+constexpr int max_declared_entries = 4;
+constexpr int entry_capacity = entry_count + max_declared_entries;
+
 // The columns of an entry. The first five follow the fields of a cell.
 namespace column {
 constexpr int mass = 0;
@@ -73,9 +77,9 @@ constexpr const char* gauge_names[] = {"inflow_mass",  "floor_heat",    "cells_o
                                        "sinks_merged", "mass_to_stars", "unresolved_mass",     "fast_recoils"};
 constexpr int gauge_count = sizeof(gauge_names) / sizeof(gauge_names[0]);
 
-constexpr int book_slots = entry_count * column::count + gauge_count;
+constexpr int book_slots = entry_capacity * column::count + gauge_count;
 
-BETTONG_INLINE int slot_of(Gauge gauge) { return entry_count * column::count + static_cast<int>(gauge); }
+BETTONG_INLINE int slot_of(Gauge gauge) { return entry_capacity * column::count + static_cast<int>(gauge); }
 
 BETTONG_INLINE int slot_of(Entry entry, int column) { return static_cast<int>(entry) * column::count + column; }
 
@@ -96,9 +100,10 @@ constexpr int internal_energy = 15;
 constexpr int radial_momentum = 16;  // of the gas, about the middle of the domain
 constexpr int kinetic_energy = 17;   // of the gas, also if it is isothermal
 constexpr int particle_count = 18;   // one per Kind
-constexpr int magnetic_energy = 22;  // also part of the gas's energy, unless that is isothermal
-constexpr int field = 23;            // three components, over sqrt(4 pi) and times the volume
-constexpr int count = 26;
+constexpr int magnetic_energy =
+    particle_count + kind_count;            // also part of the gas's energy, unless that is isothermal
+constexpr int field = magnetic_energy + 1;  // three components, over sqrt(4 pi) and times the volume
+constexpr int count = field + 3;
 }  // namespace survey_slot
 
 // For each slot, doubles whose exact sum is this rank's share of it.

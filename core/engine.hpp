@@ -8,6 +8,7 @@
 #include "core/block_tree.hpp"
 #include "core/books.hpp"
 #include "core/communicator.hpp"
+#include "core/deprecated.hpp"
 #include "core/inspection.hpp"
 #include "core/refinement.hpp"
 #include "core/state.hpp"
@@ -57,10 +58,10 @@ enum class PairCount {
 // The particles of all ranks, in order of id.
 std::vector<Particle> gather_by_id(const std::vector<Particle>& mine, const Communicator& ranks);
 
-class Engine {
+// New physics adds no call here: it is an operator of a subject. The defaults serve engines that were written for an
+// earlier release; Bettong's own derive from StrictEngine.
+class Engine : public DeprecatedCalls {
  public:
-  virtual ~Engine() = default;
-
   virtual const Communicator& ranks() const = 0;
   virtual const BlockTree& tree() const = 0;
 
@@ -111,17 +112,13 @@ class Engine {
 
   virtual void cool(double dt) = 0;
 
-  // This rank's share of each physics::driving_slot, for one update of the random pattern.
-  virtual Tallies survey_driving(std::int64_t /*update*/) { return {}; }
-  // Adds `gain` times that pattern, less `mean`, to the velocity of the gas.
-  virtual void drive(const Real3& /*mean*/, double /*gain*/) {}
-
   // One Runge-Kutta step. Returns false, with the gas unchanged, if a cell stays invalid with first-order fluxes,
   // unless floors are allowed to mend it.
   virtual bool advance_gas(double dt, bool allow_floors) = 0;
 
   // Holds the gas between its floors and its ceiling.
   virtual void apply_limits() {}
+  virtual void limit_after_hydro() { apply_limits(); }  // may skip what the last call, advance_gas, has shown
 
   virtual void accrete(double dt) = 0;
 
@@ -147,8 +144,7 @@ class Engine {
   virtual void regrid(const BlockTree& tree) = 0;
 
   virtual Survey survey() = 0;
-  // erg. Not between an accretion and the creation of sinks.
-  virtual double potential_energy(PairCount /*pairs*/) { return 0; }
+  virtual double potential_energy(PairCount /*pairs*/) { return 0; }  // erg
 
   // This rank's share of what was booked since the last call, by slot_of. Not collective.
   virtual Tallies take_books() = 0;
@@ -161,7 +157,27 @@ class Engine {
 
   // An engine may stand in for another, to watch it.
   virtual Engine& unwrapped() { return *this; }
-  virtual void interact(const AnyInteraction& interaction) { interaction.run(*this); }
+
+  // An operator on particles or cells, and a limit on the time step.
+  virtual void interact(const AnyOperator& op) { op.run(*this); }
+  virtual double longest_step(const AnyOperator& limit) { return limit.measure(*this); }
+};
+
+// Takes away the defaults that skip a stage, so that an engine or a view of one cannot forget it.
+class StrictEngine : public Engine {
+ public:
+  void replace_sinks(const std::vector<Particle>& sinks) override = 0;
+  bool holds_sink_potential() const override = 0;
+  void load_sink_potential(const CellSource& source) override = 0;
+  void coast(double dt) override = 0;
+  void open_work() override = 0;
+  void settle_work() override = 0;
+  void apply_limits() override = 0;
+  double next_explosion(double time) override = 0;
+  double potential_energy(PairCount pairs) override = 0;
+  void finish_work() override = 0;
+  Inspection* inspection() override = 0;
+  void answer(const DeprecatedCall& call) override = 0;
 };
 
 }  // namespace bettong

@@ -7,7 +7,8 @@
 #include <vector>
 
 #include "core/block_tree.hpp"
-#include "core/state.hpp"
+#include "core/operator.hpp"
+#include "core/settings.hpp"
 
 namespace bettong {
 
@@ -26,7 +27,7 @@ enum class Held : std::int32_t {
   sink_potential,
   acceleration,
   acceleration_of_sinks,
-  scratch,
+  scratch,       // the density of a Poisson solve
   walls,         // the potential on each face that is an open one of the domain
   second_stage,  // of the last hydro step, if it had three
   rates,         // each cell's part in Speeds::signal_rate and Speeds::acceleration_rate
@@ -35,14 +36,21 @@ enum class Held : std::int32_t {
   cycle_potential,
   cycle_source,
   cycle_change,  // of the potential, since the finer level left it
+
+  mask,  // where sinks have accreted
+  declared,
 };
-constexpr int held_count = 18;
+constexpr int held_count = 20;
 
 inline bool is_gas(Held what) { return what <= Held::first_stage || what == Held::second_stage; }
 
 inline int fields_of(Held what, int gas_fields) {
-  constexpr int fields[held_count] = {0, 0, 0, 1, 6, 1, 7, 1, 1, 3, 3, 1, 6, 0, 2, 1, 1, 1};
+  constexpr int fields[held_count] = {0, 0, 0, 1, 6, 1, 7, 1, 1, 3, 3, 1, 6, 0, 2, 1, 1, 1, 1, 0};
   return is_gas(what) ? gas_fields : fields[static_cast<int>(what)];
+}
+
+inline int fields_of(Held what, const Settings& settings) {
+  return what == Held::declared ? settings.declared.components() : fields_of(what, settings.gas.all_fields());
 }
 
 // One component of a deposit's sum in one leaf cell, in a mode that is not exact.
@@ -128,16 +136,6 @@ class Inspection {
   std::function<bool(int level, const Box& cells)> records_sums_in;
   std::vector<SumRecord> sums;
   int rounds = 0;
-};
-
-class Engine;
-
-// An interaction of a user's, without its type.
-struct AnyInteraction {
-  double radius = 0;
-  bool needs_crowding = false, needs_eta = false;
-  std::function<bool(const Particle&)> is_active;
-  std::function<void(Engine&)> run{};
 };
 
 }  // namespace bettong

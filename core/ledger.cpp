@@ -1,5 +1,7 @@
 #include "core/ledger.hpp"
 
+#include <algorithm>
+
 namespace bettong {
 namespace {
 
@@ -40,6 +42,25 @@ Tallies to_tallies(const Totals& totals) {
   return tallies;
 }
 
+std::vector<std::string> Ledger::names() const {
+  std::vector<std::string> all(std::begin(entry_names), std::end(entry_names));
+  all.insert(all.end(), declared.begin(), declared.end());
+  return all;
+}
+
+void Ledger::declare(const std::vector<std::string>& wanted) {
+  const Totals old = entries;
+  std::fill_n(&entries[entry_count * column::count], max_declared_entries * column::count, repro::ExactTotal());
+  for (std::size_t n = 0; n < declared.size(); ++n) {
+    const auto found = std::find(wanted.begin(), wanted.end(), declared[n]);
+    const Entry to =
+        found == wanted.end() ? Entry::other_interactions : static_cast<Entry>(entry_count + (found - wanted.begin()));
+    for (int c = 0; c < column::count; ++c)
+      entries[slot_of(to, c)].add(old[slot_of(static_cast<Entry>(entry_count + n), c)]);
+  }
+  declared = wanted;
+}
+
 void Ledger::add_entries(const Totals& booked) {
   for (int slot = 0; slot < book_slots; ++slot) entries[slot].add(booked[slot]);
 }
@@ -64,7 +85,7 @@ double Ledger::current_total(int column) const { return gas_plus_particles(curre
 
 double Ledger::residual(int column) const {
   repro::ExactTotal expected = gas_plus_particles(initial, column);
-  for (int n = 0; n < entry_count; ++n) expected.add(entries[slot_of(static_cast<Entry>(n), column)]);
+  for (int n = 0; n < entry_capacity; ++n) expected.add(entries[slot_of(static_cast<Entry>(n), column)]);
   repro::ExactTotal difference = gas_plus_particles(current, column);
   for (const double term : expected.terms()) difference.add(-term);
   return difference.rounded();
@@ -73,7 +94,7 @@ double Ledger::residual(int column) const {
 double Ledger::relative_residual(int column) const {
   const int slot = survey_slot::magnitudes + column;
   double size = initial[slot].rounded() + current[slot].rounded();
-  for (int n = 0; n < entry_count; ++n) size += magnitude(entry(static_cast<Entry>(n), column));
+  for (int n = 0; n < entry_capacity; ++n) size += magnitude(entry(static_cast<Entry>(n), column));
   return size > 0 ? magnitude(residual(column)) / size : 0;
 }
 

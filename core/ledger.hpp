@@ -27,6 +27,13 @@ struct Ledger {
   Totals current = Totals(survey_slot::count);
   Totals entries = Totals(book_slots);
 
+  std::vector<std::string> declared{};  // the names of the entries after the built-in ones
+
+  std::vector<std::string> names() const;  // of all entries
+
+  // Gives declared entries the places of these names. Those that the list lacks join Entry::other_interactions.
+  void declare(const std::vector<std::string>& wanted);
+
   void add_entries(const Totals& booked);
 
   double entry(Entry entry, int column) const { return entries[slot_of(entry, column)].rounded(); }

@@ -8,6 +8,7 @@
 #include "core/constants.hpp"
 #include "core/cooling_table.hpp"
 #include "core/curve.hpp"
+#include "core/declared.hpp"
 #include "core/geometry.hpp"
 #include "core/state.hpp"
 
@@ -258,9 +259,10 @@ struct Settings {
   DrivingSettings driving{};
   AuditSettings audit{};
   Real3 initial_field{};  // gauss; uniform, and added to the problem's own
+  Declarations declared{};
 
-  // The values that an engine holds per cell: the gas, then the potential if anything gravitates.
-  int cell_values() const { return gas.all_fields() + (gravity.has_sources() ? 1 : 0); }
+  // The values that an engine holds per cell: the gas, the declared fields, then the potential if anything gravitates.
+  int cell_values() const { return gas.all_fields() + declared.components() + (gravity.has_sources() ? 1 : 0); }
 
   // Whether gravity works on gas that keeps an energy.
   bool has_gravity_work() const { return gravity.acts() && !gas.is_frozen && !gas.is_isothermal(); }

@@ -47,6 +47,21 @@ using ConstCellValues = Strided<const double>;
 // Snapshots store these numbers.
 enum class Kind : std::int32_t { dark = 0, star = 1, sink = 2, remnant = 3 };
 
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wswitch"
+constexpr int count_kinds(int number = 0) {
+  switch (static_cast<Kind>(number)) {
+    case Kind::dark:
+    case Kind::star:
+    case Kind::sink:
+    case Kind::remnant:
+      return count_kinds(number + 1);
+  }
+  return number;
+}
+#pragma GCC diagnostic pop
+constexpr int kind_count = count_kinds();
+
 // The kinetic plus the internal energy, which users see in place of the conserved total. That total stays where it
 // differs only by round-off, and in isothermal gas, which has neither.
 BETTONG_INLINE double physical_energy(ConstCellValues gas) {
@@ -58,17 +73,20 @@ BETTONG_INLINE double physical_energy(ConstCellValues gas) {
 
 constexpr double never = std::numeric_limits<double>::max();
 
+constexpr int max_columns = 4;
+
 struct Particle {
   std::uint64_t id = 0;
   Kind kind = Kind::dark;
-  Real3 position;              // cm
-  Real3 velocity;              // cm/s
-  double mass = 0;             // g
-  double birth_mass = 0;       // g
-  double birth_time = 0;       // s
-  double explodes_at = never;  // s
-  double accretion_rate = 0;   // g/s, over the last step
-  Real3 spin{};                // g cm^2/s; only sinks have any
+  Real3 position;                    // cm
+  Real3 velocity;                    // cm/s
+  double mass = 0;                   // g
+  double birth_mass = 0;             // g
+  double birth_time = 0;             // s
+  double explodes_at = never;        // s
+  double accretion_rate = 0;         // g/s, over the last step
+  Real3 spin{};                      // g cm^2/s; only sinks have any
+  double columns[max_columns] = {};  // see Declarations::columns
 };
 
 // A cell of the finest level that forms stars, and the gas that it gave up.

@@ -13,7 +13,7 @@ bool needs_no_host_copy(const LayoutSettings& layout) {
   return layout.detect_device_buffers ? MpiRanks::accepts_gpu_memory() : layout.device_buffers;
 }
 
-class KokkosEngine final : public Engine {
+class KokkosEngine final : public StrictEngine {
  public:
   KokkosEngine(Settings settings, const MpiRanks& ranks)
       : settings_(std::move(settings)),
@@ -36,7 +36,7 @@ class KokkosEngine final : public Engine {
       state_.grid = std::make_unique<Grid>(std::move(partition), settings_, ranks_);
       load_fields(stored_fields(), source);
     });
-    state_.particles = Particles(settings_.layout.shuffle_particles);
+    state_.particles = Particles(settings_.layout.shuffle_particles, settings_.declared.columns.size());
     state_.particles.settle(state_.mesh());
     open_clouds(state_);
     find_accelerations(state_);
@@ -87,16 +87,15 @@ class KokkosEngine final : public Engine {
   }
   double potential_energy(PairCount pairs) override { return gpu::potential_energy(state_, pairs); }
   void cool(double dt) override { cool_gas(state_, thermal_, dt); }
-  Tallies survey_driving(std::int64_t update) override { return gpu::survey_driving(state_, update); }
-  void drive(const Real3& mean, double gain) override { drive_gas(state_, mean, gain); }
+  void answer(const DeprecatedCall& call) override { run_kernel(state_, call); }
 
   bool advance_gas(double dt, bool allow_floors) override {
-    Grid& grid = *state_.grid;
-    const bool advanced = grid.hydro.advance(grid.gas_array, dt, allow_floors, state_.books.view());
-    grid.is_above_floor = advanced && grid.hydro.left_gas_above_floor();
-    return advanced;
+    return state_.grid->hydro.advance(state_.grid->gas_array, dt, allow_floors, state_.books.view());
   }
 
+  void limit_after_hydro() override {
+    if (!state_.grid->hydro.left_gas_above_floor() || limits_.bounds_heat()) apply_limits();
+  }
   void apply_limits() override { gpu::apply_limits(state_, limits_); }
   void accrete(double dt) override { gpu::accrete(state_, dt); }
   double next_explosion(double time) override { return gpu::next_explosion(state_, time); }
@@ -118,10 +117,7 @@ class KokkosEngine final : public Engine {
   void finish_work() override { fence(); }
   Inspection* inspection() override { return &inspection_; }
 
-  State& state() {
-    if (state_.grid) state_.grid->is_above_floor = false;
-    return state_;
-  }
+  State& state() { return state_; }
 
  private:
   std::vector<double> block_buffer() const {
@@ -166,9 +162,11 @@ class KokkosEngine final : public Engine {
 
   // In the order of Settings::cell_values.
   std::vector<BlockField> stored_fields() const {
-    if (holds_sink_potential()) return {state_.grid->gas(), state_.grid->potential(), state_.grid->sink_potential()};
-    if (state_.grid->self_gravity) return {state_.grid->gas(), state_.grid->potential()};
-    return {state_.grid->gas()};
+    std::vector<BlockField> fields = {state_.grid->gas()};
+    if (state_.grid->declared) fields.push_back(state_.grid->fields());
+    if (state_.grid->self_gravity) fields.push_back(state_.grid->potential());
+    if (holds_sink_potential()) fields.push_back(state_.grid->sink_potential());
+    return fields;
   }
 
   Settings settings_;

@@ -16,4 +16,8 @@ struct State;
 // The state of a Kokkos engine, for gpu::interact, or null for another engine.
 State* state_of(Engine& engine);
 
+// Compiled for each type of kernel by its subject, or by bettong_add_interaction.
+template <class K>
+void run_kernel(State& state, const K& kernel);
+
 }  // namespace bettong::gpu

@@ -35,7 +35,11 @@ BlockField StateInspection::in_blocks(Held what) const {
     case Held::acceleration_of_sinks:
       return grid.acceleration_of_sinks();
     case Held::scratch:
-      return grid.scratch();
+      return grid.density();
+    case Held::mask:
+      return grid.mask();
+    case Held::declared:
+      return grid.fields();
     case Held::rates:
       return grid.rates();
     default:
@@ -50,7 +54,9 @@ bool StateInspection::holds(Held what) const {
   if (what == Held::sink_potential || what == Held::acceleration_of_sinks) return state_.grid->holds_sink_potential();
   if (what == Held::second_stage) return settings.time.integrator == Integrator::rk3;
   if (what == Held::potential || what == Held::walls) return settings.gravity.has_sources();
-  if (what == Held::scratch) return settings.gravity.has_sources() || settings.sink.create;
+  if (what == Held::scratch) return settings.gravity.has_sources();
+  if (what == Held::mask) return settings.sink.create;
+  if (what == Held::declared) return !settings.declared.fields.empty();
   return what != Held::acceleration || settings.gravity.acts();
 }
 
@@ -69,7 +75,7 @@ double* StateInspection::address(Held what, int slot, const Int3& cell, int fiel
 // Values that lie close together come in one copy.
 std::vector<double> StateInspection::read(Held what, int leaf, const Box& cells) const {
   const Mesh& mesh = state_.mesh();
-  const int slot = slot_of(leaf), fields = fields_of(what, state_.settings.gas.all_fields()), size = mesh.block_size();
+  const int slot = slot_of(leaf), fields = fields_of(what, state_.settings), size = mesh.block_size();
   const Box own = cells.shifted(-1 * mesh.tree().box(leaf).begin);
   std::vector<double> values(cells.count() * fields), stretch;
   const auto copy = [&](const Box& part, int first_field, int end_field) {

@@ -12,8 +12,6 @@ Speeds find_speeds(const State& state);
 Survey take_survey(const State& state, const physics::Thermal& thermal);
 DeviceArray<double> find_physical_energy(const State& state);  // a BlockField of one value, with no halos
 void cool_gas(State& state, const physics::Thermal& thermal, double dt);
-Tallies survey_driving(State& state, std::int64_t update);
-void drive_gas(State& state, const Real3& mean, double gain);
 void apply_limits(State& state, const physics::Limits& limits);
 std::vector<Particle> all_sinks(const State& state);  // in order of id
 void replace_sinks(State& state, const std::vector<Particle>& sinks);
@@ -28,7 +26,7 @@ std::vector<Cradle> take_star_forming_gas(State& state, std::int64_t step, doubl
 // After any particle has moved, come or gone, or the mesh has changed. The mass deposit and both kicks share its plan.
 void open_clouds(State& state);
 bool clouds_cover(const State& state, const std::vector<Particle>& particles);  // those of all ranks
-void deposit_mass(State& state, physics::Clouds chosen);                        // into the scratch field
+void deposit_mass(State& state, physics::Clouds chosen);                        // into Grid::density
 void kick_particles(State& state, double dt);
 
 PoissonResult solve_poisson(State& state);

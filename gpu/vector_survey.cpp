@@ -61,8 +61,7 @@ std::pair<double, double> survey_block(const BlockField& gas, int slot, const Bl
     const auto real = [&](int which) { return Pack::load_up_to(count, particles.reals[which] + n); };
     physics::survey_motion(real(6), Vec3<Pack>{real(3), real(4), real(5)}, tally);
   }
-  for (int slot = survey_slot::particle_count; slot <= survey_slot::particle_count + static_cast<int>(Kind::remnant);
-       ++slot) {
+  for (int slot = survey_slot::particle_count; slot < survey_slot::particle_count + kind_count; ++slot) {
     const auto count = std::count(particles.kinds + first, particles.kinds + end,
                                   static_cast<Kind>(slot - survey_slot::particle_count));
     tally.add(slot, select(Pack::lane_numbers() < 1, Pack(static_cast<double>(count)), 0));

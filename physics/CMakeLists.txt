@@ -1,5 +1,5 @@
 bettong_library(bettong_physics
-  SOURCES driving/pattern.cpp
+  SOURCES driving/controller.cpp driving/pattern.cpp
           gravity/isolated_faces.cpp gravity/lattice_potential.cpp gravity/mass_tree.cpp gravity/multipole.cpp gravity/tall_faces.cpp
           magnetic/projection.cpp
           sinks/images.cpp sinks/merging.cpp sinks/orbits.cpp sinks/substeps.cpp stars/population.cpp

@@ -1,42 +1,62 @@
-#include "reference_cpu/driving.hpp"
-
+// Turbulent driving.
 #include "physics/driving/kick.hpp"
 #include "physics/driving/pattern.hpp"
+#include "reference_cpu/engine.hpp"
+#include "reference_cpu/state.hpp"
 
 namespace bettong::reference {
 
 namespace {
 
+struct Pattern {
+  std::optional<std::int64_t> update;
+  Field force;
+};
+
+Field& pattern_of(State& state, std::int64_t update) {
+  Pattern& pattern = state.kept.get<Pattern>();
+  if (pattern.update == update) return pattern.force;
+  const Box numbers = physics::driving_wave_numbers(state.settings);
+  const std::vector<physics::DrivingMode> modes = physics::driving_modes(state.settings, update);
+  pattern = {update, state.levels.new_field(3)};
+  state.levels.for_each_leaf([&](int level, const Int3& cell) {
+    pattern.force[level](cell).set_vector(
+        0, physics::driving_pattern(modes.data(), numbers, state.geometry(), level, cell));
+  });
+  return pattern.force;
+}
+
 // Calls visit(gas, pattern, volume) for each row of leaf cells.
 template <class Visit>
-void for_each_row(State& state, Visit visit) {
+void for_each_row(State& state, std::int64_t update, Visit visit) {
+  Field& force = pattern_of(state, update);
   state.levels.for_each_leaf([&](int level, const Int3& first) {
     if (first.x % physics::driving_row != 0) return;
     visit([&](int i) { return state.gas[level](first + along(0, i)); },
-          [&](int i) { return state.driving[level](first + along(0, i)); }, state.geometry().volume(level));
+          [&](int i) { return force[level](first + along(0, i)); }, state.geometry().volume(level));
   });
 }
 
 }  // namespace
 
-Tallies survey_driving(State& state, std::int64_t update) {
-  const Box numbers = physics::driving_wave_numbers(state.settings);
-  const std::vector<physics::DrivingMode> modes = physics::driving_modes(state.settings, update);
-  state.driving = state.levels.new_field(3);
-  state.levels.for_each_leaf([&](int level, const Int3& cell) {
-    state.driving[level](cell).set_vector(
-        0, physics::driving_pattern(modes.data(), numbers, state.geometry(), level, cell));
-  });
+template <>
+void run_kernel(State& state, const physics::DrivingSurvey& kernel) {
   Tally sums(physics::driving_slot::count);
-  for_each_row(state,
+  for_each_row(state, kernel.update,
                [&](auto gas, auto pattern, double volume) { physics::survey_driven_row(gas, pattern, volume, sums); });
-  return sums.take();
+  *kernel.sums = sums.take();
 }
 
-void drive(State& state, const Real3& mean, double gain) {
-  for_each_row(state, [&](auto gas, auto pattern, double volume) {
-    physics::drive_row(gas, pattern, mean, gain, volume, state.settings.gas, state.books);
+template <>
+void run_kernel(State& state, const physics::DrivingKick& kernel) {
+  for_each_row(state, kernel.update, [&](auto gas, auto pattern, double volume) {
+    physics::drive_row(gas, pattern, kernel.mean, kernel.gain, volume, state.settings.gas, state.books);
   });
+}
+
+template <>
+void run_kernel(State& state, const DeprecatedCall& kernel) {
+  physics::as_operator(kernel, [&](const auto& op) { run_kernel(state, op); });
 }
 
 }  // namespace bettong::reference

@@ -9,7 +9,6 @@
 #include "physics/sinks/orbits.hpp"
 #include "physics/survey.hpp"
 #include "reference_cpu/cooling.hpp"
-#include "reference_cpu/driving.hpp"
 #include "reference_cpu/gas.hpp"
 #include "reference_cpu/gravity.hpp"
 #include "reference_cpu/mesh.hpp"
@@ -22,7 +21,7 @@
 namespace bettong::reference {
 namespace {
 
-class ReferenceEngine final : public Engine {
+class ReferenceEngine final : public StrictEngine {
  public:
   explicit ReferenceEngine(Settings settings)
       : settings_(std::move(settings)), thermal_(settings_), limits_(settings_, thermal_) {}
@@ -51,6 +50,7 @@ class ReferenceEngine final : public Engine {
   void visit_blocks(Nodes which, const BlockVisitor& visit) override {
     state_->levels.restrict_all(state_->gas);
     state_->levels.restrict_all(state_->potential);
+    if (state_->has_fields()) state_->levels.restrict_all(state_->fields);
     if (holds_sink_potential()) state_->levels.restrict_all(state_->sink_potential);
     std::vector<double> values(tree().box(0).count() * fields());
     one_rank_.together([&] {
@@ -112,8 +112,7 @@ class ReferenceEngine final : public Engine {
   void settle_work() override { reference::settle_work(*state_); }
   double potential_energy(PairCount pairs) override { return reference::potential_energy(*state_, pairs); }
   void cool(double dt) override { reference::cool(*state_, thermal_, dt); }
-  Tallies survey_driving(std::int64_t update) override { return reference::survey_driving(*state_, update); }
-  void drive(const Real3& mean, double gain) override { reference::drive(*state_, mean, gain); }
+  void answer(const DeprecatedCall& call) override { run_kernel(*state_, call); }
   bool advance_gas(double dt, bool allow_floors) override { return reference::advance_gas(*state_, dt, allow_floors); }
   void apply_limits() override { reference::apply_limits(*state_, limits_); }
   void accrete(double dt) override { reference::accrete(*state_, dt); }
@@ -151,6 +150,8 @@ class ReferenceEngine final : public Engine {
   }
 
   Tallies take_books() override { return state_ ? state_->books.take() : Tallies(book_slots); }
+  void finish_work() override {}
+  Inspection* inspection() override { return nullptr; }
 
   void open_window(const BlockTree& tree, const Window& window) {
     tree_ = tree;
@@ -184,13 +185,13 @@ class ReferenceEngine final : public Engine {
   void pair_with_buffer(int node, int first, std::vector<double>& values, Pair pair) {
     const Box box = tree().box(node);
     const int level = tree()[node].level;
-    for_each_cell(box, [&](const Int3& cell) {
-      for (int n = first; n < fields(); ++n) {
-        Field& potential = n < settings_.cell_values() ? state_->potential : state_->sink_potential;
-        pair(n < settings_.gas.all_fields() ? state_->gas[level](cell)[n] : potential[level](cell)[0],
-             values[(n - first) * box.count() + box.offset(cell)]);
-      }
-    });
+    int n = 0;
+    for (Field* array : {&state_->gas, &state_->fields, &state_->potential, &state_->sink_potential})
+      for (int own = 0; !array->empty() && own < (*array)[0].fields() && n < fields(); ++own, ++n)
+        if (n >= first)
+          for_each_cell(box, [&](const Int3& cell) {
+            pair((*array)[level](cell)[own], values[(n - first) * box.count() + box.offset(cell)]);
+          });
   }
 
   Settings settings_;

@@ -19,4 +19,8 @@ std::unique_ptr<Engine> make_engine(const Settings& settings, const BlockTree& t
 // The state of a reference engine, for reference::interact, or null for another engine.
 State* state_of(Engine& engine);
 
+// Compiled for each type of kernel by its subject, or by bettong_add_interaction.
+template <class K>
+void run_kernel(State& state, const K& kernel);
+
 }  // namespace bettong::reference

@@ -4,8 +4,8 @@
 
 #include <map>
 
+#include "core/pmp/contract.hpp"
 #include "core/pmp/failure.hpp"
-#include "core/pmp/interaction.hpp"
 #include "reference_cpu/state.hpp"
 #include "reference_cpu/sum_check.hpp"
 
@@ -25,9 +25,11 @@ using TouchedCells = std::map<std::int64_t, TouchedCell>;  // by Piece::handle
 
 class Stencil {
  public:
-  Stencil(const Levels& levels, const Field& values, TouchedCells& touched, const Real3& position, double radius)
+  Stencil(const Levels& levels, const Field& values, TouchedCells& touched, const Real3& position, double radius,
+          const Field* fields = nullptr)
       : levels_(levels),
         values_(values),
+        fields_(fields),
         touched_(touched),
         level_(levels.level_at(position)),
         footprint_(pmp::footprint(levels.geometry(), level_, position, radius)) {}
@@ -60,6 +62,7 @@ class Stencil {
     result.index = cell;
     pmp::set_sizes(result, dx(), leaf_level - level_, octant_of(leaf));
     result.values = values_[leaf_level](leaf);
+    if (fields_ != nullptr) result.fields = (*fields_)[leaf_level](leaf);
     result.handle = levels_.place_of(leaf_level, leaf) * levels_.count() + leaf_level;
     TouchedCell& touched = touched_[result.handle];
     touched.level = leaf_level;
@@ -71,13 +74,16 @@ class Stencil {
 
   const Levels& levels_;
   const Field& values_;
+  const Field* fields_;
   TouchedCells& touched_;
   int level_;
   pmp::Footprint footprint_;
 };
 
 template <class Interaction>
-TouchedCells interact(State& state, std::vector<Particle>& particles, const Interaction& interaction) {
+TouchedCells interact(State& state, std::vector<Particle>& particles, const Interaction& given) {
+  pmp::check_interaction<Interaction, Stencil, Tally>();
+  const Interaction interaction = with_tables(given, state.tables.data());
   std::vector<Particle*> active;
   for (Particle& particle : particles)
     if (interaction.is_active(particle)) active.push_back(&particle);
@@ -89,9 +95,11 @@ TouchedCells interact(State& state, std::vector<Particle>& particles, const Inte
           : (Interaction::reads == pmp::Reads::acceleration_of_sinks ? state.acceleration_of_sinks : state.gas);
   if (Interaction::reads == pmp::Reads::gas && !Interaction::sees_conserved_energy)
     state.levels.for_each_leaf([&](int level, const Int3& cell) { pmp::hide_energy_error(before[level](cell)); });
+  const Field fields = Interaction::reads_fields ? state.fields : Field();
   TouchedCells touched;
   const auto stencil = [&](const Particle* particle) {
-    return Stencil(state.levels, before, touched, particle->position, interaction.radius());
+    return Stencil(state.levels, before, touched, particle->position, interaction.radius(),
+                   fields.empty() ? nullptr : &fields);
   };
 
   int round = 0;
@@ -130,8 +138,10 @@ TouchedCells interact(State& state, std::vector<Particle>& particles, const Inte
     if (cell.deposit.empty()) continue;
     std::vector<double> total;
     for (const ExactSum& sum : cell.deposit) total.push_back(total_of(sum, cell, static_cast<int>(total.size())));
-    const pmp::Cell leaf{state.gas[cell.level](cell.index), state.scratch[cell.level](cell.index).first,
-                         state.geometry().spacing(cell.level)};
+    Field& marked = Interaction::marks == pmp::Marks::mask ? state.mask : state.scratch;
+    const pmp::Cell leaf{state.gas[cell.level](cell.index),
+                         Interaction::marks == pmp::Marks::nothing ? nullptr : marked[cell.level](cell.index).first,
+                         state.geometry().spacing(cell.level), state.fields_at(cell.level, cell.index)};
     cell.eta = pmp::limit_and_apply(interaction, leaf, {total.data()}, state.books);
   }
 

@@ -25,7 +25,7 @@ struct StageResult {
 };
 
 Field mark_cells(const State& state) {
-  const Field gas = state.levels.extended(state.gas);
+  const Field gas = state.levels.extended(state.gas, gas_rules);
   Field marks = state.levels.new_field(1);
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
     const auto near = [&](const Int3& step) { return gas[level](cell + step); };
@@ -34,7 +34,7 @@ Field mark_cells(const State& state) {
         settings.is_magnetic ? physics::magnetised_mark_of_cell(near, settings) : physics::mark_of_cell(near, settings);
   });
   if (state.work) mark_falling_gas(state, marks);
-  return state.levels.extended(marks);
+  return state.levels.extended(marks, scalar_rules);
 }
 
 bool trusts_total(const State& state, const Field& gas, const Field& marks, int level, const Int3& cell) {
@@ -172,11 +172,11 @@ bool leaves_range(const State& state, const Field& input, const StageResult& res
 std::optional<StageResult> run_stage(State& state, const Field& input, const Field& marks, const Stage& stage,
                                      bool allow_floors) {
   const GasSettings& settings = state.settings.gas;
-  const Field extended = state.levels.extended(input, settings.mass_fractions);
+  const Field extended = state.levels.extended(input, gas_rules, settings.mass_fractions);
   Field troubled = state.levels.new_field(1);
   for (int redone = 0;; ++redone) {
     StageResult result{stage};
-    result.fluxes = compute_fluxes(state, extended, marks, state.levels.extended(troubled), stage);
+    result.fluxes = compute_fluxes(state, extended, marks, state.levels.extended(troubled, scalar_rules), stage);
     result.gas = apply_fluxes(state, input, result.fluxes, stage);
     std::optional<Induction> induction;
     if (settings.is_magnetic) {
@@ -230,7 +230,7 @@ bool advance_gas(State& state, double dt, bool allow_floors) {
 
 HydroStages repeat_hydro(State& state, const HydroStages& given, double dt) {
   const Integrator integrator = state.settings.time.integrator;
-  const Field marks = state.levels.extended(given.marks);
+  const Field marks = state.levels.extended(given.marks, scalar_rules);
   const Field* const inputs[] = {&state.gas, &given.first, &given.second};
   std::vector<StageResult> results;
   // Floors change only cells that would have failed the step.

@@ -7,7 +7,7 @@ namespace bettong::reference {
 namespace {
 
 // A reflecting face mirrors the gas inside it; an open face repeats the last cell.
-void fill_beyond_faces(Array& array, const Geometry& geometry, int level) {
+void fill_beyond_faces(Array& array, const Geometry& geometry, int level, const FieldRules& rules) {
   for (int axis = 0; axis < 3; ++axis) {
     if (geometry.is_periodic(axis)) continue;
     const int last = geometry.box(level).end[axis] - 1;
@@ -18,7 +18,7 @@ void fill_beyond_faces(Array& array, const Geometry& geometry, int level) {
       Int3 source = cell;
       source[axis] = i < 0 ? (mirrors ? -1 - i : 0) : (mirrors ? 2 * last + 1 - i : last);
       for (int n = 0; n < array.fields(); ++n)
-        array(cell)[n] = mirrors && n == field::momentum + axis ? -array(source)[n] : array(source)[n];
+        array(cell)[n] = mirrors && rules.reverses(n, axis) ? -array(source)[n] : array(source)[n];
       if (mirrors && array.has_faces())
         physics::mirror_field(array(source), array(cell + along(axis, (i < 0 ? 0 : last) - i)), array.first_face(),
                               axis, i < 0 ? -1 : 1, geometry.face_for_field(axis, i < 0 ? -1 : 1), array(cell));
@@ -42,14 +42,16 @@ std::int64_t Array::place_of_image(Int3 cell) const {
   return box_.contains(cell) ? box_.offset(cell) : box_.count();
 }
 
-void prolong(const Array& coarse, const Int3& cell, physics::Children kind, CellValues child,
+void prolong(const Array& coarse, const Int3& cell, physics::Children kind, CellValues child, const FieldRules& rules,
              ScalarSet mass_fractions) {
   const auto near = [&](const Int3& step) { return coarse(coarsen(cell) + step); };
   if (coarse.has_faces()) physics::prolong_faces(near, octant_of(cell), coarse.first_face(), child);
-  if (coarse.fields() >= field::first_scalar)
+  if (rules.is_gas)
     return physics::prolong_gas(near, octant_of(cell), coarse.first_face(), kind, child, mass_fractions);
   for (int n = 0; n < coarse.fields(); ++n)
-    child[n] = physics::prolonged([&](const Int3& step) { return near(step)[n]; }, octant_of(cell));
+    child[n] = rules.is_constant(n)
+                   ? near({})[n]
+                   : physics::prolonged([&](const Int3& step) { return near(step)[n]; }, octant_of(cell));
 }
 
 Levels::Levels(const BlockTree& tree) : geometry_(tree.geometry()), boxes_(tree.finest_level() + 1) {
@@ -131,7 +133,7 @@ void Levels::restrict_to(int level, Field& values) const {
   });
 }
 
-Field Levels::extended(Field values, ScalarSet mass_fractions) const {
+Field Levels::extended(Field values, const FieldRules& rules, ScalarSet mass_fractions) const {
   restrict_all(values);
   const int fields = values[0].fields();
   Field result;
@@ -142,11 +144,11 @@ Field Levels::extended(Field values, ScalarSet mass_fractions) const {
       const Int3 inside = geometry_.wrapped(level, cell);
       if (!geometry_.box(level).contains(inside)) return;
       if (status(level, cell) == Status::absent)
-        prolong(result[level - 1], cell, physics::Children::halo, result[level](cell), mass_fractions);
+        prolong(result[level - 1], cell, physics::Children::halo, result[level](cell), rules, mass_fractions);
       else
         for (int n = 0; n < fields; ++n) result[level](cell)[n] = values[level](inside)[n];
     });
-    fill_beyond_faces(result[level], geometry_, level);
+    fill_beyond_faces(result[level], geometry_, level, rules);
   }
   return result;
 }

@@ -41,8 +41,8 @@ class Array {
 
 using Field = std::vector<Array>;  // by level
 
-// A cell from the level below it. An array with the fields of gas is taken for gas.
-void prolong(const Array& coarse, const Int3& cell, physics::Children kind, CellValues child,
+// A cell from the level below it.
+void prolong(const Array& coarse, const Int3& cell, physics::Children kind, CellValues child, const FieldRules& rules,
              ScalarSet mass_fractions = {});
 
 // Calls visit(axis, outward, neighbour, face) for the six faces of a cell. `face` indexes the fluxes.
@@ -111,7 +111,7 @@ class Levels {
   // Cell values, defined everywhere within the hydro's reach of each level's box, or in a window's filled boxes: a
   // covered cell is the mean of its children, an absent one is prolonged from the level below, and beyond a face its
   // boundary condition holds.
-  Field extended(Field values, ScalarSet mass_fractions = {}) const;
+  Field extended(Field values, const FieldRules& rules, ScalarSet mass_fractions = {}) const;
 
  private:
   std::optional<Int3> period(int level) const;

@@ -10,12 +10,13 @@ namespace bettong::reference {
 namespace {
 
 // A new leaf was a leaf, or covered, or lay in a leaf one level down.
-Field carried_over(const Field& values, const Levels& from, const Levels& to, ScalarSet mass_fractions = {}) {
-  const Field old = from.extended(values);
+Field carried_over(const Field& values, const Levels& from, const Levels& to, const FieldRules& rules,
+                   ScalarSet mass_fractions = {}) {
+  const Field old = from.extended(values, rules);
   Field result = to.new_field(values[0].fields(), 0, values[0].has_faces());
   to.for_each_leaf([&](int level, const Int3& cell) {
     if (from.status(level, cell) == Status::absent)
-      prolong(old[level - 1], cell, physics::Children::cells, result[level](cell), mass_fractions);
+      prolong(old[level - 1], cell, physics::Children::cells, result[level](cell), rules, mass_fractions);
     else
       for (int n = 0; n < values[0].fields(); ++n) result[level](cell)[n] = old[level](cell)[n];
   });
@@ -26,7 +27,7 @@ Field carried_over(const Field& values, const Levels& from, const Levels& to, Sc
 
 std::vector<LeafFlags> flag_leaves(const State& state, const BlockTree& tree) {
   const Settings& settings = state.settings;
-  const Field gas = state.levels.extended(state.gas);
+  const Field gas = state.levels.extended(state.gas, gas_rules);
   std::map<int, LeafFlags> flags;
   state.levels.for_each_leaf([&](int level, const Int3& cell) {
     physics::flag_cell([&](const Int3& step) { return gas[level](cell + step); }, cell, state.geometry().spacing(level),
@@ -44,11 +45,14 @@ std::vector<LeafFlags> flag_leaves(const State& state, const BlockTree& tree) {
 
 void regrid(State& state, Levels levels) {
   const Levels old = std::exchange(state.levels, std::move(levels));
-  state.gas = carried_over(state.gas, old, state.levels, state.settings.gas.mass_fractions);
+  state.gas = carried_over(state.gas, old, state.levels, gas_rules, state.settings.gas.mass_fractions);
   if (state.settings.gas.is_magnetic) join_faces(state, old);
-  state.potential = carried_over(state.potential, old, state.levels);
-  if (!state.sink_potential.empty()) state.sink_potential = carried_over(state.sink_potential, old, state.levels);
-  state.scratch = state.levels.new_field(1);
+  state.potential = carried_over(state.potential, old, state.levels, scalar_rules);
+  if (state.has_fields()) state.fields = carried_over(state.fields, old, state.levels, state.settings.declared.rules());
+  if (!state.sink_potential.empty())
+    state.sink_potential = carried_over(state.sink_potential, old, state.levels, scalar_rules);
+  state.scratch = state.mask = state.levels.new_field(1);
+  state.kept.clear();
 }
 
 }  // namespace bettong::reference

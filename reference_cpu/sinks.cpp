@@ -6,14 +6,14 @@
 namespace bettong::reference {
 
 void accrete(State& state, double dt) {
-  state.scratch = state.levels.new_field(1);
+  state.mask = state.levels.new_field(1);
   interact(state, physics::Accretion(state.settings, dt));
 }
 
 std::vector<Particle> create_sinks(State& state, double time) {
   std::vector<Particle> probes, sinks;
   state.levels.for_each_leaf([&](int level, const Int3& index) {
-    const bool touched = state.scratch[level](index)[0] != 0;
+    const bool touched = state.mask[level](index)[0] != 0;
     if (level == state.settings.finest_level() &&
         physics::is_sink_candidate(state.gas[level](index), touched, state.geometry().spacing(level),
                                    state.settings.gas))

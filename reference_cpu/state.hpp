@@ -6,6 +6,8 @@
 #include <optional>
 
 #include "core/engine.hpp"
+#include "core/kept_work.hpp"
+#include "core/kernels.hpp"
 #include "core/settings.hpp"
 #include "reference_cpu/exact_sum.hpp"
 #include "reference_cpu/levels.hpp"
@@ -29,9 +31,21 @@ struct State {
         levels(std::move(cells)),
         gas(levels.new_gas(settings.gas)),
         potential(levels.new_field(1)),
-        scratch(levels.new_field(1)) {}
+        scratch(levels.new_field(1)),
+        mask(scratch),
+        fields(settings.declared.fields.empty() ? Field() : levels.new_field(settings.declared.components())),
+        tables(settings.declared.table_views()) {}
 
   const Geometry& geometry() const { return levels.geometry(); }
+
+  bool has_fields() const { return !fields.empty(); }
+  CellValues fields_at(int level, const Int3& cell) { return has_fields() ? fields[level](cell) : CellValues{}; }
+
+  template <class T>
+  SiteOf<T> site(int level, const Int3& cell) {
+    return {gas[level](cell),         fields_at(level, cell), level, cell, geometry().centre(level, cell),
+            geometry().spacing(level)};
+  }
 
   double of_sinks(int level, const Int3& cell) const {
     return sink_potential.empty() ? 0 : sink_potential[level](cell)[0];
@@ -50,12 +64,15 @@ struct State {
   Field gas;  // only leaf cells are kept current
   Field potential;
   Field acceleration;  // only if gravity acts
-  Field scratch;       // see pmp::Cell
+  Field scratch;       // a density, for gravity
+  Field mask;          // where sinks have accreted
+  Field fields;        // the declared ones, if any
+  std::vector<CurveView> tables;
   std::vector<Particle> particles;
   Tally books{book_slots};
   Field sink_potential, acceleration_of_sinks;  // only after a solve with sinks
   std::optional<Work> work;
-  Field driving;                   // the pattern that was last surveyed
+  KeptWork kept;
   SumCheck* other_sums = nullptr;  // in place of the exact ones
 };
 

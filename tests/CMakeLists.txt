@@ -55,8 +55,11 @@ bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
   unit/input_test.cpp
   unit/launches_test.cpp
   unit/ranks_test.cpp
+  unit/subjects_test.cpp
   unit/tables_test.cpp)
 bettong_add_interaction(test_engines HEADER support/heating_interaction.hpp TYPE bettong::test::Heating)
+bettong_add_interaction(test_engines HEADER support/declared_kernels.hpp
+  TYPE bettong::test::Scatter bettong::test::Shift bettong::test::Trade bettong::test::Shortest)
 
 bettong_test(test_random_cases LINK bettong_app SOURCES
   random/drawn_case.cpp
@@ -73,8 +76,22 @@ set_tests_properties(engines_on_three_ranks PROPERTIES TIMEOUT ${time_limit} PRO
 find_program(BETTONG_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.py)
 list(REMOVE_ITEM python_tests bitwise/test_golden.py)  # for scripts/test --device
+function(bettong_python_test name file)
+  add_test(NAME ${name} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+           COMMAND ${in_test_environment} ${ARGN} "${BETTONG_PYTHON}" -m pytest -q -rs tests/${file})
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${time_limit})
+endfunction()
+
+# The two suites come in parts, so that they fill any number of cores. CTest starts the tests of most cost first.
+set(parts 6)
 foreach(file IN LISTS python_tests)
-  add_test(NAME ${file} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
-           COMMAND ${in_test_environment} "${BETTONG_PYTHON}" -m pytest -q -rs tests/${file})
-  set_tests_properties(${file} PROPERTIES TIMEOUT ${time_limit})
+  if(file MATCHES "test_(bitwise|convergence)")
+    foreach(part RANGE 1 ${parts})
+      bettong_python_test(${file}:${part} ${file} BETTONG_TEST_PART=${part}/${parts})
+      set_tests_properties(${file}:${part} PROPERTIES COST 50)
+    endforeach()
+  else()
+    bettong_python_test(${file} ${file})
+  endif()
 endforeach()
+set_tests_properties(cli/test_installed.py cli/test_magnetic.py PROPERTIES COST 100)

@@ -13,9 +13,9 @@ AuditLog::AuditLog(const std::filesystem::path& path, std::int64_t step)
     : log_(path, "step,stage,blocks,cells,particles,sums,rounding_boundaries,mismatches", step,
            {{}, is_row_of_mismatch}) {}
 
-void AuditLog::append(std::int64_t step, const std::map<Stage, Counts>& counts) {
+void AuditLog::append(std::int64_t step, const std::map<std::string, Counts>& counts) {
   for (const auto& [stage, n] : counts)
-    log_.append(step, fmt::format("{},{},{},{},{},{},{}", name_of(stage), n.blocks, n.cells, n.particles, n.sums,
+    log_.append(step, fmt::format("{},{},{},{},{},{},{}", stage, n.blocks, n.cells, n.particles, n.sums,
                                   n.rounding_boundaries, n.mismatches));
 }
 

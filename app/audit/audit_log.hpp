@@ -14,7 +14,7 @@ class AuditLog {
   // Keeps the rows up to this step, and those of any mismatch.
   AuditLog(const std::filesystem::path& path, std::int64_t step);
 
-  void append(std::int64_t step, const std::map<Stage, Counts>& counts);
+  void append(std::int64_t step, const std::map<std::string, Counts>& counts);
 
   const StepLog& log() const { return log_; }
 

@@ -3,18 +3,9 @@
 #include <algorithm>
 #include <iterator>
 
-#include "physics/sinks/accretion.hpp"
-#include "physics/stars/supernova.hpp"
-
 namespace bettong::app::audit {
 
 namespace {
-
-template <class Interaction>
-AnyInteraction shape_of(const Interaction& interaction) {
-  return {interaction.radius(), Interaction::needs_crowding, Interaction::needs_eta,
-          [=](const Particle& p) { return interaction.is_active(p); }};
-}
 
 // Of all ranks.
 template <class T, class IsChosen>
@@ -57,16 +48,6 @@ void AuditedEngine::settle_work() {
   auditor_.around(Stage::settle_work, {}, [&] { inner().settle_work(); });
 }
 
-void AuditedEngine::cool(double dt) {
-  auditor_.around(Stage::cooling, {dt}, [&] { inner().cool(dt); });
-}
-
-Tallies AuditedEngine::survey_driving(std::int64_t update) { return inner().survey_driving(driving_update_ = update); }
-
-void AuditedEngine::drive(const Real3& mean, double gain) {
-  auditor_.around(Stage::driving, {0, 0, driving_update_, mean, gain}, [&] { inner().drive(mean, gain); });
-}
-
 bool AuditedEngine::advance_gas(double dt, bool allow_floors) {
   return auditor_.around_hydro(dt, [&] { return inner().advance_gas(dt, allow_floors); });
 }
@@ -75,15 +56,8 @@ void AuditedEngine::apply_limits() {
   auditor_.around(Stage::limits, {}, [&] { inner().apply_limits(); });
 }
 
-void AuditedEngine::accrete(double dt) {
-  auditor_.around(
-      Stage::accretion, {dt}, [&] { inner().accrete(dt); }, shape_of(physics::Accretion(settings_, dt)));
-}
-
-void AuditedEngine::explode(double time) {
-  auditor_.around(
-      Stage::supernovae, {0, time}, [&] { inner().explode(time); },
-      shape_of(physics::Supernova(settings_.supernova, CurveView(settings_.stellar_tables.ejecta), time)));
+void AuditedEngine::limit_after_hydro() {
+  auditor_.around(Stage::limits, {}, [&] { inner().limit_after_hydro(); });
 }
 
 std::vector<Particle> AuditedEngine::create_sinks(double time) {

@@ -21,24 +21,20 @@ class AuditedEngine final : public ForwardingEngine {
   void drift(double dt) override;
   void open_work() override;
   void settle_work() override;
-  void cool(double dt) override;
-  Tallies survey_driving(std::int64_t update) override;
-  void drive(const Real3& mean, double gain) override;
   bool advance_gas(double dt, bool allow_floors) override;
   void apply_limits() override;
-  void accrete(double dt) override;
-  void explode(double time) override;
+  void limit_after_hydro() override;
   std::vector<Particle> create_sinks(double time) override;
   std::vector<Cradle> take_star_forming_gas(std::int64_t step, double dt) override;
   std::vector<LeafFlags> flag_own_leaves() override;
   void regrid(const BlockTree& tree) override;
-  void interact(const AnyInteraction& interaction) override { auditor_.around_interaction(interaction); }
+  void interact(const AnyOperator& op) override { auditor_.around_operator(op); }
+  double longest_step(const AnyOperator& limit) override { return auditor_.around_step_limit(limit); }
 
  private:
   std::unique_ptr<Engine> engine_;
   const Settings& settings_;
   Auditor auditor_;
-  std::int64_t driving_update_ = 0;
 };
 
 }  // namespace bettong::app::audit

@@ -64,13 +64,14 @@ void Auditor::begin_step(std::int64_t step) {
   audits_step_ = step % settings_.audit.every == 0;
   hydro_was_halved_ = has_seen_cycle_ = false;
   tiles_.clear();
-  if (audits_step_)
-    waiting_ = {Stage::accretion,      Stage::supernovae, Stage::interaction, Stage::sink_creation,
-                Stage::star_formation, Stage::flags,      Stage::regrid};
+  if (audits_step_) {
+    waiting_ = {Stage::interaction, Stage::sink_creation, Stage::star_formation, Stage::flags, Stage::regrid};
+    has_acted_.clear();
+  }
   if (!waiting_.empty()) draw_.emplace(engine_, settings_.seed ^ (0x9e3779b97f4a7c15 * (step + 1)));
 }
 
-std::map<Stage, Counts> Auditor::end_step() {
+std::map<std::string, Counts> Auditor::end_step() {
   is_in_step_ = audits_step_ = false;
   return std::exchange(counts_, {});
 }
@@ -91,7 +92,7 @@ const std::vector<Tile>& Auditor::tiles() {
 }
 
 // One sample follows the orbits of all sinks.
-std::vector<Sample> Auditor::open(Stage stage, const Arguments& arguments, const AnyInteraction& acting) {
+std::vector<Sample> Auditor::open(Stage stage, const Arguments& arguments, const AnyOperator& acting) {
   std::vector<Sample> samples;
   timed([&] {
     for (const Tile& tile : tiles()) {
@@ -117,13 +118,13 @@ void Auditor::watch_sums(const std::vector<Sample>& samples) {
                        [&](const Box& box) { return !intersection(box, cells).empty(); });
   };
   const Sample& last = samples.back();
-  if ((planted_ == "block_sum" || planted_ == "rounding") && !last.particles.empty() && last.stage == Stage::supernovae)
+  if ((planted_ == "block_sum" || planted_ == "rounding") && !last.particles.empty() && last.name == "supernovae")
     inspection_.plant(planted_ == "rounding" ? Fault::rounding : Fault::block_sum, leaf_of(last.tile),
                       settings_.mesh.geometry.cell_of(last.tile.level, last.particles[0].position), 0);
 }
 
 void Auditor::around(Stage stage, const Arguments& arguments, const std::function<void()>& work,
-                     const AnyInteraction& acting, const std::function<void(Sample&)>& finish) {
+                     const AnyOperator& acting, const std::function<void(Sample&)>& finish) {
   if (!is_due(stage)) return work();
   std::vector<Sample> samples;
   if (audits_step_ || stage == Stage::flags) samples = open(stage, arguments, acting);
@@ -134,7 +135,10 @@ void Auditor::around(Stage stage, const Arguments& arguments, const std::functio
     timed([&] {
       const std::optional<Tile> tile = draw_->tile_at_one_of(places);
       if (!tile) return;
-      waiting_.erase(stage);
+      if (stage == Stage::interaction)
+        has_acted_.insert(acting.name);
+      else
+        waiting_.erase(stage);
       samples.push_back(sampler_.open(stage, *tile, arguments, acting));
       watch_sums(samples);
     });
@@ -223,8 +227,6 @@ void Auditor::check_part(const SolvedPart& part) {
   const Arguments arguments{0,
                             0,
                             0,
-                            {},
-                            0,
                             part.is_of_sinks ? 1 : 0,
                             0,
                             part.background,
@@ -260,26 +262,36 @@ void Auditor::around_regrid(const BlockTree& tree, const std::function<void()>& 
   close(samples, {}, {}, &old_tree);
 }
 
-void Auditor::around_interaction(const AnyInteraction& interaction) {
+void Auditor::around_operator(const AnyOperator& op) {
+  const Arguments arguments{action_.dt, action_.time, op.parameters.empty() ? action_.interactions++ : 0};
+  if (!audits_step_ && has_acted_.count(op.name) > 0) return op.run(engine_);
   around(
-      Stage::interaction, {action_.dt, action_.time, action_.interactions++}, [&] { interaction.run(engine_); },
-      interaction);
+      stage_of(op), arguments, [&] { op.run(engine_); }, op);
+}
+
+double Auditor::around_step_limit(const AnyOperator& limit) {
+  const double dt = limit.measure(engine_);
+  around(
+      Stage::step_limit, {planted_ == limit.name ? never : dt}, [] {}, limit);
+  return dt;
 }
 
 void Auditor::plant_in_result(const Sample& sample) {
   const std::vector<Held> outputs = sampler_.outputs_of(sample);
-  if (planted_ == name_of(sample.stage) && !outputs.empty() && owns(sample.tile))
+  if (planted_ == name_of(sample) && !outputs.empty() && owns(sample.tile))
     inspection_.flip(outputs[0], leaf_of(sample.tile), sample.tile.cells.begin, 0, 0);
+  if (planted_ == name_of(sample) + ":field" && owns(sample.tile))
+    inspection_.flip(Held::declared, leaf_of(sample.tile), sample.tile.cells.begin, 0, 0);
   const auto is_in_tile = [&](const Particle& p) {
     return sample.tile.cells.contains(settings_.mesh.geometry.cell_of(sample.tile.level, p.position));
   };
   const auto found = std::find_if(sample.particles.begin(), sample.particles.end(), is_in_tile);
-  if (planted_ == name_of(sample.stage) + std::string(":particle") && found != sample.particles.end())
+  if (planted_ == name_of(sample) + ":particle" && found != sample.particles.end())
     inspection_.flip_particle(found->id);
 }
 
-void Auditor::close(std::vector<Sample>& samples, const AnyInteraction& acting,
-                    const std::function<void(Sample&)>& finish, const BlockTree* old_tree) {
+void Auditor::close(std::vector<Sample>& samples, const AnyOperator& acting, const std::function<void(Sample&)>& finish,
+                    const BlockTree* old_tree) {
   if (samples.empty()) return;
   timed([&] {
     const std::vector<SumRecord> sums = settings_.sum.mode == SumMode::exact
@@ -295,11 +307,11 @@ void Auditor::close(std::vector<Sample>& samples, const AnyInteraction& acting,
   });
 }
 
-void Auditor::judge(Sample& sample, const Trees& trees, const AnyInteraction& acting) {
+void Auditor::judge(Sample& sample, const Trees& trees, const AnyOperator& acting) {
   const Communicator& ranks = engine_.ranks();
   Verdict verdict;
   const auto differs = [&] {
-    ranks.on_root([&] { verdict = recompute(sample, settings_, trees, acting.run); });
+    ranks.on_root([&] { verdict = recompute(sample, settings_, trees, acting); });
     return ranks.sum_of(verdict.counts.mismatches) > 0;
   };
   bool failed = differs();
@@ -307,7 +319,7 @@ void Auditor::judge(Sample& sample, const Trees& trees, const AnyInteraction& ac
     sampler_.widen(sample);
     failed = differs();
   }
-  counts_[sample.stage] += verdict.counts;
+  counts_[name_of(sample)] += verdict.counts;
   if (!failed) return;
 
   const int rank = static_cast<int>(ranks.sum_of(

@@ -30,7 +30,7 @@ std::pair<int, Box> stencil_near(const BlockTree& tree, const Particle& particle
   return {own, cells};
 }
 
-void Collector::cells(const std::vector<Held>& wanted, const std::vector<Box>& boxes, int gas_fields,
+void Collector::cells(const std::vector<Held>& wanted, const std::vector<Box>& boxes,
                       std::vector<Patch>& patches) const {
   const Communicator& ranks = engine_.ranks();
   std::string bytes;  // of other ranks than the root: each place, then its values
@@ -50,7 +50,7 @@ void Collector::cells(const std::vector<Held>& wanted, const std::vector<Box>& b
   for (const char* next = bytes.data(); ranks.is_root() && next < bytes.data() + bytes.size();) {
     Patch& patch = patches.emplace_back();
     std::memcpy(&patch.place, next, sizeof patch.place);
-    patch.values.resize(patch.place.cells.count() * fields_of(patch.place.what, gas_fields));
+    patch.values.resize(patch.place.cells.count() * fields_of(patch.place.what, settings_));
     std::memcpy(patch.values.data(), next + sizeof patch.place, patch.values.size() * sizeof(double));
     next += sizeof patch.place + patch.values.size() * sizeof(double);
   }

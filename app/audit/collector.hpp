@@ -9,17 +9,18 @@ using ParticleTest = std::function<bool(const Particle&)>;
 
 class Collector {
  public:
-  explicit Collector(Engine& engine) : engine_(engine), inspection_(*engine.inspection()) {}
+  Collector(Engine& engine, const Settings& settings)
+      : engine_(engine), settings_(settings), inspection_(*engine.inspection()) {}
 
   // Appends, on the root, those arrays that the engine holds. `boxes` is by level.
-  void cells(const std::vector<Held>& wanted, const std::vector<Box>& boxes, int gas_fields,
-             std::vector<Patch>& patches) const;
+  void cells(const std::vector<Held>& wanted, const std::vector<Box>& boxes, std::vector<Patch>& patches) const;
 
   // On every rank: the chosen particles whose stencils reach a box of a level. A radius of zero gives those in it.
   std::vector<Particle> particles(int level, const Box& box, double radius, const ParticleTest& is_chosen) const;
 
  private:
   Engine& engine_;
+  const Settings& settings_;
   const Inspection& inspection_;
 };
 

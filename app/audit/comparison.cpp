@@ -19,7 +19,10 @@ bool agree(double a, double b, bool is_state = true) {
   return to_bits(a) == to_bits(b) || (!is_state && a == b) || (std::isnan(a) && std::isnan(b));
 }
 
-std::string field_name(Held what, int field, const GasSettings& gas) {
+std::string field_name(Held what, int field, const Settings& settings) {
+  const GasSettings& gas = settings.gas;
+  if (what == Held::declared) return settings.declared.component_names()[field];
+  if (what == Held::mask) return "the mask of sinks";
   constexpr const char* names[held_count] = {"",
                                              "",
                                              "",
@@ -62,15 +65,15 @@ std::string Comparison::place(const Int3& cell) const {
 }
 
 void Comparison::cells(Held what, const reference::Field& expected) {
-  const int fields = fields_of(what, settings_.gas.all_fields());
+  const int fields = fields_of(what, settings_);
   for (const Patch& patch : sample_.outputs) {
     if (patch.place.what != what) continue;
     const double* found = patch.values.data();
     for_each_cell(patch.place.cells, [&](const Int3& cell) {
       for (int n = 0; n < fields; ++n, ++found)
         if (const double value = expected[patch.place.level](cell)[n];
-            !agree(*found, value, what == Held::gas) && !verdict_.mismatch)
-          note(field_name(what, n, settings_.gas) + " in " + place(cell), *found, value);
+            !agree(*found, value, what == Held::gas || what == Held::declared) && !verdict_.mismatch)
+          note(field_name(what, n, settings_) + " in " + place(cell), *found, value);
     });
   }
 }
@@ -103,6 +106,8 @@ void Comparison::particles(std::vector<Particle> expected, bool anywhere) {
       compare(io::particle_real_names[n], real_of(found[i], n), real_of(expected[i], n));
     for (int axis = 0; axis < 3; ++axis)
       compare(io::particle_spin_names[axis], found[i].spin[axis] + 0.0, expected[i].spin[axis] + 0.0);
+    for (std::size_t n = 0; n < settings_.declared.columns.size(); ++n)
+      compare(settings_.declared.columns[n].name, found[i].columns[n], expected[i].columns[n]);
   }
 }
 
@@ -137,7 +142,7 @@ void Comparison::poisson(const reference::Field& residuals, const reference::Fie
   for_each_cell(sample_.tile.cells, [&](const Int3& cell) {
     for (int n = 0; n < 6 && !sample_.faces.empty(); ++n, ++face)
       if (const double found = on_walls[sample_.tile.level](cell)[n]; !agree(found, *face, false))
-        note(field_name(Held::walls, n, settings_.gas) + " in " + place(cell), found, *face);
+        note(field_name(Held::walls, n, settings_) + " in " + place(cell), found, *face);
   });
   for_each_cell(sample_.tile.cells, [&](const Int3& cell) {
     if (const double residual = std::abs(residuals[sample_.tile.level](cell)[0]);
@@ -157,7 +162,7 @@ void Comparison::speeds(const reference::Field& rates) {
     double most = 0;
     for_each_cell(tile.cells, [&](const Int3& cell) { most = maximum(most, rates[tile.level](cell)[n]); });
     if (most > claimed || (((sample_.arguments.limits >> n) & 1) != 0 && most != claimed))
-      note(fmt::format("the mesh's largest of {}, against the tile from {},", field_name(Held::rates, n, settings_.gas),
+      note(fmt::format("the mesh's largest of {}, against the tile from {},", field_name(Held::rates, n, settings_),
                        place(tile.cells.begin)),
            claimed, most);
   }
@@ -167,6 +172,12 @@ void Comparison::speeds(const reference::Field& rates) {
       note(fmt::format("the largest rate of particles, against that of particle {} in {},", p.id,
                        place(settings_.mesh.geometry.cell_of(tile.level, p.position))),
            found.particle_rate, rate);
+}
+
+void Comparison::step_limit(double of_tile) {
+  if (sample_.arguments.dt > of_tile)
+    note(fmt::format("the longest step, against the tile from {},", place(sample_.tile.cells.begin)),
+         sample_.arguments.dt, of_tile);
 }
 
 void Comparison::sums(const reference::SumCheck& check) {

@@ -18,6 +18,7 @@ class Comparison {
   void flags(const LeafFlags& expected);
   void poisson(const reference::Field& residuals, const reference::Field& on_walls);
   void speeds(const reference::Field& rates);
+  void step_limit(double of_tile);
   void sums(const reference::SumCheck& check);
 
   const Verdict& verdict() const { return verdict_; }

@@ -106,10 +106,11 @@ std::string contradicted_key(const Json& summary, const SnapshotCheck& last, con
   if (summary.at("peak_temperature") < last.progress.peak_temperature) return "peak_temperature";
   if (summary.at("peak_radial_momentum") < last.progress.peak_radial_momentum) return "peak_radial_momentum";
   if (summary.value("warnings", Json::array()).size() < last.warnings.size()) return "warnings";
-  for (int n = 0; n < entry_count; ++n)
+  const std::vector<std::string> names = last.progress.ledger.names();
+  for (std::size_t n = 0; n < names.size(); ++n)
     if (const Json& entries = summary.at("ledger").at("entries");
-        entries.contains(entry_names[n]) &&
-        entries[entry_names[n]].at("mass") != last.progress.ledger.entry(static_cast<Entry>(n), column::mass))
+        entries.contains(names[n]) &&
+        entries[names[n]].at("mass") != last.progress.ledger.entry(static_cast<Entry>(n), column::mass))
       return "ledger";
   return "";
 }

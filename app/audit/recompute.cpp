@@ -34,17 +34,16 @@ class Repeat {
     load(Held::acceleration, state_.acceleration);
     load(Held::acceleration_of_sinks, state_.acceleration_of_sinks);
     load(Held::scratch, state_.scratch);
+    load(Held::mask, state_.mask);
+    load(Held::declared, state_.fields);
     state_.particles = sample.particles;
     if (settings.sum.mode != SumMode::exact) state_.other_sums = &sums_;
   }
 
-  Verdict run(const std::function<void(Engine&)>& interact) {
+  Verdict run(const AnyOperator& op) {
     switch (sample_.stage) {
       case Stage::hydro:
         hydro();
-        break;
-      case Stage::cooling:
-        engine_->cool(given_.dt);
         break;
       case Stage::limits:
         engine_->apply_limits();
@@ -66,24 +65,18 @@ class Repeat {
       case Stage::drift:
         engine_->drift(given_.dt);
         break;
-      case Stage::driving:
-        engine_->survey_driving(given_.count);
-        engine_->drive(given_.mean, given_.gain);
-        break;
       case Stage::mass_deposit:
         reference::deposit_mass(state_, given_.of_sinks != 0 ? physics::Clouds::sinks : physics::Clouds::others);
         break;
       case Stage::poisson:
         poisson();
         break;
-      case Stage::accretion:
-        engine_->accrete(given_.dt);
-        break;
-      case Stage::supernovae:
-        engine_->explode(given_.time);
-        break;
       case Stage::interaction:
-        interact(*engine_);
+      case Stage::on_cells:
+        op.run(*engine_);
+        break;
+      case Stage::step_limit:
+        compare_.step_limit(op.measure(*engine_));
         break;
       case Stage::sink_creation:
         state_.particles = engine_->create_sinks(given_.time);
@@ -112,6 +105,8 @@ class Repeat {
     compare_.cells(Held::acceleration, state_.acceleration);
     compare_.cells(Held::acceleration_of_sinks, state_.acceleration_of_sinks);
     compare_.cells(Held::scratch, state_.scratch);
+    compare_.cells(Held::mask, state_.mask);
+    compare_.cells(Held::declared, state_.fields);
     if (sample_.stage != Stage::mass_deposit && sample_.stage != Stage::flags)
       compare_.particles(state_.particles, sample_.stage == Stage::drift);
     return compare_.verdict();
@@ -120,7 +115,7 @@ class Repeat {
  private:
   // Leaves the field alone if the sample has nothing of it.
   void load(Held what, Field& field) const {
-    const int fields = fields_of(what, state_.settings.gas.all_fields());
+    const int fields = fields_of(what, state_.settings);
     for (const Patch& patch : sample_.inputs) {
       if (patch.place.what != what) continue;
       if (field.empty()) field = state_.levels.new_field(fields);
@@ -133,8 +128,8 @@ class Repeat {
   }
 
   Field loaded(Held what) const {
-    Field field = state_.levels.new_field(fields_of(what, state_.settings.gas.all_fields()), 0,
-                                          is_gas(what) && state_.settings.gas.is_magnetic);
+    Field field =
+        state_.levels.new_field(fields_of(what, state_.settings), 0, is_gas(what) && state_.settings.gas.is_magnetic);
     load(what, field);
     return field;
   }
@@ -230,10 +225,9 @@ class Repeat {
 
 }  // namespace
 
-Verdict recompute(const Sample& sample, const Settings& settings, const Trees& trees,
-                  const std::function<void(Engine&)>& interact) {
+Verdict recompute(const Sample& sample, const Settings& settings, const Trees& trees, const AnyOperator& op) {
   if (is_part_of_cycle(sample.stage)) return recompute_cycle(sample);
-  return Repeat(sample, settings, trees).run(interact);
+  return Repeat(sample, settings, trees).run(op);
 }
 
 }  // namespace bettong::app::audit

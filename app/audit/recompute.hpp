@@ -5,8 +5,7 @@
 
 namespace bettong::app::audit {
 
-// `interact` runs a user's interaction on the engine that it is given.
-Verdict recompute(const Sample& sample, const Settings& settings, const Trees& trees,
-                  const std::function<void(Engine&)>& interact = {});
+// `op` is for the sample of an operator.
+Verdict recompute(const Sample& sample, const Settings& settings, const Trees& trees, const AnyOperator& op = {});
 
 }  // namespace bettong::app::audit

@@ -8,22 +8,20 @@
 
 namespace bettong::app::audit {
 
-// Files store these numbers.
+// The shapes of the subjects' operators, and then the engine's own stages. Files store these numbers.
 enum class Stage : std::int32_t {
+  interaction,
+  on_cells,
+  step_limit,
   hydro,
-  cooling,
   limits,
   acceleration,
   open_work,
   kick,
   settle_work,
   drift,
-  driving,
   mass_deposit,
   poisson,
-  accretion,
-  supernovae,
-  interaction,
   sink_creation,
   star_formation,
   flags,
@@ -33,14 +31,18 @@ enum class Stage : std::int32_t {
   restriction,
   prolongation
 };
-constexpr const char* stage_names[] = {"hydro",          "cooling",     "limits",     "acceleration", "open_work",
-                                       "kick",           "settle_work", "drift",      "driving",      "mass_deposit",
-                                       "poisson",        "accretion",   "supernovae", "interaction",  "sink_creation",
-                                       "star_formation", "flags",       "regrid",     "time_step",    "smoothing",
-                                       "restriction",    "prolongation"};
-constexpr int stage_count = std::size(stage_names);
+constexpr const char* stage_names[] = {"interaction",  "on_cells",  "step_limit",    "hydro",          "limits",
+                                       "acceleration", "open_work", "kick",          "settle_work",    "drift",
+                                       "mass_deposit", "poisson",   "sink_creation", "star_formation", "flags",
+                                       "regrid",       "time_step", "smoothing",     "restriction",    "prolongation"};
+static_assert(std::size(stage_names) == static_cast<int>(Stage::prolongation) + 1);
 
 inline const char* name_of(Stage stage) { return stage_names[static_cast<int>(stage)]; }
+
+inline Stage stage_of(const AnyOperator& op) {
+  if (op.shape == AnyOperator::Shape::particles) return Stage::interaction;
+  return op.shape == AnyOperator::Shape::cells ? Stage::on_cells : Stage::step_limit;
+}
 
 constexpr int tile_size = 8;
 
@@ -63,16 +65,15 @@ struct Patch {
 
 // Each stage uses some.
 struct Arguments {
-  double dt = 0, time = 0;
-  std::int64_t count = 0;  // the step of star formation, the update of driving, or which of an action's interactions
-  Real3 mean{};            // of the driving pattern
-  double gain = 0;
+  double dt = 0, time = 0;      // of a step limit, dt is its result
+  std::int64_t count = 0;       // the step of star formation, or which of an action's interactions
   std::int32_t of_sinks = 0;    // the mass or the potential is theirs
   std::int32_t whole_flow = 0;  // the hydro step was not halved
   double background = 0, residual = 0, allowed_residual = 0, mass = 0, mass_behind_faces = 0;  // see SolvedPart
   Box refine{}, keep{};                                                                        // see LeafFlags
   Speeds speeds{};                                                                             // of the whole mesh
   std::int32_t limits = 0;  // a bit for each field of Held::rates whose largest value the tile must hold
+  std::int32_t writes_mask = 0;
 };
 
 struct Sample {
@@ -84,8 +85,11 @@ struct Sample {
   std::vector<Particle> particles{}, particles_after{};
   std::vector<Cradle> cradles{};
   std::vector<SumRecord> sums{};
-  std::vector<double> faces{};  // Held::walls of the tile, as the host found them
+  std::vector<double> faces{};       // Held::walls of the tile, as the host found them
+  std::string name{}, parameters{};  // of an operator
 };
+
+inline std::string name_of(const Sample& sample) { return sample.name.empty() ? name_of(sample.stage) : sample.name; }
 
 // The mesh before a stage and after it. They differ only for a regrid.
 struct Trees {

@@ -98,6 +98,7 @@ StoredFinding unpacked_finding(const Json& file) {
     by_level.resize(finding.before.finest_level() + 1);
     return by_level;
   };
+  const std::vector<char> parameters = unpacked<char>(file.at("parameters"));
   finding.sample = {file.at("stage").get<Stage>(),
                     unpacked<Tile>(file.at("tile")).at(0),
                     unpacked<Arguments>(file.at("arguments")).at(0),
@@ -108,7 +109,9 @@ StoredFinding unpacked_finding(const Json& file) {
                     unpacked<Particle>(file.at("particles_after")),
                     unpacked<Cradle>(file.at("cradles")),
                     unpacked<SumRecord>(file.at("sums")),
-                    unpacked<double>(file.at("faces"))};
+                    unpacked<double>(file.at("faces")),
+                    file.at("operator"),
+                    {parameters.begin(), parameters.end()}};
   return {std::move(the_case), std::move(finding), file.at("made_by")};
 }
 
@@ -116,7 +119,7 @@ StoredFinding unpacked_finding(const Json& file) {
 
 std::string describe(const Finding& finding, const Mismatch& mismatch) {
   return fmt::format("{0} on rank {1} ({2}): {3} is {4} ({4:a}), and the reference engine finds {5} ({5:a}).",
-                     name_of(finding.sample.stage), finding.rank, finding.device, mismatch.what, mismatch.found,
+                     name_of(finding.sample), finding.rank, finding.device, mismatch.what, mismatch.found,
                      mismatch.expected);
 }
 
@@ -136,6 +139,8 @@ void write_finding(const fs::path& path, const Finding& finding, const Case& the
                      {"before", packed_splits(finding.before, sample)},
                      {"after", packed_splits(finding.after, sample)},
                      {"stage", sample.stage},
+                     {"operator", sample.name},
+                     {"parameters", packed(sample.parameters)},
                      {"tile", packed(&sample.tile, 1)},
                      {"arguments", packed(&sample.arguments, 1)},
                      {"worked", packed(sample.window.worked)},

@@ -28,11 +28,11 @@ std::vector<Box> alone(const Tile& tile) {
 void Sampler::read_window(Sample& sample, const std::vector<Held>& wanted, int reach, std::vector<Box> worked,
                           std::vector<Box> read) const {
   sample.window = reference::make_window(engine_.tree(), std::move(worked), reach, std::move(read));
-  collect_.cells(wanted, sample.window.held, settings_.gas.all_fields(), sample.inputs);
+  collect_.cells(wanted, sample.window.held, sample.inputs);
 }
 
 void Sampler::read_tile(Sample& sample, const std::vector<Held>& wanted) const {
-  collect_.cells(wanted, alone(sample.tile), settings_.gas.all_fields(), sample.inputs);
+  collect_.cells(wanted, alone(sample.tile), sample.inputs);
 }
 
 // The finer cells whose fluxes replace the tile's.
@@ -56,7 +56,7 @@ std::vector<Particle> Sampler::orbiting_sinks() const {
 }
 
 // A particle's update needs all deposits into its stencil, and a deposit needs the crowding of all others there.
-void Sampler::open_deposit(Sample& sample, const AnyInteraction& acting) const {
+void Sampler::open_deposit(Sample& sample, const AnyOperator& acting) const {
   const BlockTree& tree = engine_.tree();
   Tile& tile = sample.tile;
   const int rounds = (acting.needs_eta ? 1 : 0) + (acting.needs_crowding ? 1 : 0);
@@ -87,8 +87,9 @@ void Sampler::open_deposit(Sample& sample, const AnyInteraction& acting) const {
   for (const Particle& particle : particles)
     read[stencil(particle).first] = hull(read[stencil(particle).first], stencil(particle).second);
   std::vector<Held> wanted;
-  if (sample.stage != Stage::mass_deposit) wanted = {Held::gas};
-  if (sample.stage == Stage::interaction) wanted = {Held::gas, Held::acceleration, Held::acceleration_of_sinks};
+  if (sample.stage == Stage::interaction) wanted = {Held::gas, Held::declared};
+  if (sample.stage == Stage::interaction && acting.reads_acceleration)
+    wanted.insert(wanted.end(), {Held::acceleration, Held::acceleration_of_sinks});
   read_window(sample, wanted, 0, alone(tile), read);
 }
 
@@ -102,12 +103,17 @@ void Sampler::open_regrid(Sample& sample) const {
     if (tile.level > 0) read[tile.level - 1] = tile.cells.coarsened().grown(2);
     read.push_back(reference::existing_part(engine_.tree(), tile.level + 1, tile.cells.refined().grown(2)));
   }
-  read_window(sample, {Held::gas, Held::potential, Held::sink_potential}, 0, {}, read);
+  read_window(sample, {Held::gas, Held::declared, Held::potential, Held::sink_potential}, 0, {}, read);
   sample.particles = some_particles_in(tile, [](const Particle&) { return true; });
 }
 
-Sample Sampler::open(Stage stage, const Tile& tile, const Arguments& arguments, const AnyInteraction& acting) const {
+Sample Sampler::open(Stage stage, const Tile& tile, const Arguments& arguments, const AnyOperator& acting) const {
   Sample sample{stage, tile, arguments};
+  if (stage <= Stage::step_limit) {
+    sample.name = acting.name;
+    sample.parameters = acting.parameters;
+    sample.arguments.writes_mask = acting.writes_mask ? 1 : 0;
+  }
   const Held potential = arguments.of_sinks != 0 ? Held::sink_potential : Held::potential;
   switch (stage) {
     case Stage::hydro: {
@@ -119,9 +125,13 @@ Sample Sampler::open(Stage stage, const Tile& tile, const Arguments& arguments, 
       read_tile(sample, {Held::work_potential});
       break;
     }
-    case Stage::cooling:
+    case Stage::step_limit:
+      sample.particles = some_particles_in(tile, acting.is_active);
+      [[fallthrough]];
+    case Stage::on_cells:
+      read_window(sample, {Held::gas, Held::declared}, static_cast<int>(acting.radius), alone(tile));
+      break;
     case Stage::limits:
-    case Stage::driving:
     case Stage::star_formation:
       read_window(sample, {Held::gas}, 0, alone(tile));
       break;
@@ -139,8 +149,7 @@ Sample Sampler::open(Stage stage, const Tile& tile, const Arguments& arguments, 
       break;
     case Stage::settle_work:
       read_window(sample, {Held::potential}, 1, with_finer_layer(tile));
-      collect_.cells({Held::flow, Held::work_potential}, with_finer_layer(tile), settings_.gas.all_fields(),
-                     sample.inputs);
+      collect_.cells({Held::flow, Held::work_potential}, with_finer_layer(tile), sample.inputs);
       read_tile(sample, {Held::gas, Held::excess, Held::marks});
       break;
     case Stage::drift:
@@ -153,8 +162,6 @@ Sample Sampler::open(Stage stage, const Tile& tile, const Arguments& arguments, 
         sample.particles.push_back(sink);
       break;
     case Stage::mass_deposit:
-    case Stage::accretion:
-    case Stage::supernovae:
     case Stage::interaction:
       open_deposit(sample, acting);
       break;
@@ -165,7 +172,7 @@ Sample Sampler::open(Stage stage, const Tile& tile, const Arguments& arguments, 
     case Stage::sink_creation:
       read_window(sample, {Held::gas}, tile.level == settings_.finest_level() ? settings_.sink.kernel_radius : 0,
                   alone(tile));
-      read_tile(sample, {Held::scratch});
+      read_tile(sample, {Held::mask});
       break;
     case Stage::flags:
       read_window(sample, {Held::gas}, settings_.refinement.reads_neighbours() ? 1 : 0, alone(tile));
@@ -215,12 +222,15 @@ std::vector<Held> Sampler::outputs_of(const Sample& sample) const {
       return {Held::gas, Held::excess};
     case Stage::mass_deposit:
       return {Held::scratch};
-    case Stage::accretion:
-      return settings_.sink.create ? std::vector{Held::gas, Held::scratch} : std::vector{Held::gas};
+    case Stage::interaction:
+    case Stage::on_cells:
+      if (sample.arguments.writes_mask != 0) return {Held::gas, Held::declared, Held::mask};
+      return {Held::gas, Held::declared};
     case Stage::regrid:
-      return {Held::gas, Held::potential, Held::sink_potential};
+      return {Held::gas, Held::declared, Held::potential, Held::sink_potential};
     case Stage::time_step:
       return {Held::rates};
+    case Stage::step_limit:
     case Stage::drift:
     case Stage::poisson:
     case Stage::flags:
@@ -232,7 +242,7 @@ std::vector<Held> Sampler::outputs_of(const Sample& sample) const {
 
 void Sampler::close(Sample& sample) const {
   const Tile& tile = sample.tile;
-  collect_.cells(outputs_of(sample), alone(tile), settings_.gas.all_fields(), sample.outputs);
+  collect_.cells(outputs_of(sample), alone(tile), sample.outputs);
   if (sample.particles.empty() || sample.stage == Stage::mass_deposit || sample.stage == Stage::flags) return;
   std::set<std::uint64_t> ids;
   for (const Particle& particle : sample.particles) ids.insert(particle.id);

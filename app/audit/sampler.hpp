@@ -7,10 +7,11 @@ namespace bettong::app::audit {
 
 class Sampler {
  public:
-  Sampler(Engine& engine, const Settings& settings) : engine_(engine), settings_(settings), collect_(engine) {}
+  Sampler(Engine& engine, const Settings& settings)
+      : engine_(engine), settings_(settings), collect_(engine, settings) {}
 
   // Before the stage; the hydro keeps its inputs until after it. `acting` is for a stage that deposits.
-  Sample open(Stage stage, const Tile& tile, const Arguments& arguments, const AnyInteraction& acting) const;
+  Sample open(Stage stage, const Tile& tile, const Arguments& arguments, const AnyOperator& acting) const;
 
   // Takes the inputs of the hydro again, with all cells that can make a face of the tile fall back to first order.
   void widen(Sample& sample) const;
@@ -27,7 +28,7 @@ class Sampler {
   void read_tile(Sample& sample, const std::vector<Held>& wanted) const;
   std::vector<Box> with_finer_layer(const Tile& tile) const;
   std::vector<Particle> some_particles_in(const Tile& tile, const ParticleTest& is_chosen) const;
-  void open_deposit(Sample& sample, const AnyInteraction& acting) const;
+  void open_deposit(Sample& sample, const AnyOperator& acting) const;
   void open_regrid(Sample& sample) const;
   bool orbits(const Particle& particle) const { return particle.kind == Kind::sink && settings_.gravity.has_sources(); }
   std::vector<Particle> orbiting_sinks() const;

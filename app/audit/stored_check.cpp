@@ -67,7 +67,7 @@ std::string step_on(const std::string& engine, const Part& part, const Case& the
                     const gpu::MpiRanks& ranks) {
   const Settings& settings = the_case.settings;
   Simulation simulation(the_case, make_engine(engine, settings, ranks));
-  const std::vector<std::string> names = io::state_names(settings.gas);
+  const std::vector<std::string> names = simulation.lasting_field_names();
   simulation.engine().load(
       {settings.mesh.geometry, part_block, part.split}, [&](int level, const Box& box, double* values) {
         const auto read = [&](int from, int to, const Int3& shift) {
@@ -75,7 +75,7 @@ std::string step_on(const std::string& engine, const Part& part, const Case& the
                             io::find_state_field(stored.cells, names[from]).value(), values + to * box.count());
         };
         std::fill_n(values, settings.cell_values() * box.count(), 0);
-        for (int n = 0; n < settings.gas.all_fields(); ++n) read(n, n, {});
+        for (int n = 0; n < settings.gas.all_fields() + settings.declared.components(); ++n) read(n, n, {});
         // A covered cell's copy of a face differs from a leaf's by round-off, and here both may be leaves.
         for (int axis = 0; axis < 3 && settings.gas.is_magnetic; ++axis)
           read(settings.gas.fields() + 2 * axis, settings.gas.fields() + 2 * axis + 1, along(axis, 1));
@@ -87,7 +87,7 @@ std::string step_on(const std::string& engine, const Part& part, const Case& the
       particles.push_back(particle);
     }
   simulation.engine().add_particles(std::move(particles));
-  simulation.progress = stored.progress;
+  simulation.continue_from(stored.progress);
   try {
     simulation.solve_poisson();
     simulation.survey();
@@ -99,8 +99,9 @@ std::string step_on(const std::string& engine, const Part& part, const Case& the
 }
 
 // Adds the snapshot up into its digest and its totals, and hands the parts their particles.
-std::string add_up(const io::Plotfile& snapshot, const BlockTree& tree, const GasSettings& gas, Totals& totals,
+std::string add_up(const io::Plotfile& snapshot, const BlockTree& tree, const Settings& settings, Totals& totals,
                    std::vector<Part>& parts) {
+  const GasSettings& gas = settings.gas;
   repro::Digest digest;
   HostBooks sums{totals};
   const Geometry& geometry = tree.geometry();
@@ -120,7 +121,7 @@ std::string add_up(const io::Plotfile& snapshot, const BlockTree& tree, const Ga
   }
   for (const io::ParticleSet& set : snapshot.particle_sets)
     for (const io::ParticleBox& box : snapshot.share_of_particles(set, Communicator()))
-      for (const Particle& particle : io::read_snapshot_particles(snapshot, set, box)) {
+      for (const Particle& particle : io::read_snapshot_particles(snapshot, set, box, settings.declared)) {
         digest.add_particle(particle);
         physics::survey_particle(particle, sums);
         for (Part& part : parts)
@@ -141,7 +142,7 @@ void check_contents(const std::filesystem::path& path, int blocks, const gpu::Mp
 
   Ledger ledger = stored.progress.ledger;
   ledger.current = Totals(survey_slot::count);
-  check.digest = add_up(stored.cells, tree, the_case.settings.gas, ledger.current, parts);
+  check.digest = add_up(stored.cells, tree, the_case.settings, ledger.current, parts);
   check.step = stored.progress.step;
   check.time = stored.progress.time;
   check.cells = tree.leaf_cells();

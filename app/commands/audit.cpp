@@ -22,7 +22,7 @@ class OneInteraction final : public ForwardingEngine {
  public:
   OneInteraction(Engine& engine, std::int64_t which) : ForwardingEngine(engine), to_skip_(which) {}
 
-  void interact(const AnyInteraction& interaction) override {
+  void interact(const AnyOperator& interaction) override {
     if (to_skip_-- == 0) interaction.run(inner());
   }
 
@@ -30,16 +30,27 @@ class OneInteraction final : public ForwardingEngine {
   std::int64_t to_skip_;
 };
 
+AnyOperator operator_of(const audit::Finding& finding, const Case& the_case) {
+  const audit::Sample& sample = finding.sample;
+  if (sample.name.empty()) return {};
+  for (const Subject& subject : subjects_of(the_case))
+    if (const auto found = subject.operators.find(sample.name);
+        found != subject.operators.end() && !sample.parameters.empty())
+      return found->second(sample.parameters, the_case.settings);
+  for (const auto& named : the_case.actions)
+    if (named.first == finding.action.name)
+      return {0, false, false, {}, [&](Engine& engine) {
+                OneInteraction one(engine, sample.arguments.count);
+                named.second(one, sample.arguments.time, sample.arguments.dt);
+              }};
+  throw InputError(fmt::format("no subject of this program declares the operator '{}' of that file.", sample.name));
+}
+
 int replay(const fs::path& path) {
   const audit::StoredFinding stored = audit::read_finding(path);
   const audit::Finding& finding = stored.finding;
-  const audit::Arguments& arguments = finding.sample.arguments;
-  const audit::Verdict verdict =
-      audit::recompute(finding.sample, stored.the_case.settings, {finding.before, finding.after}, [&](Engine& engine) {
-        OneInteraction one(engine, arguments.count);
-        for (const auto& [name, action] : stored.the_case.actions)
-          if (name == finding.action.name) action(one, arguments.time, arguments.dt);
-      });
+  const audit::Verdict verdict = audit::recompute(
+      finding.sample, stored.the_case.settings, {finding.before, finding.after}, operator_of(finding, stored.the_case));
   fmt::print("made by {}\n", stored.made_by);
   if (verdict.mismatch)
     fmt::print("step {}: the mismatch is confirmed in {}\n", finding.step, audit::describe(finding, *verdict.mismatch));
@@ -47,7 +58,7 @@ int replay(const fs::path& path) {
     fmt::print(
         "step {}: here the reference engine agrees with the run's {}, so the fault was in the reference engine's own "
         "part of that run\n",
-        finding.step, audit::name_of(finding.sample.stage));
+        finding.step, audit::name_of(finding.sample));
   return verdict.mismatch ? 1 : 0;
 }
 

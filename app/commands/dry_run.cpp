@@ -54,7 +54,7 @@ void report(const Case& the_case, double available, Console& console) {
                            available / 1e9));
   if (needed > allowed) throw InputError("mesh: " + shortage);
   if (!shortage.empty()) console.warning("it cannot run here: " + shortage);
-  for (const Warning& warning : warnings_of_case(settings)) console.warning(warning.text);
+  for (const Warning& warning : warnings_of_case(the_case)) console.warning(warning.text);
   if (const std::string stars = shortage_for_stars(the_case, cells, particles, available); !stars.empty())
     console.warning(stars);
   if (settings.refinement.max_level > 0)

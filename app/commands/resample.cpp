@@ -10,6 +10,7 @@
 #include "app/run/memory_estimate.hpp"
 #include "app/run/shell.hpp"
 #include "core/error.hpp"
+#include "io/snapshot/checksums.hpp"
 #include "io/snapshot/field_names.hpp"
 #include "physics/mesh/gas_prolongation.hpp"
 #include "physics/particles/motion.hpp"
@@ -22,7 +23,8 @@ CellSource finer_cells(const io::Plotfile& snapshot, const Simulation& simulatio
   return [&](int level, const Box& box, double* values) {
     const Box around = box.coarsened().grown(1);
     const std::vector<std::string> names = simulation.lasting_field_names();
-    const int gas_fields = simulation.settings().gas.fields();
+    const int gas_fields = simulation.settings().gas.fields(), all_gas = simulation.settings().gas.all_fields();
+    const FieldRules rules = simulation.settings().declared.rules();
     std::vector<double> coarse(names.size() * around.count(), NAN);
     for (std::size_t n = 0; n < names.size(); ++n)
       snapshot.read(level, around, *io::find_state_field(snapshot, names[n]), &coarse[n * around.count()]);
@@ -36,16 +38,20 @@ CellSource finer_cells(const io::Plotfile& snapshot, const Simulation& simulatio
       };
       physics::GasProlongation(near).fill(gas_fields, physics::Children::cells, store,
                                           simulation.settings().gas.mass_fractions);
-      for (int n = simulation.settings().gas.all_fields(); n < static_cast<int>(names.size()); ++n)
+      for (int n = all_gas; n < static_cast<int>(names.size()); ++n)
         for (int octant = 0; octant < 8; ++octant)
-          store(octant, n, physics::prolonged([&](const Int3& step) { return near(step)[n]; }, octant));
+          store(octant, n,
+                rules.is_constant(n - all_gas)
+                    ? near({})[n]
+                    : physics::prolonged([&](const Int3& step) { return near(step)[n]; }, octant));
     });
     if (simulation.settings().gas.is_magnetic) fill_finer_field(snapshot, simulation.settings(), level, box, values);
   };
 }
 
 // Sinks and stars that are still to explode are single objects, and stay whole.
-std::vector<Particle> split(const std::vector<Particle>& particles, const BlockTree& tree, std::uint64_t next_id) {
+std::vector<Particle> split(const std::vector<Particle>& particles, const BlockTree& tree, std::uint64_t next_id,
+                            const Declarations& declared) {
   const Geometry& geometry = tree.geometry();
   std::vector<Particle> parts;
   for (const Particle& whole : particles) {
@@ -57,6 +63,8 @@ std::vector<Particle> split(const std::vector<Particle>& particles, const BlockT
     for (int octant = 0; octant < 8; ++octant) {
       Particle part = whole;
       part.mass /= 8;
+      for (std::size_t n = 0; n < declared.columns.size(); ++n)
+        if (declared.columns[n].merges == Merges::sum) part.columns[n] /= 8;
       for (int axis = 0; axis < 3; ++axis) {
         const double room =
             minimum(whole.position[axis] - geometry.lower[axis], geometry.upper[axis] - whole.position[axis]);
@@ -81,7 +89,7 @@ std::int64_t resample(const std::filesystem::path& from, const std::filesystem::
     if (std::filesystem::exists(to))
       throw InputError(to.string() + ": this exists already. Choose another name for the new snapshot.");
   });
-  const StoredRun stored = open_stored_run(from, ranks);
+  io::verify_checksums(from, ranks);
   ranks.together([&] {
     const Settings coarse = read_stored_case(from, {}).settings;
     const Int3 cells = 2 * coarse.mesh.geometry.cells;
@@ -90,21 +98,22 @@ std::int64_t resample(const std::filesystem::path& from, const std::filesystem::
     if (coarse.refinement.cell_mass > 0)
       changes.push_back(fmt::format("refinement.cell_mass={}", coarse.refinement.cell_mass / 8));
     finer = read_stored_case(from, changes);
-    if (stored.progress.next_id > (std::uint64_t{1} << 59))
-      throw InputError(from.string() + ": its ids leave no room for eight times as many.");
   });
+  const StoredRun stored = open_stored_run(from, ranks, finer.settings.declared);
+  if (stored.progress.next_id > (std::uint64_t{1} << 59))
+    throw InputError(from.string() + ": its ids leave no room for eight times as many.");
 
   Simulation simulation(finer, make_engine("kokkos", finer.settings, ranks));
   const BlockTree tree = stored_tree(stored.cells, finer.settings.mesh, 2);
   const std::string shortage =
       memory_shortage(finer.settings, static_cast<double>(tree.leaf_cells()), available_memory(ranks));
   if (!shortage.empty()) throw InputError(to.string() + ": " + shortage);
-  simulation.progress = stored.progress;
+  simulation.continue_from(stored.progress);
   simulation.progress.dt /= 2;
   simulation.progress.steps = {};
   simulation.progress.next_id *= 8;
   simulation.engine().load(tree, finer_cells(stored.cells, simulation));
-  simulation.engine().add_particles(split(stored.particles, tree, stored.progress.next_id));
+  simulation.engine().add_particles(split(stored.particles, tree, stored.progress.next_id, finer.settings.declared));
   simulation.book_field_change(stored.magnetic_energy);
   simulation.engine().apply_limits();
   simulation.solve_poisson();

@@ -171,7 +171,7 @@ class Run {
     simulation_.on_warning = [this](const Warning& warning) { console_.warning(warning.text); };
     simulation_.warn(restart_warnings_);
     simulation_.warn(record_->lost_settings());
-    simulation_.warn(warnings_of_case(simulation_.settings()));
+    simulation_.warn(warnings_of_case(case_));
   }
 
   // Runs work on the simulation alone, so that a RunError from it is about the state and not about a file.
@@ -203,7 +203,7 @@ class Run {
   // Returns what to tell the user of a mismatch.
   std::string end_audit(std::int64_t step) {
     if (auditor_ == nullptr) return "";
-    const std::map<audit::Stage, audit::Counts> counts = auditor_->end_step();
+    const std::map<std::string, audit::Counts> counts = auditor_->end_step();
     if (!counts.empty()) ranks_.on_root([&] { audit_log_->append(step, counts); });
     if (!auditor_->finding()) return "";
     ranks_.on_root([&] {

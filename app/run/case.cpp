@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "app/run/light_snapshot.hpp"
+#include "app/run/warnings.hpp"
+#include "app/subjects/built_in.hpp"
 #include "core/error.hpp"
 #include "core/particle_ids.hpp"
 #include "io/input/particle_file.hpp"
@@ -34,6 +36,12 @@ Real3 read_uniform_field(const io::Section& initial, const Settings& settings) {
 problems::ProblemReader read_common(const io::Section& root, Case& result) {
   io::TableFiles tables;
   result.settings = io::read_settings(root, tables);
+  for (const auto& [name, reader] : subject_registry()) {
+    Subject subject{name};
+    SubjectBuilder own(subject, result.settings.declared, tables);
+    reader(root.section(name), result.settings, own);
+    if (subject.act || subject.longest_step || subject.latest_end) result.subjects.push_back(std::move(subject));
+  }
   for (const auto& [key, path] : tables)
     result.table_bytes[key] = io::read_bytes(path, "table", std::uintmax_t{1} << 30);
   result.particles = io::read_particle_sources(root, result.settings.mesh.geometry);
@@ -77,6 +85,28 @@ std::vector<std::vector<Particle>> made_particles(const problems::Problem& probl
 std::vector<std::pair<std::string, ActionReader>>& action_registry() {
   static std::vector<std::pair<std::string, ActionReader>> readers;
   return readers;
+}
+
+std::vector<std::pair<std::string, SubjectReader>>& subject_registry() {
+  static std::vector<std::pair<std::string, SubjectReader>> readers;
+  return readers;
+}
+
+std::vector<Subject> subjects_of(const Case& the_case) {
+  Declarations built_in;
+  std::vector<Subject> subjects = built_in_subjects(the_case.settings, built_in);
+  const Declarations& declared = the_case.settings.declared;
+  if (built_in.columns.size() > declared.columns.size() || built_in.entries.size() > declared.entries.size())
+    throw std::logic_error("these settings lack their declarations. Pass them to built_in_subjects.");
+  subjects.insert(subjects.end(), the_case.subjects.begin(), the_case.subjects.end());
+  return subjects;
+}
+
+Warnings warnings_of_case(const Case& the_case) {
+  Warnings found = warnings_of_case(the_case.settings);
+  for (const Subject& subject : subjects_of(the_case))
+    found.insert(found.end(), subject.warnings.begin(), subject.warnings.end());
+  return found;
 }
 
 std::vector<io::Declaration> all_declarations() {

@@ -19,7 +19,16 @@ struct Case {
   std::map<std::string, std::filesystem::path> files{};  // that it names, by key
   std::string with_paths{};                              // `resolved`, but with the tables where they are now
   double noise = 0;                                      // see initial.noise
+  std::vector<Subject> subjects{};                       // of extensions
+
+  bool is_extended() const { return !subjects.empty() || !actions.empty(); }
 };
+
+// The built-in ones, and then the case's own.
+std::vector<Subject> subjects_of(const Case& the_case);
+
+// Those of the settings and of all subjects.
+Warnings warnings_of_case(const Case& the_case);
 
 Case read_case(const io::CaseFile& file);
 

@@ -26,14 +26,26 @@ using Json = nlohmann::ordered_json;
 constexpr const char* manifest_name = "bettong.json";
 constexpr std::uintmax_t max_manifest_bytes = 1 << 30;
 
+// Of the declared fields and columns, by name.
+std::map<std::string, std::string> units_of(const Declarations& declared) {
+  std::map<std::string, std::string> units;
+  for (const FieldDeclaration& field : declared.fields)
+    for (int n = 0; n < field.components; ++n) units[field.name_of(n)] = field.unit;
+  for (const ColumnDeclaration& column : declared.columns) units[column.name] = column.unit;
+  return units;
+}
+
 // Entries are stored by name, so that a later release can add its own.
 Json manifest_of(Simulation& simulation, bool has_sinks) {
   const Progress& progress = simulation.progress;
   const Tallies entries = to_tallies(progress.ledger.entries);
   const Tallies initial = to_tallies(progress.ledger.initial);
   Json ledger;
-  for (int n = 0; n < entry_count; ++n)
-    ledger[entry_names[n]] = Tallies(entries.begin() + n * column::count, entries.begin() + (n + 1) * column::count);
+  auto next = entries.begin();
+  for (const std::string& name : progress.ledger.names()) {
+    ledger[name] = Tallies(next, next + column::count);
+    next += column::count;
+  }
   Json gauges;
   for (int n = 0; n < gauge_count; ++n) gauges[gauge_names[n]] = entries[slot_of(static_cast<Gauge>(n))];
   Json warnings = Json::object();
@@ -56,7 +68,8 @@ Json manifest_of(Simulation& simulation, bool has_sinks) {
           {"peak_temperature", progress.peak_temperature},
           {"potential_energy", simulation.potential_energy()},
           {"magnetic_energy", simulation.magnetic_energy().terms()},
-          {"driving_phase", progress.driving_phase},
+          {"values", progress.values},
+          {"units", units_of(simulation.settings().declared)},
           {"last_row", {progress.last_row.time, progress.last_row.mass_to_stars, progress.last_row.outflow}},
           {"step_watch", {progress.steps.longest, progress.steps.short_steps, progress.steps.first_short}},
           {"initial_totals", Tallies(initial.begin(), initial.begin() + survey_slot::internal_energy)},
@@ -89,8 +102,13 @@ Progress progress_of(const Json& manifest) {
   progress.peak_temperature = manifest.at("peak_temperature");
   progress.ledger.initial = to_totals(manifest.at("initial_totals").get<Tallies>());
   progress.ledger.initial.resize(survey_slot::count);
-  for (int n = 0; n < entry_count; ++n) {
-    const Totals columns = to_totals(manifest.at("ledger").value(entry_names[n], Tallies(column::count)));
+  for (const auto& entry : manifest.at("ledger").items())
+    if (std::count(std::begin(entry_names), std::end(entry_names), entry.key()) == 0 &&
+        progress.ledger.declared.size() < max_declared_entries)
+      progress.ledger.declared.push_back(entry.key());
+  const std::vector<std::string> names = progress.ledger.names();
+  for (std::size_t n = 0; n < names.size(); ++n) {
+    const Totals columns = to_totals(manifest.at("ledger").value(names[n], Tallies(column::count)));
     for (int c = 0; c < column::count; ++c) progress.ledger.entries[n * column::count + c] = columns.at(c);
   }
   for (int n = 0; n < gauge_count; ++n)
@@ -100,7 +118,8 @@ Progress progress_of(const Json& manifest) {
   if (!manifest.contains("potential_energy"))  // the drift counts from here
     for (const Entry entry : {Entry::gravity, Entry::dual_energy})
       progress.ledger.entries[slot_of(Gauge::potential_given)].add(progress.ledger.entry(entry, column::energy));
-  progress.driving_phase = manifest.value("driving_phase", 0.0);
+  for (const auto& value : (manifest.contains("values") ? manifest["values"] : manifest).items())  // as in edition 2
+    if (value.value().is_number()) progress.values[value.key()] = value.value();
   progress.last_row = progress.milestone();
   if (const auto row = manifest.find("last_row"); row != manifest.end())
     progress.last_row = {row->at(0), row->at(1), row->at(2)};
@@ -182,6 +201,18 @@ bool has_new_limits(const fs::path& path, const Case& the_case) {
                      [&](const auto& table) { return stored(table.first) != table.second; });
 }
 
+void note_changed_state(const fs::path& path, const Declarations& declared, io::Notices& notices) {
+  using Units = std::map<std::string, std::string>;
+  const Units stored = read_manifest(path).value("units", Units()), wanted = units_of(declared);
+  for (const auto& [name, unit] : stored)
+    if (wanted.count(name) == 0)
+      notices.push_back(
+          fmt::format("{}: this case does not use its {}, so later snapshots lack it.", path.string(), name));
+  for (const auto& [name, unit] : wanted)
+    if (stored.count(name) == 0)
+      notices.push_back(fmt::format("{}: it has no {}, which takes its initial value.", path.string(), name));
+}
+
 }  // namespace
 
 void save_snapshot(const fs::path& path, Simulation& simulation) {
@@ -189,11 +220,17 @@ void save_snapshot(const fs::path& path, Simulation& simulation) {
   Engine& engine = simulation.engine();
   const bool has_sinks = engine.holds_sink_potential() ||
                          engine.ranks().sum_of(static_cast<std::int64_t>(engine.particles_of(Kind::sink).size())) > 0;
-  io::write_snapshot(
-      path, engine,
-      {simulation.progress.step, simulation.progress.time, simulation.settings().gas.gamma, simulation.field_names(),
-       simulation.temperature(), attachments_of(simulation, has_sinks), has_sinks,
-       derived_fields(simulation.settings().gas), conserved_fields(simulation.settings().gas)});
+  io::SnapshotContents contents{simulation.progress.step,
+                                simulation.progress.time,
+                                simulation.settings().gas.gamma,
+                                simulation.field_names(),
+                                simulation.temperature(),
+                                attachments_of(simulation, has_sinks),
+                                has_sinks,
+                                derived_fields(simulation.settings().gas),
+                                conserved_fields(simulation.settings().gas)};
+  contents.columns = simulation.settings().declared.column_names();
+  io::write_snapshot(path, engine, contents);
 }
 
 StoredRun open_stored_cells(const fs::path& path, const Communicator& ranks) {
@@ -215,12 +252,12 @@ StoredRun open_stored_cells(const fs::path& path, const Communicator& ranks) {
   return std::move(*stored);
 }
 
-StoredRun open_stored_run(const fs::path& path, const Communicator& ranks) {
+StoredRun open_stored_run(const fs::path& path, const Communicator& ranks, const Declarations& declared) {
   StoredRun stored = open_stored_cells(path, ranks);
   ranks.together([&] {
     for (const io::ParticleSet& set : stored.cells.particle_sets)
       for (const io::ParticleBox& box : stored.cells.share_of_particles(set, ranks)) {
-        const std::vector<Particle> in_box = io::read_snapshot_particles(stored.cells, set, box);
+        const std::vector<Particle> in_box = io::read_snapshot_particles(stored.cells, set, box, declared);
         stored.particles.insert(stored.particles.end(), in_box.begin(), in_box.end());
       }
   });
@@ -300,7 +337,7 @@ BlockTree stored_tree(const io::Plotfile& snapshot, const MeshSettings& mesh, in
 void restore_snapshot(const fs::path& path, Simulation& simulation) {
   Engine& engine = simulation.engine();
   const Settings& settings = simulation.settings();
-  StoredRun stored = open_stored_run(path, engine.ranks());
+  StoredRun stored = open_stored_run(path, engine.ranks(), settings.declared);
   const io::Plotfile& snapshot = stored.cells;
   std::vector<std::string> names = simulation.lasting_field_names();
   bool has_field = false;
@@ -324,6 +361,7 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   InitialField added(simulation.the_case(), tree, nullptr);
   engine.load(tree, [&](int level, const Box& box, double* values) {
     std::fill_n(values, names.size() * box.count(), 0);
+    fill_declared_fields(settings, box, values);
     for (std::size_t n = 0; n < names.size(); ++n)
       if (const std::optional<int> field = io::find_state_field(snapshot, names[n]))
         snapshot.read(level, box, *field, values + n * box.count());
@@ -346,7 +384,8 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   if (!snapshot.find_field("potential") || read_manifest(path).value("gravity_waits", false) ||
       stored_case_says(path, "gravity", "sources", other_sources))
     simulation.solve_poisson();
-  simulation.progress = stored.progress;
+  simulation.continue_from(stored.progress);
+  note_changed_state(path, settings.declared, simulation.notices);
   if (!has_field) simulation.book_field_change({});
   simulation.rebase_energy();
   engine.ranks().together([&] { simulation.limits_may_be_new = has_new_limits(path, simulation.the_case()); });

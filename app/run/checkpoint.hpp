@@ -29,7 +29,8 @@ struct StoredRun {
 // An axis that is periodic in this domain, and was not in the snapshot's case.
 std::optional<int> newly_periodic_axis(const std::filesystem::path& path, const Geometry& geometry);
 
-StoredRun open_stored_run(const std::filesystem::path& path, const Communicator& ranks);
+StoredRun open_stored_run(const std::filesystem::path& path, const Communicator& ranks,
+                          const Declarations& declared = {});
 StoredRun open_stored_cells(const std::filesystem::path& path, const Communicator& ranks);  // with no particles
 
 struct SnapshotFacts {

@@ -5,7 +5,7 @@
 
 namespace bettong::app {
 
-class ForwardingEngine : public Engine {
+class ForwardingEngine : public StrictEngine {
  public:
   explicit ForwardingEngine(Engine& inner) : inner_(inner) {}
 
@@ -31,10 +31,10 @@ class ForwardingEngine : public Engine {
   void open_work() override { inner_.open_work(); }
   void settle_work() override { inner_.settle_work(); }
   void cool(double dt) override { inner_.cool(dt); }
-  Tallies survey_driving(std::int64_t update) override { return inner_.survey_driving(update); }
-  void drive(const Real3& mean, double gain) override { inner_.drive(mean, gain); }
+  void answer(const DeprecatedCall& call) override { inner_.answer(call); }
   bool advance_gas(double dt, bool allow_floors) override { return inner_.advance_gas(dt, allow_floors); }
   void apply_limits() override { inner_.apply_limits(); }
+  void limit_after_hydro() override { inner_.limit_after_hydro(); }
   void accrete(double dt) override { inner_.accrete(dt); }
   double next_explosion(double time) override { return inner_.next_explosion(time); }
   std::vector<Particle> stars_due(double time) const override { return inner_.stars_due(time); }
@@ -52,6 +52,8 @@ class ForwardingEngine : public Engine {
   void finish_work() override { inner_.finish_work(); }
   Inspection* inspection() override { return inner_.inspection(); }
   Engine& unwrapped() override { return inner_.unwrapped(); }
+  void interact(const AnyOperator& op) override { inner_.interact(op); }
+  double longest_step(const AnyOperator& limit) override { return inner_.longest_step(limit); }
 
  protected:
   Engine& inner() const { return inner_; }

@@ -43,7 +43,9 @@ Fields possible_fields(const Settings& settings, const std::function<double(Cons
   });
   for (int n = 0; n < gas.scalars; ++n)
     fields.emplace_back(fmt::format("concentration_{}", n), per_mass(field::first_scalar + n));
-  if (settings.gravity.has_sources()) fields.emplace_back("potential", stored(gas.all_fields()));
+  int next = gas.all_fields();
+  for (const std::string& name : settings.declared.component_names()) fields.emplace_back(name, stored(next++));
+  if (settings.gravity.has_sources()) fields.emplace_back("potential", stored(next));
   if (!gas.is_magnetic) return fields;
   for (int axis = 0; axis < 3; ++axis)
     fields.emplace_back(io::centred_field_names[axis], [lower = gas.fields() + 2 * axis](ConstCellValues cell) {
@@ -85,6 +87,7 @@ void save_light_snapshot(const std::filesystem::path& path, Simulation& simulati
                                 {{"case.toml", simulation.the_case().resolved}},
                                 true};
   contents.only_sinks = true;
+  contents.columns = settings.declared.column_names();
   for (const std::string& name : settings.output.light_fields)
     if (name == all_particles)
       contents.only_sinks = false;

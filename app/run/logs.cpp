@@ -22,7 +22,7 @@ std::vector<Particle> all_sinks(Simulation& simulation) {
 RunLogs::RunLogs(const RunFolder& folder, Simulation& simulation, const LogHashes& expected)
     : simulation_(simulation), ranks_(simulation.engine().ranks()) {
   const Settings& settings = simulation.settings();
-  const bool may_have_sinks = simulation.has_sinks() || settings.sink.create || !simulation.the_case().actions.empty();
+  const bool may_have_sinks = simulation.may_have_sinks();
   const bool may_have_events =
       may_have_sinks || settings.star_formation.enabled ||
       simulation.progress.ledger.current[survey_slot::particle_count + static_cast<int>(Kind::star)].rounded() > 0;

@@ -16,8 +16,6 @@ class PhysicalView final : public ForwardingEngine {
         [&](int node, const double* values, const double* /*conserved*/) { visit(node, values); });
   }
 
-  void interact(const AnyInteraction& interaction) override { inner().interact(interaction); }
-
  private:
   const Settings& settings_;
 };

@@ -7,7 +7,6 @@
 #include <nlohmann/json.hpp>
 
 #include "app/build_info.hpp"
-#include "app/run/driving.hpp"
 #include "gpu/runtime/device.hpp"
 #include "io/input/particle_file.hpp"
 #include "physics/stars/supernova.hpp"
@@ -35,8 +34,9 @@ Json by_column(int columns, Value value) {
 
 Json ledger_json(const Ledger& ledger) {
   Json entries;
-  for (int n = 0; n < entry_count; ++n)
-    entries[entry_names[n]] = by_column(column::count, [&](int c) { return ledger.entry(static_cast<Entry>(n), c); });
+  const std::vector<std::string> names = ledger.names();
+  for (std::size_t n = 0; n < names.size(); ++n)
+    entries[names[n]] = by_column(column::count, [&](int c) { return ledger.entry(static_cast<Entry>(n), c); });
   Json gauges;
   for (int n = 0; n < gauge_count; ++n) gauges[gauge_names[n]] = ledger.gauge(static_cast<Gauge>(n));
   return {{"initial", by_column(column::conserved, [&](int c) { return ledger.initial_total(c); })},
@@ -69,7 +69,7 @@ double mach_number(const Simulation& simulation) {
   const Ledger& ledger = simulation.progress.ledger;
   const double heat = ledger.current[survey_slot::internal_energy].rounded() /
                       ledger.current[survey_slot::gas + column::mass].rounded();
-  return velocity_dispersion(ledger) / mean_sound_speed(heat, simulation.settings().gas);
+  return velocity_dispersion(ledger) / physics::mean_sound_speed(heat, simulation.settings().gas);
 }
 
 std::string duration_text(double seconds) {

@@ -6,7 +6,6 @@
 #include <cmath>
 #include <utility>
 
-#include "app/run/driving.hpp"
 #include "app/run/energy_drift.hpp"
 #include "app/run/memory_estimate.hpp"
 #include "app/run/newborn.hpp"
@@ -28,7 +27,23 @@ constexpr int steps_between_books = 32;      // at most; keeps warnings prompt a
 }  // namespace
 
 Simulation::Simulation(const Case& the_case, std::unique_ptr<Engine> engine)
-    : case_(the_case), engine_(std::move(engine)), thermal_(the_case.settings) {}
+    : case_(the_case), engine_(std::move(engine)), thermal_(the_case.settings), subjects_(subjects_of(the_case)) {
+  for (const auto& named : the_case.actions)
+    subjects_.emplace_back(Subject{named.first}).act = [this, &named](const Step& step) {
+      if (before_action) before_action(named.first, step.dt);
+      named.second(step.engine, step.time, step.dt);
+    };
+  continue_from({});
+}
+
+void Simulation::continue_from(Progress earlier) {
+  progress = std::move(earlier);
+  progress.ledger.declare(settings().declared.entries);
+  const std::map<std::string, double> stored = std::exchange(progress.values, {});
+  for (const Subject& subject : subjects_)
+    for (const auto& [name, initial] : subject.values)
+      progress.values[name] = stored.count(name) > 0 ? stored.at(name) : initial;
+}
 
 BlockTree Simulation::adapted_tree(const Settings& wanted) {
   return next_tree(engine_->tree(), engine_->flag_own_leaves(), wanted, engine_->ranks());
@@ -44,16 +59,12 @@ void Simulation::apply_limits(Breaks broken) {
   const int set = (gas.density_floor != GasSettings().density_floor ? density_floor : 0) |
                   (gas.temperature_ceiling < never ? ceiling : 0) |
                   (physics::temperature_floor(settings()) > 0 ? temperature_floor : 0);
-  if (broken != any_limit && (broken & set) == 0) return;
+  if (thermal_.is_tabulated() && (broken & tabulated_heat) != 0) broken = broken | heat;
+  if ((broken & any_limit) != any_limit && (broken & set) == 0) return;
   const Stopwatch watch;
   engine_->apply_limits();
   engine_->finish_work();
   timers["limits"] += watch.seconds();
-}
-
-// A table's molecular weight follows the density and the metals, and so then does the temperature.
-Simulation::Breaks Simulation::with_tabulated_heat(Breaks broken) const {
-  return thermal_.is_tabulated() ? static_cast<Breaks>(broken | heat) : broken;
 }
 
 void Simulation::run_stage(const std::string& name, const std::function<void()>& work, Breaks breaks) {
@@ -69,6 +80,53 @@ void Simulation::run_stage(const std::string& name, const std::function<void()>&
     throw RunError(fmt::format("step {}, stage {}: {}{}", progress.step + 1, name, cause,
                                cause.empty() || cause.back() != '.' ? "." : ""));
   }
+}
+
+Step Simulation::step_of(Engine& view, double dt, bool has_gravity) {
+  Step step{view,
+            settings(),
+            progress.step,
+            progress.time,
+            dt,
+            has_gravity,
+            may_have_sinks(),
+            progress.values,
+            [this](const Warnings& warnings) { warn(warnings); },
+            {}};
+  if (on_events) step.log = [this](Event::Kind kind, const std::vector<Particle>& mine) { announce(kind, mine); };
+  return step;
+}
+
+void Simulation::run_subject(const Subject& subject, double dt, bool has_gravity) {
+  PhysicalView view(*engine_, settings());
+  const Step step = step_of(view, dt, has_gravity);
+  if (subject.act && (!subject.is_due || subject.is_due(step)))
+    run_stage(
+        subject.name, [&] { subject.act(step); }, subject.breaks);
+}
+
+void Simulation::run_subjects(Moment moment, double dt, bool has_gravity) {
+  for (const Subject& subject : subjects_)
+    if (subject.moment == moment) run_subject(subject, dt, has_gravity);
+}
+
+double Simulation::least_of(std::function<double(const Step&)> Subject::*limit) {
+  PhysicalView view(*engine_, settings());
+  double least = never;
+  for (const Subject& subject : subjects_) {
+    if (!(subject.*limit)) continue;
+    const Stopwatch watch;
+    try {
+      const double own = (subject.*limit)(step_of(view, 0, !gravity_waits()));
+      if (std::isnan(own) || (limit == &Subject::longest_step && own <= 0))
+        throw RunError("its limit on the time step is not a number above zero.");
+      least = minimum(least, own);
+    } catch (const RunError& error) {
+      throw RunError(fmt::format("step {}, stage {}: {}", progress.step + 1, subject.name, error.what()));
+    }
+    timers[subject.name] += watch.seconds();
+  }
+  return least;
 }
 
 Speeds Simulation::checked_speeds() {
@@ -129,7 +187,7 @@ double Simulation::choose_dt() {
                             time_to_move(settings().time.cfl, 0)};
     warn({warning_of_collapse(*engine_, settings(), limits, progress.steps.longest / progress.steps.first_short)});
   }
-  dt = minimum(dt, settings().time.max_dt);
+  dt = minimum(minimum(dt, settings().time.max_dt), least_of(&Subject::longest_step));
   if (progress.dt > 0) dt = minimum(dt, max_dt_growth * progress.dt);
   if (dt == never && settings().time.stop == never)
     throw RunError("nothing moves, so nothing limits the time step. Give time.max_dt.");
@@ -192,18 +250,8 @@ void Simulation::announce(Event::Kind kind, const std::vector<Particle>& mine) {
   on_events(events);
 }
 
-void Simulation::explode_due_stars() {
-  const auto explode = [&] {
-    if (on_events && !settings().gas.is_isothermal())
-      if (const std::vector<Particle> due = engine_->stars_due(progress.time);
-          engine_->ranks().sum_of(static_cast<std::int64_t>(due.size())) > 0)
-        announce(Event::Kind::supernova, due);
-    engine_->explode(progress.time);
-  };
-  run_stage("supernovae", explode, with_tabulated_heat(ceiling));
-}
-
 void Simulation::add_births(Event::Kind kind, std::vector<Particle> particles) {
+  for (Particle& particle : particles) settings().declared.fill_columns(particle, progress.time);
   add_newborn(std::move(particles), *engine_, progress.next_id, [&](const std::vector<Particle>& mine) {
     if (on_events) announce(kind, mine);
   });
@@ -225,7 +273,7 @@ void Simulation::create_sinks() {
 void Simulation::create_particles(double dt) {
   if (settings().sink.create)
     run_stage(
-        "sink_creation", [&] { create_sinks(); }, with_tabulated_heat(density_floor));
+        "sink_creation", [&] { create_sinks(); }, density_floor | tabulated_heat);
   if (settings().star_formation.enabled)
     run_stage(
         "star_formation",
@@ -236,7 +284,7 @@ void Simulation::create_particles(double dt) {
                                available_memory);
           add_births(Event::Kind::star_birth, draw_stars(cradles, settings(), progress.step, progress.time, own_books));
         },
-        with_tabulated_heat(density_floor));
+        density_floor | tabulated_heat);
 }
 
 void Simulation::merge_sinks() {
@@ -254,20 +302,7 @@ void Simulation::merge_sinks() {
   engine_->replace_sinks(sinks);
 }
 
-void Simulation::drive(double dt) {
-  if (!settings().driving.acts() || progress.time >= settings().driving.until) return;
-  run_stage("driving", [&] {
-    const double reached = drive_gas(*engine_, settings(), dt, progress.driving_phase);
-    warn(warnings_of_driving(reached, progress.driving_phase, progress.step));
-  });
-}
-
 void Simulation::move(double dt) {
-  const auto cool_half = [&] {
-    if (settings().cooling.model != CoolingModel::none)
-      run_stage(
-          "cooling", [&] { engine_->cool(0.5 * dt); }, ceiling);
-  };
   const bool kicks =
       gravity_waits() ? settings().gravity.external.shape != ExternalShape::none : settings().gravity.acts();
   if (kicks)
@@ -276,11 +311,13 @@ void Simulation::move(double dt) {
       engine_->kick(0.5 * dt);
     });
   run_stage("drift", [&] { gravity_waits() && has_sinks() ? engine_->coast(dt) : engine_->drift(dt); });
-  cool_half();
+  run_subjects(Moment::around_hydro, 0.5 * dt, !gravity_waits());
   if (!settings().gas.is_frozen)
-    run_stage(
-        "hydro", [&] { advance_gas(dt, 0); }, any_limit);
-  cool_half();
+    run_stage("hydro", [&] {
+      advance_gas(dt, 0);
+      engine_->limit_after_hydro();
+    });
+  run_subjects(Moment::around_hydro, 0.5 * dt, !gravity_waits());
   solve_poisson();
   if (kicks)
     run_stage(
@@ -292,33 +329,20 @@ void Simulation::move(double dt) {
         settings().has_gravity_work() ? heat : no_limit);
 }
 
-// What sinks and a user's actions do to the potential energy is no drift. Stars hardly move mass as they form or
+// What sinks and a user's subjects do to the potential energy is no drift. Stars hardly move mass as they form or
 // explode.
 void Simulation::exchange_mass(double dt, bool had_gravity) {
-  const bool may_have_sinks = settings().sink.create || has_sinks() || !case_.actions.empty();
+  const bool moves_mass = may_have_sinks();
   const auto book_potential = [&](double sign) {
-    if (!may_have_sinks || !keeps_energy(settings()) || (!had_gravity && case_.actions.empty())) return;
+    if (!moves_mass || !keeps_energy(settings()) || (!had_gravity && !case_.is_extended())) return;
     const Stopwatch watch;
     progress.ledger.entries[slot_of(Gauge::potential_given)].add(sign * engine_->potential_energy(PairCount::twice));
     timers["survey"] += watch.seconds();
   };
   book_potential(-1);
-  if (may_have_sinks && had_gravity)
-    run_stage(
-        "accretion", [&] { engine_->accrete(dt); }, with_tabulated_heat(no_limit));
-  explode_due_stars();
-  for (const auto& named : case_.actions) {
-    if (before_action) before_action(named.first, dt);
-    run_stage(
-        named.first,
-        [&] {
-          PhysicalView view(*engine_, settings());
-          named.second(view, progress.time, dt);
-        },
-        any_limit);
-  }
+  run_subjects(Moment::exchange, dt, had_gravity);
   if (had_gravity) create_particles(dt);
-  if (may_have_sinks && had_gravity && settings().sink.merge) run_stage("merging", [&] { merge_sinks(); });
+  if (moves_mass && had_gravity && settings().sink.merge) run_stage("merging", [&] { merge_sinks(); });
   book_potential(1);
 }
 
@@ -329,18 +353,19 @@ std::optional<Survey> Simulation::step() {
     rebase_energy();
   }
   if (progress.step == 0) {
-    explode_due_stars();
+    for (const Subject& subject : subjects_)
+      if (subject.acts_at_start) run_subject(subject, 0, !gravity_waits());
     raise_peaks(survey());  // the hottest moment of a supernova at the start
   }
   if (progress.step % settings().output.history_steps == 0) progress.last_row = progress.milestone();
   progress.dt = choose_dt();
   const bool had_gravity = !gravity_waits();
   const double latest = minimum(minimum(settings().time.stop, had_gravity ? never : settings().gravity.from),
-                                engine_->next_explosion(progress.time));
+                                least_of(&Subject::latest_end));
   const bool is_cut = progress.time + progress.dt >= latest;
   const double dt = is_cut ? latest - progress.time : progress.dt;
   move(dt);
-  drive(dt);
+  run_subjects(Moment::after_motion, dt, had_gravity);
   cell_updates += engine_->tree().leaf_cells();
   const bool gravity_begins = !had_gravity && is_cut && latest == settings().gravity.from;
   if (gravity_begins) progress.potential_energy = potential_energy();

@@ -6,9 +6,9 @@
 
 #include "app/run/case.hpp"
 #include "app/run/engines.hpp"
-#include "app/run/events.hpp"
 #include "app/run/step_collapse.hpp"
 #include "app/run/warnings.hpp"
+#include "app/subjects/events.hpp"
 #include "core/edition.hpp"
 #include "core/ledger.hpp"
 #include "io/snapshot/plotfile.hpp"
@@ -33,9 +33,9 @@ struct Progress {
   double peak_temperature = 0;      // K, likewise
   Ledger ledger;
   Warnings warnings;
-  int first_edition = edition;  // of the numerics that the run began under
-  double potential_energy = 0;  // erg, as of the last survey
-  double driving_phase = 0;     // correlation times
+  int first_edition = edition;             // of the numerics that the run began under
+  double potential_energy = 0;             // erg, as of the last survey
+  std::map<std::string, double> values{};  // of the subjects
   Milestone last_row{};
   StepWatch steps{};
   std::uint64_t next_id_at_survey = 1;
@@ -45,9 +45,15 @@ struct Progress {
   }
 };
 
+// Gives them their initial values, in the layout of a CellSource.
+void fill_declared_fields(const Settings& settings, const Box& box, double* values);
+
 class Simulation {
  public:
   Simulation(const Case& the_case, std::unique_ptr<Engine> engine);
+
+  // Takes over the account of a run, with the values and the entries of this case's subjects.
+  void continue_from(Progress earlier);
 
   // Sets up the initial conditions. Throws InputError if they are not valid.
   void start();
@@ -56,9 +62,6 @@ class Simulation {
 
   // Throws RunError if the state is no longer valid. Returns the survey that every history_steps-th step ends with.
   std::optional<Survey> step();
-
-  // Explodes the stars that are due now, as a step does first for those due at the start.
-  void explode_due_stars();
 
   // Throws RunError if the solve does not converge.
   void solve_poisson();
@@ -92,6 +95,7 @@ class Simulation {
   double potential_energy();  // erg
 
   bool has_sinks() const;  // as of the last survey
+  bool may_have_sinks() const { return settings().sink.create || has_sinks() || case_.is_extended(); }
 
   // Names the first value that is not finite or not positive where it must be, or returns nothing.
   std::string find_invalid_value();
@@ -121,12 +125,12 @@ class Simulation {
   std::function<std::map<std::string, std::string>()> attachments;  // further files of a snapshot; the root's count
 
  private:
-  // Which limits of the gas a stage can break.
-  enum Breaks { no_limit = 0, density_floor = 1, ceiling = 2, temperature_floor = 4, heat = 6, any_limit = 15 };
-
   void run_stage(const std::string& name, const std::function<void()>& work, Breaks breaks = no_limit);
   void apply_limits(Breaks broken);
-  Breaks with_tabulated_heat(Breaks broken) const;
+  Step step_of(Engine& view, double dt, bool has_gravity);
+  void run_subject(const Subject& subject, double dt, bool has_gravity);
+  void run_subjects(Moment moment, double dt, bool has_gravity);
+  double least_of(std::function<double(const Step&)> Subject::*limit);
   void check(const Speeds& speeds);
   double choose_dt();
   void announce(Event::Kind kind, const std::vector<Particle>& mine);
@@ -134,7 +138,6 @@ class Simulation {
   BlockTree adapted_tree(const Settings& wanted);
   void build_initial_mesh(const Settings& wanted, const CellSource& gas, const io::Plotfile* file,
                           std::vector<Particle> particles);
-  void drive(double dt);
   void regrid(std::int64_t steps_done);
   void move(double dt);
   void exchange_mass(double dt, bool had_gravity);
@@ -146,6 +149,7 @@ class Simulation {
   const Case& case_;
   std::unique_ptr<Engine> engine_;
   physics::Thermal thermal_;
+  std::vector<Subject> subjects_;
   std::optional<BlockTree> static_tree_;  // a restart may bring another
 };
 

@@ -45,6 +45,12 @@ void add_noise(const Case& the_case, int level, const Box& box, double* values) 
 
 }  // namespace
 
+void fill_declared_fields(const Settings& settings, const Box& box, double* values) {
+  values += settings.gas.all_fields() * box.count();
+  for (const double initial : settings.declared.initial_components())
+    values = std::fill_n(values, box.count(), initial);
+}
+
 // Each pass evaluates the initial conditions anew, on one more level.
 void Simulation::build_initial_mesh(const Settings& wanted, const CellSource& gas, const io::Plotfile* file,
                                     std::vector<Particle> particles) {
@@ -62,6 +68,7 @@ void Simulation::build_initial_mesh(const Settings& wanted, const CellSource& ga
     engine_->load(tree, [&](int level, const Box& box, double* values) {
       std::fill_n(values, wanted.cell_values() * box.count(), 0);
       gas(level, box, values);
+      fill_declared_fields(wanted, box, values);
       magnetic->fill(level, box, values);
     });
     engine_->add_particles(std::exchange(particles, {}));
@@ -92,12 +99,13 @@ void Simulation::start() {
     for (const RefinedRegion& region : stored->regions()) wanted.mesh.regions.push_back(region);
   }
   std::vector<Particle> own = initial_particles(case_, &notices, last_id_of(particles, ranks), ranks);
+  for (Particle& particle : own) settings().declared.fill_columns(particle, stored ? stored->time() : 0);
   if (own.size() > particles.size()) particles.swap(own);
   particles.insert(particles.end(), own.begin(), own.end());
   std::vector<Particle>().swap(own);
   for (Particle& particle : particles)
     if (case_.noise > 0) particle.mass *= noisy_factor(case_, -2, 0, {static_cast<int>(particle.id % (1 << 28)), 0, 0});
-  progress = {};
+  continue_from({});
   progress.next_id = 1 + last_id_of(particles, ranks);
   const auto gas = [&](int level, const Box& box, double* values) {
     stored ? stored->read_gas(level, box, values) : fill_from_problem(case_, level, box, values);

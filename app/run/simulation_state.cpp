@@ -66,11 +66,14 @@ std::string Simulation::find_invalid_value() {
   try {
     engine_->visit_blocks(Nodes::leaves, check_block);
     engine_->ranks().together([&] {
-      for (const Particle& particle : engine_->particles())
-        for (int n = 0; n < particle_reals; ++n)
-          if (!is_finite(real_of(particle, n)))
-            throw RunError(
-                fmt::format("{} of particle {} is {}.", io::particle_real_names[n], particle.id, real_of(particle, n)));
+      const std::vector<ColumnDeclaration>& columns = settings().declared.columns;
+      for (const Particle& particle : engine_->particles()) {
+        const auto check_value = [&](const std::string& name, double value) {
+          if (!is_finite(value)) throw RunError(fmt::format("{} of particle {} is {}.", name, particle.id, value));
+        };
+        for (int n = 0; n < particle_reals; ++n) check_value(io::particle_real_names[n], real_of(particle, n));
+        for (std::size_t n = 0; n < columns.size(); ++n) check_value(columns[n].name, particle.columns[n]);
+      }
     });
   } catch (const RunError& found) {
     return found.what();
@@ -86,6 +89,7 @@ std::vector<std::string> Simulation::field_names() const {
 
 std::vector<std::string> Simulation::lasting_field_names() const {
   std::vector<std::string> names = io::state_names(settings().gas);
+  for (const std::string& name : settings().declared.component_names()) names.push_back(name);
   if (settings().gravity.has_sources()) names.emplace_back("potential");
   return names;
 }

@@ -40,18 +40,6 @@ Warnings warnings_of_case(const Settings& settings) {
          fmt::format("with gas.dual_energy_threshold = {}, a shock leaves gas cold that moves "
                      "over {:.0f} times as fast as the jump. Remove the key.",
                      settings.gas.dual_energy_threshold, 1 / std::sqrt(settings.gas.dual_energy_threshold))});
-  if (settings.driving.mach >= 1 && !settings.gas.is_isothermal() && settings.cooling.model == CoolingModel::none)
-    found.push_back({"driving_heats",
-                     "gas that does not cool heats up without bound at a supersonic driving.mach. Give "
-                     "gas.sound_speed, a cooling model, or driving.speed in its place."});
-  const Int3 cells = settings.mesh.geometry.cells;
-  if (const int shortest = std::min({cells.x, cells.y, cells.z});
-      settings.driving.acts() && 2 * settings.driving.most_wavenumber > shortest)
-    found.push_back(
-        {"driving_aliased",
-         fmt::format("driving.most_wavenumber = {} is above the mesh's highest wave number, {}, so the force "
-                     "drives other waves than the case asks. Lower it, or raise mesh.cells.",
-                     settings.driving.most_wavenumber, shortest / 2)});
   if (settings.sink.create && settings.gravity.sources != GravitySources::all)
     found.push_back({"sinks_without_gravity",
                      "sink.create makes sinks of gas that has no gravity of its own, and so cannot collapse. Set "
@@ -89,15 +77,6 @@ Warnings warnings_of_energy(const std::optional<EnergyDrift>& drift) {
   return {{"energy_drift",
            "the total energy, with the potential energy, has drifted by over 5%, because the mesh does not resolve the "
            "mass or its orbits. Use finer cells; energy_drift in history.csv shows when it happens."}};
-}
-
-// A kick is at most 3% of the speed, so the start takes some steps.
-Warnings warnings_of_driving(double share_reached, double phase, std::int64_t step) {
-  if (phase < 3 || step < 300 || share_reached > 0.9) return {};
-  return {{"driving",
-           "the driven gas is over 10% slower than the case asks, because the mesh damps the driven waves or sound "
-           "waves ring. Use finer "
-           "cells, lower wave numbers or a longer driving.time."}};
 }
 
 // The kicks add up to nothing, unless a fixed potential or a mirror image pulls.

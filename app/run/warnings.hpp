@@ -5,18 +5,12 @@
 #include <vector>
 
 #include "app/run/energy_drift.hpp"
+#include "app/subjects/step.hpp"
 #include "core/engine.hpp"
 #include "core/ledger.hpp"
 #include "core/settings.hpp"
 
 namespace bettong::app {
-
-struct Warning {
-  std::string name;  // a run gives each warning once
-  std::string text;
-};
-
-using Warnings = std::vector<Warning>;
 
 Warnings warnings_of_case(const Settings& settings);
 Warnings warnings_of_speeds(const Speeds& speeds, const Settings& settings);
@@ -25,7 +19,6 @@ Warnings warnings_of_energy_error(const Ledger& ledger, const Settings& settings
 Warnings warnings_of_unresolved_mass(double mass, const Ledger& ledger);
 Warnings warnings_of_energy(const std::optional<EnergyDrift>& drift);
 Warnings warnings_of_gravity(const PoissonResult& result);
-Warnings warnings_of_driving(double share_reached, double phase, std::int64_t step);
 Warnings warnings_of_momentum(const Ledger& ledger, const Settings& settings);
 Warnings warnings_of_kernels(const Ledger& ledger, const Geometry& geometry);
 

@@ -11,6 +11,7 @@
 #pragma once
 
 #include "core/books.hpp"
+#include "core/kernels.hpp"
 #include "core/pmp/stencil.hpp"
 
 namespace bettong::pmp {
@@ -23,17 +24,23 @@ enum class Reads { nothing, gas, acceleration, acceleration_of_sinks };
 // What step 4 changes in a particle. It never moves one.
 enum class Updates { nothing, velocity, anything };
 
+// What Cell::scratch points to. Both belong to the engine's own interactions.
+enum class Marks { nothing, density, mask };
+
 // A leaf cell in steps 3 and 5.
 struct Cell {
   CellValues gas;
-  double* scratch = nullptr;  // belongs to the engine's own interactions: the deposited density, or the mask of sinks
+  double* scratch = nullptr;  // see Marks
   double dx = 0;
+  CellValues fields{};  // the declared ones
 
   BETTONG_INLINE double volume() const { return dx * dx * dx; }
 };
 
-struct Interaction {
+struct Interaction : Kernel {
   static constexpr Reads reads = Reads::gas;
+  static constexpr bool reads_fields = false;  // as Piece::fields
+  static constexpr Marks marks = Marks::nothing;
 
   // Whether to sum crowding() over all particles before step 1, and hand it back as Piece::crowding.
   static constexpr bool needs_crowding = false;

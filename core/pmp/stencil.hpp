@@ -22,8 +22,9 @@ struct Piece {
   ConstCellValues values;    // of the leaf cell
   double crowding = 0;
   double eta = 1;
-  std::int64_t handle = 0;  // the engine's name for the leaf cell
-  Real3 to_leaf{};          // from the centre of the stencil cell to that of the leaf cell, in stencil cells
+  std::int64_t handle = 0;   // the engine's name for the leaf cell
+  Real3 to_leaf{};           // from the centre of the stencil cell to that of the leaf cell, in stencil cells
+  ConstCellValues fields{};  // the declared ones of the leaf cell
 };
 
 // Where a particle sits on a level.

@@ -25,6 +25,8 @@ void Digest::add_particle(const Particle& particle) {
   record_ = {particle.id, static_cast<std::uint64_t>(particle.kind)};
   for (int n = 0; n < particle_reals; ++n) record_.push_back(to_bits(real_of(particle, n)));
   for (int axis = 0; axis < 3 && has_spin(particle); ++axis) record_.push_back(to_bits(particle.spin[axis]));
+  for (std::uint64_t n = 0; n < max_columns; ++n)
+    if (particle.columns[n] != 0) record_.insert(record_.end(), {n, to_bits(particle.columns[n])});
   add_record(particle_seed);
 }
 

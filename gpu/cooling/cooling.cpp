@@ -27,7 +27,6 @@ void cool_gas(State& state, const physics::Thermal& thermal, double dt) {
 }
 
 void apply_limits(State& state, const physics::Limits& limits) {
-  if (state.grid->is_above_floor && !limits.bounds_heat()) return;
   const Mesh& mesh = state.mesh();
   const BlockInfo* blocks = mesh.leaf_view().blocks;
   const BlockField gas = state.grid->gas();

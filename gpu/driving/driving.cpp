@@ -1,6 +1,7 @@
-// Turbulent driving. See core/engine.hpp.
+// Turbulent driving.
+#include "gpu/engine.hpp"
 #include "gpu/mesh/mesh_loops.hpp"
-#include "gpu/operators.hpp"
+#include "gpu/state.hpp"
 #include "physics/driving/kick.hpp"
 #include "physics/driving/pattern.hpp"
 
@@ -24,15 +25,21 @@ void for_rows(const char* label, const Mesh& mesh, const Body& body) {
   for_lanes(label, shape_for(mesh.loops()), mesh.leaves(), Int3{size / physics::driving_row, size, size}, body);
 }
 
-void load_pattern(State& state, std::int64_t update) {
+struct Pattern {
+  std::optional<std::int64_t> update;
+  DeviceArray<double> force;
+};
+
+BlockField pattern_of(State& state, std::int64_t update) {
   Grid& grid = *state.grid;
-  grid.driving_update = update;
-  grid.driving_array.resize(3 * grid.leaf_cells());
+  Pattern& kept = grid.kept.get<Pattern>();
+  kept.force.resize(3 * grid.leaf_cells());
+  const BlockField pattern{kept.force.data(), grid.mesh.block_size(), 3};
+  if (std::exchange(kept.update, update) == update) return pattern;
   const Box numbers = physics::driving_wave_numbers(state.settings);
   const DeviceArray<physics::DrivingMode> array(physics::driving_modes(state.settings, update));
   const physics::DrivingMode* modes = array.data();
   const LeafView view = grid.mesh.leaf_view();
-  const BlockField pattern = grid.driving();
   for_leaves(
       "driving pattern", grid.mesh, KOKKOS_LAMBDA(const Lane& lane) {
         const BlockInfo block = view.blocks[lane.item];
@@ -43,14 +50,12 @@ void load_pattern(State& state, std::int64_t update) {
         });
       });
   fence();  // the modes go out of scope
+  return pattern;
 }
 
-}  // namespace
-
-Tallies survey_driving(State& state, std::int64_t update) {
-  if (state.grid->driving_update != update) load_pattern(state, update);
+Tallies survey_rows(State& state, std::int64_t update) {
   const LeafView view = state.mesh().leaf_view();
-  const BlockField gas = state.grid->gas(), pattern = state.grid->driving();
+  const BlockField gas = state.grid->gas(), pattern = pattern_of(state, update);
   TallyArray totals(physics::driving_slot::count, state.mesh().loops());
   const TallyView sums = totals.view();
   for_rows(
@@ -64,9 +69,9 @@ Tallies survey_driving(State& state, std::int64_t update) {
   return totals.take();
 }
 
-void drive_gas(State& state, const Real3& mean, double gain) {
+void kick_rows(State& state, std::int64_t update, const Real3& mean, double gain) {
   const LeafView view = state.mesh().leaf_view();
-  const BlockField gas = state.grid->gas(), pattern = state.grid->driving();
+  const BlockField gas = state.grid->gas(), pattern = pattern_of(state, update);
   const GasSettings settings = state.settings.gas;
   const TallyView books = state.books.view();
   for_rows(
@@ -77,6 +82,23 @@ void drive_gas(State& state, const Real3& mean, double gain) {
                              view.volume(lane.item), settings, tally);
         });
       });
+}
+
+}  // namespace
+
+template <>
+void run_kernel(State& state, const physics::DrivingSurvey& kernel) {
+  *kernel.sums = survey_rows(state, kernel.update);
+}
+
+template <>
+void run_kernel(State& state, const physics::DrivingKick& kernel) {
+  kick_rows(state, kernel.update, kernel.mean, kernel.gain);
+}
+
+template <>
+void run_kernel(State& state, const DeprecatedCall& kernel) {
+  physics::as_operator(kernel, [&](const auto& op) { run_kernel(state, op); });
 }
 
 }  // namespace bettong::gpu

@@ -124,7 +124,7 @@ Hydro::Hydro(const Mesh& mesh, const Halos& halos, const GasSettings& gas, Devic
       boundaries_(plan.boundaries),
       fine_to_coarse_(plan.fine_to_coarse),
       flags_(physics::stage_count(integrator) * mesh.leaves()),
-      mark_halos_(mesh, 1) {
+      mark_halos_(mesh, 1, scalar_rules) {
   for (int n = 0; n < physics::stage_count(integrator); ++n) recorded_fluxes_[n].resize(plan.array_size);
   std::vector<int> redone(gas.is_magnetic ? mesh.leaves() : 0);
   std::iota(redone.begin(), redone.end(), 0);

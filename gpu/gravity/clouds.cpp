@@ -215,8 +215,8 @@ void kick_particles(State& state, double dt) {
   const bool sinks_apart = state.grid->holds_sink_potential();
   const physics::ParticleKick interaction(dt, walls, sinks_apart ? physics::Clouds::others : physics::Clouds::all);
   if (state.mesh().is_vectorised()) {
-    state.clouds.fetch_unless_held(state.grid->acceleration());
-    const Particles::Accelerations kept = state.particles.accelerations();
+    state.clouds.fetch_unless_held(state.grid->acceleration(), state.grid->acceleration_stamp);
+    const Particles::Accelerations kept = state.particles.accelerations(state.grid->acceleration_stamp);
     for_each_on_host("kick particles", state.mesh().leaves(), [&](int slot, int worker) {
       kick_block(state, slot, interaction, kept,
                  state.books.view().replica(worker) + slot_of(Entry::gravity, 0) * repro::total_bins);

@@ -18,11 +18,9 @@ PoissonResult solve_poisson(State& state) {
 void find_accelerations(State& state) {
   const GravitySettings settings = state.settings.gravity;
   if (!settings.acts()) return;
-  state.particles.forget_accelerations();
-  state.clouds.forget_values();
   Grid& grid = *state.grid;
   const LeafView view = state.mesh().leaf_view();
-  const BlockField acceleration = grid.acceleration();
+  const BlockField acceleration = grid.new_acceleration();
   const BlockField external = settings.external.shape != ExternalShape::none ? acceleration : BlockField{};
   if (external.data != nullptr)
     for_leaves(
@@ -40,8 +38,8 @@ void find_accelerations(State& state) {
   if (grid.holds_sink_potential()) {
     grid.sink_acceleration_array.resize(grid.acceleration_array.size());
     grid.clear_density();
-    combine_leaves(grid.mesh, grid.scratch(), grid.potential(), -1, grid.sink_potential());
-    add(grid.scratch(), grid.acceleration_of_sinks());
+    combine_leaves(grid.mesh, grid.density(), grid.potential(), -1, grid.sink_potential());
+    add(grid.density(), grid.acceleration_of_sinks());
   }
   if (settings.has_sources()) add(grid.potential(), acceleration);
 }

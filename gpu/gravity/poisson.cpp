@@ -48,9 +48,9 @@ void deposit_part(State& state, physics::Clouds chosen) {
   if (is_watched) state.inspection->after_mass_deposit();
 }
 
-// To the density of the particles in the scratch field.
+// To the density of the particles in Grid::density.
 void add_gas_density(const State& state) {
-  const BlockField density = state.grid->scratch(), gas = state.grid->gas();
+  const BlockField density = state.grid->density(), gas = state.grid->gas();
   const GravitySettings settings = state.settings.gravity;
   for_leaves(
       "gravitating density", state.mesh(), KOKKOS_LAMBDA(const Lane& lane) {
@@ -61,13 +61,13 @@ void add_gas_density(const State& state) {
       });
 }
 
-// For the density in the scratch field.
+// For the density in Grid::density.
 void solve_part(const State& state, DeviceArray<double>& array, physics::PartsSolved& parts) {
   const GravitySettings& settings = state.settings.gravity;
   const Mesh& mesh = state.mesh();
   const Geometry& geometry = mesh.tree().geometry();
   Multigrid& solver = state.grid->self_gravity->solver;
-  const BlockField density = state.grid->scratch(), potential = state.grid->self_gravity->halos.view(array);
+  const BlockField density = state.grid->density(), potential = state.grid->self_gravity->halos.view(array);
 
   const int open_axes = physics::wall_weights(geometry).open_axes();
   const double mean_density = mean_of(mesh, density), background = open_axes == 0 ? mean_density : 0;

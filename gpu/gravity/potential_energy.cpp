@@ -20,7 +20,7 @@ double energy_of_cells(State& state, PairCount pairs) {
     state.grid->clear_density();
   const Grid& grid = *state.grid;
   const LeafView view = grid.mesh.leaf_view();
-  const BlockField values = grid.scratch(), gas = grid.gas(), potential = grid.potential(),
+  const BlockField values = grid.density(), gas = grid.gas(), potential = grid.potential(),
                    of_sinks = grid.sink_potential();
   for_leaves(
       "potential energy of cells", grid.mesh, KOKKOS_LAMBDA(const Lane& lane) {
@@ -59,7 +59,7 @@ double energy_of_particles(const State& state, PairCount pairs) {
 
 double energy_of_sinks_in_others(State& state) {
   deposit_mass(state, physics::Clouds::sinks);
-  const BlockField values = state.grid->scratch(), potential = state.grid->potential(),
+  const BlockField values = state.grid->density(), potential = state.grid->potential(),
                    of_sinks = state.grid->sink_potential();
   for_leaves(
       "potential energy of sinks", state.mesh(), KOKKOS_LAMBDA(const Lane& lane) {

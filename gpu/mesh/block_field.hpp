@@ -42,6 +42,7 @@ struct BlockField {
   const Region* beyond = nullptr;  // [slot][face]: what lies across the face, in the slot's own cell indices
   bool has_faces = false;          // the last fields are those of magnetised gas
   ScalarSet mass_fractions{};      // of gas
+  FieldRules rules{};
 
   BETTONG_INLINE int first_face() const { return fields - (has_faces ? field::faces : 0); }
 

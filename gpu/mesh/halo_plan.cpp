@@ -25,7 +25,7 @@ Box octant_box(const Node& child, int size) {
 
 }  // namespace
 
-HaloPlan::HaloPlan(const Partition& partition, int fields)
+HaloPlan::HaloPlan(const Partition& partition, int fields, const FieldRules& rules)
     : beyond(faces * partition.leaf_count()),
       direct(partition.rank(), fields),
       prolonged(partition.rank(), fields),
@@ -33,6 +33,7 @@ HaloPlan::HaloPlan(const Partition& partition, int fields)
   const BlockTree& tree = partition.tree();
   const int size = tree.block_size();
   const auto block = [&](int node) { return block_region(partition.slot(node), size, fields); };
+  prolonged.allows_vectors = rules.constant == 0;
   array_size = block_region(partition.leaf_count(), size, fields).origin;
 
   for (const int leaf : partition.leaves_and_neighbours())
@@ -66,7 +67,7 @@ HaloPlan::HaloPlan(const Partition& partition, int fields)
         } else {
           const Int3 in_coarse_block = size * octant_offset(octant_of(tree[leaf].index + step_of(face)));
           add(prolonged, other, slab,
-              {prolongation_of(fields, Operation::prolong_gas_halo),
+              {rules.is_gas ? Operation::prolong_gas_halo : Operation::prolong,
                {},
                0,
                partition.slot(other),

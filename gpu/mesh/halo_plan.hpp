@@ -16,7 +16,7 @@ inline Box slab_of(int face, int size, int depth) {
 
 // The halo slabs of a BlockField.
 struct HaloPlan {
-  HaloPlan(const Partition& partition, int fields);
+  HaloPlan(const Partition& partition, int fields, const FieldRules& rules);
 
   std::int64_t array_size = 0;  // with one value to spare, so that a pack of four may be loaded from any slab of three
   std::vector<Region> beyond;

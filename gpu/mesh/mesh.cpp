@@ -24,10 +24,10 @@ MeshView Mesh::view() const {
   return {leaf_view(), nodes_.data(), roots_.data(), slots_.data()};
 }
 
-Halos::Halos(const Mesh& mesh, int fields, bool has_faces, const HaloPlan& plan)
+Halos::Halos(const Mesh& mesh, int fields, const FieldRules& rules, const HaloPlan& plan)
     : mesh_(mesh),
       fields_(fields),
-      has_faces_(has_faces),
+      rules_(rules),
       array_size_(plan.array_size),
       beyond_(plan.beyond),
       direct_(plan.direct),

@@ -93,15 +93,16 @@ struct Slots {
 // The layout of BlockFields with a given number of fields, and the filling of their halos.
 class Halos {
  public:
-  Halos(const Mesh& mesh, int fields, bool has_faces = false)
-      : Halos(mesh, fields, has_faces, HaloPlan(mesh.partition(), fields)) {}
-  Halos(const Mesh& mesh, const GasSettings& gas) : Halos(mesh, gas.all_fields(), gas.is_magnetic) {
+  Halos(const Mesh& mesh, int fields, const FieldRules& rules)
+      : Halos(mesh, fields, rules, HaloPlan(mesh.partition(), fields, rules)) {}
+  Halos(const Mesh& mesh, const GasSettings& gas) : Halos(mesh, gas.all_fields(), gas_rules) {
+    has_faces_ = gas.is_magnetic;
     mass_fractions_ = gas.mass_fractions;
   }
 
   std::size_t array_size() const { return array_size_; }
   BlockField view(const DeviceArray<double>& array) const {
-    return {array.data(), mesh_.block_size(), fields_, beyond_.data(), has_faces_, mass_fractions_};
+    return {array.data(), mesh_.block_size(), fields_, beyond_.data(), has_faces_, mass_fractions_, rules_};
   }
   void fill(const DeviceArray<double>& array) const { fill(view(array)); }
   void fill(const BlockField& field) const {
@@ -120,11 +121,12 @@ class Halos {
   }
 
  private:
-  Halos(const Mesh& mesh, int fields, bool has_faces, const HaloPlan& plan);
+  Halos(const Mesh& mesh, int fields, const FieldRules& rules, const HaloPlan& plan);
 
   const Mesh& mesh_;
   int fields_;
-  bool has_faces_;
+  FieldRules rules_;
+  bool has_faces_ = false;
   ScalarSet mass_fractions_;
   std::size_t array_size_;
   DeviceArray<Region> beyond_;

@@ -53,6 +53,7 @@ void carry_over(const Partition& old, const BlockField& from, const Mesh& mesh, 
   const BlockTree& tree = mesh.tree();
   const int size = mesh.block_size();
   TransferPlan plan(old.rank(), from.fields);
+  plan.allows_vectors = from.rules.constant == 0;
   std::vector<int> nodes(mesh.partition().nodes().begin(), mesh.partition().nodes().begin() + mesh.leaves());
   for (int slot = 0; slot < old.leaf_count(); ++slot)
     for (const int heir : heirs_of(old, slot, tree)) nodes.push_back(heir);
@@ -65,7 +66,7 @@ void carry_over(const Partition& old, const BlockField& from, const Mesh& mesh, 
     };
     const int source = old.tree().covering_node(tree[node].level, tree.box(node).begin);
     if (old.tree()[source].level < tree[node].level)
-      add(source, prolongation_of(from.fields, Operation::prolong_gas_cells), size,
+      add(source, from.rules.is_gas ? Operation::prolong_gas_cells : Operation::prolong, size,
           size * octant_offset(octant_of(tree[node].index)), {});
     else if (old.tree()[source].is_leaf())
       add(source, Operation::copy, size, {}, {});
@@ -90,6 +91,10 @@ void regrid(State& state, const BlockTree& tree) {
   old->halos.fill(old->gas_array);
   carry_over(old->mesh.partition(), old->gas(), state.mesh(), state.grid->gas().data);
   if (state.settings.gas.is_magnetic && !(tree == old->mesh.tree())) join_faces(state, old->mesh.tree());
+  if (old->declared) {
+    old->declared->halos.fill(old->fields());
+    carry_over(old->mesh.partition(), old->fields(), state.mesh(), state.grid->fields().data);
+  }
   if (old->self_gravity) {
     old->self_gravity->halos.fill(old->self_gravity->array);
     carry_over(old->mesh.partition(), old->potential(), state.mesh(), state.grid->potential().data);

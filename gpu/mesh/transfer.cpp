@@ -59,8 +59,11 @@ BETTONG_INLINE void from_coarser(const Parcel& parcel, const BlockField& from, d
           const int wanted = wanted_in_row & halves(0, first.x + x, 0b01010101);
           const std::int64_t place = target.offset(2 * (first + along(0, x))) + n * target.field_stride;
           double children[8];  // found together, so that they share their slopes
-          for_each_octant([&](int octant)
-                              BETTONG_INLINE_LAMBDA { children[octant] = child_of<Which, Axis>(value, octant); });
+          for_each_octant([&](int octant) BETTONG_INLINE_LAMBDA {
+            children[octant] = Which == Operation::prolong && from.rules.is_constant(n)
+                                   ? value.centre
+                                   : child_of<Which, Axis>(value, octant);
+          });
           for_each_octant([&](int octant) BETTONG_INLINE_LAMBDA {
             if (((wanted >> octant) & 1) == 0) return;
             double& result = to[place + dot(target.stride, octant_offset(octant))];
@@ -134,7 +137,7 @@ BETTONG_INLINE void move_from_region(const Parcel& parcel, const BlockField& fro
     });
   switch (parcel.source.operation) {
     case Operation::mirror:
-      return fill(1, [&](const double* in, int n) { return n == field::momentum + axis ? -*in : *in; });
+      return fill(1, [&](const double* in, int n) { return from.rules.reverses(n, axis) ? -*in : *in; });
     case Operation::restrict_cells:
       return fill(2, [stride](const double* in, int) BETTONG_INLINE_LAMBDA {
         return physics::restricted([&](int octant)
@@ -220,6 +223,7 @@ void move_faces(const DeviceArray<Parcel>& list, const Int3& extent, const Block
 
 Transfer::Transfer(const TransferPlan& plan)
     : fields_(plan.fields),
+      allows_vectors_(plan.allows_vectors),
       outgoing_(lay_out(plan.outgoing, plan.rank)),
       incoming_(lay_out(plan.incoming, plan.rank)) {}
 
@@ -237,7 +241,7 @@ Transfer::Side Transfer::lay_out(const std::map<int, std::vector<Parcel>>& by_ra
         used += box.count() * fields_;
       }
       extents = hull(extents, box);
-      parcel.suits_vectors = simd::can_move(parcel);
+      parcel.suits_vectors = allows_vectors_ && simd::can_move(parcel);
       side.families[0] |= family_of(parcel.source.operation);
       if (!parcel.suits_vectors) side.families[1] |= family_of(parcel.source.operation);
       parcels.push_back(parcel);

@@ -15,7 +15,7 @@ namespace bettong::gpu {
 
 enum class Operation {
   copy,
-  mirror,                  // a copy with the momentum along `axis` reversed
+  mirror,                  // a copy through a wall across `axis`; see FieldRules
   restrict_cells,          // `region` holds two cells per target cell along each axis
   restrict_faces,          // likewise along x and y only
   restrict_edges,          // every second edge of `region`, with the next one along `axis`
@@ -25,11 +25,6 @@ enum class Operation {
   prolong_gas_halo,        // likewise; see physics::Children
   prolong_gas_cells,
 };
-
-// The prolongation for an array with this many fields: one that has those of gas is taken for gas.
-inline Operation prolongation_of(int fields, Operation of_gas) {
-  return fields >= field::first_scalar ? of_gas : Operation::prolong;
-}
 
 struct Source {
   Operation operation = Operation::copy;
@@ -63,7 +58,8 @@ struct TransferPlan {
 
   int rank;
   int fields;
-  bool adds = false;  // for one field, by copies or Operation::interpolate_correction
+  bool allows_vectors = true;  // false if a field is prolonged as a constant
+  bool adds = false;           // for one field, by copies or Operation::interpolate_correction
   std::map<int, std::vector<Parcel>> outgoing, incoming;
 };
 
@@ -93,6 +89,7 @@ class Transfer {
   void move_all(const Side& side, const BlockField& source, double* target, Loops loops) const;
 
   int fields_ = 0;
+  bool allows_vectors_ = true;
   Side outgoing_, incoming_;
   mutable std::optional<std::int64_t> planted_;
 };

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "core/pmp/interaction.hpp"
+#include "core/pmp/contract.hpp"
 #include "gpu/mesh/mesh_loops.hpp"
 #include "gpu/particles/deposit.hpp"
 #include "gpu/particles/particle_loops.hpp"
@@ -112,9 +112,11 @@ template <class I>
 void limit_and_apply(const State& state, const Windows& windows, const I& interaction, const DepositView& sums) {
   const LeafView mesh = state.mesh().leaf_view();
   const Target* targets = windows.view().targets;
-  const BlockField gas = state.grid->gas(), scratch = state.grid->scratch();
+  const BlockField gas = state.grid->gas(), fields = state.grid->fields();
+  const BlockField scratch = I::marks == pmp::Marks::nothing
+                                 ? BlockField{}
+                                 : (I::marks == pmp::Marks::mask ? state.grid->mask() : state.grid->density());
   const TallyView books = state.books.view();
-  state.grid->is_above_floor = false;
   for_lanes(
       "limit and apply", shape_for(state.mesh().loops()), windows.target_count(), all_axes(mesh.size),
       KOKKOS_LAMBDA(const Lane& lane) {
@@ -124,7 +126,7 @@ void limit_and_apply(const State& state, const Windows& windows, const I& intera
           const std::int64_t total = target.total.first + target.total.cells.offset(index);
           const pmp::Cell cell{gas(target.slot, index),
                                scratch.data != nullptr ? scratch(target.slot, index).first : nullptr,
-                               mesh.dx(target.slot)};
+                               mesh.dx(target.slot), fields(target.slot, index)};
           const double eta = pmp::limit_and_apply(interaction, cell, sums.total(total), tally);
           if (sums.settings.mode == SumMode::rounded)
             for (int n = 0; n < column::conserved; ++n)
@@ -154,6 +156,7 @@ void run(State& state, Windows& windows, const ParticleView& particles, const I&
   if constexpr (I::reads == pmp::Reads::gas && !I::sees_conserved_energy) windows.hide_energy_errors();
   if constexpr (I::reads == pmp::Reads::acceleration) windows.fetch(state.grid->acceleration());
   if constexpr (I::reads == pmp::Reads::acceleration_of_sinks) windows.fetch(state.grid->acceleration_of_sinks());
+  if constexpr (I::reads_fields) windows.fetch_declared(state.grid->fields());
   if constexpr (I::needs_crowding)
     windows.share_crowding(windows.sum(1, [&](const DepositView& sums) {
       for_active("deposit crowding", state, windows.view(), particles, interaction,
@@ -179,13 +182,16 @@ void run(State& state, Windows& windows, const ParticleView& particles, const I&
 }  // namespace five_steps
 
 template <class I>
-void interact(State& state, const Particles& actors, const I& interaction) {
+void interact(State& state, const Particles& actors, const I& given) {
+  pmp::check_interaction<I, StencilOf<I>, Tally>();
   if (!actors.exist()) return;
+  const I interaction = with_tables(given, state.tables.on_device.data());
   const std::vector<Box> touched = five_steps::touched_cells(state, actors.view(), interaction);
   const bool any_active = std::any_of(touched.begin(), touched.end(), [](const Box& box) { return !box.empty(); });
   if (state.mesh().ranks().sum_of(any_active ? 1 : 0) == 0) return;
   if (state.inspection != nullptr && state.inspection->before_acting)
-    state.inspection->before_acting(five_steps::some_active_places(actors, touched, interaction));
+    state.inspection->before_acting(
+        five_steps::some_active_places(actors, touched, with_tables(given, state.tables.on_host.data())));
   state.windows.open(state.mesh(), touched);
   five_steps::run(state, state.windows, actors.view(), interaction);
 }

@@ -132,6 +132,7 @@ void reorder(DeviceArray<T>& column, const DeviceArray<std::int64_t>& order) {
 ParticleView Particles::view() const {
   ParticleView view{ids_.data(), kinds_.data(), slots_.data(), {}, first_.data(), count(), spins_.data()};
   for (int real = 0; real < particle_reals; ++real) view.reals[real] = reals_[real].data();
+  for (std::size_t n = 0; n < columns_.size(); ++n) view.columns[n] = columns_[n].data();
   return view;
 }
 
@@ -179,6 +180,7 @@ void Particles::append(std::vector<Particle> particles) {
   kinds_.extend(count());
   slots_.extend(count());
   for (DeviceArray<double>& column : reals_) column.extend(count());
+  for (DeviceArray<double>& column : columns_) column.extend(count());
   DeviceArray<Particle> staged;
   for (std::int64_t first = 0; first < added; first += batch) {
     staged.resize(std::min(batch, added - first));
@@ -206,10 +208,11 @@ void Particles::sort_by_slot(const Mesh& mesh) {
   if (carries_spin_) reorder(spins_, order);
   DeviceArray<double> spare;
   for (DeviceArray<double>& column : reals_) reorder(column, order, spare);
+  for (DeviceArray<double>& column : columns_) reorder(column, order, spare);
 }
 
 void Particles::settle(const Mesh& mesh, std::vector<Particle> added) {
-  forget_accelerations();
+  accelerations_.resize(0);
   const Moves moves = find_slots(mesh, view(), 0).read()[0];
   const std::vector<Particle> leaving =
       read_collected(view(), HasValue<int>{slots_.data(), leaves_rank}, moves.leaving);

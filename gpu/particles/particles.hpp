@@ -20,10 +20,13 @@ struct ParticleView {
   double* reals[particle_reals];
   const std::int64_t* first;  // by slot, and one more; then the same for those added since the last sort
   std::int64_t count;
-  Real3* spins = nullptr;  // see Particles::carry_spin
+  Real3* spins = nullptr;             // see Particles::carry_spin
+  double* columns[max_columns] = {};  // null for those that are not carried
 
   BETTONG_INLINE Particle load(std::int64_t n) const {
     const auto at = [&](int real) { return reals[real][n]; };
+    const auto column = [&](int place) { return columns[place] != nullptr ? columns[place][n] : 0; };
+    static_assert(max_columns == 4);
     return {ids[n],
             kinds[n],
             {at(0), at(1), at(2)},
@@ -33,7 +36,8 @@ struct ParticleView {
             at(8),
             at(9),
             at(10),
-            spins != nullptr ? spins[n] : Real3{}};
+            spins != nullptr ? spins[n] : Real3{},
+            {column(0), column(1), column(2), column(3)}};
   }
 
   BETTONG_INLINE void store(std::int64_t n, const Particle& p) const {
@@ -41,6 +45,8 @@ struct ParticleView {
     kinds[n] = p.kind;
     store_reals<0>(n, p);
     if (spins != nullptr) spins[n] = p.spin;
+    for (int place = 0; place < max_columns; ++place)
+      if (columns[place] != nullptr) columns[place][n] = p.columns[place];
   }
 
   // Stores the reals from First up to End.
@@ -54,7 +60,8 @@ struct ParticleView {
 class Particles {
  public:
   // A seed other than zero shuffles the particles that arrive.
-  explicit Particles(std::uint64_t shuffle_seed) : shuffles_(shuffle_seed != 0), random_(shuffle_seed) {}
+  explicit Particles(std::uint64_t shuffle_seed, std::size_t columns = 0)
+      : columns_(columns), shuffles_(shuffle_seed != 0), random_(shuffle_seed) {}
 
   ParticleView view() const;
   std::int64_t count() const { return static_cast<std::int64_t>(ids_.size()); }
@@ -84,12 +91,12 @@ class Particles {
     double* values;
     std::int64_t known;
   };
-  Accelerations accelerations() {
+  Accelerations accelerations(std::int64_t stamp) {  // see Grid::new_acceleration
+    if (std::exchange(acceleration_stamp_, stamp) != stamp) accelerations_.resize(0);
     const auto known = static_cast<std::int64_t>(accelerations_.size() / 3);
     accelerations_.extend(3 * count());
     return {accelerations_.data(), known};
   }
-  void forget_accelerations() { accelerations_.resize(0); }
 
   // Whether any rank has a particle, as of the last settle().
   bool exist() const { return exist_; }
@@ -107,7 +114,9 @@ class Particles {
   DeviceArray<std::int64_t> first_;
   std::vector<std::int64_t> first_on_host_;
   DeviceArray<Real3> spins_;
+  std::vector<DeviceArray<double>> columns_;  // the declared ones
   DeviceArray<double> accelerations_;
+  std::int64_t acceleration_stamp_ = 0;
   bool carries_spin_ = false;
   bool exist_ = false;
   bool shuffles_;

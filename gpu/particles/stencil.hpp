@@ -86,6 +86,7 @@ class Stencil {
     result.values = {windows_.values + copy * windows_.fields};
     if (windows_.crowding != nullptr) result.crowding = windows_.crowding[copy];
     if (windows_.eta != nullptr) result.eta = windows_.eta[copy];
+    result.fields = {windows_.declared + copy * windows_.declared_fields};
     result.handle = copy;
     return result;
   }

@@ -120,16 +120,16 @@ void Windows::open(const Mesh& mesh, const std::vector<Box>& touched) {
   patches_.assign(plan_->patches);
   claims_.assign(plan_->claims);
   targets_.assign(plan_->targets);
-  fields_ = 0;
-  forget_values();
+  fields_ = declared_fields_ = 0;
+  held_stamp_.reset();
   crowding_.resize(0);
   eta_.resize(0);
 }
 
 WindowView Windows::view() const {
   const auto if_shared = [](const DeviceArray<double>& copies) { return copies.size() > 0 ? copies.data() : nullptr; };
-  return {window_of_slot_.data(), patch_of_zone_.data(), patches_.data(), claims_.data(), targets_.data(), fields_,
-          values_.data(),         if_shared(crowding_),  if_shared(eta_)};
+  return {window_of_slot_.data(), patch_of_zone_.data(), patches_.data(), claims_.data(),   targets_.data(), fields_,
+          values_.data(),         if_shared(crowding_),  if_shared(eta_), declared_fields_, declared_.data()};
 }
 
 std::vector<Patch> Windows::patches_of(int slot) const {
@@ -137,12 +137,24 @@ std::vector<Patch> Windows::patches_of(int slot) const {
   return {plan_->patches.begin() + first[0], plan_->patches.begin() + first[1]};
 }
 
+void Windows::fetch_into(DeviceArray<double>& copies, const BlockField& source) const {
+  copies.resize(plan_->first_total * source.fields);
+  WindowView windows = view();
+  windows.values = copies.data();
+  windows.fields = source.fields;
+  copy_values(*mesh_, windows, target_count(), source);
+  mesh_->ranks().exchange(copies.data(), plan_->lent, copies.data(), plan_->held, source.fields);
+}
+
 void Windows::fetch(const BlockField& source) {
   fields_ = source.fields;
-  forget_values();
-  values_.resize(plan_->first_total * fields_);
-  copy_values(*mesh_, view(), target_count(), source);
-  mesh_->ranks().exchange(values_.data(), plan_->lent, values_.data(), plan_->held, fields_);
+  held_stamp_.reset();
+  fetch_into(values_, source);
+}
+
+void Windows::fetch_declared(const BlockField& source) {
+  declared_fields_ = source.fields;
+  if (source.fields > 0) fetch_into(declared_, source);
 }
 
 void Windows::hide_energy_errors() {

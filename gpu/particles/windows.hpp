@@ -49,6 +49,8 @@ struct WindowView {
   double* values;    // [copy][field]
   double* crowding;  // by copy, or null
   double* eta;       // likewise
+  int declared_fields = 0;
+  double* declared = nullptr;  // [copy][field]
 };
 
 // Keeps its memory from one interaction to the next.
@@ -67,12 +69,14 @@ class Windows {
   // After a fetch of the gas. See pmp::hide_energy_error.
   void hide_energy_errors();
 
-  // Fetches the one field of accelerations, unless that was the last fetch. Call forget_values when it changes.
-  void fetch_unless_held(const BlockField& acceleration) {
-    if (!holds_acceleration_) fetch(acceleration);
-    holds_acceleration_ = true;
+  // Likewise for the declared fields, which a piece shows beside those values.
+  void fetch_declared(const BlockField& source);
+
+  // Fetches the one field of accelerations, unless that was the last fetch. See Grid::new_acceleration.
+  void fetch_unless_held(const BlockField& acceleration, std::int64_t stamp) {
+    if (held_stamp_ != stamp) fetch(acceleration);
+    held_stamp_ = stamp;
   }
-  void forget_values() { holds_acceleration_ = false; }
 
   // Runs a deposit into zeroed sums, then step 2. Throws RunError if a term was not finite.
   // A deposit on a CPU may instead call clear_window for every slot, just before it fills it.
@@ -101,6 +105,7 @@ class Windows {
   bool records_sums() const {
     return inspection_ != nullptr && inspection_->records_sums_in && settings_.mode != SumMode::exact;
   }
+  void fetch_into(DeviceArray<double>& copies, const BlockField& source) const;
   void record_block_sums(int components, const std::function<void()>& round);
   void record_totals(int components) const;
   void share(const DepositView& sums, DeviceArray<double>& copies);
@@ -119,8 +124,9 @@ class Windows {
   DeviceArray<Claim> claims_;
   DeviceArray<Target> targets_;
   int fields_ = 0;
-  bool holds_acceleration_ = false;
-  DeviceArray<double> values_, crowding_, eta_, words_;
+  int declared_fields_ = 0;
+  std::optional<std::int64_t> held_stamp_;
+  DeviceArray<double> values_, declared_, crowding_, eta_, words_;
   DeviceArray<Spill> spills_;
   DeviceArray<DepositStatus> status_;
   Inspection* inspection_ = nullptr;

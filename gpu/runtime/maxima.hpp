@@ -2,9 +2,14 @@
 #pragma once
 
 #include "core/communicator.hpp"
+#include "core/repro/real.hpp"
+#include "core/state.hpp"
 #include "gpu/runtime/device.hpp"
 
 namespace bettong::gpu {
+
+// Reverses the order of the numbers from zero to `never`, without rounding, so that a maximum finds a minimum.
+BETTONG_INLINE double reversed(double x) { return from_bits(to_bits(never) - to_bits(x)); }
 
 class Maxima {
  public:

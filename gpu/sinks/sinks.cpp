@@ -7,7 +7,7 @@
 namespace bettong::gpu {
 
 void accrete(State& state, double dt) {
-  if (state.settings.sink.create) state.grid->clear_mask();
+  state.grid->clear_mask();
   state.particles.carry_spin();
   interact(state, physics::Accretion(state.settings, dt));
 }
@@ -17,11 +17,11 @@ std::vector<Particle> create_sinks(State& state, double time) {
   const Geometry& geometry = mesh.tree().geometry();
   const int level = state.settings.finest_level();
   const double dx = geometry.spacing(level);
-  const BlockField gas = state.grid->gas(), touched = state.grid->scratch();
+  const BlockField gas = state.grid->gas(), touched = state.grid->mask();
   const GasSettings settings = state.settings.gas;
   const DeviceArray<ChosenCell> candidates = choose_cells(
       mesh, level, KOKKOS_LAMBDA(int slot, const Int3& cell) {
-        return physics::is_sink_candidate(gas(slot, cell), touched(slot, cell)[0] != 0, dx, settings);
+        return physics::is_sink_candidate(gas(slot, cell), touched.value_or_zero(slot, cell) != 0, dx, settings);
       });
   if (mesh.ranks().sum_of(static_cast<std::int64_t>(candidates.size())) == 0) return {};
 

@@ -22,7 +22,6 @@ std::vector<Cradle> take_star_forming_gas(State& state, std::int64_t step, doubl
           formation.level(), tree.box(state.mesh().partition().nodes()[cradle.slot]).begin + cradle.cell));
     state.inspection->before_acting(places);
   }
-  state.grid->is_above_floor = false;
   const DeviceArray<Cradle> result(list.size());
   const ChosenCell* chosen = list.data();
   Cradle* cradles = result.data();

@@ -6,13 +6,6 @@
 
 namespace bettong::gpu {
 
-namespace {
-
-// Reverses the order of the numbers from zero to `never`, without rounding.
-BETTONG_INLINE double reversed(double x) { return from_bits(to_bits(never) - to_bits(x)); }
-
-}  // namespace
-
 double next_explosion(const State& state, double time) {
   if (!state.particles.exist() || state.settings.gas.is_isothermal()) return never;
   const LeafView view = state.mesh().leaf_view();

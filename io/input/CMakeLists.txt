@@ -2,6 +2,7 @@ bettong_library(bettong_input SOURCES
   case_document.cpp
   case_file.cpp
   case_settings.cpp
+  curve_file.cpp
   flow_table.cpp
   grackle_table.cpp
   particle_file.cpp

@@ -12,7 +12,6 @@
 #include "io/input/particle_file.hpp"
 #include "io/input/presets.hpp"
 #include "io/input/stellar_tables.hpp"
-#include "physics/driving/pattern.hpp"
 #include "physics/gravity/gravity_faces.hpp"
 
 namespace bettong::io {
@@ -350,37 +349,6 @@ StarFormationSettings read_star_formation(const Section& in, const GasSettings& 
   return stars;
 }
 
-void read_driving(const Section& in, Settings& settings) {
-  DrivingSettings& driving = settings.driving;
-  driving.mach = in.optional_number("mach", d::none, {1e-6, 1e3},
-                                    "Drives turbulence to this dispersion of the velocity, in 3D and weighted by mass, "
-                                    "over the speed of sound.")
-                     .value_or(0);
-  driving.speed =
-      in.optional_number("speed", d::velocity, positive, "In place of mach: that dispersion itself.").value_or(0);
-  if (!driving.acts() && !in.is_blank()) return;
-  in.check(driving.mach == 0 || driving.speed == 0, "speed", "give only one of driving.mach and driving.speed.");
-  in.check(!settings.gas.is_frozen, "mach", "frozen gas cannot be driven. Remove gas.frozen.");
-  driving.least_wavenumber = in.number("least_wavenumber", d::none, driving.least_wavenumber, not_negative,
-                                       "In waves across the shortest side. The power is a parabola that starts here.");
-  driving.most_wavenumber =
-      in.number("most_wavenumber", d::none, driving.most_wavenumber, {0, 16, true}, "And ends here.");
-  driving.solenoidal_share = in.number("solenoidal_share", d::none, driving.solenoidal_share, {0, 1},
-                                       "Of the force's power; the rest is compressive.");
-  driving.time = in.optional_number("time", d::time, positive,
-                                    "The force's correlation time. By default the peak's wavelength over the "
-                                    "dispersion, or less for compressive forces.")
-                     .value_or(0);
-  driving.until =
-      in.optional_number("until", d::time, any_value, "When the driving ends. By default never.").value_or(never);
-  in.check(in.is_blank() || physics::driving_candidates(settings) < 2e7, "most_wavenumber",
-           "in so flat or long a box, the band holds over 2e7 modes, which need more memory and time than a run has. "
-           "Lower it, or lengthen the shortest side.");
-  in.check(in.is_blank() ||
-               (driving.least_wavenumber < driving.most_wavenumber && !physics::driving_wave_numbers(settings).empty()),
-           "most_wavenumber", "no mode lies strictly between the two wave numbers. Widen the band.");
-}
-
 StellarTables read_stellar_tables(const Section& in, TableFiles& tables) {
   const auto read = [&](const std::string& key, StellarQuantity quantity) {
     const auto path = in.file(key, "A table of " + key + " against birth mass, in place of the built-in one.");
@@ -475,7 +443,7 @@ LayoutSettings read_layout(const Section& in) {
 
 }  // namespace
 
-Settings read_settings(const Section& root, TableFiles& tables) {
+Settings read_common_settings(const Section& root, TableFiles& tables) {
   apply_preset(root);
   Settings settings;
   settings.seed =
@@ -488,7 +456,6 @@ Settings read_settings(const Section& root, TableFiles& tables) {
   settings.supernova = read_supernova(root.section("supernova"), settings.gas);
   settings.sink = read_sink(root.section("sink"));
   settings.star_formation = read_star_formation(root.section("star_formation"), settings.gas);
-  read_driving(root.section("driving"), settings);
   settings.stellar_tables = read_stellar_tables(root.section("stellar_tables"), tables);
   settings.sum = read_sum(root.section("sum"));
   settings.time = read_time(root.section("time"));

@@ -3,10 +3,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <algorithm>
-
 #include "core/constants.hpp"
 #include "core/repro/portable_math.hpp"
+#include "io/input/curve_file.hpp"
 
 namespace bettong::io {
 namespace {
@@ -55,15 +54,7 @@ Curve parse_stellar_table(std::string text, const std::string& origin, StellarQu
         table.line());
   }
   check_end(table, columns, rows.size());
-  if (rows.size() < 2) throw table.error("the table needs at least two rows.");
-  std::stable_sort(rows.begin(), rows.end(), [](const auto& a, const auto& b) { return a.first.x < b.first.x; });
-  Curve curve;
-  for (const auto& [point, line] : rows) {
-    if (!curve.empty() && curve.back().x == point.x)
-      throw table.error_at(line, "this mass is on an earlier line too. Keep one.");
-    curve.push_back(point);
-  }
-  return curve;
+  return sorted_curve(std::move(rows), table, "mass");
 }
 
 Curve read_stellar_table(const std::filesystem::path& path, StellarQuantity quantity, const TableOptions& options) {

@@ -37,7 +37,8 @@ void assign_places(const std::vector<int>& nodes, Bytes bytes, std::vector<Place
 std::string cell_file_name(int level, int file) { return fmt::format("Level_{}/Cell_D_{:05}", level, file); }
 
 PlotfileLayout::PlotfileLayout(const BlockTree& tree, std::vector<std::string> fields,
-                               std::vector<std::int64_t> particle_counts, bool with_spins, bool in_singles)
+                               std::vector<std::int64_t> particle_counts, bool with_spins, bool in_singles,
+                               const std::vector<std::string>& columns)
     : tree_(tree),
       in_singles_(in_singles),
       fields_(std::move(fields)),
@@ -48,6 +49,7 @@ PlotfileLayout::PlotfileLayout(const BlockTree& tree, std::vector<std::string> f
       particles_(tree.size()) {
   for (int node = 0; node < tree.size(); ++node) nodes_by_level_[tree.key(node).level].push_back(node);
   if (with_spins) particle_reals_.insert(particle_reals_.end(), particle_spin_names.begin(), particle_spin_names.end());
+  particle_reals_.insert(particle_reals_.end(), columns.begin(), columns.end());
   const std::uint64_t block_bytes =
       tree.box(0).count() * fields_.size() * (in_singles ? sizeof(float) : sizeof(double));
   const std::uint64_t particle_bytes = 3 * sizeof(std::int32_t) + particle_reals_.size() * sizeof(double);

@@ -22,7 +22,7 @@ class PlotfileLayout {
  public:
   // `particle_counts` is by node.
   PlotfileLayout(const BlockTree& tree, std::vector<std::string> fields, std::vector<std::int64_t> particle_counts,
-                 bool with_spins = false, bool in_singles = false);
+                 bool with_spins = false, bool in_singles = false, const std::vector<std::string>& columns = {});
 
   std::string cell_file(int node) const;
   std::uint64_t cell_offset(int node) const { return cells_[node].offset; }

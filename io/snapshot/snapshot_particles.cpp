@@ -17,9 +17,10 @@ constexpr double progenitor = 1, remnant = 2, removed = 4;
 
 }  // namespace
 
-std::vector<std::string> unused_columns(const ParticleSet& set) {
+std::vector<std::string> unused_columns(const ParticleSet& set, const Declarations& declared) {
   std::vector<std::string> known = {particle_kind_name, "evolution_stage", "death_time"}, unused;
   known.insert(known.end(), particle_real_names.begin(), particle_real_names.end());
+  for (const ColumnDeclaration& column : declared.columns) known.push_back(column.name);
   if (kind_of_set(set) == Kind::sink || set.find_column(particle_kind_name))
     known.insert(known.end(), particle_spin_names.begin(), particle_spin_names.end());
   const std::vector<std::string> columns = common_columns(set);
@@ -28,14 +29,14 @@ std::vector<std::string> unused_columns(const ParticleSet& set) {
   return unused;
 }
 
-std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const ParticleSet& set,
-                                              const ParticleBox& box) {
+std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const ParticleSet& set, const ParticleBox& box,
+                                              const Declarations& declared) {
   ParticleSet common;
   common.columns = common_columns(set);
   const auto fault = [&](const std::string& cause) {
     return InputError(fmt::format("{}: the particles of '{}' {}", snapshot.path().string(), set.name, cause));
   };
-  std::vector<std::optional<int>> reals, spins;
+  std::vector<std::optional<int>> reals, spins, columns;
   for (int n = 0; n < particle_reals; ++n) {
     reals.push_back(common.find_column(particle_real_names[n]));
     if (n <= 6 && !reals[n])
@@ -43,6 +44,7 @@ std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const Pa
                               particle_real_names[n], fmt::join(set.columns, ", ")));
   }
   for (const std::string& name : particle_spin_names) spins.push_back(common.find_column(name));
+  for (const ColumnDeclaration& column : declared.columns) columns.push_back(common.find_column(column.name));
   const std::optional<int> kind = common.find_column(particle_kind_name), stage = common.find_column("evolution_stage"),
                            death = common.find_column("death_time");
   const Kind usual_kind = kind_of_set(set);
@@ -64,6 +66,9 @@ std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const Pa
       if (spins[axis] && p.kind == Kind::sink) p.spin[axis] = values[*spins[axis]];
     if (p.birth_mass == 0) p.birth_mass = p.mass;
     if (stage && death && values[*stage] == progenitor) p.explodes_at = values[*death];
+    declared.fill_columns(p, snapshot.time);
+    for (std::size_t n = 0; n < columns.size(); ++n)
+      if (columns[n]) p.columns[n] = values[*columns[n]];
   }
   return particles;
 }

@@ -1,7 +1,7 @@
 // How a snapshot names and stores Bettong's particles.
 #pragma once
 
-#include "core/state.hpp"
+#include "core/declared.hpp"
 #include "io/snapshot/plotfile.hpp"
 
 namespace bettong::io {
@@ -28,9 +28,11 @@ inline const std::vector<std::string> particle_spin_names = {"spin_x", "spin_y",
 constexpr const char* particle_kind_name = "kind";
 
 // Those that read_snapshot_particles passes over.
-std::vector<std::string> unused_columns(const ParticleSet& set);
+std::vector<std::string> unused_columns(const ParticleSet& set, const Declarations& declared = {});
 
 // Reads the particles of one box, of Bettong's own set or another code's. Those need only a mass and a velocity.
-std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const ParticleSet& set, const ParticleBox& box);
+// Declared columns that the set lacks get their initial values.
+std::vector<Particle> read_snapshot_particles(const Plotfile& snapshot, const ParticleSet& set, const ParticleBox& box,
+                                              const Declarations& declared = {});
 
 }  // namespace bettong::io

@@ -52,7 +52,7 @@ class FolderWriter {
 };
 
 // In order of id: all integer records, then all real ones.
-std::string particle_bytes(const std::vector<Particle>& in_leaf, bool with_spins) {
+std::string particle_bytes(const std::vector<Particle>& in_leaf, const SnapshotContents& contents) {
   std::vector<const Particle*> particles(in_leaf.size());
   std::iota(particles.begin(), particles.end(), in_leaf.data());
   std::sort(particles.begin(), particles.end(), [](const Particle* a, const Particle* b) { return a->id < b->id; });
@@ -65,7 +65,8 @@ std::string particle_bytes(const std::vector<Particle>& in_leaf, bool with_spins
     for (int n = 0; n < particle_reals; ++n) append_bytes(bytes, &real_of(*p, n), 1);
     const Real3 momentum = p->mass * p->velocity;
     append_bytes(bytes, &momentum, 1);
-    if (with_spins) append_bytes(bytes, &p->spin, 1);
+    if (contents.with_spins) append_bytes(bytes, &p->spin, 1);
+    append_bytes(bytes, p->columns, contents.columns.size());
   }
   bytes.resize(whole_pages(bytes.size()));
   return bytes;
@@ -98,7 +99,7 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
   if (!is_light) derived.emplace_back("temperature", contents.temperature);
   for (const auto& named : derived) fields.push_back(named.first);
   for (const auto& named : contents.conserved) fields.push_back(named.first);
-  const PlotfileLayout layout(tree, fields, counts, contents.with_spins, is_light);
+  const PlotfileLayout layout(tree, fields, counts, contents.with_spins, is_light, contents.columns);
   const std::int64_t cells = tree.box(0).count();
   FolderWriter writer(folder);
 
@@ -130,8 +131,7 @@ void write_contents(const fs::path& folder, Engine& engine, const SnapshotConten
 
   ranks.together([&] {
     visit_written_particles(engine, contents.only_sinks, [&](int node, const std::vector<Particle>& in_leaf) {
-      writer.write(layout.particle_file(node), layout.particle_offset(node),
-                   particle_bytes(in_leaf, contents.with_spins));
+      writer.write(layout.particle_file(node), layout.particle_offset(node), particle_bytes(in_leaf, contents));
     });
     if (ranks.is_root()) {
       std::vector<double> extremes(extreme_bytes.size() / sizeof(double));

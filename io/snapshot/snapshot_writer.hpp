@@ -24,6 +24,7 @@ struct SnapshotContents {
   // If there are any, only these are written, in single precision. They see `fields`.
   Derived light{};
   bool only_sinks = false;
+  std::vector<std::string> columns{};  // the particles' declared ones
 };
 
 // Collective. The folder appears under its name only once it is whole and on the disk. Its bytes do not depend on the

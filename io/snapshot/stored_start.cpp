@@ -83,7 +83,8 @@ StoredStart::StoredStart(StartFile options, const Settings& settings, const std:
     sets.push_back(set.name);
     if (set.count > 0 && !takes(set))
       notices.push_back(fmt::format("{}: the start leaves out the particles of '{}'.", name, set.name));
-    else if (const std::vector<std::string> unused = unused_columns(set); set.count > 0 && !unused.empty())
+    else if (const std::vector<std::string> unused = unused_columns(set, settings_.declared);
+             set.count > 0 && !unused.empty())
       notices.push_back(fmt::format("{}: the start does not use {} of '{}'.", name, fmt::join(unused, ", "), set.name));
   }
   for (const std::string& skipped : options_.skipped)
@@ -125,7 +126,7 @@ std::vector<Particle> StoredStart::read_particles(const Communicator& ranks, Not
     for (const ParticleSet& set : file_.particle_sets) {
       for (const ParticleBox& box : set.boxes)
         if (takes(set) && box.before / (set.count / ranks.size() + 1) == ranks.rank())
-          for (const Particle& p : read_snapshot_particles(file_, set, box)) add(p, set, first_id);
+          for (const Particle& p : read_snapshot_particles(file_, set, box, settings_.declared)) add(p, set, first_id);
       first_id += set.count > 0 ? ids_per_set : 0;
     }
   });

@@ -3,6 +3,8 @@
 #pragma once
 
 #include "core/books.hpp"
+#include "core/deprecated.hpp"
+#include "core/kernels.hpp"
 #include "physics/gravity/gravity.hpp"
 
 namespace bettong::physics {
@@ -12,6 +14,23 @@ constexpr int driving_row = 8;
 // Of mass times 1, the velocity, its square, the heat per mass, the pattern and its square.
 namespace driving_slot {
 constexpr int mass = 0, velocity = 1, speed_squared = 4, heat = 5, pattern = 6, pattern_squared = 9, count = 10;
+}
+
+// The two operators, for one update of the random pattern. Each engine has its own loop over rows for them.
+struct DrivingSurvey {
+  std::int64_t update;
+  Tallies* sums;  // gets this rank's share of each driving_slot
+};
+struct DrivingKick : CellKernel {
+  std::int64_t update = 0;
+  Real3 mean;
+  double gain = 0;
+};
+
+template <class Run>
+void as_operator(const DeprecatedCall& call, Run run) {
+  call.sums != nullptr ? run(DrivingSurvey{call.update, call.sums})
+                       : run(DrivingKick{{}, call.update, call.mean, call.gain});
 }
 
 // gas(i) and pattern(i) are the values of a cell of the row.

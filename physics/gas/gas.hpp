@@ -144,4 +144,9 @@ BETTONG_INLINE Conserved<double> conserved_from(double density, const Real3& vel
   return {density, momentum, heat + kinetic_energy(density, momentum), heat};
 }
 
+// Of gas whose internal energy per mass is `heat` on average.
+inline double mean_sound_speed(double heat, const GasSettings& gas) {
+  return gas.is_isothermal() ? gas.sound_speed : square_root(gas.gamma * (gas.gamma - 1) * heat);
+}
+
 }  // namespace bettong::physics

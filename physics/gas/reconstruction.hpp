@@ -2,6 +2,7 @@
 // Every formula gives mirrored bits for mirrored input.
 #pragma once
 
+#include "core/deprecated.hpp"
 #include "core/repro/real.hpp"
 #include "core/settings.hpp"
 
@@ -92,21 +93,5 @@ BETTONG_INLINE Edges<Real> edges_of(Value q, Reconstruction kind) {
 }
 
 // The engines do not flatten shocks. The last two functions serve programs that do.
-
-// A large pressure jump in converging flow (CW A.1). The arguments are of the cells on either side. The margin
-// keeps round-off from deciding for gas that moves as one.
-template <class Real>
-BETTONG_INLINE auto is_in_shock(const Real& p_below, const Real& p_above, const Real& v_below, const Real& v_above) {
-  return magnitude(p_above - p_below) > 0.33 * minimum(p_below, p_above) &&
-         v_below - v_above > 1e-12 * magnitude(v_below + v_above);
-}
-
-// The share of its edges that a cell in a shock keeps (CW A.2), from the pressure differences across three and
-// across five cells. A steep shock is flattened to first order.
-template <class Real>
-BETTONG_INLINE Real share_kept_in_shock(const Real& narrow_jump, const Real& wide_jump) {
-  const Real steepness = magnitude(narrow_jump / wide_jump);
-  return 1 - minimum(maximum(10 * (steepness - 0.75), Real(0)), Real(1));
-}
 
 }  // namespace bettong::physics

@@ -2,24 +2,10 @@
 #pragma once
 
 #include "core/books.hpp"
+#include "core/deprecated.hpp"
 #include "physics/gas/gas.hpp"
 
 namespace bettong::physics {
-
-// Makes the two energies agree, and resets a total that does not resolve the heat. The engines never reset it: this is
-// for programs written against editions 1 and 2.
-template <class Tally>
-BETTONG_FUNCTION void reconcile_energies(CellValues cell, double volume, const GasSettings& gas, Tally& books,
-                                         bool trusted = true) {
-  if (gas.is_isothermal()) return;
-  Conserved<double> u = load_conserved(cell);
-  if (!synchronise_energies(u, gas, trusted)) {
-    const double total = kinetic_energy(u.density, u.momentum) + u.internal_energy;
-    if (total != u.energy) book(books, Entry::dual_energy, 0, {}, (total - u.energy) * volume);
-    u.energy = total;
-  }
-  store_conserved(u, cell);
-}
 
 // The last resort for an invalid cell. `weight` is its volume times the weight of the stage in the step.
 template <class Tally>

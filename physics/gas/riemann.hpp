@@ -1,6 +1,7 @@
 // The flux through a face: HLLC (Toro, Spruce & Speares 1994), and HLL in shocks. Mirrored states give mirrored bits.
 #pragma once
 
+#include "core/deprecated.hpp"
 #include "physics/gas/gas.hpp"
 
 namespace bettong::physics {
@@ -130,11 +131,6 @@ BETTONG_INLINE Flux<Real> select_flux(const Mask& mask, const Flux<Real>& a, con
           select(mask, a.first, b.first),      select(mask, a.second, b.second),
           select(mask, a.energy, b.energy),    select(mask, a.internal_energy, b.internal_energy),
           select(mask, a.velocity, b.velocity)};
-}
-
-template <class Real>
-BETTONG_INLINE Real scalar_flux(const Real& mass_flux, const Real& concentration_l, const Real& concentration_r) {
-  return mass_flux * select(mass_flux >= 0, concentration_l, concentration_r);
 }
 
 }  // namespace bettong::physics

@@ -54,6 +54,7 @@ struct CloudInCell : pmp::Interaction {
 struct MassDeposit : CloudInCell {
   static constexpr pmp::Reads reads = pmp::Reads::nothing;
   static constexpr pmp::Updates updates = pmp::Updates::nothing;
+  static constexpr pmp::Marks marks = pmp::Marks::density;
 
   explicit MassDeposit(Clouds which = Clouds::all) { chosen = which; }
 

@@ -1,6 +1,7 @@
 // Where the total energy of magnetised gas can tell its heat. See physics/gas/marks.hpp.
 #pragma once
 
+#include "core/deprecated.hpp"
 #include "physics/magnetic/field.hpp"
 
 namespace bettong::physics {
@@ -43,13 +44,6 @@ BETTONG_INLINE double magnetised_mark_of_cell(Near near, const GasSettings& gas)
 // For the result of a hydro stage. The rule is the same with and without a field.
 BETTONG_INLINE bool trusts_total_energy(ConstCellValues cell, double cell_mark, const GasSettings& /*gas*/) {
   return trusts_total_energy(load_conserved(cell), cell_mark);
-}
-
-// The same, under its name in edition 2.
-template <class Real>
-BETTONG_INLINE auto trusts_magnetised_total(const Conserved<Real>& u, const Real& /*magnetic*/, const Real& cell_mark,
-                                            const GasSettings& /*gas*/) {
-  return trusts_total_energy(u, cell_mark);
 }
 
 }  // namespace bettong::physics

@@ -59,6 +59,7 @@ class Accretion : public pmp::Interaction {
  public:
   static constexpr bool sees_conserved_energy = true;
   static constexpr bool needs_eta = true;
+  static constexpr pmp::Marks marks = pmp::Marks::mask;
 
   Accretion(const Settings& settings, double dt)
       : gas_(settings.gas),

@@ -29,7 +29,7 @@ Real3 exact_vector_sum(const std::vector<Particle>& parts, Term term) {
   return {along_axis(0), along_axis(1), along_axis(2)};
 }
 
-Particle merged(std::vector<Particle> parts, const Geometry& geometry, HostBooks books) {
+Particle merged(std::vector<Particle> parts, const Geometry& geometry, const Declarations& declared, HostBooks books) {
   Particle whole = *std::max_element(parts.begin(), parts.end(),
                                      [](const Particle& a, const Particle& b) { return a.mass < b.mass; });
   // Measured from a part that does not depend on the ids.
@@ -46,6 +46,9 @@ Particle merged(std::vector<Particle> parts, const Geometry& geometry, HostBooks
   whole.spin = exact_vector_sum(parts, [&](const Particle& p) {
     return p.spin + p.mass * cross(p.position - centre, p.velocity - whole.velocity);
   });
+  for (std::size_t n = 0; n < declared.columns.size(); ++n)
+    if (declared.columns[n].merges == Merges::sum)
+      whole.columns[n] = exact_sum(parts, [&](const Particle& p) { return p.columns[n]; });
   whole.position = origin + centre;
   for (int axis = 0; axis < 3; ++axis)
     if (!geometry.is_periodic(axis))
@@ -78,7 +81,7 @@ void merge_sinks(std::vector<Particle>& sinks, const BlockTree& tree, const Sett
   for (const std::vector<int>& group : linked_groups(static_cast<int>(sinks.size()), merges)) {
     std::vector<Particle> parts(group.size());
     std::transform(group.begin(), group.end(), parts.begin(), [&](int n) { return sinks[n]; });
-    left.push_back(parts.size() == 1 ? parts[0] : merged(parts, geometry, books));
+    left.push_back(parts.size() == 1 ? parts[0] : merged(parts, geometry, settings.declared, books));
     for (const Particle& part : parts)
       if (on_merger && part.id != left.back().id) on_merger(part, left.back().id);
   }

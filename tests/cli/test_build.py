@@ -18,10 +18,17 @@ FORBIDDEN = {("analytic", "physics"), ("gpu", "reference_cpu")}
 SUBJECTS = {
     "physics": ["gas", "mesh", "magnetic", "cooling", "particles", "gravity", "driving", "sinks", "stars", ""],
     "gpu": ["runtime", "mesh", "particles", "gas", "magnetic", "cooling", "gravity", "driving", "sinks", "stars", ""],
-    "app": ["run", "audit", "vectors", "", "commands"],
+    "app": ["subjects", "run", "audit", "vectors", "", "commands"],
 }
 # What joins the subjects of a layer, so that their operators may use it.
-SHARED = {"gpu/state.hpp", "gpu/operators.hpp", "app/extensions.hpp", "app/build_info.hpp"}
+SHARED = {
+    "gpu/engine.hpp",
+    "gpu/kernels.hpp",
+    "gpu/state.hpp",
+    "gpu/operators.hpp",
+    "app/extensions.hpp",
+    "app/build_info.hpp",
+}
 # Particles ask for refinement too, and the hydro step hands magnetised gas on.
 EXCEPTIONS = {
     ("gpu/mesh/flags.cpp", "gpu/particles/particle_loops.hpp"),
@@ -104,3 +111,35 @@ def test_a_subject_has_one_name_in_each_layer(subject):
     assert (ROOT / "physics" / subject).is_dir()
     assert (ROOT / "gpu" / subject).is_dir()
     assert (ROOT / "reference_cpu" / f"{subject}.cpp").is_file()
+
+
+def test_driving_stays_in_its_own_files():
+    sources = [path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.[ch]pp")]
+    others = [path for path in sources if "driving" not in str(path) and "driv" in (ROOT / path).read_text().lower()]
+    assert 0 < len(others) <= 5, others
+
+
+def test_a_view_of_an_engine_forwards_every_call():
+    calls = re.findall(r"virtual [^(;]*?(\w+)\(", (ROOT / "core/engine.hpp").read_text())
+    forwarded = re.findall(r"inner_\.(\w+)\(", (ROOT / "app/run/forwarding_engine.hpp").read_text())
+    assert len(calls) > 30
+    assert set(calls) <= set(forwarded)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        (" : bettong::pmp::Interaction", "", "must derive from bettong::pmp::Interaction"),
+        ("int components() const", "int components()", "needs: int components() const"),
+        ("double /*eta*/,", "", "step 5 must be: template <class Tally> void apply(const Cell&"),
+    ],
+)
+def test_a_wrong_interaction_is_told_what_it_lacks(tmp_path, old, new, words):
+    wind = (ROOT / "examples/wind/wind.hpp").read_text().replace("#pragma once", '#include "core/pmp/contract.hpp"')
+    assert old in wind
+    (tmp_path / "w.cpp").write_text(
+        wind.replace(old, new) + "void f() { bettong::pmp::check_interaction<Wind, int, int>(); }"
+    )
+    command = [os.environ.get("CXX", "c++"), "-std=c++17", "-fsyntax-only", f"-I{ROOT}", tmp_path / "w.cpp"]
+    errors = subprocess.run(command, capture_output=True, text=True, check=False).stderr
+    assert words in next(line for line in errors.splitlines() if "error" in line)

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from conftest import LAUNCHER, PROGRAM, unpack
 
-from bettong_verify.lab import ROOT
+from bettong_verify.lab import ROOT, Run
 
 
 def call(*command, cwd, status=0, env=None):
@@ -72,6 +72,44 @@ def test_the_wind_inherits_conservation_and_the_same_bits(prefix, tmp_path):
     planted = {"env": os.environ | {"BETTONG_PLANT_FAULT": "interaction:particle"}, "status": 1, "cwd": tmp_path}
     call("b/wind", "run", source / "wind.toml", "-o", "planted", **planted)
     assert "confirmed in interaction" in call("b/wind", "audit", "planted/mismatch-1.audit", status=1, cwd=tmp_path)
+
+
+def test_a_subject_with_state_restarts_regrids_and_is_audited(prefix, tmp_path):
+    source = prefix / "share/bettong/examples/cosmic_rays"
+    call("cmake", "-S", source, "-B", "b", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=tmp_path)
+    call("cmake", "--build", "b", cwd=tmp_path)
+
+    def run(folder, *options, case=source / "cosmic_rays.toml", launcher=(), steps=8, **more):
+        settings = ["--set", f"time.max_steps={steps}", "--set", "audit.every=1", "--set", "output.history_steps=1"]
+        call(*launcher, "b/cosmic_rays", "run", case, "-o", folder, *settings, *options, cwd=tmp_path, **more)
+        return Run(tmp_path / folder)
+
+    whole, part = run("whole"), run("part", steps=3).snapshot_paths()[-1]
+    others = [
+        run("ranks", "--set", "layout.shuffle_particles=1", launcher=[*LAUNCHER, 3]),
+        run("device", "--set", 'layout.loops="device"'),
+        run("reference", "--engine", "reference"),
+        run("restart", "--restart", part, case=part / "case.toml"),
+    ]
+    assert {other.summary["digest"] for other in others} == {whole.summary["digest"]}
+    assert others[-1].summary["ledger"] == whole.summary["ledger"]
+    assert len(set(whole.table()["leaf_cells"])) > 1
+    assert whole.summary["ledger"]["relative_residual"]["energy"] < 1e-14
+
+    last, time = whole.snapshot(), whole.summary["time"]
+    assert time == pytest.approx(8 * last.leaves["dx"].min() ** 2 / 8e26, rel=1e-12)
+    assert sorted(last.particles["emitted"] / time) == pytest.approx([2.55e34, 5e34 + 9.5e35 / 7], rel=1e-12)
+    heat = whole.summary["ledger"]["entries"]["cosmic_ray_heating"]["energy"]
+    left = (last.leaves["cosmic_rays"] * last.leaves["dx"] ** 3).sum()
+    assert heat > 0
+    assert left + heat == pytest.approx(last.particles["emitted"].sum(), rel=0.01)
+    call("b/cosmic_rays", "audit", "whole", cwd=tmp_path)
+    call("b/cosmic_rays", "resample", part, "finer", cwd=tmp_path)
+
+    for n, fault in enumerate(["emission:field", "diffusion", "diffusion_limit"]):
+        run(f"planted{n}", status=1, env=os.environ | {"BETTONG_PLANT_FAULT": fault})
+        printed = call("b/cosmic_rays", "audit", f"planted{n}/mismatch-1.audit", status=1, cwd=tmp_path)
+        assert f"confirmed in {fault.split(':')[0]} on" in printed
 
 
 def test_released_headers_compile_and_edition_1s_wind_runs(prefix, tmp_path):

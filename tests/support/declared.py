@@ -1,6 +1,7 @@
 """Runs the quick suite's experiments as tests, with the tolerances of reports/checks.toml."""
 
 import json
+import os
 
 import pytest
 
@@ -12,6 +13,8 @@ GOLDEN = {case: digest for case, digest in json.loads(bitwise.GOLDEN.read_text()
 
 def experiments(group):
     chosen = [e for e in declarations.load("quick") if e.group == group and e.parameters is not None]
+    part, parts = map(int, os.environ.get("BETTONG_TEST_PART", "1/1").split("/"))
+    chosen = chosen[part - 1 :: parts]
     return pytest.mark.parametrize("experiment", chosen, ids=[e.name for e in chosen])
 
 

@@ -1,4 +1,4 @@
-#include "app/run/events.hpp"
+#include "app/subjects/events.hpp"
 
 #include <fmt/format.h>
 

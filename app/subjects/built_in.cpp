@@ -1,0 +1,46 @@
+#include "app/subjects/built_in.hpp"
+
+namespace bettong::app {
+
+// Each is in the file of its name.
+void declare_cooling(const Settings& settings, SubjectBuilder& own);
+void read_driving(const io::Section& in, Settings& settings);
+void declare_driving(const Settings& settings, SubjectBuilder& own);
+void declare_accretion(const Settings& settings, SubjectBuilder& own);
+void declare_supernovae(const Settings& settings, SubjectBuilder& own);
+
+namespace {
+
+struct BuiltIn {
+  const char* name;
+  Moment moment;
+  void (*declare)(const Settings& settings, SubjectBuilder& own);
+  void (*read_keys)(const io::Section& in, Settings& settings) = nullptr;  // unless they are common ones
+};
+
+const BuiltIn in_order[] = {{"cooling", Moment::around_hydro, declare_cooling},
+                            {"driving", Moment::after_motion, declare_driving, read_driving},
+                            {"accretion", Moment::exchange, declare_accretion},
+                            {"supernovae", Moment::exchange, declare_supernovae}};
+
+}  // namespace
+
+std::vector<Subject> built_in_subjects(const Settings& settings, Declarations& declared) {
+  std::vector<Subject> subjects;
+  io::TableFiles no_files;
+  for (const BuiltIn& row : in_order) {
+    SubjectBuilder own(subjects.emplace_back(Subject{row.name, row.moment}), declared, no_files);
+    row.declare(settings, own);
+  }
+  return subjects;
+}
+
+}  // namespace bettong::app
+
+bettong::Settings bettong::io::read_settings(const Section& root, TableFiles& tables) {
+  Settings settings = read_common_settings(root, tables);
+  for (const app::BuiltIn& row : app::in_order)
+    if (row.read_keys != nullptr) row.read_keys(root.section(row.name), settings);
+  app::built_in_subjects(settings, settings.declared);
+  return settings;
+}
