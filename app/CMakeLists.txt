@@ -55,6 +55,7 @@ bettong_library(bettong_app SOURCES
   run/failure.cpp
   run/folder.cpp
   run/folder_lock.cpp
+  run/given_particles.cpp
   run/held_folder.cpp
   run/initial_field.cpp
   run/light_snapshot.cpp
@@ -78,6 +79,7 @@ bettong_library(bettong_app SOURCES
   subjects/cooling.cpp
   subjects/driving.cpp
   subjects/events.cpp
+  subjects/feedback.cpp
   subjects/subject.cpp
   subjects/supernovae.cpp
   vectors/judge.cpp

@@ -63,18 +63,20 @@ constexpr int count = 6;
 
 // Amounts that are summed beside the entries, and are no terms of the balance.
 enum class Gauge {
-  inflow_mass,          // g, that came in by outflow faces
-  floor_heat,           // erg, that the temperature floor added
-  cells_outside_table,  // each time that one cools
-  potential_given,      // erg: the potential energy at the start, and that of mass which came, went or became a sink
-  sinks_merged,         // into another
-  mass_to_stars,        // g, of stars and sinks at birth, and what sinks have accreted
-  unresolved_mass,      // g, summed over the steps: above the sinks' threshold, in no kernel, and not made a sink
-  fast_recoils,         // stellar populations born far faster than their gas
+  inflow_mass,            // g, that came in by outflow faces
+  floor_heat,             // erg, that the temperature floor added
+  cells_outside_table,    // each time that one cools
+  potential_given,        // erg: the potential energy at the start, and that of mass which came, went or became a sink
+  sinks_merged,           // into another
+  mass_to_stars,          // g, of stars and sinks at birth, and what sinks have accreted
+  unresolved_mass,        // g, summed over the steps: above the sinks' threshold, in no kernel, and not made a sink
+  fast_recoils,           // stellar populations born far faster than their gas
+  sinks_in_large_groups,  // summed over the steps: in a group of over 1000, whose orbits cost n^2
 };
 
-constexpr const char* gauge_names[] = {"inflow_mass",  "floor_heat",    "cells_outside_table", "potential_given",
-                                       "sinks_merged", "mass_to_stars", "unresolved_mass",     "fast_recoils"};
+constexpr const char* gauge_names[] = {"inflow_mass",     "floor_heat",   "cells_outside_table",
+                                       "potential_given", "sinks_merged", "mass_to_stars",
+                                       "unresolved_mass", "fast_recoils", "sinks_in_large_groups"};
 constexpr int gauge_count = sizeof(gauge_names) / sizeof(gauge_names[0]);
 
 constexpr int book_slots = entry_capacity * column::count + gauge_count;

@@ -9,6 +9,7 @@ constexpr double k_B = 1.380649e-16;
 constexpr double m_p = 1.67262192e-24;
 constexpr double m_H = 1.6735e-24;
 constexpr double mass_per_H = 1.4 * m_H;  // gas mass per hydrogen nucleus
+constexpr double Rsun = 6.957e10;
 constexpr double Msun = 1.98841e33;
 constexpr double pc = 3.08567758e18;
 constexpr double yr = 3.15576e7;

@@ -161,6 +161,21 @@ struct SinkSettings {
   bool only_bound = false;        // they form only in converging, bound gas
   double alfven_ceiling = never;  // cm/s; accretion raises no cell's Alfven speed above it
   AccretionRequest request = AccretionRequest::paper;
+  bool evolve = false;  // they are single stars too
+};
+
+// Zero follows the star.
+struct WindSettings {
+  bool enabled = false;
+  double mass_rate = 0;  // g/s
+  double speed = 0;      // cm/s
+};
+
+struct JetSettings {
+  bool enabled = false;
+  double mass_share = 0.3;   // of what the sink accretes
+  double speed_share = 0.3;  // of the Kepler speed at 10 Rsun
+  int kernel_radius = 6;     // cells
 };
 
 struct StarFormationSettings {
@@ -259,7 +274,13 @@ struct Settings {
   DrivingSettings driving{};
   AuditSettings audit{};
   Real3 initial_field{};  // gauss; uniform, and added to the problem's own
+  WindSettings winds{};
+  JetSettings jets{};
+  bool lists_ages = false;  // of particles
   Declarations declared{};
+
+  // Whether particles have a life_fraction.
+  bool has_lives() const { return winds.enabled || jets.enabled || sink.evolve || lists_ages; }
 
   // The values that an engine holds per cell: the gas, the declared fields, then the potential if anything gravitates.
   int cell_values() const { return gas.all_fields() + declared.components() + (gravity.has_sources() ? 1 : 0); }

@@ -54,6 +54,7 @@ bettong_library(bettong_kernels SOURCES
   runtime/device.cpp
   runtime/device_memory.cpp
   sinks/sinks.cpp
+  stars/feedback.cpp
   stars/formation.cpp
   stars/supernovae.cpp
   survey.cpp

@@ -58,6 +58,20 @@ void change_cells(State& state, const K& kernel) {
 }
 
 template <class K>
+void change_particles(State& state, const K& kernel) {
+  const ParticleView particles = state.particles.view();
+  for_particles(
+      "change particles", state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+        for (std::int64_t n = lane.begin; n < lane.end; ++n) {
+          Particle p = particles.load(n);
+          if (!kernel.is_active(p)) continue;
+          kernel.change(p);
+          particles.store(n, p);
+        }
+      });
+}
+
+template <class K>
 double longest_step(State& state, const K& limit) {
   const Sites sites(state);
   const ParticleView particles = state.particles.view();
@@ -93,6 +107,8 @@ void run_kernel(State& state, const K& kernel) {
     change_cells(state, with_tables(kernel, state.tables.on_device.data()));
   else if constexpr (std::is_base_of_v<StepLimit, K>)
     *kernel.least = longest_step(state, with_tables(kernel, state.tables.on_device.data()));
+  else if constexpr (std::is_base_of_v<pmp::ParticleKernel, K>)
+    change_particles(state, with_tables(kernel, state.tables.on_device.data()));
   else
     interact(state, kernel);
 }

@@ -9,7 +9,9 @@
 #include "core/error.hpp"
 #include "physics/gravity/gravity.hpp"
 #include "physics/sinks/accretion.hpp"
+#include "physics/stars/jets.hpp"
 #include "physics/stars/supernova.hpp"
+#include "physics/stars/winds.hpp"
 #include "reference_cpu/single_level.hpp"
 
 namespace bettong {
@@ -35,7 +37,8 @@ Settings settings_for(const Doubles& gas, const py::handle& mesh) {
   return settings;
 }
 
-// Changes `cells` and `particles`, whose rows are x, y, z, vx, vy, vz and mass, in place.
+// Changes `cells` and `particles`, whose rows are x, y, z, vx, vy, vz and mass, in place. Rows may go on with the
+// accretion rate and the spin.
 template <class Interaction>
 void run(const Settings& settings, const Interaction& interaction, Kind kind, Doubles& cells, Doubles& particles) {
   reference::State state = reference::single_level(settings);
@@ -47,7 +50,10 @@ void run(const Settings& settings, const Interaction& interaction, Kind kind, Do
       for (int n = 0; n < array.fields(); ++n) pair(array(i)[n], values(n, i.x, i.y, i.z));
     });
     for (py::ssize_t row = 0; row < rows.shape(0); ++row)
-      for (int n = 0; n < rows.shape(1); ++n) pair(real_of(state.particles[row], n), rows(row, n));
+      for (int n = 0; n < rows.shape(1); ++n) {
+        Particle& p = state.particles[row];
+        pair(n < 7 ? real_of(p, n) : (n == 7 ? p.accretion_rate : p.spin[n - 8]), rows(row, n));
+      }
   };
   state.particles.resize(rows.shape(0), {0, kind, {}, {}, 0, 0, 0, 0});
   pair_up([](double& ours, double& theirs) { ours = theirs; });
@@ -99,6 +105,34 @@ void define_operators(py::module_& module) {
   });
 }
 
+void define_outflows(py::module_& module) {
+  const auto settings_of = [](const Doubles& gas, const py::object& mesh, bool is_isothermal) {
+    Settings settings = settings_for(gas, mesh);
+    settings.gas.sound_speed = is_isothermal ? 1 : 0;
+    return settings;
+  };
+  module.def("blow_winds", [=](Doubles gas, Doubles stars, const py::object& mesh, double dt, double mass_rate,
+                               double speed, bool is_isothermal) {
+    const Settings settings = settings_of(gas, mesh, is_isothermal);
+    run(settings, physics::Winds({{true, mass_rate, speed}}, settings, Entry::other_interactions, dt), Kind::star, gas,
+        stars);
+  });
+  module.def("launch_jets", [=](Doubles gas, Doubles sinks, const py::object& mesh, double dt, double mass_share,
+                                double speed_share, int radius, bool is_isothermal) {
+    const Settings settings = settings_of(gas, mesh, is_isothermal);
+    run(settings, physics::Jets({{true, mass_share, speed_share, radius}}, settings, Entry::other_interactions, dt),
+        Kind::sink, gas, sinks);
+  });
+  module.def("star", [](double mass) {
+    Particle star;
+    star.birth_mass = mass;
+    const double own = physics::stellar_mass(star), m = own / constants::Msun, life = physics::lifetime_of(own, {});
+    const physics::Launch wind = physics::stellar_wind(own, life);
+    return std::tuple(3.828e33 * physics::stellar_luminosity(m), constants::Rsun * physics::stellar_radius(m), life,
+                      physics::ends_as_supernova(own, {}), wind.mass_rate, wind.speed);
+  });
+}
+
 void define_solutions(py::module_& module) {
   module.def("riemann", [](const Doubles& x, double time, const Triple& l, const Triple& r, double gamma) {
     const analytic::Riemann tube({l[0], l[1], l[2]}, {r[0], r[1], r[2]}, gamma);
@@ -123,5 +157,6 @@ void define_solutions(py::module_& module) {
 PYBIND11_MODULE(_reference, module) {
   pybind11::register_exception<bettong::RunError>(module, "SumError", PyExc_OverflowError);
   bettong::define_operators(module);
+  bettong::define_outflows(module);
   bettong::define_solutions(module);
 }

@@ -116,7 +116,7 @@ TouchedCells interact(State& state, std::vector<Particle>& particles, const Inte
 
   if (Interaction::needs_crowding) {
     for (const Particle* particle : active)
-      stencil(particle).for_each([&](const pmp::Piece& piece) {
+      interaction.whole_stencil(stencil(particle)).for_each([&](const pmp::Piece& piece) {
         add(touched[piece.handle].crowding, *particle, piece, 0, piece.leaf_share * interaction.crowding(piece));
       });
     for (auto& [handle, cell] : touched) cell.rounded_crowding = total_of(cell.crowding, cell, 0);

@@ -26,6 +26,12 @@ void change_cells(State& state, const K& kernel) {
 }
 
 template <class K>
+void change_particles(State& state, const K& kernel) {
+  for (Particle& particle : state.particles)
+    if (kernel.is_active(particle)) kernel.change(particle);
+}
+
+template <class K>
 double longest_step(State& state, const K& limit) {
   double least = never;
   state.levels.for_each_leaf([&](int level, const Int3& index) {
@@ -45,6 +51,8 @@ void run_kernel(State& state, const K& kernel) {
     change_cells(state, with_tables(kernel, state.tables.data()));
   else if constexpr (std::is_base_of_v<StepLimit, K>)
     *kernel.least = longest_step(state, with_tables(kernel, state.tables.data()));
+  else if constexpr (std::is_base_of_v<pmp::ParticleKernel, K>)
+    change_particles(state, with_tables(kernel, state.tables.data()));
   else
     interact(state, kernel);
 }

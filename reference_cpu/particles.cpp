@@ -9,9 +9,11 @@ namespace {
 
 // Gives a sink the values that the list has for it. Returns whether it has any.
 bool take_from(const std::vector<Particle>& sinks, Particle& sink) {
-  const auto found = std::find_if(sinks.begin(), sinks.end(), [&](const Particle& p) { return p.id == sink.id; });
-  if (found != sinks.end()) sink = *found;
-  return found != sinks.end();
+  const auto found =
+      std::partition_point(sinks.begin(), sinks.end(), [&](const Particle& p) { return p.id < sink.id; });
+  const bool has_any = found != sinks.end() && found->id == sink.id;
+  if (has_any) sink = *found;
+  return has_any;
 }
 
 std::vector<Particle> sinks_after(double dt, State& state) {

@@ -1,8 +1,10 @@
 #include "reference_cpu/stars.hpp"
 
 #include "physics/stars/formation.hpp"
+#include "physics/stars/jets.hpp"
 #include "physics/stars/supernova.hpp"
-#include "reference_cpu/five_steps.hpp"
+#include "physics/stars/winds.hpp"
+#include "reference_cpu/kernels.hpp"
 
 namespace bettong::reference {
 
@@ -32,7 +34,13 @@ double next_explosion(const State& state, double time) {
 
 void explode(State& state, double time) {
   interact(state, physics::Supernova(state.settings.supernova, CurveView(state.settings.stellar_tables.ejecta), time,
-                                     state.settings.gas.mass_fractions));
+                                     state.settings.gas.mass_fractions, pmp::Planes(state.settings.mesh.geometry)));
 }
+
+template void run_kernel(State&, const physics::Ageing&);
+template void run_kernel(State&, const physics::Winds&);
+template void run_kernel(State&, const physics::WindLimit&);
+template void run_kernel(State&, const physics::Jets&);
+template void run_kernel(State&, const physics::JetLimit&);
 
 }  // namespace bettong::reference

@@ -44,6 +44,8 @@ bettong_test(test_engines LINK bettong_app test_interactions hdf5::hdf5 SOURCES
   property/deposit_sums_test.cpp
   property/gravity_test.cpp
   property/hydro_test.cpp
+  property/many_sinks_test.cpp
+  property/outflow_test.cpp
   property/regrid_test.cpp
   property/supernova_test.cpp
   property/short_ways_test.cpp

@@ -199,7 +199,7 @@ void add_vectors(CLI::App& app, VectorsOptions& options, int& status) {
       "vectors", "Write test vectors for the five steps and for exact sums, or judge your results.");
   vectors.add_option("-o,--output", options.folder, "The folder to write to; by default vectors");
   vectors.add_option("--preset", options.preset, "Whose supernovae and accretion: bettong, paper or quokka");
-  vectors.add_option("--set", options.overrides, "A key of supernova, sink or star_formation: key=value")
+  vectors.add_option("--set", options.overrides, "A key of supernova, sink, star_formation, winds or jets: key=value")
       ->allow_extra_args(false);
   vectors.add_option("--check", options.results,
                      "Judge this file or folder, and name the first step that differs. Exit 1: one does.");

@@ -14,6 +14,7 @@
 #include "io/snapshot/field_names.hpp"
 #include "physics/mesh/gas_prolongation.hpp"
 #include "physics/particles/motion.hpp"
+#include "physics/stars/life.hpp"
 
 namespace bettong::app {
 namespace {
@@ -49,13 +50,15 @@ CellSource finer_cells(const io::Plotfile& snapshot, const Simulation& simulatio
   };
 }
 
-// Sinks and stars that are still to explode are single objects, and stay whole.
+// Sinks and stars that shine or are still to explode are single objects, and stay whole.
 std::vector<Particle> split(const std::vector<Particle>& particles, const BlockTree& tree, std::uint64_t next_id,
-                            const Declarations& declared) {
+                            const Settings& settings) {
+  const Declarations& declared = settings.declared;
   const Geometry& geometry = tree.geometry();
   std::vector<Particle> parts;
   for (const Particle& whole : particles) {
-    if (whole.kind == Kind::sink || (whole.kind == Kind::star && whole.explodes_at != never)) {
+    if (whole.kind == Kind::sink || (whole.kind == Kind::star && whole.explodes_at != never) ||
+        (settings.has_lives() && physics::shines(whole, false))) {
       parts.push_back(whole);
       continue;
     }
@@ -113,7 +116,7 @@ std::int64_t resample(const std::filesystem::path& from, const std::filesystem::
   simulation.progress.steps = {};
   simulation.progress.next_id *= 8;
   simulation.engine().load(tree, finer_cells(stored.cells, simulation));
-  simulation.engine().add_particles(split(stored.particles, tree, stored.progress.next_id, finer.settings.declared));
+  simulation.engine().add_particles(split(stored.particles, tree, stored.progress.next_id, finer.settings));
   simulation.book_field_change(stored.magnetic_energy);
   simulation.engine().apply_limits();
   simulation.solve_poisson();

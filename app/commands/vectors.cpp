@@ -15,7 +15,8 @@ using vectors::Json;
 
 bool bears_on_vectors(const std::string& key) {
   const std::string table = key.substr(0, key.find('.'));
-  return key == "preset" || table == "supernova" || table == "sink" || table == "star_formation";
+  return key == "preset" || table == "supernova" || table == "sink" || table == "star_formation" || table == "winds" ||
+         table == "jets";
 }
 
 struct Physics {
@@ -31,8 +32,8 @@ Physics physics_of(const std::vector<std::string>& overrides) {
   file.refuse_unknown_keys(blank.declarations());
   for (const auto& [key, value] : io::CaseFile("", "", overrides).values())
     if (!bears_on_vectors(io::lowercase(key)))
-      throw InputError(
-          fmt::format("--set {}: the vectors take only preset, and keys of supernova, sink and star_formation.", key));
+      throw InputError(fmt::format(
+          "--set {}: the vectors take only preset, and keys of supernova, sink, star_formation, winds and jets.", key));
   file.supply("supernova.ejecta_mass", "\"10 Msun\"", "vectors");
   Physics physics{io::read_settings(file.root(), no_tables), {}};
   const std::map<std::string, std::string> resolved = io::CaseFile(file.resolved(), "", {}).values();

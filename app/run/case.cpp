@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "app/run/given_particles.hpp"
 #include "app/run/light_snapshot.hpp"
 #include "app/run/warnings.hpp"
 #include "app/subjects/built_in.hpp"
@@ -147,7 +148,7 @@ Case read_case(const io::CaseFile& file) {
 }
 
 std::vector<Particle> initial_particles(const Case& the_case, io::Notices* notices, std::uint64_t last_id,
-                                        const Communicator& ranks) {
+                                        const Communicator& ranks, double time) {
   const Geometry& geometry = the_case.settings.mesh.geometry;
   std::vector<Particle> particles;
   if (the_case.particles.file)
@@ -166,7 +167,11 @@ std::vector<Particle> initial_particles(const Case& the_case, io::Notices* notic
         if (const std::string fault = io::particle_fault(particle, geometry); !fault.empty())
           throw InputError("initial.problem: one of its particles " + fault);
   });
+  for (std::vector<Particle>& group : groups)
+    for (Particle& particle : group) the_case.settings.declared.fill_columns(particle, time);
   groups.insert(groups.begin(), ranks.is_root() ? the_case.particles.listed : std::vector<Particle>());
+  for (std::string& notice : begin_lives({&particles, &groups[0]}, the_case.settings, time, ranks))
+    if (notices != nullptr) notices->push_back(std::move(notice));
   last_id = std::max(last_id, last_id_of(particles, ranks));
   for (const std::vector<Particle>& group : groups) last_id = std::max(last_id, last_id_of(group, ranks));
   for (std::vector<Particle>& group : groups) {

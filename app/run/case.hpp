@@ -38,7 +38,7 @@ std::vector<io::Declaration> all_declarations();
 // This rank's share of the file's, the listed ones and the problem's, with all ids filled in. Free ids lie above
 // `last_id`.
 std::vector<Particle> initial_particles(const Case& the_case, io::Notices* notices = nullptr, std::uint64_t last_id = 0,
-                                        const Communicator& ranks = {});
+                                        const Communicator& ranks = {}, double time = 0);
 
 // How many of them a problem is going to make, if it says so without making them.
 double announced_particles(const Case& the_case);

@@ -7,6 +7,7 @@
 #include "app/run/memory_estimate.hpp"
 #include "core/error.hpp"
 #include "physics/particles/motion.hpp"
+#include "physics/stars/life.hpp"
 #include "physics/stars/population.hpp"
 
 namespace bettong::app {
@@ -53,6 +54,10 @@ std::vector<Particle> draw_stars(const std::vector<Cradle>& cradles, const Setti
   for (const Cradle& cradle : cradles) {
     const std::size_t first = stars.size();
     physics::draw_population(cradle, settings, step, time, stars);
+    for (std::size_t n = first; n < stars.size(); ++n) {
+      settings.declared.fill_columns(stars[n], time);
+      if (n > first && settings.has_lives()) stars[n].columns[physics::life_column] = 0;
+    }
     if (physics::recoils_fast(stars[first], cradle, settings)) books[slot_of(Gauge::fast_recoils)].add(1);
   }
   repro::ExactTotal* entry = &books[slot_of(Entry::star_formation, 0)];

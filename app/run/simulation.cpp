@@ -251,7 +251,6 @@ void Simulation::announce(Event::Kind kind, const std::vector<Particle>& mine) {
 }
 
 void Simulation::add_births(Event::Kind kind, std::vector<Particle> particles) {
-  for (Particle& particle : particles) settings().declared.fill_columns(particle, progress.time);
   add_newborn(std::move(particles), *engine_, progress.next_id, [&](const std::vector<Particle>& mine) {
     if (on_events) announce(kind, mine);
   });
@@ -266,7 +265,9 @@ void Simulation::create_sinks() {
   };
   const double before = unresolved();
   const std::uint64_t first_id = progress.next_id;
-  add_births(Event::Kind::sink_birth, engine_->create_sinks(progress.time));
+  std::vector<Particle> sinks = engine_->create_sinks(progress.time);
+  for (Particle& sink : sinks) settings().declared.fill_columns(sink, progress.time);
+  add_births(Event::Kind::sink_birth, std::move(sinks));
   if (progress.next_id == first_id) warn(warnings_of_unresolved_mass(unresolved() - before, progress.ledger));
 }
 
@@ -431,7 +432,7 @@ Survey Simulation::survey() {
   if (settings().gravity.acts() && !gravity_waits())
     warn(warnings_of_energy(energy_drift(progress.ledger, progress.potential_energy, settings())));
   warn(warnings_of_momentum(progress.ledger, settings()));
-  warn(warnings_of_kernels(progress.ledger, settings().mesh.geometry));
+  warn(warnings_of_groups(progress.ledger));
   timers["survey"] += watch.seconds();
   return result;
 }

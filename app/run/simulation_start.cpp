@@ -98,8 +98,8 @@ void Simulation::start() {
     admit_particles(particles, settings(), ranks);
     for (const RefinedRegion& region : stored->regions()) wanted.mesh.regions.push_back(region);
   }
-  std::vector<Particle> own = initial_particles(case_, &notices, last_id_of(particles, ranks), ranks);
-  for (Particle& particle : own) settings().declared.fill_columns(particle, stored ? stored->time() : 0);
+  std::vector<Particle> own =
+      initial_particles(case_, &notices, last_id_of(particles, ranks), ranks, stored ? stored->time() : 0);
   if (own.size() > particles.size()) particles.swap(own);
   particles.insert(particles.end(), own.begin(), own.end());
   std::vector<Particle>().swap(own);

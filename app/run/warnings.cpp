@@ -101,13 +101,11 @@ Warnings warnings_of_momentum(const Ledger& ledger, const Settings& settings) {
            "of a level or at a face. Cover it with one level, as refinement.particles and refinement.jeans_cells do."}};
 }
 
-Warnings warnings_of_kernels(const Ledger& ledger, const Geometry& geometry) {
-  if (!geometry.has_face(Boundary::symmetry) ||
-      (!ledger.has_sinks() && ledger.entry(Entry::supernova_energy, column::events) == 0))
-    return {};
-  return {{"kernel_at_symmetry",
-           "the kernels of sinks and supernovae are cut at a plane of symmetry, not mirrored, so one that reaches it "
-           "acts wrongly. Keep them a kernel's radius away, or run the whole box."}};
+Warnings warnings_of_groups(const Ledger& ledger) {
+  if (ledger.gauge(Gauge::sinks_in_large_groups) == 0) return {};
+  return {{"large_group",
+           "over 1000 sinks are so close that their orbits are summed pair by pair, which is slow. Raise "
+           "sink.softening, set sink.merge, or refine the mesh."}};
 }
 
 Warnings warnings_of_energy_error(const Ledger& ledger, const Settings& settings) {

@@ -20,6 +20,6 @@ Warnings warnings_of_unresolved_mass(double mass, const Ledger& ledger);
 Warnings warnings_of_energy(const std::optional<EnergyDrift>& drift);
 Warnings warnings_of_gravity(const PoissonResult& result);
 Warnings warnings_of_momentum(const Ledger& ledger, const Settings& settings);
-Warnings warnings_of_kernels(const Ledger& ledger, const Geometry& geometry);
+Warnings warnings_of_groups(const Ledger& ledger);
 
 }  // namespace bettong::app

@@ -2,11 +2,15 @@
 
 namespace bettong::app {
 
-// Each is in the file of its name.
 void declare_cooling(const Settings& settings, SubjectBuilder& own);
 void read_driving(const io::Section& in, Settings& settings);
 void declare_driving(const Settings& settings, SubjectBuilder& own);
 void declare_accretion(const Settings& settings, SubjectBuilder& own);
+void read_jets(const io::Section& in, Settings& settings);
+void declare_jets(const Settings& settings, SubjectBuilder& own);
+void read_winds(const io::Section& in, Settings& settings);
+void declare_winds(const Settings& settings, SubjectBuilder& own);
+void declare_ageing(const Settings& settings, SubjectBuilder& own);
 void declare_supernovae(const Settings& settings, SubjectBuilder& own);
 
 namespace {
@@ -21,6 +25,9 @@ struct BuiltIn {
 const BuiltIn in_order[] = {{"cooling", Moment::around_hydro, declare_cooling},
                             {"driving", Moment::after_motion, declare_driving, read_driving},
                             {"accretion", Moment::exchange, declare_accretion},
+                            {"jets", Moment::exchange, declare_jets, read_jets},
+                            {"winds", Moment::exchange, declare_winds, read_winds},
+                            {"ageing", Moment::exchange, declare_ageing},
                             {"supernovae", Moment::exchange, declare_supernovae}};
 
 }  // namespace

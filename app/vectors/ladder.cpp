@@ -72,6 +72,27 @@ void add_accretion(const Settings& settings, std::vector<Rung>& rungs) {
   rungs.push_back({"magnetised_accretion", accretion(settings, scene, dt)});
 }
 
+void add_outflows(const Settings& settings, std::vector<Rung>& rungs) {
+  constexpr double dt = 1e10;
+  constexpr Real3 upright{0, 0, 1e53}, tilted{1e53, -2e53, 3e53};
+  Scene scene{
+      "One source at a cell's centre, in uniform gas at rest.", 0.1 * pc, 1e-23, 0.5 * km, {centred}, 20 * Msun};
+  const auto add = [&](const std::string& name, const Real3& spin) {
+    rungs.push_back({"wind" + name, wind(settings, scene, dt)});
+    rungs.push_back({"jet" + name, jet(settings, scene, dt, spin)});
+  };
+  add("_1_centred", upright);
+  scene.about = "The same away from the cell's centre, where the weights are tilted. A jet's axis is oblique.";
+  scene.places = {off_centre};
+  add("_2_off_centre", tilted);
+  scene.about = "The same, with the gas and the source in motion.";
+  scene.flow = {30 * km, -10 * km, 20 * km};
+  scene.motion = {-20 * km, 40 * km, 5 * km};
+  add("_3_moving", tilted);
+  scene = crowded(0.1 * pc, 1e-23, 0.5 * km);
+  add("", tilted);
+}
+
 void add_births(const Settings& settings, std::vector<Rung>& rungs) {
   Scene peak{"One cell above the Truelove density, in uniform gas.", 0.1 * pc, 1e-21, 0.5 * km};
   peak.peak = 1000;
@@ -100,6 +121,7 @@ std::vector<Rung> ladder(const Settings& settings) {
   rungs.push_back({"cloud_in_cell", cloud_in_cell(settings, crowded(4 * pc, 2e-24, 10 * km))});
   add_supernovae(settings, rungs);
   add_accretion(settings, rungs);
+  add_outflows(settings, rungs);
   add_births(settings, rungs);
   return rungs;
 }

@@ -4,7 +4,9 @@
 #include "physics/gravity/gravity.hpp"
 #include "physics/sinks/creation.hpp"
 #include "physics/stars/formation.hpp"
+#include "physics/stars/jets.hpp"
 #include "physics/stars/supernova.hpp"
+#include "physics/stars/winds.hpp"
 #include "reference_cpu/single_level.hpp"
 
 namespace bettong::vectors {
@@ -121,6 +123,34 @@ Json accretion(Settings settings, const Scene& scene, double dt) {
   reference::State state = state_of(settings, scene, Kind::sink);
   const Json parameters = {{"dt", hex(dt)}, {"kernel_radius", settings.sink.kernel_radius}};
   return five_steps(state, state.particles, physics::Accretion(settings, dt), input_of(state, scene, parameters));
+}
+
+Json wind(Settings settings, const Scene& scene, double dt) {
+  reference::State state = state_of(settings, scene, Kind::star);
+  const physics::WindSource source{settings.winds};
+  const physics::Launch launch = source.launch(state.particles[0], {});
+  const Json parameters = {
+      {"dt", hex(dt)}, {"mass_rate", hex(launch.mass_rate)}, {"speed", hex(launch.speed)}, {"kernel_radius", 3}};
+  return five_steps(state, state.particles, physics::Winds(source, settings, Entry::other_interactions, dt),
+                    input_of(state, scene, parameters));
+}
+
+Json jet(Settings settings, const Scene& scene, double dt, const Real3& spin) {
+  constexpr double accretion_rate = 1e-5 * constants::Msun / constants::yr;
+  reference::State state = state_of(settings, scene, Kind::sink);
+  for (Particle& sink : state.particles) {
+    sink.spin = spin;
+    sink.accretion_rate = accretion_rate;
+  }
+  const JetSettings& own = settings.jets;
+  const Json parameters = {{"dt", hex(dt)},
+                           {"accretion_rate", hex(accretion_rate)},
+                           {"spin", hex(spin)},
+                           {"mass_share", hex(own.mass_share)},
+                           {"speed_share", hex(own.speed_share)},
+                           {"kernel_radius", own.kernel_radius}};
+  return five_steps(state, state.particles, physics::Jets({own}, settings, Entry::other_interactions, dt),
+                    input_of(state, scene, parameters));
 }
 
 Json cloud_in_cell(Settings settings, const Scene& scene) {

@@ -22,6 +22,8 @@ struct Scene {
 
 Json supernova(Settings settings, const Scene& scene);
 Json accretion(Settings settings, const Scene& scene, double dt);
+Json wind(Settings settings, const Scene& scene, double dt);
+Json jet(Settings settings, const Scene& scene, double dt, const Real3& spin);
 Json cloud_in_cell(Settings settings, const Scene& scene);
 Json sink_creation(Settings settings, const Scene& scene);
 Json star_formation(Settings settings, const Scene& scene, double dt);

@@ -57,20 +57,22 @@ template <class I, class Stencil, class Tally>
 constexpr void check_interaction() {
   using contract::holds;
   check_required<I>();
-  static_assert(!I::needs_crowding || holds<contract::Crowding, I>,
-                "An interaction's crowding must be: double crowding(const Piece&) const");
-  static_assert(holds<contract::Deposit, I, Stencil>,
-                "An interaction's step 1 must be: template <class Stencil, class Add> void deposit(const Particle&, "
-                "const Stencil&, Add) const");
-  static_assert(holds<contract::Limit, I>,
-                "An interaction's step 3 must be: double limit(const Cell&, ConstCellValues total) const");
-  static_assert(I::updates == Updates::nothing || holds<contract::Update, I, Stencil, Tally>,
-                "An interaction's step 4 must be: template <class Stencil, class Tally> void update(Particle&, const "
-                "Stencil&, Tally&) const");
-  static_assert(
-      holds<contract::Apply, I, Tally>,
-      "An interaction's step 5 must be: template <class Tally> void apply(const Cell&, ConstCellValues total, "
-      "double eta, Tally&) const");
+  if constexpr (std::is_base_of_v<Interaction, I>) {
+    static_assert(!I::needs_crowding || holds<contract::Crowding, I>,
+                  "An interaction's crowding must be: double crowding(const Piece&) const");
+    static_assert(holds<contract::Deposit, I, Stencil>,
+                  "An interaction's step 1 must be: template <class Stencil, class Add> void deposit(const Particle&, "
+                  "const Stencil&, Add) const");
+    static_assert(holds<contract::Limit, I>,
+                  "An interaction's step 3 must be: double limit(const Cell&, ConstCellValues total) const");
+    static_assert(I::updates == Updates::nothing || holds<contract::Update, I, Stencil, Tally>,
+                  "An interaction's step 4 must be: template <class Stencil, class Tally> void update(Particle&, const "
+                  "Stencil&, Tally&) const");
+    static_assert(
+        holds<contract::Apply, I, Tally>,
+        "An interaction's step 5 must be: template <class Tally> void apply(const Cell&, ConstCellValues total, "
+        "double eta, Tally&) const");
+  }
 }
 
 }  // namespace bettong::pmp

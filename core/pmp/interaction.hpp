@@ -64,6 +64,12 @@ struct Interaction : Kernel {
 
   BETTONG_INLINE double crowding(const Piece& /*piece*/) const { return 0; }
 
+  // The stencil over which crowding() is summed. See pmp::Mirrored.
+  template <class Stencil>
+  BETTONG_INLINE const Stencil& whole_stencil(const Stencil& stencil) const {
+    return stencil;
+  }
+
   // Calls add(piece, component, amount per volume). May run more than once, so it has no other effect.
   template <class Stencil, class Add>
   BETTONG_INLINE void deposit(const Particle& /*particle*/, const Stencil& /*stencil*/, Add /*add*/) const {}
@@ -84,6 +90,15 @@ struct Interaction : Kernel {
                                        int /*column*/) const {
     return 0;
   }
+};
+
+// Changes each active particle alone, and needs no cells. Required, with is_active:
+//   void change(Particle&) const
+struct ParticleKernel : Interaction {
+  static constexpr Reads reads = Reads::nothing;
+
+  BETTONG_INLINE double radius() const { return 0; }
+  BETTONG_INLINE int components() const { return 0; }
 };
 
 // Replaces the conserved energy of a cell, or of a copy, by the one that an interaction sees by default.

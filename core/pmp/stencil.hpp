@@ -25,6 +25,10 @@ struct Piece {
   std::int64_t handle = 0;   // the engine's name for the leaf cell
   Real3 to_leaf{};           // from the centre of the stencil cell to that of the leaf cell, in stencil cells
   ConstCellValues fields{};  // the declared ones of the leaf cell
+  Real3 signs{1, 1, 1};      // -1 across each plane that it is a mirror image in; see Mirrored
+
+  // Turns a vector of the leaf cell into one of the piece, or back.
+  BETTONG_INLINE Real3 turned(const Real3& v) const { return {signs.x * v.x, signs.y * v.y, signs.z * v.z}; }
 };
 
 // Where a particle sits on a level.

@@ -78,7 +78,7 @@ double potential_energy(State& state, PairCount pairs) {
   energy += energy_of_particles(state, pairs);
   const std::vector<Particle> sinks = state.settings.gravity.has_sources() ? all_sinks(state) : std::vector<Particle>{};
   if (sinks.empty()) return energy;
-  energy += physics::energy_between(sinks, state.settings);
+  energy += physics::energy_between(sinks, state.settings, state.mesh().ranks());
   return pairs == PairCount::once ? energy : energy + energy_of_sinks_in_others(state);
 }
 

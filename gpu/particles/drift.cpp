@@ -43,7 +43,8 @@ std::vector<Particle> sinks_after(double dt, State& state) {
   std::vector<Particle> sinks = all_sinks(state);
   if (sinks.empty()) return sinks;
   Totals unused(book_slots);
-  physics::advance_orbits(sinks, dt, state.settings, {state.mesh().ranks().is_root() ? state.host_books : unused});
+  physics::advance_orbits(sinks, dt, state.settings, {state.mesh().ranks().is_root() ? state.host_books : unused},
+                          state.mesh().ranks());
   return sinks;
 }
 

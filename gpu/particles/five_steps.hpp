@@ -73,7 +73,7 @@ struct DepositCrowding {
   DepositView sums;
 
   BETTONG_INLINE void operator()(std::int64_t, Particle&, const StencilOf<I>& stencil, const Worker& worker) const {
-    stencil.for_each([&](const pmp::Piece& piece) {
+    interaction.whole_stencil(stencil).for_each([&](const pmp::Piece& piece) {
       add_term(sums, piece.handle, piece.leaf_share * interaction.crowding(piece), worker);
     });
   }

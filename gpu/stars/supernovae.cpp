@@ -37,7 +37,8 @@ double next_explosion(const State& state, double time) {
 
 void explode_stars(State& state, double time) {
   const CurveView ejecta(state.ejecta_table.data(), static_cast<int>(state.ejecta_table.size()));
-  interact(state, physics::Supernova(state.settings.supernova, ejecta, time, state.settings.gas.mass_fractions));
+  interact(state, physics::Supernova(state.settings.supernova, ejecta, time, state.settings.gas.mass_fractions,
+                                     pmp::Planes(state.settings.mesh.geometry)));
 }
 
 }  // namespace bettong::gpu

@@ -330,7 +330,10 @@ SinkSettings read_sink(const Section& in) {
           .value_or(never),
       static_cast<AccretionRequest>(in.rare_choice("request", {"paper", "quokka"},
                                                    "What a sink asks of a cell. Quokka leaves the Truelove excess to "
-                                                   "the limiter, and takes the kernel's mean beta."))};
+                                                   "the limiter, and takes the kernel's mean beta.")),
+      in.optional_flag("evolve",
+                       "Whether sinks are single stars too, which blow winds, age and explode. By default not.")
+          .value_or(false)};
 }
 
 StarFormationSettings read_star_formation(const Section& in, const GasSettings& gas) {
@@ -456,6 +459,7 @@ Settings read_common_settings(const Section& root, TableFiles& tables) {
   settings.supernova = read_supernova(root.section("supernova"), settings.gas);
   settings.sink = read_sink(root.section("sink"));
   settings.star_formation = read_star_formation(root.section("star_formation"), settings.gas);
+  for (const Section& particle : root.sections("particle")) settings.lists_ages |= particle.has("age");
   settings.stellar_tables = read_stellar_tables(root.section("stellar_tables"), tables);
   settings.sum = read_sum(root.section("sum"));
   settings.time = read_time(root.section("time"));
@@ -480,9 +484,16 @@ ParticleSources read_particle_sources(const Section& root, const Geometry& geome
     p.position = in.vector("position", d::length, required, "Where it starts.");
     p.velocity = in.vector("velocity", d::velocity, Real3{}, "How it moves.");
     p.mass = p.birth_mass = in.number("mass", d::mass, required, positive, "Its mass.");
-    p.explodes_at =
-        in.optional_number("explodes_at", d::time, any_value, "For a star: when it explodes. By default never.")
-            .value_or(never);
+    p.explodes_at = in.optional_number("explodes_at", d::time, any_value,
+                                       "For a star: when it explodes. By default never, unless it has an age.")
+                        .value_or(never);
+    if (const std::optional<double> age =
+            in.optional_number("age", d::time, not_negative,
+                               "For a star: its age at the start. It then has the lifetime and the fate of its mass."))
+      give_age(p, *age);
+    p.spin = in.optional_vector("spin", d::angular_momentum, "For a sink: its angular momentum.").value_or(Real3{});
+    in.check(p.kind == Kind::sink || !has_spin(p), "spin", "only a sink has a spin. Set its kind to sink.");
+    in.check(p.kind == Kind::star || !has_age(p), "age", "only a star has an age. Set its kind to star.");
     const std::string fault = particle_fault(p, geometry);
     in.check(fault.empty(), "position", "the particle " + fault);
     sources.listed.push_back(p);

@@ -15,7 +15,7 @@ namespace {
 
 constexpr std::uintmax_t max_file_bytes = std::uintmax_t{64} << 30;
 // The first seven are in the order of real_of.
-enum Place { mass_column = 6, birth_mass_column, explodes_column, id_column, kind_column };
+enum Place { mass_column = 6, birth_mass_column, explodes_column, id_column, kind_column, age_column };
 
 std::vector<WantedColumn> particle_columns() {
   std::vector<WantedColumn> columns;
@@ -32,6 +32,7 @@ std::vector<WantedColumn> particle_columns() {
   columns.push_back({{"explodes_at"}, dimension::time});
   columns.push_back({{"id"}, dimension::none});
   columns.push_back({{"kind"}, dimension::none});
+  columns.push_back({{"age"}, dimension::time});
   return columns;
 }
 
@@ -55,11 +56,17 @@ Kind read_kind(const TableText& table, std::size_t n) {
   return static_cast<Kind>(found - kind_names.begin());
 }
 
+double read_age(TableText& table, const FoundColumn& column) {
+  const double age = table.number(column.place, column.name) * column.unit;
+  if (age < 0) throw table.error("an age cannot be below zero. Leave the cell empty for a star that has none.");
+  return age;
+}
+
 Particle read_row(TableText& table, const TableColumns& columns, std::uint64_t row) {
   check_row(table, columns);
   Particle particle;
   particle.id = row;
-  for (int n = 0; n <= kind_column; ++n) {
+  for (int n = 0; n <= age_column; ++n) {
     if (!columns.found[n]) continue;
     const FoundColumn& column = *columns.found[n];
     const std::string_view cell = table.cell(column.place);
@@ -70,10 +77,13 @@ Particle read_row(TableText& table, const TableColumns& columns, std::uint64_t r
       particle.id = read_id(table, column.place);
     else if (n == kind_column)
       particle.kind = read_kind(table, column.place);
+    else if (n == age_column)
+      give_age(particle, read_age(table, column));
     else
       (n == explodes_column ? particle.explodes_at : real_of(particle, n)) =
           table.number(column.place, column.name) * column.unit;
   }
+  if (particle.kind != Kind::star) particle.birth_time = 0;  // a list of several kinds may give all an age
   if (particle.birth_mass == 0) particle.birth_mass = particle.mass;
   return particle;
 }

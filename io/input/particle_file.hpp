@@ -1,6 +1,7 @@
 // Particle files, and the checks that every particle of a case must pass. docs/cases.md describes the format.
 #pragma once
 
+#include <cmath>
 #include <filesystem>
 #include <string>
 #include <vector>
@@ -11,6 +12,10 @@
 #include "io/input/table_columns.hpp"
 
 namespace bettong::io {
+
+// Until a run starts, a particle's age stands in its birth time, as a negative number or zero.
+inline void give_age(Particle& p, double age) { p.birth_time = -std::abs(age); }
+inline bool has_age(const Particle& p) { return std::signbit(p.birth_time); }
 
 inline const std::vector<std::string> kind_names = {"dark", "star", "sink", "remnant"};
 

@@ -29,6 +29,7 @@ constexpr Dimension energy{"an energy", "erg", "J", {2, 1, -2, 0}};
 constexpr Dimension pressure{"a pressure", "erg/cm^3", "Pa", {-1, 1, -2, 0}};
 constexpr Dimension power{"a power", "erg/s", "W", {2, 1, -3, 0}};
 constexpr Dimension mass_rate{"a mass per time", "g/s", "Msun/yr", {0, 1, -1, 0}};
+constexpr Dimension angular_momentum{"an angular momentum", "g cm^2/s", "Msun pc km/s", {2, 1, -1, 0}};
 constexpr Dimension magnetic_field{
     "a magnetic field", "G", "uG", {}};  // its powers are halves, so its units stand alone
 }  // namespace dimension

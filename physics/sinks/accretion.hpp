@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/pmp/interaction.hpp"
+#include "core/pmp/mirrored.hpp"
 #include "core/repro/portable_math.hpp"
 #include "physics/gas/gas.hpp"
 #include "physics/particles/motion.hpp"
@@ -67,7 +68,8 @@ class Accretion : public pmp::Interaction {
         follows_quokka_(settings.sink.request == AccretionRequest::quokka),
         radius_(settings.sink.kernel_radius),
         dt_(dt),
-        alfven_ceiling_(settings.sink.alfven_ceiling) {}
+        alfven_ceiling_(settings.sink.alfven_ceiling),
+        planes_(settings.mesh.geometry) {}
 
   BETTONG_INLINE double radius() const { return radius_; }
   BETTONG_INLINE int components() const { return 2; }
@@ -92,13 +94,15 @@ class Accretion : public pmp::Interaction {
   BETTONG_FUNCTION void update(Particle& sink, const Stencil& stencil, Tally& books) const {
     double mass = 0, gas_energy = 0;
     Real3 push, twist;  // the momentum and the angular momentum taken, in the sink's frame
+    Real3 from_planes;
     for_each_request(sink, stencil, [&](const pmp::Piece& piece, double density) {
       const Conserved<double> u = load_conserved(piece.values);
       const double taken = piece.eta * density * piece.volume;
       mass += taken;
-      const Real3 momentum = taken * (u.momentum / u.density - sink.velocity);
+      const Real3 velocity = u.momentum / u.density, momentum = taken * (piece.turned(velocity) - sink.velocity);
+      from_planes += taken * (piece.turned(velocity) - velocity);
       push += momentum;
-      twist += cross(piece.offset + piece.to_leaf, momentum);
+      twist += cross(piece.offset + piece.turned(piece.to_leaf), momentum);
       gas_energy += taken * (u.energy / u.density);
     });
     const double energy_before = kinetic_energy(sink);
@@ -107,6 +111,7 @@ class Accretion : public pmp::Interaction {
     sink.spin += stencil.dx() * twist;
     sink.accretion_rate = mass / dt_;
     books.add(slot_of(Gauge::mass_to_stars), mass);
+    pmp::book_boundary_push(books, from_planes);
     books.add(slot_of(Entry::sink_energy, column::energy), (kinetic_energy(sink) - energy_before) - gas_energy);
   }
 
@@ -139,14 +144,15 @@ class Accretion : public pmp::Interaction {
 
   // Calls visit(piece, density) with what this sink asks of each piece.
   template <class Stencil, class Visit>
-  BETTONG_FUNCTION void for_each_request(const Particle& sink, const Stencil& stencil, Visit visit) const {
+  BETTONG_FUNCTION void for_each_request(const Particle& sink, const Stencil& cut, Visit visit) const {
+    const pmp::Mirrored<Stencil> stencil(cut, planes_, radius_);
     double volume = 0, mass = 0, sound = 0, pressure = 0, magnetic = 0;
     Real3 momentum;
     for_each_in_kernel(stencil, reach(), [&](const pmp::Piece& piece) {
       const double density = piece.values[field::density];
       volume += piece.volume;
       mass += piece.volume * density;
-      momentum += piece.volume * (piece.values.vector(field::momentum) - density * sink.velocity);
+      momentum += piece.volume * (piece.turned(piece.values.vector(field::momentum)) - density * sink.velocity);
       sound +=
           piece.volume * density * square_root(supported_speed_squared(piece.values, follows_quokka_ ? 0 : 2, gas_));
       if (!follows_quokka_) return;
@@ -183,6 +189,7 @@ class Accretion : public pmp::Interaction {
   double radius_;
   double dt_;
   double alfven_ceiling_;
+  pmp::Planes planes_;
 };
 
 }  // namespace bettong::physics

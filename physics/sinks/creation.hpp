@@ -26,7 +26,8 @@ class SinkCreation : public pmp::Interaction {
         gas_(settings.gas),
         radius_(settings.sink.kernel_radius),
         time_(time),
-        only_bound_(settings.sink.only_bound) {}
+        only_bound_(settings.sink.only_bound),
+        planes_(settings.mesh.geometry) {}
 
   BETTONG_INLINE double radius() const { return radius_; }
   BETTONG_INLINE int components() const { return 1; }
@@ -71,7 +72,7 @@ class SinkCreation : public pmp::Interaction {
 
   template <class Stencil>
   BETTONG_INLINE bool forms_sink(const pmp::Piece& host, const Stencil& stencil) const {
-    return is_maximum(host, stencil) && (!only_bound_ || collapses(stencil));
+    return is_maximum(host, stencil) && (!only_bound_ || collapses(pmp::Mirrored<Stencil>(stencil, planes_, radius_)));
   }
 
   // Whether the kernel's gas converges on its centre of mass, and is bound by its own gravity (Federrath et al. 2010).
@@ -83,11 +84,12 @@ class SinkCreation : public pmp::Interaction {
     Real3 momentum;
     for_each_in_kernel(stencil, radius_, [&](const pmp::Piece& piece) {
       mass += mass_of(piece);
-      momentum += piece.volume * piece.values.vector(field::momentum);
+      momentum += piece.volume * piece.turned(piece.values.vector(field::momentum));
     });
     double expansion = 0, support = 0, binding = 0;
     for_each_in_kernel(stencil, radius_, [&](const pmp::Piece& piece) {
-      const Real3 velocity = piece.values.vector(field::momentum) / piece.values[field::density] - momentum / mass;
+      const Real3 velocity =
+          piece.turned(piece.values.vector(field::momentum)) / piece.values[field::density] - momentum / mass;
       expansion += mass_of(piece) * dot(piece.offset, velocity);
       support +=
           mass_of(piece) * (0.5 * dot(velocity, velocity) + 1.5 * supported_speed_squared(piece.values, 2.0 / 3, gas_));
@@ -117,6 +119,7 @@ class SinkCreation : public pmp::Interaction {
   double radius_;
   double time_;
   bool only_bound_;
+  pmp::Planes planes_;
 };
 
 }  // namespace bettong::physics

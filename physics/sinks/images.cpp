@@ -4,6 +4,7 @@
 
 #include "core/repro/fourier.hpp"
 #include "physics/gravity/gravity_faces.hpp"
+#include "physics/sinks/screening.hpp"
 
 namespace bettong::physics {
 
@@ -13,14 +14,14 @@ using constants::G;
 using constants::pi;
 using repro::Complex;
 
-constexpr double real_cutoff = 3.6;  // alpha r, at half of the shortest period
 constexpr double wave_cutoff = 3.4;  // k / (2 alpha)
-constexpr double two_over_root_pi = 1.1283791670955126;
+
+double own_energy(const Body& body, double alpha) { return 0.5 * two_over_root_pi * G * alpha * square(body.mass); }
 
 // The part erf(alpha r) / r of each near image, which the waves hold too.
 void take_out_near_images(const Bodies& bodies, const Real3& period, double alpha, FarField& field) {
   for (std::size_t i = 0; i < bodies.size(); ++i) {
-    field.energy += 0.5 * two_over_root_pi * G * alpha * square(bodies[i].mass);
+    field.energy += own_energy(bodies[i], alpha);
     for (std::size_t j = 0; j < i; ++j) {
       const Real3 r = separation(bodies[i], bodies[j], period);
       const double x2 = square(alpha) * dot(r, r);
@@ -115,18 +116,45 @@ Real3 extent_with_mirror_images(const Geometry& geometry) {
   return extent;
 }
 
+// That of the waves.
+Real3 ewald_box(const Geometry& geometry) {
+  const Real3 period = periods_of(geometry);
+  Real3 box = extent_with_mirror_images(geometry);
+  for (int axis = 0; axis < 3; ++axis)
+    if (period[axis] == 0) box[axis] += 2 * std::max({period.x, period.y, period.z});
+  return box;
+}
+
+FarField field_of_images(const Bodies& bodies, const Geometry& geometry, bool takes_out_near_ones) {
+  FarField field{std::vector<Real3>(bodies.size())};
+  const double alpha = ewald_alpha(geometry);
+  if (alpha == 0 || bodies.empty()) return field;
+  if (takes_out_near_ones)
+    take_out_near_images(bodies, periods_of(geometry), alpha, field);
+  else
+    for (const Body& body : bodies) field.energy += own_energy(body, alpha);
+  add_waves(bodies, ewald_box(geometry), alpha, field);
+  add_means(bodies, ewald_box(geometry), periods_of(geometry), alpha, field);
+  return field;
+}
+
 }  // namespace
 
 Bodies with_mirror_images(const std::vector<Particle>& sinks, const Geometry& geometry) {
   Bodies bodies;
   for (const Particle& sink : sinks) bodies.push_back({sink.mass, sink.position, sink.velocity, sink.position});
+  return with_mirror_images(std::move(bodies), geometry);
+}
+
+Bodies with_mirror_images(Bodies bodies, const Geometry& geometry) {
   const WallWeights walls = wall_weights(geometry);
   for (int axis = 0; axis < 3; ++axis) {
     if (!walls.mirrors(axis, -1) && !walls.mirrors(axis, 1)) continue;
     const double plane = walls.mirrors(axis, -1) ? geometry.lower[axis] : geometry.upper[axis];
     for (std::size_t n = 0, count = bodies.size(); n < count; ++n) {
       Body image = bodies[n];
-      image.start[axis] = image.position[axis] = plane - (image.position[axis] - plane);
+      image.start[axis] = plane - (image.start[axis] - plane);
+      image.position[axis] = plane - (image.position[axis] - plane);
       image.velocity[axis] = -image.velocity[axis];
       bodies.push_back(image);
     }
@@ -141,18 +169,12 @@ Real3 periods_of(const Geometry& geometry) {
   return period;
 }
 
-FarField far_field(const Bodies& bodies, const Geometry& geometry) {
-  FarField field{std::vector<Real3>(bodies.size())};
-  if (wall_weights(geometry).open_axes() > 1 || bodies.empty()) return field;
-  const Real3 period = periods_of(geometry);
-  Real3 box = extent_with_mirror_images(geometry);
-  for (int axis = 0; axis < 3; ++axis)
-    if (period[axis] == 0) box[axis] += 2 * std::max({period.x, period.y, period.z});
-  const double alpha = 2 * real_cutoff / std::min({box.x, box.y, box.z});
-  take_out_near_images(bodies, period, alpha, field);
-  add_waves(bodies, box, alpha, field);
-  add_means(bodies, box, period, alpha, field);
-  return field;
+double ewald_alpha(const Geometry& geometry) {
+  const Real3 box = ewald_box(geometry);
+  return wall_weights(geometry).open_axes() > 1 ? 0 : 2 * real_cutoff / std::min({box.x, box.y, box.z});
 }
+
+FarField far_field(const Bodies& bodies, const Geometry& geometry) { return field_of_images(bodies, geometry, true); }
+FarField wave_field(const Bodies& bodies, const Geometry& geometry) { return field_of_images(bodies, geometry, false); }
 
 }  // namespace bettong::physics

@@ -7,6 +7,7 @@ namespace bettong::physics {
 
 // The sinks first, then their mirror images.
 Bodies with_mirror_images(const std::vector<Particle>& sinks, const Geometry& geometry);
+Bodies with_mirror_images(Bodies bodies, const Geometry& geometry);
 
 // Along each axis, the distance after which the sinks with their mirror images repeat, or zero.
 Real3 periods_of(const Geometry& geometry);
@@ -18,5 +19,9 @@ struct FarField {
 };
 
 FarField far_field(const Bodies& bodies, const Geometry& geometry);
+
+// The same with the near images' part of the waves left in. See Screening.
+FarField wave_field(const Bodies& bodies, const Geometry& geometry);
+double ewald_alpha(const Geometry& geometry);  // 1/cm; zero where mass does not repeat
 
 }  // namespace bettong::physics

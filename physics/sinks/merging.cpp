@@ -3,7 +3,7 @@
 #include <tuple>
 
 #include "physics/particles/motion.hpp"
-#include "physics/sinks/bodies.hpp"
+#include "physics/sinks/octree.hpp"
 
 namespace bettong::physics {
 
@@ -77,8 +77,11 @@ void merge_sinks(std::vector<Particle>& sinks, const BlockTree& tree, const Sett
     return dot(r, r) <= square(minimum(reach[i], reach[j])) && dot(r, v) <= 0 &&
            0.5 * dot(v, v) < constants::G * (sinks[i].mass + sinks[j].mass) * softening.depth(dot(r, r));
   };
+  Bodies bodies;
+  for (const Particle& sink : sinks) bodies.push_back({sink.mass, sink.position, sink.velocity, sink.position});
   std::vector<Particle> left;
-  for (const std::vector<int>& group : linked_groups(static_cast<int>(sinks.size()), merges)) {
+  for (const std::vector<int>& group : linked_within(
+           bodies, widths, [&](int n) { return reach[n]; }, merges)) {
     std::vector<Particle> parts(group.size());
     std::transform(group.begin(), group.end(), parts.begin(), [&](int n) { return sinks[n]; });
     left.push_back(parts.size() == 1 ? parts[0] : merged(parts, geometry, settings.declared, books));

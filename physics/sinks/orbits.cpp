@@ -3,6 +3,7 @@
 #include "core/error.hpp"
 #include "physics/gravity/potential_energy.hpp"
 #include "physics/sinks/images.hpp"
+#include "physics/sinks/many_sinks.hpp"
 #include "physics/sinks/substeps.hpp"
 
 namespace bettong::physics {
@@ -16,12 +17,17 @@ void kick_by_far_images(Bodies& bodies, double dt, const Geometry& geometry) {
 
 }  // namespace
 
-void advance_orbits(std::vector<Particle>& sinks, double dt, const Settings& settings, HostBooks books) {
+void advance_orbits(std::vector<Particle>& sinks, double dt, const Settings& settings, HostBooks books,
+                    const Communicator& ranks) {
   const Geometry& geometry = settings.mesh.geometry;
   Bodies bodies = with_mirror_images(sinks, geometry);
-  kick_by_far_images(bodies, 0.5 * dt, geometry);
-  advance_bodies(bodies, dt, periods_of(geometry), Softening(settings));
-  kick_by_far_images(bodies, 0.5 * dt, geometry);
+  if (sinks.size() > most_summed_directly) {
+    advance_many(bodies, sinks.size(), dt, settings, books, ranks);
+  } else {
+    kick_by_far_images(bodies, 0.5 * dt, geometry);
+    advance_bodies(bodies, dt, periods_of(geometry), Softening(settings));
+    kick_by_far_images(bodies, 0.5 * dt, geometry);
+  }
 
   std::vector<Particle> staying;
   bool meets_face = false;
@@ -34,14 +40,17 @@ void advance_orbits(std::vector<Particle>& sinks, double dt, const Settings& set
     if (Particle sink = sinks[n]; drift_in(settings.gravity.external, sink, 0, geometry, books))
       staying.push_back(sink);
   }
-  if (meets_face)
-    books.add(slot_of(Gauge::potential_given), energy_between(staying, settings) - energy_between(sinks, settings));
+  if (meets_face) {
+    const double after = energy_between(staying, settings, ranks);
+    books.add(slot_of(Gauge::potential_given), after - energy_between(sinks, settings, ranks));
+  }
   sinks = std::move(staying);
 }
 
-double energy_between(const std::vector<Particle>& sinks, const Settings& settings) {
+double energy_between(const std::vector<Particle>& sinks, const Settings& settings, const Communicator& ranks) {
   if (sinks.empty()) return 0;
   const Bodies bodies = with_mirror_images(sinks, settings.mesh.geometry);
+  if (sinks.size() > most_summed_directly) return energy_by_tree(bodies, sinks.size(), settings, ranks);
   const Real3 period = periods_of(settings.mesh.geometry);
   const Softening softening(settings);
   double energy = far_field(bodies, settings.mesh.geometry).energy;
@@ -60,12 +69,15 @@ double sink_rate(const std::vector<Particle>& sinks, const BlockTree& tree, cons
   const Bodies bodies = with_mirror_images(sinks, tree.geometry());
   const Real3 period = periods_of(tree.geometry());
   const Softening softening(settings);
+  for (const Particle& sink : sinks)
+    if (!is_finite(sink.position.x + sink.position.y + sink.position.z)) return never;
+  const Octree neighbours(bodies, period);
   double rate = 0;
   for (std::size_t i = 0; i < sinks.size(); ++i) {
     const double dx = tree.geometry().spacing(tree[tree.leaf_at(sinks[i].position)].level);
     double mass = bodies[i].mass, depth = 0;
     Real3 momentum;  // in this sink's frame
-    for (std::size_t j = 0; j < bodies.size(); ++j) {
+    for (const std::size_t j : neighbours.near(bodies[i].position, dx)) {
       const Real3 r = separation(bodies[i], bodies[j], period);
       if (j == i || dot(r, r) >= square(0.99 * dx)) continue;  // round-off must not decide for sinks a cell apart
       mass += bodies[j].mass;

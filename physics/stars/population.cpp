@@ -1,8 +1,7 @@
 #include "physics/stars/population.hpp"
 
-#include <algorithm>
-
 #include "core/repro/random.hpp"
+#include "physics/stars/life.hpp"
 
 namespace bettong::physics {
 namespace {
@@ -35,23 +34,20 @@ Imf::Imf(double cut)
                     (log_normal_mass() + power_law_integral(1, 1, most_massive))),
       mean_massive_mass(power_law_integral(1, cut, most_massive) / power_law_integral(0, cut, most_massive)) {}
 
-// The built-in curve is a fit to the MIST tracks (Choi et al. 2016).
 double lifetime(double birth_mass, const StellarTables& tables) {
-  const double log_mass = repro::log(birth_mass / Msun);
-  if (!tables.log_lifetime.empty()) return repro::exp(CurveView(tables.log_lifetime)(log_mass));
-  return constants::yr * repro::exp(repro::ln_10 * repro::polynomial(log_mass / repro::ln_10, 9.923, -3.3273, 0.8295));
+  return lifetime_of(birth_mass, CurveView(tables.log_lifetime));
 }
 
-// The built-in ranges follow the W18 engine of Sukhbold et al. (2016).
 bool explodes(double birth_mass, const StellarTables& tables) {
-  const double m = birth_mass / Msun;
-  if (!tables.fate.empty()) return CurveView(tables.fate)(m) >= 0.5;
-  constexpr double ranges[][2] = {{9, 14.95},     {15.15, 15.25}, {15.65, 15.85}, {15.95, 17.15}, {17.25, 17.65},
-                                  {17.85, 17.95}, {18.05, 18.55}, {19.15, 19.35}, {19.65, 19.85}, {20.05, 20.55},
-                                  {20.75, 20.85}, {20.95, 21.25}, {21.45, 21.65}, {25.15, 25.25}, {25.35, 26.55},
-                                  {26.95, 27.35}, {57.5, 65},     {110, 120}};
-  return std::any_of(std::begin(ranges), std::end(ranges),
-                     [&](const auto& range) { return m >= range[0] && m <= range[1]; });
+  return ends_as_supernova(birth_mass, CurveView(tables.fate));
+}
+
+void set_age(Particle& star, double age, double time, const Settings& settings) {
+  const double mass = stellar_mass(star), life = lifetime(mass, settings.stellar_tables);
+  star.birth_time = time - age;
+  if (settings.has_lives()) star.columns[life_column] = minimum(age / life, 1);
+  if (star.explodes_at == never && !settings.gas.is_isothermal() && explodes(mass, settings.stellar_tables))
+    star.explodes_at = star.birth_time + life;
 }
 
 // The cell was above the threshold, which bounds its speed of sound.

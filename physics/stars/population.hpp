@@ -20,6 +20,9 @@ struct Imf {
 double lifetime(double birth_mass, const StellarTables& tables);
 bool explodes(double birth_mass, const StellarTables& tables);
 
+// Makes it a single star of this age at this time. It takes the fate of its mass, unless it is told when to explode.
+void set_age(Particle& star, double age, double time, const Settings& settings);
+
 // The mean number of particles that this mass of gas becomes.
 double population_size(double mass);
 

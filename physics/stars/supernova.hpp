@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/pmp/interaction.hpp"
+#include "core/pmp/mirrored.hpp"
 #include "core/repro/portable_math.hpp"
 #include "physics/gas/scalars.hpp"
 #include "physics/stars/ejecta.hpp"
@@ -70,19 +71,31 @@ class Supernova : public pmp::Interaction {
 
   // Acts on the stars that are due by `time`.
   Supernova(const SupernovaSettings& settings, const CurveView& ejecta_table, double time,
-            ScalarSet mass_fractions = {})
-      : settings_(settings), ejecta_table_(ejecta_table), time_(time), mass_fractions_(mass_fractions) {}
+            ScalarSet mass_fractions = {}, const pmp::Planes& planes = {})
+      : settings_(settings),
+        ejecta_table_(ejecta_table),
+        time_(time),
+        mass_fractions_(mass_fractions),
+        planes_(planes) {}
 
   BETTONG_INLINE double radius() const { return settings_.kernel_radius; }
   BETTONG_INLINE int components() const { return unresolved_heat + 1; }
-  BETTONG_INLINE bool is_active(const Particle& p) const { return p.kind == Kind::star && p.explodes_at <= time_; }
+  BETTONG_INLINE bool is_active(const Particle& p) const {
+    return (p.kind == Kind::star || p.kind == Kind::sink) && p.explodes_at <= time_;
+  }
   BETTONG_INLINE double crowding(const pmp::Piece& piece) const { return omega(piece); }
+
+  template <class Stencil>
+  BETTONG_INLINE pmp::Mirrored<Stencil> whole_stencil(const Stencil& stencil) const {
+    return {stencil, planes_, radius() + 0.5};
+  }
 
   template <class Stencil, class Add>
   BETTONG_FUNCTION void deposit(const Particle& star, const Stencil& stencil, Add add) const {
-    for_each_change(star, stencil, [&](const pmp::Piece& piece, const Blast& change, double radiated) {
+    for_each_change(star, whole_stencil(stencil), [&](const pmp::Piece& piece, const Blast& change, double radiated) {
       add(piece, field::density, change.density);
-      for (int axis = 0; axis < 3; ++axis) add(piece, field::momentum + axis, change.momentum[axis]);
+      for (int axis = 0; axis < 3; ++axis)
+        add(piece, field::momentum + axis, piece.signs[axis] * change.momentum[axis]);
       add(piece, field::energy, change.energy);
       if (radiated > 0) add(piece, int{unresolved_heat}, radiated);
     });
@@ -101,14 +114,24 @@ class Supernova : public pmp::Interaction {
     if (!conserves()) {
       const double lost = star.mass - left;
       made = {-lost, -lost * star.velocity, -0.5 * lost * dot(star.velocity, star.velocity)};
-      for_each_change(star, stencil, [&](const pmp::Piece& piece, const Blast& change, double /*radiated*/) {
-        made.density += piece.volume * change.density;
-        made.momentum += piece.volume * change.momentum;
-        made.energy += piece.volume * change.energy;
-      });
+    }
+    if (!conserves() || whole_stencil(stencil).meets_plane()) {
+      Real3 push;
+      for_each_change(star, whole_stencil(stencil),
+                      [&](const pmp::Piece& piece, const Blast& change, double /*radiated*/) {
+                        push += piece.volume * (piece.turned(change.momentum) - change.momentum);
+                        if (conserves()) return;
+                        made.density += piece.volume * change.density;
+                        made.momentum += piece.volume * change.momentum;
+                        made.energy += piece.volume * change.energy;
+                      });
+      pmp::book_boundary_push(books, push);
     }
     star.mass = left;
-    star.kind = Kind::remnant;
+    if (star.kind == Kind::sink)
+      star.explodes_at = never;
+    else
+      star.kind = Kind::remnant;
     book(books, Entry::supernova_energy, made.density, made.momentum, made.energy);
   }
 
@@ -170,7 +193,8 @@ class Supernova : public pmp::Interaction {
     stencil.for_each([&](const pmp::Piece& piece) {
       const double share = omega(piece);
       if (share == 0) return;
-      const Conserved<double> u = load_conserved(piece.values);
+      Conserved<double> u = load_conserved(piece.values);
+      u.momentum = piece.turned(u.momentum);
       const double f = share / remnant.volume;
       const Real3 kick = (remnant.kick * f) * (direction(piece) - remnant.mean_direction);
       const double d_rho = f * M_ej, w = conserves() ? smoothing(piece, share) : (smooths() ? 1 : 0);
@@ -201,7 +225,7 @@ class Supernova : public pmp::Interaction {
       volume += covered;
       gas_mass += covered * piece.values[field::density];
       smoothed_mass += smoothed * piece.values[field::density];
-      smoothed_momentum += smoothed * piece.values.vector(field::momentum);
+      smoothed_momentum += smoothed * piece.turned(piece.values.vector(field::momentum));
       directions += covered * rhat;
       directed_volume += covered * dot(rhat, rhat);
     });
@@ -220,6 +244,7 @@ class Supernova : public pmp::Interaction {
   CurveView ejecta_table_;
   double time_;
   ScalarSet mass_fractions_;
+  pmp::Planes planes_;
 };
 
 }  // namespace bettong::physics

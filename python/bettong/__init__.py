@@ -18,7 +18,7 @@ from bettong_plotfile import (
     vertical_profile,
 )
 
-from .operators import Mesh, Particles, accrete, deposit, exact_sum, explode
+from .operators import Mesh, Particles, Star, accrete, blow_winds, deposit, exact_sum, explode, launch_jets, single_star
 from .solutions import Flow, bondi, riemann, sedov, shu
 from .starts import write_start
 
@@ -27,7 +27,9 @@ __all__ = [
     "Mesh",
     "Particles",
     "Snapshot",
+    "Star",
     "accrete",
+    "blow_winds",
     "bondi",
     "column_density",
     "density_pdf",
@@ -35,6 +37,7 @@ __all__ = [
     "exact_sum",
     "explode",
     "extremes",
+    "launch_jets",
     "load_in_yt",
     "mean",
     "outflow",
@@ -45,6 +48,7 @@ __all__ = [
     "riemann",
     "sedov",
     "shu",
+    "single_star",
     "sink_mass_function",
     "star_formation",
     "velocity_spectrum",

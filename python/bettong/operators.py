@@ -136,3 +136,63 @@ def explode(
         one_of("unresolved_heat", unresolved_heat, ("radiated", "kept")),
     )
     return cells, _particles(rows)
+
+
+class Star(NamedTuple):
+    luminosity: float
+    radius: float
+    lifetime: float
+    explodes: bool
+    wind_mass_rate: float  # when it is young
+    wind_speed: float
+
+
+def single_star(mass: float) -> Star:
+    """Of solar metallicity. Masses below 0.1 Msun or above 120 count as those."""
+    return Star(*_reference.star(above("mass", mass)))
+
+
+def blow_winds(
+    gas: npt.ArrayLike,
+    stars: Particles,
+    mesh: Mesh,
+    dt: float,
+    *,
+    mass_rate: float | None = None,
+    speed: float | None = None,
+    is_isothermal: bool = False,
+) -> tuple[Array, Particles]:
+    """The gas and the stars after one step of their winds. By default each is that of a young star of its mass."""
+    cells = _gas(gas, is_isothermal)
+    rows = _rows(stars, mesh, cells.shape[1:])
+    rate = 0 if mass_rate is None else above("mass_rate", mass_rate)
+    _reference.blow_winds(
+        cells, rows, mesh, above("dt", dt), rate, 0 if speed is None else above("speed", speed), is_isothermal
+    )
+    return cells, _particles(rows)
+
+
+def launch_jets(
+    gas: npt.ArrayLike,
+    sinks: Particles,
+    mesh: Mesh,
+    dt: float,
+    *,
+    accretion_rate: npt.ArrayLike,
+    spin: npt.ArrayLike,
+    mass_share: float = 0.3,
+    speed_share: float = 0.3,
+    kernel_radius: int = 6,
+    is_isothermal: bool = False,
+) -> tuple[Array, Particles]:
+    """The gas and the sinks after one step of their jets. `spin` is [sink, axis]."""
+    cells = _gas(gas, is_isothermal)
+    rows = _rows(sinks, mesh, cells.shape[1:])
+    rates = doubles("accretion_rate", accretion_rate, (len(rows),))
+    if (rates < 0).any():
+        raise ValueError("accretion_rate cannot be below 0")
+    rows = np.ascontiguousarray(np.column_stack([rows, rates, doubles("spin", spin, (len(rows), 3))]))
+    shares = above("mass_share", mass_share), above("speed_share", speed_share)
+    radius = 4 + one_of("kernel_radius", kernel_radius, (4, 5, 6, 7, 8))
+    _reference.launch_jets(cells, rows, mesh, above("dt", dt), *shares, radius, is_isothermal)
+    return cells, _particles(rows)

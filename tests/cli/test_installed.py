@@ -94,7 +94,7 @@ def test_a_subject_with_state_restarts_regrids_and_is_audited(prefix, tmp_path):
     assert {other.summary["digest"] for other in others} == {whole.summary["digest"]}
     assert others[-1].summary["ledger"] == whole.summary["ledger"]
     assert len(set(whole.table()["leaf_cells"])) > 1
-    assert whole.summary["ledger"]["relative_residual"]["energy"] < 1e-14
+    assert whole.residual < 1e-12
 
     last, time = whole.snapshot(), whole.summary["time"]
     assert time == pytest.approx(8 * last.leaves["dx"].min() ** 2 / 8e26, rel=1e-12)

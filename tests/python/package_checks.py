@@ -41,6 +41,20 @@ def test_operators_give_the_bits_of_the_vectors(name):
     assert np.array_equal(gas, untouched)
 
 
+@pytest.mark.parametrize("name", ["wind", "jet"])
+def test_outflows_give_the_bits_of_the_vectors(name):
+    case, gas, sources, mesh = vector(name)
+    given = {key: numbers(value) for key, value in case["parameters"].items() if key != "kernel_radius"}
+    if name == "wind":
+        after, left = bettong.blow_winds(gas, sources, mesh, float(given["dt"]))
+        assert bettong.single_star(sources.mass[0]).wind_speed == given["speed"]
+    else:
+        rates, spins = [given["accretion_rate"]] * 3, [given["spin"]] * 3
+        after, left = bettong.launch_jets(gas, sources, mesh, float(given["dt"]), accretion_rate=rates, spin=spins)
+    assert np.array_equal(after, cells(case["step_5_cells"]))
+    assert np.array_equal(left.mass, particles(case["step_4_particles"]).mass)
+
+
 def test_deposit_on_any_shape():
     case, _, dark, mesh = vector("cloud_in_cell")
     assert np.array_equal(bettong.deposit(dark.position, dark.mass, mesh, (8, 8, 8)), cells(case["step_5_cells"])[0])

@@ -4,7 +4,9 @@
 
 #include "app/audit/audited_engine.hpp"
 #include "app/run/checkpoint.hpp"
+#include "app/subjects/built_in.hpp"
 #include "gpu/engine.hpp"
+#include "io/input/particle_file.hpp"
 #include "physics/gas/jeans.hpp"
 #include "physics/gravity/gravity_faces.hpp"
 #include "physics/magnetic/field.hpp"
@@ -181,6 +183,22 @@ void draw_schedule(Dice& dice, double step, DrawnCase& drawn) {
   drawn.settings.star_formation.kicks = !one_in(dice, 3);
 }
 
+// Winds of stars and of evolving sinks, and jets, at about the speeds of the gas.
+void draw_feedback(Dice& dice, double cell_mass, double sound, DrawnCase& drawn) {
+  Settings& settings = drawn.settings;
+  const double dx = settings.mesh.geometry.dx, speed = sound * dice.log_uniform(0.3, 30);
+  settings.winds = {!one_in(dice, 3), cell_mass * speed / dx * dice.log_uniform(1e-3, 100), speed};
+  settings.sink.evolve = one_in(dice, 2);
+  settings.jets = {!one_in(dice, 3), dice.uniform(0.1, 1),
+                   speed / std::sqrt(constants::G * 10 * cell_mass / (10 * constants::Rsun)), 4};
+  for (Particle& p : drawn.particles) {
+    if (p.kind == Kind::sink) p.spin = dice.vector(p.mass * sound * dx);
+    if (p.kind != Kind::dark || one_in(dice, 3)) continue;
+    p.kind = Kind::star;
+    io::give_age(p, 0);
+  }
+}
+
 // Starts three mass fractions as the dye, and two unequal parts of the rest.
 class SharingOutDye final : public app::ForwardingEngine {
  public:
@@ -265,6 +283,7 @@ DrawnCase draw_case(Dice& dice, const Wanted& wanted) {
     settings.supernova.centre = static_cast<KernelCentre>(dice.below(2));
     settings.supernova.sedov_momentum = static_cast<SedovMomentum>(dice.below(3));
   }
+  if (!wanted.scale_free && one_in(dice, 2)) draw_feedback(dice, density * dx * dx * dx, sound, drawn);
   return drawn;
 }
 
@@ -311,13 +330,13 @@ std::string describe(const DrawnCase& drawn) {
   return fmt::format(
       "{}x{}x{} cells, faces {}, finest level {}{}, {} steps; gamma {:.2f}, reconstruction {}, scalars {}, cooling {}, "
       "floors {:.1e} {:.1e}, ceiling {:.1e}; sources {}, external {}, particles [{}], sinks form {}, stars form {}, "
-      "barotropic {}, driven {}, magnetic {}, rk3 {}, gravity waits {}\n",
+      "barotropic {}, driven {}, magnetic {}, rk3 {}, gravity waits {}, winds {}, jets {}\n",
       box.cells.x, box.cells.y, box.cells.z, faces, s.finest_level(), s.refinement.max_level > 0 ? " (dynamic)" : "",
       s.time.max_steps, s.gas.is_isothermal() ? 1 : s.gas.gamma, static_cast<int>(s.gas.reconstruction), s.gas.scalars,
       static_cast<int>(s.cooling.model), s.gas.density_floor, s.gas.temperature_floor, s.gas.temperature_ceiling,
       static_cast<int>(s.gravity.sources), static_cast<int>(s.gravity.external.shape), kinds, s.sink.create,
       s.star_formation.enabled, s.gas.is_barotropic(), s.driving.acts(), s.gas.is_magnetic,
-      s.time.integrator == Integrator::rk3, s.gravity.from > 0);
+      s.time.integrator == Integrator::rk3, s.gravity.from > 0, s.winds.enabled, s.jets.enabled);
 }
 
 void draw_cooling_table(Dice& dice, DrawnCase& drawn) {
@@ -344,6 +363,7 @@ void draw_cooling_table(Dice& dice, DrawnCase& drawn) {
 Outcome run(const DrawnCase& drawn, Flavour flavour, const std::filesystem::path& restarts_in) {
   app::Case whole;
   whole.settings = drawn.settings;
+  app::built_in_subjects(whole.settings, whole.settings.declared);
   // A restart reads a snapshot's case only to see what has changed.
   whole.resolved =
       "mesh = {cells = [8, 8, 8], lower = [0, 0, 0], upper = [1, 1, 1]}\n"
