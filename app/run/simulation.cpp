@@ -181,13 +181,15 @@ double Simulation::choose_dt() {
   };
   double dt = minimum(time_to_move(settings().time.cfl, speeds.signal_rate),
                       time_to_move(max_particle_move, speeds.particle_rate));
+  const double of_subjects = least_of(&Subject::longest_step);  // a wind shortens the steps on purpose
+  progress.steps.longest = minimum(progress.steps.longest, std::ldexp(of_subjects, engine_->tree().finest_level()));
   if (dt < never && progress.steps.has_collapsed(std::ldexp(dt, engine_->tree().finest_level())) &&
       !has_warned("time_step")) {
     const StepLimits limits{settings().time.cfl / speeds.signal_rate, max_particle_move / speeds.particle_rate,
                             time_to_move(settings().time.cfl, 0)};
     warn({warning_of_collapse(*engine_, settings(), limits, progress.steps.longest / progress.steps.first_short)});
   }
-  dt = minimum(minimum(dt, settings().time.max_dt), least_of(&Subject::longest_step));
+  dt = minimum(minimum(dt, settings().time.max_dt), of_subjects);
   if (progress.dt > 0) dt = minimum(dt, max_dt_growth * progress.dt);
   if (dt == never && settings().time.stop == never)
     throw RunError("nothing moves, so nothing limits the time step. Give time.max_dt.");

@@ -38,6 +38,39 @@ std::vector<Box> touched_cells(const State& state, const ParticleView& particles
   return touched.read();
 }
 
+// Parts those boxes where a few particles lie far apart, since the buffers' cost follows their cells.
+template <class I>
+std::vector<Cluster> clusters_of(const State& state, const ParticleView& particles, const I& interaction,
+                                 const std::vector<Box>& touched) {
+  constexpr int tile = 8;
+  const double width = 2 * interaction.radius() + tile;
+  const auto is_wide = [&](const Box& box) { return static_cast<double>(box.count()) > 2 * width * width * width; };
+  if (std::none_of(touched.begin(), touched.end(), is_wide)) return whole_blocks(touched);
+  const LeafView mesh = state.mesh().leaf_view();
+  const Box tiles{{}, all_axes(mesh.size / tile)};
+  const GrowingBoxes of_tiles(static_cast<int>(mesh.leaves * tiles.count()));
+  const GrowingBoxes::View boxes = of_tiles.view();
+  for_particles(
+      "find clusters", state.mesh(), particles, KOKKOS_LAMBDA(const ParticleLane& lane) {
+        const BlockInfo block = mesh.blocks[lane.slot];
+        for (std::int64_t n = lane.begin; n < lane.end; ++n) {
+          const Particle p = particles.load(n);
+          if (!interaction.is_active(p)) continue;
+          const pmp::Footprint own = pmp::footprint(mesh.geometry, block.level, p.position, interaction.radius());
+          boxes.include(
+              static_cast<int>(lane.slot * tiles.count() + tiles.offset((own.host - block.first_cell) / tile)),
+              own.cells);
+        }
+      });
+  const std::vector<Box> parts = of_tiles.read();
+  std::vector<Cluster> clusters;
+  for (int slot = 0; slot < mesh.leaves; ++slot)
+    for (const Box& cells :
+         disjoint_hulls(parts.data() + slot * tiles.count(), parts.data() + (slot + 1) * tiles.count()))
+      clusters.push_back({slot, cells});
+  return clusters;
+}
+
 // Of the particles in a few blocks, spread over those that have active ones.
 template <class I>
 std::vector<Real3> some_active_places(const Particles& actors, const std::vector<Box>& touched, const I& interaction) {
@@ -192,7 +225,7 @@ void interact(State& state, const Particles& actors, const I& given) {
   if (state.inspection != nullptr && state.inspection->before_acting)
     state.inspection->before_acting(
         five_steps::some_active_places(actors, touched, with_tables(given, state.tables.on_host.data())));
-  state.windows.open(state.mesh(), touched);
+  state.windows.open(state.mesh(), five_steps::clusters_of(state, actors.view(), interaction, touched));
   five_steps::run(state, state.windows, actors.view(), interaction);
 }
 

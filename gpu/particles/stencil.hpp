@@ -12,11 +12,11 @@ class Stencil {
   BETTONG_INLINE Stencil(const LeafView& mesh, const WindowView& windows, int slot, const Real3& position,
                          double radius)
       : windows_(windows),
-        zone_patches_(windows.patch_of_zone + zones * windows.window_of_slot[slot]),
         block_(mesh.blocks[slot]),
         size_(mesh.size),
         dx_(mesh.dx(slot)),
-        footprint_(pmp::footprint(mesh.geometry, block_.level, position, radius)) {}
+        footprint_(pmp::footprint(mesh.geometry, block_.level, position, radius)),
+        zone_patches_(windows.patch_of_zone + zones * windows.window_at(slot, footprint_.host)) {}
 
   BETTONG_INLINE int level() const { return block_.level; }
   BETTONG_INLINE double dx() const { return dx_; }
@@ -92,11 +92,11 @@ class Stencil {
   }
 
   const WindowView& windows_;
-  const int* zone_patches_;
   BlockInfo block_;
   int size_;
   double dx_;
   pmp::Footprint footprint_;
+  const int* zone_patches_;
 };
 
 template <class I>

@@ -6,12 +6,35 @@
 
 namespace bettong::gpu {
 
+std::vector<Box> disjoint_hulls(const Box* first, const Box* end) {
+  std::vector<Box> hulls;
+  for (; first != end; ++first) {
+    if (first->empty()) continue;
+    Box grown = *first;
+    const auto meets = [&](const Box& other) { return !intersection(grown, other).empty(); };
+    for (auto met = hulls.begin(); (met = std::find_if(hulls.begin(), hulls.end(), meets)) != hulls.end();
+         hulls.erase(met))
+      grown = hull(grown, *met);
+    hulls.push_back(grown);
+  }
+  return hulls;
+}
+
+std::vector<Cluster> whole_blocks(const std::vector<Box>& by_slot) {
+  std::vector<Cluster> clusters;
+  for (std::size_t slot = 0; slot < by_slot.size(); ++slot)
+    if (!by_slot[slot].empty()) clusters.push_back({static_cast<int>(slot), by_slot[slot]});
+  return clusters;
+}
+
 void WindowPlan::add_window(int host, const Box& touched) {
   const BlockTree& tree = partition_.tree();
   const int size = tree.block_size();
   const int level = tree[host].level;
   const Box block = tree.box(host);
-  window_of_slot[partition_.slot(host)] = static_cast<int>(patch_of_zone.size()) / zones;
+  if (int& first = window_of_slot[partition_.slot(host)]; first == no_window)
+    first = static_cast<int>(window_cells.size());
+  window_cells.push_back(touched);
   patch_of_zone.resize(patch_of_zone.size() + zones);
   int* zone_patches = &*(patch_of_zone.end() - zones);
 
@@ -43,10 +66,9 @@ void WindowPlan::add_window(int host, const Box& touched) {
   first_patch.push_back(static_cast<int>(patches.size()));
 }
 
-WindowPlan::WindowPlan(const Partition& partition, const std::vector<Box>& touched, const MpiRanks& ranks)
-    : window_of_slot(touched.size(), no_window), partition_(partition) {
-  for (std::size_t slot = 0; slot < touched.size(); ++slot)
-    if (!touched[slot].empty()) add_window(partition.nodes()[slot], touched[slot]);
+WindowPlan::WindowPlan(const Partition& partition, const std::vector<Cluster>& clusters, const MpiRanks& ranks)
+    : window_of_slot(partition.leaf_count(), no_window), partition_(partition) {
+  for (const Cluster& cluster : clusters) add_window(partition.nodes()[cluster.slot], cluster.cells);
 
   std::map<int, std::vector<std::size_t>> patches_by_owner;
   for (std::size_t n = 0; n < patches.size(); ++n) patches_by_owner[partition.owner(requested_[n].leaf)].push_back(n);
@@ -85,13 +107,16 @@ void WindowPlan::order_claims(bool by_position, std::mt19937_64* shuffle) {
     return a.leaf != b.leaf ? a.leaf < b.leaf : by_position && position(a) < position(b);
   });
 
-  for (const Request& request : granted_) {
-    const int slot = partition_.slot(request.leaf);
-    if (targets.empty() || targets.back().slot != slot)
-      targets.push_back({slot, static_cast<int>(claims.size()), 0, {}});
-    claims.push_back(request.claim);
-    targets.back().end_claim = static_cast<int>(claims.size());
-    targets.back().total.cells = hull(targets.back().total.cells, request.claim.cells);
+  std::vector<Box> boxes;
+  for (auto first = granted_.begin(), end = first; first != granted_.end(); first = end) {
+    boxes.clear();
+    for (; end != granted_.end() && end->leaf == first->leaf; ++end) boxes.push_back(end->claim.cells);
+    for (const Box& cells : disjoint_hulls(boxes.data(), boxes.data() + boxes.size())) {
+      const auto first_claim = static_cast<int>(claims.size());
+      for (auto request = first; request != end; ++request)
+        if (cells.contains(request->claim.cells.begin)) claims.push_back(request->claim);
+      targets.push_back({partition_.slot(first->leaf), first_claim, static_cast<int>(claims.size()), {cells}});
+    }
   }
   for (Target& target : targets) target.total.first = std::exchange(copies, copies + target.total.cells.count());
 }
@@ -108,8 +133,9 @@ WindowPlan::Address WindowPlan::address_of(std::int64_t copy) const {
 
 std::int64_t WindowPlan::total_of(int slot, const Int3& cell) const {
   const auto before = [](const Target& target, int wanted) { return target.slot < wanted; };
-  const Claim& total = std::lower_bound(targets.begin(), targets.end(), slot, before)->total;
-  return total.first + total.cells.offset(cell);
+  auto target = std::lower_bound(targets.begin(), targets.end(), slot, before);
+  while (!target->total.cells.contains(cell)) ++target;
+  return target->total.first + target->total.cells.offset(cell);
 }
 
 }  // namespace bettong::gpu

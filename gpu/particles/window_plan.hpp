@@ -1,5 +1,6 @@
-// Plans the buffers of one interaction. A block with active particles gets a window: copies of just the leaf cells
-// that their stencils touch, as one patch per leaf. The rank that owns those cells holds a claim for each patch.
+// Plans the buffers of one interaction. Each cluster of active particles in a block gets a window: copies of just the
+// leaf cells that their stencils touch, as one patch per leaf. The rank that owns those cells holds a claim for each
+// patch.
 //
 // Copies are numbered through three sections: this rank's patches, by owner; other ranks' patches of this rank's
 // cells, by holder; and one total for each claimed cell.
@@ -31,7 +32,7 @@ struct Claim {
   std::int64_t first = 0;
 };
 
-// A claimed leaf. Its claims are in the order in which their deposits are added.
+// Claims of one leaf that overlap. They are in the order in which their deposits are added.
 struct Target {
   int slot = 0;
   int first_claim = 0, end_claim = 0;
@@ -40,9 +41,21 @@ struct Target {
 
 constexpr int no_window = -1;
 
+// The global cells that some stencils of a block's particles cover.
+struct Cluster {
+  int slot;
+  Box cells;
+};
+
+// Joins boxes into their hull until none overlap. Empty ones are dropped.
+std::vector<Box> disjoint_hulls(const Box* first, const Box* end);
+
+// One for each slot whose box is not empty.
+std::vector<Cluster> whole_blocks(const std::vector<Box>& by_slot);
+
 struct WindowPlan {
-  // `touched` holds, by slot, the global cells that the block's stencils cover. Collective.
-  WindowPlan(const Partition& partition, const std::vector<Box>& touched, const MpiRanks& ranks);
+  // The clusters are in order of slot, and those of one slot do not overlap. Collective.
+  WindowPlan(const Partition& partition, const std::vector<Cluster>& clusters, const MpiRanks& ranks);
 
   // Orders each target's claims by the position of their blocks, or else leaves them as they arrived.
   // With a generator they are shuffled first, as if they had arrived in another order.
@@ -58,7 +71,8 @@ struct WindowPlan {
   // The total of a cell of one of this rank's leaves.
   std::int64_t total_of(int slot, const Int3& cell) const;
 
-  std::vector<int> window_of_slot;
+  std::vector<int> window_of_slot;  // its first
+  std::vector<Box> window_cells;
   std::vector<int> patch_of_zone;  // [window][zone]
   std::vector<Patch> patches;
   std::vector<int> first_patch = {0};  // by window, and one more

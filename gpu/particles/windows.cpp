@@ -111,12 +111,13 @@ Windows::Windows(const SumSettings& settings, std::uint64_t shuffle_seed) : sett
   if (shuffle_seed != 0) shuffle_.emplace(shuffle_seed);
 }
 
-void Windows::open(const Mesh& mesh, const std::vector<Box>& touched) {
+void Windows::open(const Mesh& mesh, const std::vector<Cluster>& clusters) {
   mesh_ = &mesh;
-  plan_.emplace(mesh.partition(), touched, mesh.ranks());
+  plan_.emplace(mesh.partition(), clusters, mesh.ranks());
   plan_->order_claims(settings_.mode == SumMode::rounded, shuffle_ ? &*shuffle_ : nullptr);
   window_of_slot_.assign(plan_->window_of_slot);
   patch_of_zone_.assign(plan_->patch_of_zone);
+  window_cells_.assign(plan_->window_cells);
   patches_.assign(plan_->patches);
   claims_.assign(plan_->claims);
   targets_.assign(plan_->targets);
@@ -128,8 +129,10 @@ void Windows::open(const Mesh& mesh, const std::vector<Box>& touched) {
 
 WindowView Windows::view() const {
   const auto if_shared = [](const DeviceArray<double>& copies) { return copies.size() > 0 ? copies.data() : nullptr; };
-  return {window_of_slot_.data(), patch_of_zone_.data(), patches_.data(), claims_.data(),   targets_.data(), fields_,
-          values_.data(),         if_shared(crowding_),  if_shared(eta_), declared_fields_, declared_.data()};
+  return {window_of_slot_.data(), patch_of_zone_.data(), patches_.data(),
+          claims_.data(),         targets_.data(),       fields_,
+          values_.data(),         if_shared(crowding_),  if_shared(eta_),
+          declared_fields_,       declared_.data(),      window_cells_.data()};
 }
 
 std::vector<Patch> Windows::patches_of(int slot) const {

@@ -51,6 +51,13 @@ struct WindowView {
   double* eta;       // likewise
   int declared_fields = 0;
   double* declared = nullptr;  // [copy][field]
+  const Box* window_cells = nullptr;
+
+  BETTONG_INLINE int window_at(int slot, const Int3& host_cell) const {
+    int window = window_of_slot[slot];
+    while (!window_cells[window].contains(host_cell)) ++window;
+    return window;
+  }
 };
 
 // Keeps its memory from one interaction to the next.
@@ -61,7 +68,8 @@ class Windows {
   Windows(const SumSettings& settings, std::uint64_t shuffle_seed);
 
   // Collective, like all that follows. See WindowPlan.
-  void open(const Mesh& mesh, const std::vector<Box>& touched);
+  void open(const Mesh& mesh, const std::vector<Cluster>& clusters);
+  void open(const Mesh& mesh, const std::vector<Box>& by_slot) { open(mesh, whole_blocks(by_slot)); }
 
   // Gives every patch the values of its cells.
   void fetch(const BlockField& source);
@@ -88,7 +96,7 @@ class Windows {
   void share_eta(const DepositView& sums) { share(sums, eta_); }
 
   WindowView view() const;
-  std::vector<Patch> patches_of(int slot) const;  // of a slot that has a window
+  std::vector<Patch> patches_of(int slot) const;  // of a slot that has one window
   std::size_t target_count() const { return targets_.size(); }
 
   // See Inspection::records_sums_in and Inspection::plant.
@@ -120,6 +128,7 @@ class Windows {
   const Mesh* mesh_ = nullptr;
   std::optional<WindowPlan> plan_;
   DeviceArray<int> window_of_slot_, patch_of_zone_;
+  DeviceArray<Box> window_cells_;
   DeviceArray<Patch> patches_;
   DeviceArray<Claim> claims_;
   DeviceArray<Target> targets_;

@@ -122,6 +122,7 @@ Pull Octree::pull_on(int body, const std::vector<int>& group_places, const Softe
   const auto towards = [&](const Real3& other) {
     return repeats ? nearest_image(other - place, period_) : other - place;
   };
+  const double caution = repeats ? 1.3 : 1;  // there far pulls cancel, and their errors do not
   Real3 pull;
   double depth = 0;
   auto member = group_places.begin();  // the first that the walk has not passed
@@ -132,7 +133,8 @@ Pull Octree::pull_on(int body, const std::vector<int>& group_places, const Softe
     const double r2 = dot(r, r);
     if (!has_member && repeats && gap_squared(node, place) > range) {
       n = node.next;
-    } else if (!has_member && r2 > square(node.opening) && r2 > square(0.87 * node.opening + softening.length)) {
+    } else if (!has_member && r2 > square(caution * node.opening) &&
+               r2 > square(0.87 * node.opening + softening.length)) {
       const Radial f = screening.screened(r2);
       const Real3 &s = node.squares, &p = node.products;
       const Real3 turned{s.x * r.x + p.z * r.y + p.y * r.z, p.z * r.x + s.y * r.y + p.x * r.z,

@@ -27,7 +27,7 @@ struct JetSource {
     Real3 axis;
     double radius;
 
-    BETTONG_INLINE double operator()(const Real3& offset) const {
+    BETTONG_INLINE double operator()(const Real3& offset, double /*width*/) const {
       constexpr double cos_30 = 0.8660254037844386;
       const double r2 = dot(offset, offset), height = magnitude(dot(offset, axis));
       if (r2 >= square(radius) || r2 <= square(0.5 * radius) || square(height) <= 0.75 * r2) return 0;

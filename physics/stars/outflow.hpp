@@ -18,8 +18,9 @@ struct Launch {
 //   double radius() const                                   cells
 //   bool is_active(const Particle&) const
 //   Launch launch(const Particle&, const Kernel&) const     the kernel has the tables
-//   weights(const Particle&) const                          a function of a piece's offset, zero beyond the radius
-//   static constexpr bool is_round                          then its weights can always be tilted, unless they are cut
+//   weights(const Particle&) const                          a function of a piece's offset and width, zero beyond the
+//   radius static constexpr bool is_round                          then its weights can always be tilted, unless they
+//   are cut
 template <class Source>
 class Outflow : public pmp::Interaction {
  public:
@@ -100,10 +101,6 @@ class Outflow : public pmp::Interaction {
     return minimum(launch.mass_rate * dt_, 0.5 * p.mass);
   }
 
-  BETTONG_INLINE static Real3 direction(const Real3& offset) {
-    return (1 / maximum(square_root(dot(offset, offset)), 0.5)) * offset;
-  }
-
   // By a boundary that neither repeats nor mirrors the kernel.
   BETTONG_INLINE bool is_cut(const Particle& p, int level) const {
     const Real3 place = geometry_.in_cells(level, p.position);
@@ -121,9 +118,12 @@ class Outflow : public pmp::Interaction {
     if (tilt.norm == 0) return;
     const auto weight = source_.weights(p);
     stencil.for_each([&](const pmp::Piece& piece) {
-      const double w = weight(piece.offset);
+      // Finer leaves have their own directions. Eight parallel kicks would break the flow up into rays.
+      const bool is_finer = piece.stencil_share < 1;
+      const Real3 offset = is_finer ? piece.offset + piece.turned(piece.to_leaf) : piece.offset;
+      const double width = is_finer ? 0.5 : 1, w = weight(offset, width);
       if (w == 0) return;
-      const Real3 d = direction(piece.offset);
+      const Real3 d = (1 / maximum(square_root(dot(offset, offset)), 0.5 * width)) * offset;
       visit(piece, w * (1 - dot(tilt.lambda, d)) / tilt.norm, d);
     });
   }

@@ -52,7 +52,9 @@ struct WindSource {
   struct Weights {
     double radius;
 
-    BETTONG_INLINE double operator()(const Real3& offset) const { return pmp::share_inside_sphere(offset, radius); }
+    BETTONG_INLINE double operator()(const Real3& offset, double width) const {
+      return pmp::share_inside_sphere(offset / width, radius / width);
+    }
   };
   BETTONG_INLINE Weights weights(const Particle& /*star*/) const { return {radius()}; }
 };

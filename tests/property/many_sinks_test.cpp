@@ -22,7 +22,8 @@ std::vector<Particle> plummer_sphere(Dice& dice, int count) {
   return sinks;
 }
 
-// Over the direct sum, in rising order. Also the error of the energy.
+// Over the direct sum, in rising order. Also the error of the energy, over its size or, since repeating mass may have
+// none, over G M^2 / (20 times the box's width).
 std::pair<std::vector<double>, double> errors_of(const std::vector<Particle>& sinks, const Settings& settings) {
   const Geometry& geometry = settings.mesh.geometry;
   const physics::Bodies bodies = physics::with_mirror_images(sinks, geometry);
@@ -43,7 +44,10 @@ std::pair<std::vector<double>, double> errors_of(const std::vector<Particle>& si
     errors.push_back(std::sqrt(dot(found[i] - exact, found[i] - exact) / dot(exact, exact)));
   }
   std::sort(errors.begin(), errors.end());
-  return {errors, std::abs(physics::energy_between(sinks, settings, ranks()) / energy - 1)};
+  double mass = 0;
+  for (const Particle& sink : sinks) mass += sink.mass;
+  const double scale = std::max(std::abs(energy), G * mass * mass / (20 * (geometry.upper.x - geometry.lower.x)));
+  return {errors, std::abs(physics::energy_between(sinks, settings, ranks()) - energy) / scale};
 }
 
 TEST(ManySinks, TheTreeIsAccurateInAPlummerSphere) {

@@ -42,7 +42,7 @@ def _blow(lab: Lab, setting: str, cells: int, rate: float, keys: Settings) -> Su
     keys = {**keys, **mesh, "particle": [star], "initial.velocity": frame.tolist()}
     run = lab.run("reports/cases/wind.toml", {**keys, "winds.mass_rate": rate / (8 if is_octant else 1)})
     leaves, last = run.snapshot().leaves, run.snapshot().particles
-    offset = np.array([leaves[axis] - last[axis][0] for axis in "xyz"])
+    offset = leaves["position"] - np.array([last[axis] for axis in "xyz"])
     radius = np.linalg.norm(offset, axis=0)
     speed = ((momentum(leaves) / leaves["density"] - frame[:, None]) * offset).sum(0) / radius
     volume = leaves["dx"] ** 3 * (8 if is_octant else 1)

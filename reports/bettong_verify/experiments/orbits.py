@@ -1,5 +1,6 @@
 """Sinks under each other's gravity."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -102,3 +103,35 @@ def burkert_bodenheimer(lab: Lab, ranks: int) -> Outcome:
     marks = [(x / AU, y / AU) for x, y, _ in places]
     picture = Picture("x [AU]", "y [AU]", "column [g/cm²]", column, (-reach / AU, reach / AU) * 2, True, marks=marks)
     return Outcome(values, [Figure("burkert_bodenheimer", "The cloud after 1.3 free-fall times.", [picture])])
+
+
+def _plummer_sphere(lab: Lab, count: int) -> Settings:
+    """In equilibrium, with G M = 1 and a radius of 1, cut at 10 (Aarseth, Henon & Wielen 1974)."""
+    random = np.random.default_rng(count)
+    radius = (random.uniform(0, 0.985, count) ** (-2 / 3) - 1) ** -0.5
+    share, height = random.uniform(0, 1, 20 * count), random.uniform(0, 0.1, 20 * count)
+    speed = share[height < share**2 * (1 - share**2) ** 3.5][:count] * math.sqrt(2) * (1 + radius**2) ** -0.25
+    directions = random.normal(size=(2, count, 3))
+    position, velocity = directions / np.linalg.norm(directions, axis=2, keepdims=True) * [radius[:, None], speed[:, None]]
+    path = lab.work / f"plummer-{count}.csv"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    rows = np.column_stack([position, velocity, np.full(count, 1 / (G * count))])
+    np.savetxt(path, rows, "sink" + ",%.17g" * 7, header="kind,x,y,z,vx,vy,vz,mass", comments="")
+    keys = bodies([], np.empty((0, 3)), np.empty((0, 3)), 64, 0.5)
+    return {**keys, "particles.file": str(path), "mesh.block": 16, "sink.softening": 0.2, "sink.kernel_radius": 2}
+
+
+def many_sinks(lab: Lab, counts: list[int], crossings: float) -> Outcome:
+    """A crossing takes 6.3. The cost is that of the orbits alone, on one core."""
+    seconds = []
+    for count in counts:
+        keys = {**_plummer_sphere(lab, count), "time.max_steps": 2, "time.max_dt": 0.05, "audit.every": 0}
+        seconds.append(_run_bodies(lab.on_one_core(), keys).summary["timers"]["drift"] / 2)
+    keys = {**_plummer_sphere(lab, counts[0]), "time.stop": 6.3 * crossings, "time.max_dt": 0.05, "output.history_steps": 50}
+    run = _run_bodies(lab, keys)
+    values = {
+        "growth": max(more / fewer for fewer, more in itertools.pairwise(seconds)),
+        "energy": float(np.abs(run.table()["energy_drift"]).max() / abs(run.table()["potential_energy"][0] / 2)),
+    }
+    plot = Plot("sinks", "seconds for a step's orbits", [Curve("Bettong", counts, seconds, "o-")], "xy")
+    return Outcome(values, [Figure("many_sinks", "Plummer spheres of sinks.", [plot])])
