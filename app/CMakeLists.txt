@@ -80,6 +80,7 @@ bettong_library(bettong_app SOURCES
   subjects/driving.cpp
   subjects/events.cpp
   subjects/feedback.cpp
+  subjects/radiation.cpp
   subjects/subject.cpp
   subjects/supernovae.cpp
   vectors/judge.cpp

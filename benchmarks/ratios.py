@@ -18,6 +18,7 @@ from measure import PROGRAM, ROOT, cube, medians, rate, run, seconds, show
 HYDRO = "benchmarks/hydro.toml"
 GRAVITY = "benchmarks/gravity.toml"
 PARTICLES = "benchmarks/particles.toml"
+FEEDBACK = "benchmarks/feedback.toml"
 LEVELS = "mesh.refine=[{level=3,lower=[-0.0625,-0.0625,-0.0625],upper=[0.0625,0.0625,0.0625]}]"
 
 
@@ -165,6 +166,37 @@ def galaxy(repeats: int) -> None:
     )
 
 
+def _sources(what: str, count: int, *more: str) -> list[str]:
+    draw = random.Random(1)
+    kind = 'kind="sink",spin=[1,2,3]' if what == "jets" else 'kind="star",age=0'
+    places = [[draw.uniform(0, 64) * 3.086e18 for _ in range(3)] for _ in range(count)]
+    particles = ",".join(f'{{{kind},mass="40 Msun",position={place}}}' for place in places)
+    return [f"{what}.enabled=true", f"particle=[{particles}]", *more]
+
+
+def feedback(repeats: int) -> None:
+    for what, block in product(("winds", "jets"), (32, 16)):
+        trial = partial(run, FEEDBACK, *_sources(what, 100, f"mesh.block={block}"))
+        show(
+            f"100 sources of {what} over hydro, in blocks of {block}", over_hydro(repeats, trial, what), "5% of a step"
+        )
+
+
+def radiation(repeats: int) -> None:
+    """Steps of one length take 10 or 30 substeps, so the difference is the cost of 20."""
+
+    def stage(stars: int, substeps: int, *more: str) -> float:
+        speed = 0.999 * substeps * 0.3 * 3.086e18 / 3e11
+        keys = _sources("radiation", stars, "time.max_dt=3e11", f"radiation.light_speed={speed}", *more)
+        return over_hydro(repeats, partial(run, FEEDBACK, *keys), "radiation")
+
+    lit = ("radiation.cross_section=0", "radiation.force=true", "time.max_steps=40")
+    dark = ("radiation.dust=1e-14", "mesh.block=16")
+    show("a substep in lit gas over hydro", (stage(100, 30, *lit) - stage(100, 10, *lit)) / 20, "0.1")
+    show("the same with one lit block of 64", (stage(1, 30, *dark) - stage(1, 10, *dark)) / 20, "almost nothing")
+    show("the stage with no source over hydro", stage(0, 1), "")
+
+
 def memory(_repeats: int) -> None:
     uniform = run(HYDRO, cube(128), "time.max_steps=2")
     show("Bytes per cell at 128^3", uniform["peak_memory"] / uniform["leaf_cells"], "at most 350")
@@ -237,6 +269,8 @@ BENCHMARKS = {
         one_particle,
         deposit,
         galaxy,
+        feedback,
+        radiation,
         memory,
         audit,
         edition,

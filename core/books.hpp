@@ -72,11 +72,16 @@ enum class Gauge {
   unresolved_mass,        // g, summed over the steps: above the sinks' threshold, in no kernel, and not made a sink
   fast_recoils,           // stellar populations born far faster than their gas
   sinks_in_large_groups,  // summed over the steps: in a group of over 1000, whose orbits cost n^2
+  photons_emitted,
+  photons_to_hydrogen,
+  photons_to_dust,
+  photons_escaped,
 };
 
-constexpr const char* gauge_names[] = {"inflow_mass",     "floor_heat",   "cells_outside_table",
-                                       "potential_given", "sinks_merged", "mass_to_stars",
-                                       "unresolved_mass", "fast_recoils", "sinks_in_large_groups"};
+constexpr const char* gauge_names[] = {
+    "inflow_mass",         "floor_heat",      "cells_outside_table", "potential_given",       "sinks_merged",
+    "mass_to_stars",       "unresolved_mass", "fast_recoils",        "sinks_in_large_groups", "photons_emitted",
+    "photons_to_hydrogen", "photons_to_dust", "photons_escaped"};
 constexpr int gauge_count = sizeof(gauge_names) / sizeof(gauge_names[0]);
 
 constexpr int book_slots = entry_capacity * column::count + gauge_count;

@@ -67,6 +67,7 @@ struct Declarations {
   std::vector<ColumnDeclaration> columns;
   std::vector<Curve> tables;
   std::vector<std::string> entries;  // of the ledger
+  int transient = 0;                 // numbers in each cell that pass from one operator of a stage to the next
   int work_values = 0;               // that operators keep for each cell, besides the state
 
   int components() const;

@@ -39,17 +39,19 @@ enum class Held : std::int32_t {
 
   mask,  // where sinks have accreted
   declared,
+  transient,
 };
-constexpr int held_count = 20;
+constexpr int held_count = 21;
 
 inline bool is_gas(Held what) { return what <= Held::first_stage || what == Held::second_stage; }
 
 inline int fields_of(Held what, int gas_fields) {
-  constexpr int fields[held_count] = {0, 0, 0, 1, 6, 1, 7, 1, 1, 3, 3, 1, 6, 0, 2, 1, 1, 1, 1, 0};
+  constexpr int fields[held_count] = {0, 0, 0, 1, 6, 1, 7, 1, 1, 3, 3, 1, 6, 0, 2, 1, 1, 1, 1, 0, 0};
   return is_gas(what) ? gas_fields : fields[static_cast<int>(what)];
 }
 
 inline int fields_of(Held what, const Settings& settings) {
+  if (what == Held::transient) return settings.declared.transient;
   return what == Held::declared ? settings.declared.components() : fields_of(what, settings.gas.all_fields());
 }
 

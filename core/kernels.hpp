@@ -31,6 +31,7 @@ struct SiteOf {
   Int3 index;    // global
   Real3 centre;  // cm
   double dx = 0;
+  Strided<T> transient{};
 
   BETTONG_INLINE double volume() const { return dx * dx * dx; }
 };
@@ -38,7 +39,8 @@ struct SiteOf {
 using Site = SiteOf<double>;
 using ConstSite = SiteOf<const double>;
 
-// A cell or ghost cell on the level of a site, as it was before the kernel ran. Its energy is the conserved total.
+// A cell or ghost cell on the level of a site, as it was before a kernel with a reach ran. Its energy is the conserved
+// total.
 struct Neighbour {
   ConstCellValues gas, fields;
 };
@@ -50,7 +52,8 @@ constexpr int max_reach = 3;  // cells
 // near(step) gives the Neighbour up to `reach` cells away along one axis.
 struct CellKernel : Kernel {
   static constexpr int reach = 0;
-  static constexpr bool reads_gas_nearby = false;  // otherwise a Neighbour has only the declared fields
+  static constexpr bool reads_gas_nearby = false;       // otherwise a Neighbour has only the declared fields
+  static constexpr bool sees_conserved_energy = false;  // as for an interaction
 };
 
 // The longest time step that each cell or each particle allows. It hides one of the two functions, or both.
@@ -69,9 +72,10 @@ constexpr bool limits_particles = !std::is_same_v<decltype(&K::of_particle), dec
 // A limit that is not a number above zero allows no step.
 BETTONG_INLINE double valid_limit(double dt) { return dt > 0 ? minimum(dt, never) : 0; }
 
-// Runs change() while the gas shows physical_energy, and adds any change of that to the conserved total.
-template <class Change>
-BETTONG_INLINE void with_physical_energy(CellValues gas, Change change) {
+// Runs change() while the gas shows the energy that K sees, and adds any change of that to the conserved total.
+template <class K, class Change>
+BETTONG_INLINE void with_energy_for(CellValues gas, Change change) {
+  if (K::sees_conserved_energy) return change();
   const double conserved = gas[field::energy], shown = gas[field::energy] = physical_energy(gas);
   change();
   if (shown != conserved) gas[field::energy] = conserved + (gas[field::energy] - shown);

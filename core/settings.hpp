@@ -106,6 +106,10 @@ struct GasSettings {
   double critical_density = 0;           // g/cm^3; above zero for isothermal gas that stiffens to gamma there
   bool is_magnetic = false;
   ScalarSet mass_fractions{};  // their concentrations keep their sum
+  bool has_ionised = false;    // the last scalar is hydrogen's ionised share
+
+  BETTONG_INLINE int own_scalars() const { return scalars - (has_ionised ? 1 : 0); }  // those of the case
+  BETTONG_INLINE int ionised() const { return field::first_scalar + scalars - 1; }
 
   BETTONG_INLINE bool is_isothermal() const {
     return sound_speed > 0;
@@ -176,6 +180,20 @@ struct JetSettings {
   double mass_share = 0.3;   // of what the sink accretes
   double speed_share = 0.3;  // of the Kepler speed at 10 Rsun
   int kernel_radius = 6;     // cells
+};
+
+struct RadiationSettings {
+  bool enabled = false;
+  double light_speed = 300 * constants::km;  // reduced
+  double photon_energy = 18 * constants::eV;
+  double cross_section = 3e-18;      // cm^2
+  double dust = -1;                  // cm^2 per H nucleus; below zero it follows the metals
+  double ionised_temperature = 1e4;  // K
+  double recombination = 0;          // cm^3/s; above zero it is fixed, and collisions do not ionise
+  double neutral_sound_speed = 0;    // cm/s; above zero the gas has two fixed temperatures
+  double photon_rate = 0;            // 1/s; zero follows the star
+  bool force = true;
+  bool far_ultraviolet = false;
 };
 
 struct StarFormationSettings {
@@ -276,11 +294,12 @@ struct Settings {
   Real3 initial_field{};  // gauss; uniform, and added to the problem's own
   WindSettings winds{};
   JetSettings jets{};
+  RadiationSettings radiation{};
   bool lists_ages = false;  // of particles
   Declarations declared{};
 
   // Whether particles have a life_fraction.
-  bool has_lives() const { return winds.enabled || jets.enabled || sink.evolve || lists_ages; }
+  bool has_lives() const { return winds.enabled || jets.enabled || radiation.enabled || sink.evolve || lists_ages; }
 
   // The values that an engine holds per cell: the gas, the declared fields, then the potential if anything gravitates.
   int cell_values() const { return gas.all_fields() + declared.components() + (gravity.has_sources() ? 1 : 0); }

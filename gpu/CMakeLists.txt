@@ -26,6 +26,7 @@ bettong_library(bettong_simd SOURCES
   magnetic/vector_sweep.cpp
   mesh/vector_flags.cpp
   mesh/vector_transfer.cpp
+  radiation/vector_light.cpp
   vector_survey.cpp
   PUBLIC bettong_physics)
 # Debian's xsimd target asks for a library that it does not need or ship.
@@ -51,6 +52,7 @@ bettong_library(bettong_kernels SOURCES
   particles/drift.cpp
   particles/particles.cpp
   particles/windows.cpp
+  radiation/radiation.cpp
   runtime/device.cpp
   runtime/device_memory.cpp
   sinks/sinks.cpp

@@ -40,6 +40,8 @@ BlockField StateInspection::in_blocks(Held what) const {
       return grid.mask();
     case Held::declared:
       return grid.fields();
+    case Held::transient:
+      return grid.transient();
     case Held::rates:
       return grid.rates();
     default:
@@ -56,6 +58,7 @@ bool StateInspection::holds(Held what) const {
   if (what == Held::potential || what == Held::walls) return settings.gravity.has_sources();
   if (what == Held::scratch) return settings.gravity.has_sources();
   if (what == Held::mask) return settings.sink.create;
+  if (what == Held::transient) return settings.declared.transient > 0;
   if (what == Held::declared) return !settings.declared.fields.empty();
   return what != Held::acceleration || settings.gravity.acts();
 }

@@ -9,24 +9,28 @@ namespace bettong::gpu {
 
 struct Sites {
   explicit Sites(const State& state)
-      : mesh(state.mesh().leaf_view()), gas(state.grid->gas()), fields(state.grid->fields()) {}
+      : mesh(state.mesh().leaf_view()),
+        gas(state.grid->gas()),
+        fields(state.grid->fields()),
+        transient(state.grid->transient()) {}
 
   template <class T>
   BETTONG_INLINE SiteOf<T> at(int slot, const Int3& cell) const {
     const int level = mesh.blocks[slot].level;
     const Int3 index = mesh.blocks[slot].first_cell + cell;
-    return {gas(slot, cell), fields(slot, cell), level, index, mesh.geometry.centre(level, index), mesh.dx(slot)};
+    return {gas(slot, cell), fields(slot, cell),   level, index, mesh.geometry.centre(level, index),
+            mesh.dx(slot),   transient(slot, cell)};
   }
 
   LeafView mesh;
-  BlockField gas, fields;
+  BlockField gas, fields, transient;
 };
 
-// Copies an array, and fills the copy's ghost cells if they are wanted.
-inline BlockField copied(const Halos& halos, const DeviceArray<double>& array, DeviceArray<double>& copy, bool fills) {
+// Copies an array, and fills the copy's ghost cells.
+inline BlockField copied(const Halos& halos, const DeviceArray<double>& array, DeviceArray<double>& copy) {
   copy.resize(array.size());
   copy_bytes(copy.data(), array.data(), array.size() * sizeof(double), Copy::on_device);
-  if (fills) halos.fill(copy);
+  halos.fill(copy);
   return halos.view(copy);
 }
 
@@ -34,10 +38,9 @@ template <class K>
 void change_cells(State& state, const K& kernel) {
   const Grid& grid = *state.grid;
   DeviceArray<double> copies[2];
-  const BlockField gas =
-      K::reads_gas_nearby ? copied(grid.halos, grid.gas_array, copies[0], K::reach > 0) : BlockField{};
+  const BlockField gas = K::reads_gas_nearby ? copied(grid.halos, grid.gas_array, copies[0]) : BlockField{};
   const BlockField fields =
-      grid.declared ? copied(grid.declared->halos, grid.declared->array, copies[1], K::reach > 0) : BlockField{};
+      K::reach > 0 && grid.declared ? copied(grid.declared->halos, grid.declared->array, copies[1]) : BlockField{};
   const Sites sites(state);
   const TallyView books = state.books.view();
   for_leaf_columns(
@@ -51,10 +54,10 @@ void change_cells(State& state, const K& kernel) {
             return Neighbour{of(gas), of(fields)};
           };
           const Site cell = sites.at<double>(lane.item, index);
-          with_physical_energy(cell.gas, [&] { kernel.apply(cell, near, tally); });
+          with_energy_for<K>(cell.gas, [&] { kernel.apply(cell, near, tally); });
         });
       });
-  fence();  // the copies go out of scope
+  if (K::reach > 0) fence();  // the copies go out of scope
 }
 
 template <class K>

@@ -53,9 +53,11 @@ struct Grid {
         halos(mesh, settings.gas),
         gas_array(halos.array_size()),
         hydro(mesh, halos, settings.gas, spare_array, settings.time.integrator),
-        acceleration_array(settings.gravity.acts() ? 3 * leaf_cells() : 0) {
+        acceleration_array(settings.gravity.acts() ? 3 * leaf_cells() : 0),
+        transient_count(settings.declared.transient) {
     if (settings.gravity.has_sources()) self_gravity.emplace(mesh);
     if (!settings.declared.fields.empty()) declared.emplace(mesh, settings.declared);
+    transient_array.assign_zeros(transient_count * leaf_cells());
     if (settings.sink.create) mask_array.assign_zeros(leaf_cells());
     if (settings.has_gravity_work()) work.emplace(mesh, settings);
   }
@@ -65,6 +67,7 @@ struct Grid {
   BlockField gas() const { return halos.view(gas_array); }
   // With no data unless any is declared.
   BlockField fields() const { return declared ? declared->halos.view(declared->array) : BlockField{}; }
+  BlockField transient() const { return {transient_array.data(), mesh.block_size(), transient_count}; }
   // With no data unless anything gravitates.
   BlockField potential() const { return self_gravity ? self_gravity->halos.view(self_gravity->array) : BlockField{}; }
   const Multigrid* solver() const { return self_gravity ? &self_gravity->solver : nullptr; }
@@ -110,6 +113,8 @@ struct Grid {
   DeviceArray<double> spare_array;  // a hydro step and a Poisson solve each use it while they last
   Hydro hydro;
   DeviceArray<double> acceleration_array, sink_acceleration_array, mask_array, rates_array;
+  int transient_count;
+  DeviceArray<double> transient_array;
   std::int64_t acceleration_stamp = 0;
   std::optional<DeclaredFields> declared;
   std::optional<SelfGravity> self_gravity;

@@ -128,8 +128,8 @@ void define_outflows(py::module_& module) {
     star.birth_mass = mass;
     const double own = physics::stellar_mass(star), m = own / constants::Msun, life = physics::lifetime_of(own, {});
     const physics::Launch wind = physics::stellar_wind(own, life);
-    return std::tuple(3.828e33 * physics::stellar_luminosity(m), constants::Rsun * physics::stellar_radius(m), life,
-                      physics::ends_as_supernova(own, {}), wind.mass_rate, wind.speed);
+    return std::tuple(constants::Lsun * physics::stellar_luminosity(m), constants::Rsun * physics::stellar_radius(m),
+                      life, physics::ends_as_supernova(own, {}), wind.mass_rate, wind.speed);
   });
 }
 

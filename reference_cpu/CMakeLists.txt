@@ -11,6 +11,7 @@ bettong_library(bettong_reference SOURCES
   mesh.cpp
   particles.cpp
   poisson.cpp
+  radiation.cpp
   sinks.cpp
   stars.cpp
   sum_check.cpp

@@ -141,7 +141,8 @@ TouchedCells interact(State& state, std::vector<Particle>& particles, const Inte
     Field& marked = Interaction::marks == pmp::Marks::mask ? state.mask : state.scratch;
     const pmp::Cell leaf{state.gas[cell.level](cell.index),
                          Interaction::marks == pmp::Marks::nothing ? nullptr : marked[cell.level](cell.index).first,
-                         state.geometry().spacing(cell.level), state.fields_at(cell.level, cell.index)};
+                         state.geometry().spacing(cell.level), state.fields_at(cell.level, cell.index),
+                         state.transient_at(cell.level, cell.index)};
     cell.eta = pmp::limit_and_apply(interaction, leaf, {total.data()}, state.books);
   }
 

@@ -8,11 +8,11 @@ namespace bettong::reference {
 
 template <class K>
 void change_cells(State& state, const K& kernel) {
-  const auto before = [&](const Field& values, const FieldRules& rules, ScalarSet mass_fractions) {
-    return K::reach > 0 && !values.empty() ? state.levels.extended(values, rules, mass_fractions) : values;
-  };
-  const Field gas = K::reads_gas_nearby ? before(state.gas, gas_rules, state.settings.gas.mass_fractions) : Field();
-  const Field fields = before(state.fields, state.settings.declared.rules(), {});
+  const Field gas =
+      K::reads_gas_nearby ? state.levels.extended(state.gas, gas_rules, state.settings.gas.mass_fractions) : Field();
+  const Field fields = K::reach > 0 && state.has_fields()
+                           ? state.levels.extended(state.fields, state.settings.declared.rules())
+                           : Field();
   state.levels.for_each_leaf([&](int level, const Int3& index) {
     const auto near = [&](const Int3& step) {
       const auto of = [&](const Field& values) {
@@ -21,7 +21,7 @@ void change_cells(State& state, const K& kernel) {
       return Neighbour{of(gas), of(fields)};
     };
     const Site cell = state.site<double>(level, index);
-    with_physical_energy(cell.gas, [&] { kernel.apply(cell, near, state.books); });
+    with_energy_for<K>(cell.gas, [&] { kernel.apply(cell, near, state.books); });
   });
 }
 

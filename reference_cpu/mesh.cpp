@@ -52,6 +52,7 @@ void regrid(State& state, Levels levels) {
   if (!state.sink_potential.empty())
     state.sink_potential = carried_over(state.sink_potential, old, state.levels, scalar_rules);
   state.scratch = state.mask = state.levels.new_field(1);
+  state.transient = state.levels.new_field(state.settings.declared.transient);
   state.kept.clear();
 }
 

@@ -34,17 +34,21 @@ struct State {
         scratch(levels.new_field(1)),
         mask(scratch),
         fields(settings.declared.fields.empty() ? Field() : levels.new_field(settings.declared.components())),
-        tables(settings.declared.table_views()) {}
+        tables(settings.declared.table_views()),
+        transient(levels.new_field(settings.declared.transient)) {}
 
   const Geometry& geometry() const { return levels.geometry(); }
 
   bool has_fields() const { return !fields.empty(); }
   CellValues fields_at(int level, const Int3& cell) { return has_fields() ? fields[level](cell) : CellValues{}; }
+  CellValues transient_at(int level, const Int3& cell) {
+    return settings.declared.transient > 0 ? transient[level](cell) : CellValues{};
+  }
 
   template <class T>
   SiteOf<T> site(int level, const Int3& cell) {
-    return {gas[level](cell),         fields_at(level, cell), level, cell, geometry().centre(level, cell),
-            geometry().spacing(level)};
+    return {gas[level](cell),          fields_at(level, cell),   level, cell, geometry().centre(level, cell),
+            geometry().spacing(level), transient_at(level, cell)};
   }
 
   double of_sinks(int level, const Int3& cell) const {
@@ -68,6 +72,7 @@ struct State {
   Field mask;          // where sinks have accreted
   Field fields;        // the declared ones, if any
   std::vector<CurveView> tables;
+  Field transient;
   std::vector<Particle> particles;
   Tally books{book_slots};
   Field sink_potential, acceleration_of_sinks;  // only after a solve with sinks

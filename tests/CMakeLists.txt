@@ -33,6 +33,7 @@ bettong_test(test_numerics LINK bettong_reference bettong_analytic bettong_diges
   unit/analytic_test.cpp
   unit/formulas_test.cpp
   unit/packs_test.cpp
+  unit/radiation_test.cpp
   unit/sum_check_test.cpp)
 target_include_directories(test_numerics SYSTEM PRIVATE $<TARGET_PROPERTY:xsimd,INTERFACE_INCLUDE_DIRECTORIES>)
 

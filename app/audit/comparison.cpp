@@ -22,6 +22,7 @@ bool agree(double a, double b, bool is_state = true) {
 std::string field_name(Held what, int field, const Settings& settings) {
   const GasSettings& gas = settings.gas;
   if (what == Held::declared) return settings.declared.component_names()[field];
+  if (what == Held::transient) return fmt::format("the transient value {}", field);
   if (what == Held::mask) return "the mask of sinks";
   constexpr const char* names[held_count] = {"",
                                              "",

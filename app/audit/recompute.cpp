@@ -36,6 +36,7 @@ class Repeat {
     load(Held::scratch, state_.scratch);
     load(Held::mask, state_.mask);
     load(Held::declared, state_.fields);
+    load(Held::transient, state_.transient);
     state_.particles = sample.particles;
     if (settings.sum.mode != SumMode::exact) state_.other_sums = &sums_;
   }
@@ -107,6 +108,7 @@ class Repeat {
     compare_.cells(Held::scratch, state_.scratch);
     compare_.cells(Held::mask, state_.mask);
     compare_.cells(Held::declared, state_.fields);
+    compare_.cells(Held::transient, state_.transient);
     if (sample_.stage != Stage::mass_deposit && sample_.stage != Stage::flags)
       compare_.particles(state_.particles, sample_.stage == Stage::drift);
     return compare_.verdict();

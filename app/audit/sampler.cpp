@@ -87,7 +87,7 @@ void Sampler::open_deposit(Sample& sample, const AnyOperator& acting) const {
   for (const Particle& particle : particles)
     read[stencil(particle).first] = hull(read[stencil(particle).first], stencil(particle).second);
   std::vector<Held> wanted;
-  if (sample.stage == Stage::interaction) wanted = {Held::gas, Held::declared};
+  if (sample.stage == Stage::interaction) wanted = {Held::gas, Held::declared, Held::transient};
   if (sample.stage == Stage::interaction && acting.reads_acceleration)
     wanted.insert(wanted.end(), {Held::acceleration, Held::acceleration_of_sinks});
   read_window(sample, wanted, 0, alone(tile), read);
@@ -129,7 +129,7 @@ Sample Sampler::open(Stage stage, const Tile& tile, const Arguments& arguments, 
       sample.particles = some_particles_in(tile, acting.is_active);
       [[fallthrough]];
     case Stage::on_cells:
-      read_window(sample, {Held::gas, Held::declared}, static_cast<int>(acting.radius), alone(tile));
+      read_window(sample, {Held::gas, Held::declared, Held::transient}, static_cast<int>(acting.radius), alone(tile));
       break;
     case Stage::limits:
     case Stage::star_formation:
@@ -224,8 +224,8 @@ std::vector<Held> Sampler::outputs_of(const Sample& sample) const {
       return {Held::scratch};
     case Stage::interaction:
     case Stage::on_cells:
-      if (sample.arguments.writes_mask != 0) return {Held::gas, Held::declared, Held::mask};
-      return {Held::gas, Held::declared};
+      if (sample.arguments.writes_mask != 0) return {Held::gas, Held::declared, Held::transient, Held::mask};
+      return {Held::gas, Held::declared, Held::transient};
     case Stage::regrid:
       return {Held::gas, Held::declared, Held::potential, Held::sink_potential};
     case Stage::time_step:

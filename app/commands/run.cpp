@@ -298,6 +298,7 @@ class Run {
                    step_seconds_,
                    requests_.wall_seconds(),
                    1024.0 * static_cast<double>(ranks_.sum_of(usage.ru_maxrss))};
+    facts.of_subjects = simulation_.summaries();
     ranks_.on_root([&] {
       const audit::AuditTotals totals = audit::read_audit_log(folder_.audit_log());
       facts.audit = {{"steps", totals.steps},

@@ -55,10 +55,10 @@ problems::ProblemReader read_common(const io::Section& root, Case& result) {
   const int chosen = initial.choice("problem", names, "The initial conditions.");
   result.concentrations = initial.numbers("scalars", io::dimension::none, io::any_value,
                                           "The concentration of each scalar. By default zero.");
-  const std::size_t scalars = result.settings.gas.scalars;
+  const std::size_t scalars = result.settings.gas.own_scalars();
   initial.check(result.concentrations.empty() || result.concentrations.size() == scalars, "scalars",
                 fmt::format("give one value for each of the {} in gas.scalars.", scalars));
-  result.concentrations.resize(scalars);
+  result.concentrations.resize(result.settings.gas.scalars);
   result.noise = initial
                      .optional_number("noise", io::dimension::none, {0, 0.5},
                                       "Changes the gas of each cell, and the mass of each particle, by a random share "

@@ -345,8 +345,8 @@ void restore_snapshot(const fs::path& path, Simulation& simulation) {
   if (!has_field) names[field::energy] = io::gas_field_names(0)[field::energy];
   if (stored.is_isothermal != settings.gas.is_isothermal())
     throw misfit(path, "one of the case and the snapshot is isothermal and the other is not");
-  if (!snapshot.find_field(io::gas_field_names(settings.gas.scalars).back()) ||
-      snapshot.find_field(io::gas_field_names(settings.gas.scalars + 1).back()))
+  if (!snapshot.find_field(io::gas_field_names(settings.gas.own_scalars()).back()) ||
+      snapshot.find_field(io::gas_field_names(settings.gas.own_scalars() + 1).back()))
     throw misfit(path, fmt::format("it holds {}, and the case needs {}", fmt::join(snapshot.fields, ", "),
                                    fmt::join(names, ", ")));
   const BlockTree tree = stored_tree(snapshot, settings.mesh, 1);

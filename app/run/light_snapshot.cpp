@@ -27,7 +27,7 @@ Fields possible_fields(const Settings& settings, const std::function<double(Cons
     return square_root(dot(cell.vector(field::momentum), cell.vector(field::momentum))) / cell[field::density];
   };
   Fields fields;
-  const std::vector<std::string> names = io::gas_field_names(gas.scalars);
+  const std::vector<std::string> names = io::gas_field_names(gas);
   for (int n = 0; n < gas.fields(); ++n) fields.emplace_back(names[n], stored(n));
   if (gas.is_magnetic && !gas.is_isothermal())
     fields[field::energy].second = [gas](ConstCellValues cell) {
@@ -41,7 +41,7 @@ Fields possible_fields(const Settings& settings, const std::function<double(Cons
         cell[field::density], {}, cell[field::energy], cell[field::internal_energy]};
     return speed(cell) / physics::signal_speed(at_rest, gas);
   });
-  for (int n = 0; n < gas.scalars; ++n)
+  for (int n = 0; n < gas.own_scalars(); ++n)
     fields.emplace_back(fmt::format("concentration_{}", n), per_mass(field::first_scalar + n));
   int next = gas.all_fields();
   for (const std::string& name : settings.declared.component_names()) fields.emplace_back(name, stored(next++));

@@ -41,8 +41,9 @@ double estimated_memory(const Settings& settings, double leaf_cells, double part
   const double gravity = settings.gravity.has_sources() ? 16 : (settings.gravity.acts() ? 3 : 0);
   const double work = settings.has_gravity_work() ? 9 : 0, sinks = settings.sink.create ? 5 : 0;
   const Declarations& own = settings.declared;
-  const double declared = 3 * own.components() * with_halos + own.work_values;  // copies in a regrid or a kernel
-  const int copies = settings.time.integrator == Integrator::rk3 ? 4 : 3;       // of the gas
+  const double declared =
+      3 * own.components() * with_halos + own.transient + own.work_values;  // copies in a regrid or a kernel
+  const int copies = settings.time.integrator == Integrator::rk3 ? 4 : 3;   // of the gas
   const double edges = settings.gas.is_magnetic ? 3 + 12.0 / settings.mesh.block : 0;
   return fixed_memory(settings) + sizeof(double) * (((copies * settings.gas.all_fields() + 1) * with_halos + 1 + edges +
                                                      gravity + work + sinks + declared) *

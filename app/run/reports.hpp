@@ -22,6 +22,7 @@ struct RunFacts {
   double peak_memory = 0;                                     // bytes, summed over ranks
   std::vector<std::pair<std::string, std::int64_t>> audit{};  // counts of the whole run
   double audit_seconds = 0;                                   // within step_seconds
+  std::map<std::string, std::map<std::string, double>> of_subjects{};
 };
 
 std::string summary_json(Simulation& simulation, const RunFacts& facts);

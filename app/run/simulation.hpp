@@ -105,6 +105,9 @@ class Simulation {
   std::vector<std::string> lasting_field_names() const;  // those that it holds throughout a run
   std::function<double(ConstCellValues)> temperature() const;
 
+  // What the subjects add to summary.json.
+  std::map<std::string, std::map<std::string, double>> summaries();
+
   const Case& the_case() const { return case_; }
   const Settings& settings() const { return case_.settings; }
   Engine& engine() { return *engine_; }

@@ -24,7 +24,7 @@ void fill_from_problem(const Case& the_case, int level, const Box& box, double* 
     const problems::GasPoint point = the_case.problem.gas(geometry.centre(level, index), geometry.spacing(level));
     const CellValues cell{values + box.offset(index), box.count()};
     physics::store_conserved(physics::conserved_from(point.density, point.velocity, point.pressure, gas), cell);
-    for (int n = 0; n < gas.scalars; ++n)
+    for (int n = 0; n < gas.own_scalars(); ++n)
       cell[field::first_scalar + n] = point.density * (the_case.concentrations[n] + (n == 0 ? point.dye : 0));
   });
 }

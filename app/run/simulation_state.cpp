@@ -94,8 +94,15 @@ std::vector<std::string> Simulation::lasting_field_names() const {
   return names;
 }
 
+std::map<std::string, std::map<std::string, double>> Simulation::summaries() {
+  std::map<std::string, std::map<std::string, double>> all;
+  for (const Subject& subject : subjects_)
+    if (subject.summarise) all[subject.name] = subject.summarise(*engine_, progress.ledger);
+  return all;
+}
+
 std::function<double(ConstCellValues)> Simulation::temperature() const {
-  return [this](ConstCellValues cell) { return thermal_.temperature(cell); };
+  return [this](ConstCellValues cell) { return thermal_.shown_temperature(cell); };
 }
 
 }  // namespace bettong::app

@@ -12,6 +12,8 @@ void read_winds(const io::Section& in, Settings& settings);
 void declare_winds(const Settings& settings, SubjectBuilder& own);
 void declare_ageing(const Settings& settings, SubjectBuilder& own);
 void declare_supernovae(const Settings& settings, SubjectBuilder& own);
+void read_radiation(const io::Section& in, Settings& settings);
+void declare_radiation(const Settings& settings, SubjectBuilder& own);
 
 namespace {
 
@@ -28,7 +30,8 @@ const BuiltIn in_order[] = {{"cooling", Moment::around_hydro, declare_cooling},
                             {"jets", Moment::exchange, declare_jets, read_jets},
                             {"winds", Moment::exchange, declare_winds, read_winds},
                             {"ageing", Moment::exchange, declare_ageing},
-                            {"supernovae", Moment::exchange, declare_supernovae}};
+                            {"supernovae", Moment::exchange, declare_supernovae},
+                            {"radiation", Moment::exchange, declare_radiation, read_radiation}};
 
 }  // namespace
 

@@ -1,5 +1,5 @@
 // The lives of single stars, their winds, and the jets of sinks.
-#include "app/subjects/subject.hpp"
+#include "app/subjects/life.hpp"
 #include "physics/stars/jets.hpp"
 #include "physics/stars/winds.hpp"
 
@@ -7,18 +7,6 @@ namespace bettong::app {
 namespace {
 
 namespace d = io::dimension;
-
-// Each of the three calls it, since any may be the first to declare a column.
-physics::LifeTables declare_life(const Settings& settings, SubjectBuilder& own) {
-  const StellarTables& tables = settings.stellar_tables;
-  const auto presumed = [tables](const Particle& p, double time) {
-    return physics::presumed_life_fraction(p, time, tables);
-  };
-  if (own.column({"life_fraction", "", Merges::heaviest, presumed}) != physics::life_column)
-    throw std::logic_error("life_fraction must be the first column.");
-  const auto place = [&](const Curve& curve) { return curve.empty() ? -1 : own.table(curve).place; };
-  return {place(tables.log_lifetime), place(tables.fate)};
-}
 
 template <class Limit, class Source>
 void declare_outflow(const Source& source, SubjectBuilder& own) {
@@ -31,6 +19,17 @@ void declare_outflow(const Source& source, SubjectBuilder& own) {
 }
 
 }  // namespace
+
+physics::LifeTables declare_life(const Settings& settings, SubjectBuilder& own) {
+  const StellarTables& tables = settings.stellar_tables;
+  const auto presumed = [tables](const Particle& p, double time) {
+    return physics::presumed_life_fraction(p, time, tables);
+  };
+  if (own.column({"life_fraction", "", Merges::heaviest, presumed}) != physics::life_column)
+    throw std::logic_error("life_fraction must be the first column.");
+  const auto place = [&](const Curve& curve) { return curve.empty() ? -1 : own.table(curve).place; };
+  return {place(tables.log_lifetime), place(tables.fate)};
+}
 
 void read_jets(const io::Section& in, Settings& settings) {
   JetSettings& jets = settings.jets;

@@ -14,7 +14,7 @@ namespace bettong::app {
 // Throws InputError if a stencil could reach past the neighbouring leaves.
 void check_radius(const BlockTree& tree, double radius);
 
-// Passes the audit by, and so is for a kernel that changes nothing.
+// Passes the audit by. It is for a kernel that changes nothing, or of which another call is audited.
 template <class K>
 void run_unaudited(Engine& engine, const K& kernel) {
   if (gpu::State* state = gpu::state_of(engine))
@@ -46,6 +46,7 @@ template <class K>
 AnyOperator operator_of(const K& kernel, const Settings& settings) {
   if constexpr (std::is_base_of_v<CellKernel, K>) {
     static_assert(K::reach >= 0 && K::reach <= max_reach, "A kernel on cells can reach at most 3 cells.");
+    static_assert(K::reach > 0 || !K::reads_gas_nearby, "A kernel that reads gas nearby needs a reach.");
     return on_cells(K::reach, [kernel](Engine& engine) { run_unaudited(engine, kernel); });
   } else if constexpr (std::is_base_of_v<StepLimit, K>) {
     static_assert(limits_cells<K> || limits_particles<K>, "A step limit needs of_cell or of_particle.");

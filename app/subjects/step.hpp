@@ -5,6 +5,7 @@
 
 #include "app/subjects/events.hpp"
 #include "core/engine.hpp"
+#include "core/ledger.hpp"
 
 namespace bettong::app {
 

@@ -17,7 +17,8 @@ std::vector<std::string> built_in_fields() {
   std::vector<std::string> names = io::gas_field_names(0);
   names.insert(names.end(), std::begin(io::centred_field_names), std::end(io::centred_field_names));
   names.insert(names.end(), std::begin(io::face_field_names), std::end(io::face_field_names));
-  names.insert(names.end(), {io::gas_energy_name, "potential", io::sink_potential_name, "temperature"});
+  names.insert(names.end(),
+               {io::gas_energy_name, io::ionised_name, "potential", io::sink_potential_name, "temperature"});
   return names;
 }
 

@@ -4,6 +4,7 @@
 
 #include <cstring>
 #include <memory>
+#include <utility>
 
 #include "app/subjects/operators.hpp"
 #include "app/subjects/step.hpp"
@@ -77,6 +78,7 @@ struct Subject {
   std::function<double(const Step&)> longest_step{};  // s
   std::function<double(const Step&)> latest_end{};    // s: a time at which the step must end, as at time.stop
   bool acts_at_start = false;                         // also before the first step, with a dt of zero
+  std::function<std::map<std::string, double>(Engine&, const Ledger&)> summarise{};  // for summary.json, under its name
 
   Warnings warnings{};  // about the case
   std::map<std::string, double> values{};
@@ -103,6 +105,10 @@ class SubjectBuilder {
 
   // A number that a restart keeps, as Step::values[name].
   void value(const std::string& name, double initial = 0) { subject.values[name] = initial; }
+
+  // Numbers in each cell that its operators hand on within a stage, as Site::transient and Cell::transient. They have
+  // no ghost cells, and a regrid or a restart does not keep them. Returns the place of the first.
+  int transient(int count) { return std::exchange(declared_.transient, declared_.transient + count); }
 
   // Memory that its operators keep for each cell, in doubles.
   void work_values(int count) { declared_.work_values += count; }

@@ -33,6 +33,7 @@ struct Cell {
   double* scratch = nullptr;  // see Marks
   double dx = 0;
   CellValues fields{};  // the declared ones
+  CellValues transient{};
 
   BETTONG_INLINE double volume() const { return dx * dx * dx; }
 };

@@ -48,8 +48,11 @@ class Cooling {
       const Bundle metallicity = IsTabulated && scalar >= 0
                                      ? physics::Thermal::metallicity_of(values(field::first_scalar + scalar), density)
                                      : Bundle(thermal_.fixed_metallicity());
-      if (differs(density, last_.density) || differs(before, last_.before) || differs(metallicity, last_.metallicity))
-        start(density, metallicity, before);
+      const Bundle least =
+          of_parts<Bundle>([&](int part) BETTONG_INLINE_LAMBDA { return thermal_.ionised_floor<Pack>(cells(part)); });
+      if (differs(least, last_.least) || differs(density, last_.density) || differs(before, last_.before) ||
+          differs(metallicity, last_.metallicity))
+        start(density, metallicity, before, least);
       if (any(last_.progress.active)) enlist(cells, volume);
       const Bundle& after = last_.progress.energy;
       for (int part = 0; part < bundle_packs; ++part) {
@@ -129,11 +132,12 @@ class Cooling {
       return thermal_.ism(density);
   }
 
-  [[gnu::noinline]] void start(const Bundle& density, const Bundle& metallicity, const Bundle& before) {
+  [[gnu::noinline]] void start(const Bundle& density, const Bundle& metallicity, const Bundle& before,
+                               const Bundle& least) {
     const auto rate = rate_of(density, metallicity);
-    const Bundle floor = thermal_.floor_of(rate, density);
+    const Bundle floor = maximum(least, thermal_.floor_of(rate, density));
     const physics::CoolingStart<Bundle> first = physics::start_cooling(rate, before, floor, dt_, thermal_.tolerance());
-    last_ = {density, metallicity, before, physics::first_progress(first, floor, dt_)};
+    last_ = {density, metallicity, before, least, physics::first_progress(first, floor, dt_)};
     if constexpr (IsTabulated) last_.is_outside = rate.gas().is_outside(before) || rate.gas().is_outside(first.energy);
   }
 
@@ -155,7 +159,7 @@ class Cooling {
                          at(progress.lowest),
                          is_outside[lane] != 0};
       if (stiff_.empty() || gas.density != stiff_.back().density || gas.before != stiff_.back().before ||
-          gas.metallicity != stiff_.back().metallicity)
+          gas.metallicity != stiff_.back().metallicity || gas.lowest != stiff_.back().lowest)
         stiff_.push_back(gas);
       cells_.push_back({cells(lane / width).first + lane % width, volume, stiff_.size() - 1});
     }
@@ -192,7 +196,7 @@ class Cooling {
   const double dt_;
   PackTally<1> gained_, outside_;
   struct {
-    Bundle density = repro::not_a_number, metallicity = 0, before = 0;
+    Bundle density = repro::not_a_number, metallicity = 0, before = 0, least = 0;
     physics::CoolingProgress<Bundle> progress{0, 0, 0, 0, 0, Bundle(0) < 0};
     BundleMask is_outside = Bundle(0) < 0;
   } last_;

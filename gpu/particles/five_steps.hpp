@@ -145,7 +145,7 @@ template <class I>
 void limit_and_apply(const State& state, const Windows& windows, const I& interaction, const DepositView& sums) {
   const LeafView mesh = state.mesh().leaf_view();
   const Target* targets = windows.view().targets;
-  const BlockField gas = state.grid->gas(), fields = state.grid->fields();
+  const BlockField gas = state.grid->gas(), fields = state.grid->fields(), transient = state.grid->transient();
   const BlockField scratch = I::marks == pmp::Marks::nothing
                                  ? BlockField{}
                                  : (I::marks == pmp::Marks::mask ? state.grid->mask() : state.grid->density());
@@ -159,7 +159,7 @@ void limit_and_apply(const State& state, const Windows& windows, const I& intera
           const std::int64_t total = target.total.first + target.total.cells.offset(index);
           const pmp::Cell cell{gas(target.slot, index),
                                scratch.data != nullptr ? scratch(target.slot, index).first : nullptr,
-                               mesh.dx(target.slot), fields(target.slot, index)};
+                               mesh.dx(target.slot), fields(target.slot, index), transient(target.slot, index)};
           const double eta = pmp::limit_and_apply(interaction, cell, sums.total(total), tally);
           if (sums.settings.mode == SumMode::rounded)
             for (int n = 0; n < column::conserved; ++n)

@@ -30,6 +30,9 @@ constexpr Dimension pressure{"a pressure", "erg/cm^3", "Pa", {-1, 1, -2, 0}};
 constexpr Dimension power{"a power", "erg/s", "W", {2, 1, -3, 0}};
 constexpr Dimension mass_rate{"a mass per time", "g/s", "Msun/yr", {0, 1, -1, 0}};
 constexpr Dimension angular_momentum{"an angular momentum", "g cm^2/s", "Msun pc km/s", {2, 1, -1, 0}};
+constexpr Dimension area{"an area", "cm^2", "m^2", {2, 0, 0, 0}};
+constexpr Dimension rate{"a number per time", "1/s", "1/yr", {0, 0, -1, 0}};
+constexpr Dimension volume_rate{"a volume per time", "cm^3/s", "m^3/s", {3, 0, -1, 0}};
 constexpr Dimension magnetic_field{
     "a magnetic field", "G", "uG", {}};  // its powers are halves, so its units stand alone
 }  // namespace dimension

@@ -17,6 +17,15 @@ inline std::vector<std::string> gas_field_names(int scalars) {
   return names;
 }
 
+constexpr const char* ionised_name = "ionised_density";
+
+// Of GasSettings::fields.
+inline std::vector<std::string> gas_field_names(const GasSettings& gas) {
+  std::vector<std::string> names = gas_field_names(gas.own_scalars());
+  if (gas.has_ionised) names.emplace_back(ionised_name);
+  return names;
+}
+
 // Of magnetised gas: the energy without the field's, the field at the centres, and that through the faces.
 constexpr const char* gas_energy_name = "eden_gas";
 constexpr const char* centred_field_names[] = {"bx", "by", "bz"};
@@ -24,7 +33,7 @@ constexpr const char* face_field_names[] = {"bx_lower", "bx_upper", "by_lower", 
 
 // Of GasSettings::all_fields.
 inline std::vector<std::string> state_names(const GasSettings& gas) {
-  std::vector<std::string> names = gas_field_names(gas.scalars);
+  std::vector<std::string> names = gas_field_names(gas);
   if (!gas.is_magnetic) return names;
   names[field::energy] = gas_energy_name;
   names.insert(names.end(), std::begin(face_field_names), std::end(face_field_names));

@@ -28,7 +28,7 @@ StoredGas::StoredGas(const Plotfile& file, const Settings& settings, std::vector
       thermal_(settings),
       concentrations_(std::move(concentrations)),
       sources_(gas_.fields()) {
-  const std::vector<std::string> names = gas_field_names(gas_.scalars);
+  const std::vector<std::string> names = gas_field_names(gas_);
   for (int n = 0; n < gas_.fields(); ++n)
     if (!gas_.is_isothermal() || (n != field::energy && n != field::internal_energy)) use(n, names[n]);
   if (field_.exists() && !gas_.is_isothermal()) {

@@ -12,6 +12,11 @@ namespace bettong::physics {
 // Gas is set this far inside a limit of temperature, so that round-off cannot show it outside.
 constexpr double limit_margin = 1e-13;
 
+// erg/g, of fully ionised gas. Its helium is neutral.
+inline double ionised_heat(const Settings& settings) {
+  return 1.5 * constants::k_B * settings.radiation.ionised_temperature / (constants::m_H * (settings.gas.gamma - 1));
+}
+
 class Thermal {
  public:
   // `table_values` is a copy of the table's values where this object will be used. Construct on the host.
@@ -19,7 +24,8 @@ class Thermal {
       : gas_(settings.gas),
         cooling_(settings.cooling),
         table_{settings.cooling_table.densities, settings.cooling_table.temperatures, settings.cooling_table.layers,
-               table_values, settings.cooling_table.redshift} {
+               table_values, settings.cooling_table.redshift},
+        ionised_heat_(ionised_heat(settings)) {
     cooling_.temperature_floor = (1 + limit_margin) * maximum(cooling_.temperature_floor, gas_.temperature_floor);
     if (!is_tabulated())
       floor_per_mass_ = energy_at(constants::mass_per_H, cooling_.temperature_floor) / constants::mass_per_H;
@@ -41,7 +47,14 @@ class Thermal {
                           : untabulated_temperature(density, energy);
   }
 
-  // Its inverse, for the tabulated model only.
+  // For output. The models know only ionisation by collisions, and take photoionised gas for too hot.
+  double shown_temperature(ConstCellValues cell) const {
+    if (!gas_.has_ionised) return temperature(cell);
+    const double particles = (1.1 * cell[field::density] + cell[gas_.ionised()]) / constants::mass_per_H;
+    return minimum(temperature(cell), (gas_.gamma - 1) * cell[field::internal_energy] / (particles * constants::k_B));
+  }
+
+  // The inverse of temperature(), for the tabulated model only.
   BETTONG_FUNCTION double energy_at(ConstCellValues cell, double kelvin) const {
     return tabulated_gas(cell[field::density], metallicity(cell)).energy_at(kelvin);
   }
@@ -84,11 +97,14 @@ class Thermal {
     double heat = 0;
     if (is_tabulated()) {
       const TabulatedHeating rate = tabulated(cell[field::density], metallicity(cell));
-      heat = cooled_tabulated(rate, before, dt);
+      heat = integrate_cooling(rate, before, maximum(ionised_floor<double>(cell), floor_of(rate, 0.0)), dt,
+                               cooling_.tolerance);
       if (rate.gas().is_outside(before) || rate.gas().is_outside(heat))
         books.add(slot_of(Gauge::cells_outside_table), 1);
     } else {
-      heat = cooled_ism(cell[field::density], before, dt);
+      const double density = cell[field::density];
+      heat = integrate_cooling(ism(density), before, maximum(ionised_floor<double>(cell), floor_per_mass_ * density),
+                               dt, cooling_.tolerance);
     }
     const double gain = heat - before;
     cell[field::internal_energy] = heat;
@@ -139,6 +155,12 @@ class Thermal {
     return rate.gas().energy_at(cooling_.temperature_floor);
   }
 
+  // Both models would overcool photoionised gas, so cooling also stops here.
+  template <class Real, class Values>
+  BETTONG_INLINE Real ionised_floor(const Values& cell) const {
+    return gas_.has_ionised ? ionised_heat_ * cell[gas_.ionised()] : Real(0);
+  }
+
   // In solar units. A scalar of metals, if there is one, replaces the fixed value.
   template <class Real>
   BETTONG_INLINE static Real metallicity_of(const Real& metals, const Real& density) {
@@ -167,6 +189,7 @@ class Thermal {
   GasSettings gas_;
   CoolingSettings cooling_;
   CoolingTableView table_;
+  double ionised_heat_;
   double floor_per_mass_ = 0;  // erg/g, for the built-in model
 };
 

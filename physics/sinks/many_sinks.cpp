@@ -13,9 +13,10 @@ namespace {
 using Groups = std::vector<std::vector<int>>;
 
 constexpr double link_cells = 4;           // of the finest level
-constexpr std::size_t largest_loose = 64;  // a larger group is split, with links of half the length
-constexpr int most_splits = 6;
-constexpr double tight_angle = 0.1;  // a pair whose orbit turns by more in a step is never split
+constexpr std::size_t largest_loose = 8;   // a larger group is split, with links of half the length
+constexpr int most_splits = 5;             // and then only strong pairs stay linked
+constexpr double tight_angle = 0.1;        // by which the orbit of a strong pair turns in a step
+constexpr double strong_depth = 1.0 / 30;  // its potential at the closest, over the square of its speed
 constexpr std::size_t slow_group = 1000;
 
 Bodies chosen(const Bodies& bodies, const std::vector<int>& members) {
@@ -24,30 +25,49 @@ Bodies chosen(const Bodies& bodies, const std::vector<int>& members) {
   return own;
 }
 
+// Hard binaries, and encounters that deflect within the step. Plain kicks would spoil them.
+Links strong_pairs(const Bodies& bodies, const Octree& tree, double dt, const Settings& settings) {
+  const Real3 period = periods_of(settings.mesh.geometry);
+  const double softening = Softening(settings).length, dx = settings.mesh.geometry.spacing(settings.finest_level());
+  const auto speed = [](const Body& body) { return square_root(dot(body.velocity, body.velocity)); };
+  double fastest = 0;
+  for (const Body& body : bodies) fastest = maximum(fastest, speed(body));
+  Links links(bodies.size());
+  for (const int i : tree.order()) {
+    const Body& body = bodies[i];
+    const double cubed = 2 * constants::G * body.mass * square(dt / tight_angle);  // with a partner that is no heavier
+    const double tight = cubed > 0 ? minimum(repro::exp(repro::log(cubed) / 3), link_cells * dx) : 0;
+    if (2 * tight <= softening) continue;
+    for (const int j : tree.near(body.position, tight + minimum((speed(body) + fastest) * dt, dx))) {
+      const Real3 r = separation(body, bodies[j], period), v = bodies[j].velocity - body.velocity;
+      const Real3 closest = r + (dot(r, v) < 0 ? minimum(-dot(r, v) / dot(v, v), dt) : 0) * v;
+      const double gap = maximum(square_root(dot(closest, closest)), 0.5 * softening);
+      if (gap < tight && constants::G * (body.mass + bodies[j].mass) > strong_depth * gap * dot(v, v)) links.link(i, j);
+    }
+  }
+  return links;
+}
+
+// A search for loose links may stop once it shows that a group is too large, so crowds cost no more than their number.
 Groups find_groups(const Bodies& bodies, double dt, const Settings& settings) {
   const Real3 period = periods_of(settings.mesh.geometry);
-  const double softening = Softening(settings).length;
-  const double longest = maximum(link_cells * settings.mesh.geometry.spacing(settings.finest_level()), softening);
-  std::vector<double> tight_within(bodies.size());  // with a partner that is no heavier
-  for (std::size_t n = 0; n < bodies.size() && dt > 0; ++n) {
-    const double r = repro::exp(repro::log(2 * constants::G * bodies[n].mass * square(dt / tight_angle)) / 3);
-    tight_within[n] = 2 * r > softening ? minimum(r, longest) : 0;
-  }
-  Groups done, open(1, std::vector<int>(bodies.size()));
-  std::iota(open[0].begin(), open[0].end(), 0);
-  for (int splits = 0; !open.empty(); ++splits)
-    for (const std::vector<int>& members : std::exchange(open, {})) {
-      const Bodies own = chosen(bodies, members);
-      const auto reach = [&](int i) { return maximum(longest / (1 << splits), tight_within[members[i]]); };
-      const auto are_linked = [&](int i, int j) {
-        const Real3 r = separation(own[i], own[j], period);
-        return dot(r, r) < square(reach(i));
-      };
-      for (std::vector<int>& group : linked_within(own, period, reach, are_linked)) {
-        for (int& member : group) member = members[member];
-        (group.size() > largest_loose && splits < most_splits ? open : done).push_back(std::move(group));
-      }
+  const Octree tree(bodies, period);
+  const Links strong = strong_pairs(bodies, tree, dt, settings);
+  double length =
+      maximum(link_cells * settings.mesh.geometry.spacing(settings.finest_level()), Softening(settings).length);
+  Groups done;
+  std::vector<bool> is_done(bodies.size());
+  for (int splits = 0; splits <= most_splits; ++splits, length *= 0.5) {
+    Links links = strong;
+    for (const int i : tree.order())
+      if (!is_done[i] && splits < most_splits)
+        for (const int j : tree.near(bodies[i].position, length, largest_loose + 1)) links.link(i, j);
+    for (std::vector<int>& group : links.groups()) {
+      if (is_done[group[0]] || (group.size() > largest_loose && splits < most_splits)) continue;
+      for (const int member : group) is_done[member] = true;
+      done.push_back(std::move(group));
     }
+  }
   return done;
 }
 

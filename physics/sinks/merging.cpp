@@ -79,9 +79,13 @@ void merge_sinks(std::vector<Particle>& sinks, const BlockTree& tree, const Sett
   };
   Bodies bodies;
   for (const Particle& sink : sinks) bodies.push_back({sink.mass, sink.position, sink.velocity, sink.position});
+  const Octree neighbours(bodies, widths);
+  Links links(sinks.size());
+  for (int i = 0; i < static_cast<int>(sinks.size()); ++i)
+    for (const int j : neighbours.near(sinks[i].position, reach[i]))
+      if (j > i && merges(i, j)) links.link(i, j);
   std::vector<Particle> left;
-  for (const std::vector<int>& group : linked_within(
-           bodies, widths, [&](int n) { return reach[n]; }, merges)) {
+  for (const std::vector<int>& group : links.groups()) {
     std::vector<Particle> parts(group.size());
     std::transform(group.begin(), group.end(), parts.begin(), [&](int n) { return sinks[n]; });
     left.push_back(parts.size() == 1 ? parts[0] : merged(parts, geometry, settings.declared, books));

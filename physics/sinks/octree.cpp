@@ -92,10 +92,10 @@ double Octree::gap_squared(const Node& node, const Real3& place) const {
   return gap(0) + gap(1) + gap(2);
 }
 
-std::vector<int> Octree::near(const Real3& place, double radius) const {
+std::vector<int> Octree::near(const Real3& place, double radius, std::size_t most) const {
   std::vector<int> found;
   const double reach = square(1.001 * radius);  // round-off in a box must not hide a body
-  for (int n = 0; n < static_cast<int>(nodes_.size());) {
+  for (int n = 0; n < static_cast<int>(nodes_.size()) && found.size() < most;) {
     const Node& node = nodes_[n];
     const bool is_near = gap_squared(node, place) <= reach;
     for (int at = node.begin; is_near && node.next == n + 1 && at < node.end; ++at)
@@ -161,26 +161,23 @@ Pull Octree::pull_on(int body, const std::vector<int>& group_places, const Softe
   return {constants::G * pull, -constants::G * depth};
 }
 
-std::vector<std::vector<int>> linked_within(const Bodies& bodies, const Real3& period,
-                                            const std::function<double(int)>& reach,
-                                            const std::function<bool(int, int)>& are_linked) {
-  std::vector<int> leader(bodies.size());  // leads to the first of a set
-  std::iota(leader.begin(), leader.end(), 0);
-  const auto first_of = [&](int n) {
-    while (leader[n] != n) {
-      leader[n] = leader[leader[n]];
-      n = leader[n];
-    }
-    return n;
-  };
-  const Octree tree(bodies, period);
-  for (const int i : tree.order())
-    for (const int j : tree.near(bodies[i].position, reach(i)))
-      if (const int a = first_of(i), b = first_of(j); a != b && are_linked(i, j))
-        leader[std::max(a, b)] = std::min(a, b);
+int Links::first_of(int member) {
+  while (leader_[member] != member) {
+    leader_[member] = leader_[leader_[member]];
+    member = leader_[member];
+  }
+  return member;
+}
+
+void Links::link(int one, int other) {
+  const int a = first_of(one), b = first_of(other);
+  leader_[std::max(a, b)] = std::min(a, b);
+}
+
+std::vector<std::vector<int>> Links::groups() {
   std::vector<std::vector<int>> groups;
-  std::vector<std::size_t> group_of(bodies.size());
-  for (int n = 0; n < static_cast<int>(bodies.size()); ++n) {
+  std::vector<std::size_t> group_of(leader_.size());
+  for (int n = 0; n < static_cast<int>(leader_.size()); ++n) {
     if (first_of(n) == n) {
       group_of[n] = groups.size();
       groups.emplace_back();

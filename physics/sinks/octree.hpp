@@ -21,8 +21,8 @@ class Octree {
   // The numbers of the bodies, with near ones together.
   const std::vector<int>& order() const { return order_; }
 
-  // In rising order, with all that lie within the radius and perhaps a few more.
-  std::vector<int> near(const Real3& place, double radius) const;
+  // In rising order, with all that lie within the radius and perhaps a few more. The search stops at `most`.
+  std::vector<int> near(const Real3& place, double radius, std::size_t most = SIZE_MAX) const;
 
   // Those of a group, as `pull_on` needs them.
   std::vector<int> places_of(const std::vector<int>& group) const;
@@ -57,10 +57,20 @@ class Octree {
   std::vector<Node> nodes_;
 };
 
-// The sets that chains of links join, each in rising order, and in the order of their first. Body i may be linked to
-// those within reach(i).
-std::vector<std::vector<int>> linked_within(const Bodies& bodies, const Real3& period,
-                                            const std::function<double(int)>& reach,
-                                            const std::function<bool(int, int)>& are_linked);
+// The sets of 0 to count - 1 that chains of links join.
+class Links {
+ public:
+  explicit Links(std::size_t count) : leader_(count) { std::iota(leader_.begin(), leader_.end(), 0); }
+
+  void link(int one, int other);
+
+  // Each in rising order, and in the order of their first.
+  std::vector<std::vector<int>> groups();
+
+ private:
+  int first_of(int member);
+
+  std::vector<int> leader_;  // leads to the first of a set
+};
 
 }  // namespace bettong::physics

@@ -10,6 +10,8 @@ namespace bettong::physics {
 
 namespace {
 
+constexpr std::size_t most_neighbours = 32;  // where there are many sinks, a neighbourhood shrinks to fewer
+
 void kick_by_far_images(Bodies& bodies, double dt, const Geometry& geometry) {
   const FarField field = far_field(bodies, geometry);
   for (std::size_t n = 0; n < bodies.size(); ++n) bodies[n].velocity += dt * field.accelerations[n];
@@ -77,7 +79,11 @@ double sink_rate(const std::vector<Particle>& sinks, const BlockTree& tree, cons
     const double dx = tree.geometry().spacing(tree[tree.leaf_at(sinks[i].position)].level);
     double mass = bodies[i].mass, depth = 0;
     Real3 momentum;  // in this sink's frame
-    for (const std::size_t j : neighbours.near(bodies[i].position, dx)) {
+    const std::size_t most = sinks.size() > most_summed_directly ? most_neighbours : SIZE_MAX;
+    std::vector<int> near = neighbours.near(bodies[i].position, dx, most);
+    for (double reach = 0.5 * dx; near.size() >= most && reach > 1e-6 * dx; reach *= 0.5)
+      near = neighbours.near(bodies[i].position, reach, most);
+    for (const std::size_t j : near) {
       const Real3 r = separation(bodies[i], bodies[j], period);
       if (j == i || dot(r, r) >= square(0.99 * dx)) continue;  // round-off must not decide for sinks a cell apart
       mass += bodies[j].mass;

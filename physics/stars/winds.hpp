@@ -1,7 +1,6 @@
 // The light and the wind of a single star, at solar metallicity.
 #pragma once
 
-#include "core/pmp/kernels.hpp"
 #include "physics/stars/life.hpp"
 #include "physics/stars/outflow.hpp"
 
@@ -49,14 +48,7 @@ struct WindSource {
             settings.speed > 0 ? settings.speed : own.speed};
   }
 
-  struct Weights {
-    double radius;
-
-    BETTONG_INLINE double operator()(const Real3& offset, double width) const {
-      return pmp::share_inside_sphere(offset / width, radius / width);
-    }
-  };
-  BETTONG_INLINE Weights weights(const Particle& /*star*/) const { return {radius()}; }
+  BETTONG_INLINE RoundWeights weights(const Particle& /*star*/) const { return {radius()}; }
 };
 
 using Winds = Outflow<WindSource>;

@@ -81,6 +81,7 @@ DERIVED: dict[str, Callable[[Cells], Array]] = {
     "n_H": lambda c: c["density"] / MASS_PER_H,
     "number_density": lambda c: c["pressure"] / (K_B * c["temperature"]),
     "concentration": lambda c: c["concentration_0"],
+    "ionised_fraction": lambda c: c["ionised_density"] / c["density"],
     "magnetic_field": lambda c: _length(c, "b{}"),
     "alfven_speed": lambda c: c["magnetic_field"] / np.sqrt(4 * np.pi * c["density"]),
     "plasma_beta": lambda c: 8 * np.pi * c["pressure"] / c["magnetic_field"] ** 2,

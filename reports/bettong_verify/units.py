@@ -21,10 +21,10 @@ class Unit:
 
 # The words that end a name, or else begin it; then its unit in cgs, and for astronomers if that differs.
 KINDS = [
-    (("mach_number", "plasma_beta", "efficiency", "concentration"), Unit(), None),
+    (("mach_number", "plasma_beta", "efficiency", "concentration", "fraction"), Unit(), None),
     (("_rate",), Unit("g/s"), Unit("M☉/yr", MSUN / YR)),
     (("column_density",), Unit("g/cm²"), Unit("M☉/pc²", MSUN / PC**2)),
-    (("n_H", "number_density"), Unit("cm⁻³"), None),
+    (("n_H", "number_density", "photon", "fuv_photon"), Unit("cm⁻³"), None),
     (("density", "scalar"), Unit("g/cm³"), None),
     (("momentum",), Unit("g cm/s"), Unit("M☉ km/s", MSUN * KM)),
     (("mom",), Unit("g/cm²/s"), None),

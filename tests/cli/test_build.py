@@ -16,8 +16,33 @@ FORBIDDEN = {("analytic", "physics"), ("gpu", "reference_cpu")}
 
 # The folders of a layer, in the order of their includes. "" stands for the files at its top.
 SUBJECTS = {
-    "physics": ["gas", "mesh", "magnetic", "cooling", "particles", "gravity", "driving", "sinks", "stars", ""],
-    "gpu": ["runtime", "mesh", "particles", "gas", "magnetic", "cooling", "gravity", "driving", "sinks", "stars", ""],
+    "physics": [
+        "gas",
+        "mesh",
+        "magnetic",
+        "cooling",
+        "particles",
+        "gravity",
+        "driving",
+        "sinks",
+        "stars",
+        "radiation",
+        "",
+    ],
+    "gpu": [
+        "runtime",
+        "mesh",
+        "particles",
+        "gas",
+        "magnetic",
+        "cooling",
+        "gravity",
+        "driving",
+        "sinks",
+        "stars",
+        "radiation",
+        "",
+    ],
     "app": ["subjects", "run", "audit", "vectors", "", "commands"],
 }
 # What joins the subjects of a layer, so that their operators may use it.
@@ -106,7 +131,9 @@ def test_the_project_uses_no_forwarding_header():
     assert not [(path, used) for path, used in includes() if not (ROOT / used).exists()]
 
 
-@pytest.mark.parametrize("subject", ["gas", "mesh", "cooling", "particles", "gravity", "driving", "sinks", "stars"])
+@pytest.mark.parametrize(
+    "subject", ["gas", "mesh", "cooling", "particles", "gravity", "driving", "sinks", "stars", "radiation"]
+)
 def test_a_subject_has_one_name_in_each_layer(subject):
     assert (ROOT / "physics" / subject).is_dir()
     assert (ROOT / "gpu" / subject).is_dir()

@@ -199,6 +199,24 @@ void draw_feedback(Dice& dice, double cell_mass, double sound, DrawnCase& drawn)
   }
 }
 
+// From thin to thick cells, and from an unresolved region to one that fills the box.
+void draw_light(Dice& dice, double density, DrawnCase& drawn) {
+  Settings& settings = drawn.settings;
+  const double dx = settings.mesh.geometry.dx, n = density / constants::mass_per_H;
+  RadiationSettings& light = settings.radiation;
+  light.enabled = settings.gas.has_ionised = true;
+  ++settings.gas.scalars;
+  light.light_speed = std::min(drawn.fastest * dice.log_uniform(0.1, 3), 1e7);
+  light.cross_section = dice.log_uniform(1e-2, 1e4) / (n * dx);
+  light.dust = dice.below(2) * dice.log_uniform(1e-3, 10) / (n * dx);
+  light.photon_rate = 1e-12 * square(n) * std::pow(dx * dice.log_uniform(0.1, 30), 3);
+  light.far_ultraviolet = one_in(dice, 3);
+  Particle source = star(drawn.particles.size() + 1, place_in(dice, settings.mesh.geometry));
+  source.explodes_at = never;
+  io::give_age(source, 0);
+  drawn.particles.push_back(source);
+}
+
 // Starts three mass fractions as the dye, and two unequal parts of the rest.
 class SharingOutDye final : public app::ForwardingEngine {
  public:
@@ -284,6 +302,7 @@ DrawnCase draw_case(Dice& dice, const Wanted& wanted) {
     settings.supernova.sedov_momentum = static_cast<SedovMomentum>(dice.below(3));
   }
   if (!wanted.scale_free && one_in(dice, 2)) draw_feedback(dice, density * dx * dx * dx, sound, drawn);
+  if (wanted.random_stars && !gas.is_isothermal() && one_in(dice, 2)) draw_light(dice, density, drawn);
   return drawn;
 }
 
@@ -330,13 +349,13 @@ std::string describe(const DrawnCase& drawn) {
   return fmt::format(
       "{}x{}x{} cells, faces {}, finest level {}{}, {} steps; gamma {:.2f}, reconstruction {}, scalars {}, cooling {}, "
       "floors {:.1e} {:.1e}, ceiling {:.1e}; sources {}, external {}, particles [{}], sinks form {}, stars form {}, "
-      "barotropic {}, driven {}, magnetic {}, rk3 {}, gravity waits {}, winds {}, jets {}\n",
+      "barotropic {}, driven {}, magnetic {}, rk3 {}, gravity waits {}, winds {}, jets {}, light {}\n",
       box.cells.x, box.cells.y, box.cells.z, faces, s.finest_level(), s.refinement.max_level > 0 ? " (dynamic)" : "",
       s.time.max_steps, s.gas.is_isothermal() ? 1 : s.gas.gamma, static_cast<int>(s.gas.reconstruction), s.gas.scalars,
       static_cast<int>(s.cooling.model), s.gas.density_floor, s.gas.temperature_floor, s.gas.temperature_ceiling,
       static_cast<int>(s.gravity.sources), static_cast<int>(s.gravity.external.shape), kinds, s.sink.create,
       s.star_formation.enabled, s.gas.is_barotropic(), s.driving.acts(), s.gas.is_magnetic,
-      s.time.integrator == Integrator::rk3, s.gravity.from > 0, s.winds.enabled, s.jets.enabled);
+      s.time.integrator == Integrator::rk3, s.gravity.from > 0, s.winds.enabled, s.jets.enabled, s.radiation.enabled);
 }
 
 void draw_cooling_table(Dice& dice, DrawnCase& drawn) {
@@ -411,6 +430,7 @@ Outcome run(const DrawnCase& drawn, Flavour flavour, const std::filesystem::path
   outcome.last = cells_of(&simulation->engine(), whole.settings.cell_values());
   outcome.particles = particles_of(&simulation->engine());
   outcome.progress = simulation->progress;
+  outcome.photon_residual = simulation->summaries()["radiation"]["relative_residual"];
   outcome.digest = simulation->digest();
   return outcome;
 }

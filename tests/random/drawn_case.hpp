@@ -21,7 +21,7 @@ struct Wanted {
   bool periodic_axis = false;
   bool scale_free = false;    // no physics with a scale other than G
   bool static_mesh = false;   // one level
-  bool random_stars = false;  // allows star formation and driving, whose draws follow the indices
+  bool random_stars = false;  // allows star formation and driving, whose draws follow the indices; and light
 };
 
 DrawnCase draw_case(Dice& dice, const Wanted& wanted);
@@ -36,6 +36,7 @@ struct Outcome {
   std::map<std::uint64_t, Particle> particles;
   app::Progress progress;
   std::string digest;
+  double photon_residual = 0;
   std::int64_t audited_cells = 0;  // only a case with audit.every = 1 is audited
 };
 

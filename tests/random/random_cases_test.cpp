@@ -110,7 +110,7 @@ void expect_bounds(const DrawnCase& drawn, const Outcome& outcome) {
     double sum = 0;
     for (int n = field::first_scalar; n < settings.gas.fields(); ++n) {
       overshoot = std::max(overshoot, std::abs(cell[n] / density - 0.5) - 0.5);
-      sum += cell[n] / density;
+      if (n < field::first_scalar + settings.gas.own_scalars()) sum += cell[n] / density;
     }
     if (settings.gas.mass_fractions.bits != 0) overshoot = std::max(overshoot, std::abs(sum - 1));
     const Real3 velocity = cell.vector(field::momentum) / density;
@@ -128,6 +128,7 @@ void expect_conservation(const DrawnCase& drawn, const Outcome& outcome) {
   const Ledger& ledger = outcome.progress.ledger;
   const Geometry& box = drawn.settings.mesh.geometry;
   for (int n = 0; n < column::conserved; ++n) RC_ASSERT(ledger.relative_residual(n) < 1e-12);
+  RC_ASSERT(outcome.photon_residual < 1e-12);
   if (box.has_face(Boundary::outflow)) return;
   RC_ASSERT(ledger.gauge(Gauge::inflow_mass) == 0);
   if (box.has_face(Boundary::diode)) return;

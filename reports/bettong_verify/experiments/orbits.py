@@ -112,7 +112,9 @@ def _plummer_sphere(lab: Lab, count: int) -> Settings:
     share, height = random.uniform(0, 1, 20 * count), random.uniform(0, 0.1, 20 * count)
     speed = share[height < share**2 * (1 - share**2) ** 3.5][:count] * math.sqrt(2) * (1 + radius**2) ** -0.25
     directions = random.normal(size=(2, count, 3))
-    position, velocity = directions / np.linalg.norm(directions, axis=2, keepdims=True) * [radius[:, None], speed[:, None]]
+    position, velocity = (
+        directions / np.linalg.norm(directions, axis=2, keepdims=True) * [radius[:, None], speed[:, None]]
+    )
     path = lab.work / f"plummer-{count}.csv"
     path.parent.mkdir(parents=True, exist_ok=True)
     rows = np.column_stack([position, velocity, np.full(count, 1 / (G * count))])
@@ -127,7 +129,12 @@ def many_sinks(lab: Lab, counts: list[int], crossings: float) -> Outcome:
     for count in counts:
         keys = {**_plummer_sphere(lab, count), "time.max_steps": 2, "time.max_dt": 0.05, "audit.every": 0}
         seconds.append(_run_bodies(lab.on_one_core(), keys).summary["timers"]["drift"] / 2)
-    keys = {**_plummer_sphere(lab, counts[0]), "time.stop": 6.3 * crossings, "time.max_dt": 0.05, "output.history_steps": 50}
+    keys = {
+        **_plummer_sphere(lab, counts[0]),
+        "time.stop": 6.3 * crossings,
+        "time.max_dt": 0.05,
+        "output.history_steps": 50,
+    }
     run = _run_bodies(lab, keys)
     values = {
         "growth": max(more / fewer for fewer, more in itertools.pairwise(seconds)),
