@@ -51,8 +51,10 @@ Links strong_pairs(const Bodies& bodies, const Octree& tree, double dt, const Se
 // A search for loose links may stop once it shows that a group is too large, so crowds cost no more than their number.
 Groups find_groups(const Bodies& bodies, double dt, const Settings& settings) {
   const Real3 period = periods_of(settings.mesh.geometry);
-  const Octree tree(bodies, period);
-  const Links strong = strong_pairs(bodies, tree, dt, settings);
+  const Links strong = strong_pairs(bodies, Octree(bodies, period), dt, settings);
+  Bodies halfway = bodies;  // links judged at the start are not symmetric in time, and the energy would drift
+  for (Body& body : halfway) body.position += (0.5 * dt) * body.velocity;
+  const Octree tree(halfway, period);
   double length =
       maximum(link_cells * settings.mesh.geometry.spacing(settings.finest_level()), Softening(settings).length);
   Groups done;
@@ -61,7 +63,7 @@ Groups find_groups(const Bodies& bodies, double dt, const Settings& settings) {
     Links links = strong;
     for (const int i : tree.order())
       if (!is_done[i] && splits < most_splits)
-        for (const int j : tree.near(bodies[i].position, length, largest_loose + 1)) links.link(i, j);
+        for (const int j : tree.near(halfway[i].position, length, largest_loose + 1)) links.link(i, j);
     for (std::vector<int>& group : links.groups()) {
       if (is_done[group[0]] || (group.size() > largest_loose && splits < most_splits)) continue;
       for (const int member : group) is_done[member] = true;

@@ -58,7 +58,7 @@ def test_ionised_gas_stays_at_its_temperature_and_recombines_in_the_dark(bettong
     [
         ({}, None),
         ({"radiation.light_speed": 20 * KM}, "reduced speed of light"),
-        ({"initial.n_H": 0.1}, "reduced speed of light"),
+        ({"initial.n_H": 0.1, "time.stop": 1e5 * YR}, "reduced speed of light"),
         ({"initial.n_H": 1e4}, "Stromgren radius is unresolved"),
     ],
 )
