@@ -1,6 +1,7 @@
 """Bettong against itself: each target of docs/performance.md as a ratio of medians, taken in one run."""
 
 import argparse
+import math
 import os
 import random
 import statistics
@@ -9,7 +10,7 @@ import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
@@ -118,6 +119,36 @@ def sinks(repeats: int) -> None:
         show(
             f"What 100 sinks add to gravity, over one Poisson solve, {boundary}", statistics.median(extra), "at most 1"
         )
+
+
+def _write_cluster(path: Path, count: int) -> None:
+    """A Plummer sphere with G M = 1 and a radius of 1, cut at 10. The velocities are Gaussian."""
+    dice = random.Random(count)
+    rows = ["kind,x,y,z,vx,vy,vz,mass"]
+    for _ in range(count):
+        radius = (dice.uniform(1e-9, 0.985) ** (-2 / 3) - 1) ** -0.5
+        towards = [dice.gauss(0, 1) for _ in range(3)]
+        position = [radius * x / math.hypot(*towards) for x in towards]
+        velocity = [dice.gauss(0, (6 * math.hypot(1, radius)) ** -0.5) for _ in range(3)]
+        rows.append(",".join(map(str, ["sink", *position, *velocity, 1 / (6.6743e-8 * count)])))
+    path.write_text("\n".join(rows))
+
+
+def many_sinks(repeats: int) -> None:
+    keys = [cube(64), "mesh.lower=[-16,-16,-16]", "mesh.upper=[16,16,16]", "mesh.block=16", "particle=[]"]
+    keys += ["sink.softening=0.2", "sink.kernel_radius=2", "time.max_steps=2", "time.max_dt=0.05", "audit.every=0"]
+    orbits, steps = {}, {}
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (1000, 10000, 100000):
+            _write_cluster(Path(folder) / "sinks.csv", count)
+            summaries = [
+                run("examples/binary.toml", *keys, f"particles.file={folder}/sinks.csv") for _ in range(repeats)
+            ]
+            orbits[count] = statistics.median(seconds(summary, "drift") for summary in summaries)
+            steps[count] = statistics.median(map(seconds, summaries))
+    for fewer, more in pairwise(orbits):
+        show(f"{more} sinks over {fewer}, the orbits alone", orbits[more] / orbits[fewer], "under 20")
+        show(f"{more} sinks over {fewer}, whole steps", steps[more] / steps[fewer], "under 20")
 
 
 def levels(repeats: int) -> None:
@@ -265,6 +296,7 @@ BENCHMARKS = {
         gravity,
         faces,
         sinks,
+        many_sinks,
         levels,
         one_particle,
         deposit,

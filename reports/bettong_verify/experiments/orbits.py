@@ -1,6 +1,5 @@
 """Sinks under each other's gravity."""
 
-import itertools
 import math
 from collections.abc import Sequence
 
@@ -123,22 +122,8 @@ def _plummer_sphere(lab: Lab, count: int) -> Settings:
     return {**keys, "particles.file": str(path), "mesh.block": 16, "sink.softening": 0.2, "sink.kernel_radius": 2}
 
 
-def many_sinks(lab: Lab, counts: list[int], crossings: float) -> Outcome:
-    """A crossing takes 6.3. The cost is that of the orbits alone, on one core."""
-    seconds = []
-    for count in counts:
-        keys = {**_plummer_sphere(lab, count), "time.max_steps": 2, "time.max_dt": 0.05, "audit.every": 0}
-        seconds.append(_run_bodies(lab.on_one_core(), keys).summary["timers"]["drift"] / 2)
-    keys = {
-        **_plummer_sphere(lab, counts[0]),
-        "time.stop": 6.3 * crossings,
-        "time.max_dt": 0.05,
-        "output.history_steps": 50,
-    }
-    run = _run_bodies(lab, keys)
-    values = {
-        "growth": max(more / fewer for fewer, more in itertools.pairwise(seconds)),
-        "energy": float(np.abs(run.table()["energy_drift"]).max() / abs(run.table()["potential_energy"][0] / 2)),
-    }
-    plot = Plot("sinks", "seconds for a step's orbits", [Curve("Bettong", counts, seconds, "o-")], "xy")
-    return Outcome(values, [Figure("many_sinks", "Plummer spheres of sinks.", [plot])])
+def many_sinks(lab: Lab, count: int, crossings: float) -> Outcome:
+    """A crossing takes 6.3."""
+    keys = {"time.stop": 6.3 * crossings, "time.max_dt": 0.05, "output.history_steps": 50}
+    history = _run_bodies(lab, {**_plummer_sphere(lab, count), **keys}).table()
+    return Outcome({"energy": float(np.abs(history["energy_drift"]).max() / abs(history["potential_energy"][0] / 2))})
