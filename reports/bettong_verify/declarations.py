@@ -24,7 +24,7 @@ class Check:
     most: float = math.inf
     target: float | None = None
     within: float = 0  # relative to the target
-    known_miss: str = ""  # the cause, if the code is known to miss `most` or `least`
+    known_miss: str = ""  # the cause, if the code is known to miss the limit
     reached: float = math.nan  # then a value beyond this still fails
 
     @property
@@ -39,7 +39,8 @@ class Check:
     def verdict(self, measured: float) -> str:
         if self.accepts(measured):
             return "pass"
-        is_no_worse = self.most < measured <= self.reached or self.reached <= measured < self.least
+        least, most = (self.least, self.most) if self.target is None else (self.target, self.target)
+        is_no_worse = most < measured <= self.reached or self.reached <= measured < least
         return "known miss" if self.known_miss and is_no_worse else "fail"
 
     @property

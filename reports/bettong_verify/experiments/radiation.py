@@ -42,13 +42,15 @@ class Lit:
 
 
 def _geometry(setting: str, side: float, cells: int) -> tuple[Settings, Array]:
-    """ "refined" has half the cells, and refines the inner eighth. "off centre" is a whole box like that, whose star
-    lies beside the corner of a refined patch."""
+    """The setting "refined" has half the cells, and refines the inner eighth. "off centre" is a whole box like that.
+    In "coarse" one octant alone has the patch, and the star lies in the coarse cells beside its corner."""
     keys = {"mesh.cells": [cells] * 3, "mesh.lower": [0] * 3, "mesh.upper": [side] * 3, "mesh.boundary": OCTANT}
     patch = {"mesh.block": 8, "mesh.refine": [{"lower": [0] * 3, "upper": [0.49 * side] * 3}]}
     if setting == "refined":
         return {**keys, **patch, "mesh.cells": [cells // 2] * 3}, np.zeros(3)
     if setting == "off centre":
+        patch["mesh.refine"] = [{"lower": [-0.49 * side] * 3, "upper": [0.49 * side] * 3}]
+    if setting in ("off centre", "coarse"):
         whole = {"mesh.lower": [-side] * 3, "mesh.boundary": "outflow"}
         return {**keys, **patch, **whole}, side * np.array([-0.031, 0.012, -0.02])
     return keys, np.zeros(3)
@@ -162,7 +164,7 @@ def inverse_square(lab: Lab, settings: list[str]) -> Outcome:
 
 
 def dust(lab: Lab, settings: list[str]) -> Outcome:
-    """The force on frozen gas once the light is steady, and the share of hydrogen in a dusty sphere (Petrosian 1972)."""
+    """The steady force on frozen gas, and the share of hydrogen in a dusty sphere (Petrosian 1972)."""
     crossing, values = 32 * PC / LIGHT_SPEED, {}
     for path in (0.01, 1, 4):
         keys = {**FROZEN, "initial.n_H": 1, "radiation.cross_section": 0, "radiation.dust": 1 / (path * PC)}
@@ -203,10 +205,11 @@ def shadow(lab: Lab) -> Outcome:
 
 
 def force_shell(lab: Lab, settings: list[str]) -> Outcome:
-    """Dust takes all light in a thin shell of cold gas, whose momentum is then that of the photons that have arrived."""
+    """Dust takes all light in a thin shell of cold gas, which gains the momentum of the photons that have arrived."""
     force, density, stop = 1e50 * PHOTON_MOMENTUM, 1000 * 1.4 * M_H, 0.08 * MYR
     keys = {"initial.n_H": 1000, "initial.temperature": 10, "radiation.neutral_sound_speed": 0.3 * KM}
     keys |= {"radiation.cross_section": 0, "radiation.dust": 2e-20, "time.stop": stop}
+    keys["radiation.recombination"] = 2.59e-13  # or else the shock would ionise the shell
     # (4 pi / 3) rho R^3 dR/dt = F (t - R / c_r)
     radius, step = 1e-3 * PC, stop / 1e5
     for time in np.arange(0.5, 1e5) * step:
