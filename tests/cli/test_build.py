@@ -157,7 +157,7 @@ def test_a_view_of_an_engine_forwards_every_call():
     ("old", "new", "words"),
     [
         (" : bettong::pmp::Interaction", "", "must derive from bettong::pmp::Interaction"),
-        ("int components() const", "int components()", "needs: int components() const"),
+        ("bool is_active(", "bool is_on(", "needs: bool is_active(const Particle&) const"),
         ("double /*eta*/,", "", "step 5 must be: template <class Tally> void apply(const Cell&"),
     ],
 )
