@@ -192,15 +192,18 @@ std::optional<StageResult> run_stage(State& state, const Field& input, const Fie
     state.levels.for_each_leaf([&](int level, const Int3& cell) {
       const CellValues own = result.gas[level](cell);
       const bool is_gas_valid = physics::is_valid(own, settings, trusts_total(state, result.gas, marks, level, cell));
-      if (is_gas_valid && !leaves_range(state, extended, result, level, cell)) return;
+      const bool is_runaway =
+          physics::runs_away(physics::load_conserved(own), stage.dt / state.geometry().spacing(level));
+      if (is_gas_valid && !is_runaway && !leaves_range(state, extended, result, level, cell)) return;
       if (is_last && allow_floors) {
         const double weight = stage.result_weight() * state.geometry().volume(level);
+        if (is_runaway) physics::stop_runaway(own, input[level](cell), weight, state.books);
         return physics::mend_cell(own, input[level](cell), is_gas_valid, weight, settings, state.books);
       }
       all_valid = false;
       double& trouble = troubled[level](cell)[0];
       if (trouble == physics::trouble::none) state.books.add(slot_of(Entry::first_order, column::events), 1);
-      trouble = physics::raised_trouble(trouble, is_gas_valid);
+      trouble = physics::raised_trouble(trouble, is_gas_valid && !is_runaway);
     });
     if (all_valid) return result;
     if (is_last) return std::nullopt;

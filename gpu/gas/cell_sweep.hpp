@@ -6,12 +6,14 @@
 namespace bettong::gpu {
 
 // Synchronises the energies of a new state and returns its block_flag bits.
-BETTONG_INLINE int finish_cell(physics::Conserved<double>& u, const GasSettings& gas, double cell_mark) {
-  const int thin = u.density < gas.density_floor ? block_flag::below_floor : 0;
-  if (gas.is_isothermal()) return thin | (physics::is_valid_isothermal(u) ? 0 : block_flag::invalid);
+BETTONG_INLINE int finish_cell(physics::Conserved<double>& u, const GasSettings& gas, double cell_mark,
+                               double dt_over_dx) {
+  const int flags = (u.density < gas.density_floor ? block_flag::below_floor : 0) |
+                    (physics::runs_away(u, dt_over_dx) ? block_flag::invalid : 0);
+  if (gas.is_isothermal()) return flags | (physics::is_valid_isothermal(u) ? 0 : block_flag::invalid);
   const bool trusted = physics::trusts_total_energy(u, cell_mark);
   const bool resolved = physics::synchronise_energies(u, gas, trusted);
-  return thin | (physics::is_valid_ideal(u, resolved || !trusted) ? 0 : block_flag::invalid);
+  return flags | (physics::is_valid_ideal(u, resolved || !trusted) ? 0 : block_flag::invalid);
 }
 
 // The lower face of a cell, which may lie just above the block.
@@ -95,8 +97,9 @@ BETTONG_INLINE int update_cell(const Sweep& sweep, int slot, const Int3& cell, d
   const auto input = [&](int n) { return sweep.input(slot, cell)[n]; };
   physics::Conserved<double> u = physics::advance_gas(
       initial, input, [&](int flux) { return divergence[flux]; }, dt_over_dx, sweep.stage, gas);
-  const int flags =
-      gas.is_magnetic || sweep.awaits_correction(slot, cell) ? 0 : finish_cell(u, gas, sweep.marks(slot, cell)[0]);
+  const int flags = gas.is_magnetic || sweep.awaits_correction(slot, cell)
+                        ? 0
+                        : finish_cell(u, gas, sweep.marks(slot, cell)[0], dt_over_dx);
   physics::store_conserved(u, output);
   for (int n = field::first_scalar; n < gas.fields(); ++n)
     output[n] = physics::advance_field(initial(n), input(n), output[n], dt_over_dx, sweep.stage);

@@ -55,11 +55,13 @@ void apply_corrections(const Mesh& mesh, const Sweep& sweep, const EdgeField& ed
 }
 
 void finish_corrected_cells(const Mesh& mesh, const Sweep& sweep, const DeviceArray<RecordedFace>& list, int* flags) {
+  const LeafView view = mesh.leaf_view();
   for_face_cells(
       "finish corrected cells", mesh, list, KOKKOS_LAMBDA(const RecordedFace& face, const Int3& place, const Worker&) {
         const Int3 cell = cell_at_face(place, face.face, sweep.input.size);
         physics::Conserved<double> u = physics::load_conserved(sweep.output(face.slot, cell));
-        set_bits(flags + face.slot, finish_cell(u, sweep.gas, sweep.marks(face.slot, cell)[0]));
+        set_bits(flags + face.slot,
+                 finish_cell(u, sweep.gas, sweep.marks(face.slot, cell)[0], sweep.stage.dt / view.dx(face.slot)));
         sweep.output(face.slot, cell)[field::internal_energy] = u.internal_energy;
       });
 }
@@ -78,14 +80,18 @@ bool mark_invalid(const Mesh& mesh, const Sweep& sweep, const BlockField& troubl
         lane.for_each([&](const Int3& cell) {
           const CellValues result = sweep.output(lane.item, cell);
           const bool is_gas_valid = physics::is_valid(result, sweep.gas, sweep.trusts_result(lane.item, cell));
-          if (is_gas_valid && !sweep.leaves_range(lane.item, cell)) return;
-          if (mend)
-            return physics::mend_cell(result, sweep.input(lane.item, cell), is_gas_valid,
-                                      sweep.stage.result_weight() * view.volume(lane.item), sweep.gas, tally);
+          const bool is_runaway =
+              physics::runs_away(physics::load_conserved(result), sweep.stage.dt / view.dx(lane.item));
+          if (is_gas_valid && !is_runaway && !sweep.leaves_range(lane.item, cell)) return;
+          if (mend) {
+            const double weight = sweep.stage.result_weight() * view.volume(lane.item);
+            if (is_runaway) physics::stop_runaway(result, sweep.input(lane.item, cell), weight, tally);
+            return physics::mend_cell(result, sweep.input(lane.item, cell), is_gas_valid, weight, sweep.gas, tally);
+          }
           set_bits(found, 1);
           double& trouble = troubled(lane.item, cell)[0];
           if (trouble == physics::trouble::none) tally.add(slot_of(Entry::first_order, column::events), 1);
-          trouble = physics::raised_trouble(trouble, is_gas_valid);
+          trouble = physics::raised_trouble(trouble, is_gas_valid && !is_runaway);
         });
       });
   return found_any.read()[0] != 0;

@@ -69,16 +69,18 @@ BETTONG_INLINE void load_padded_row(const BlockField& input, int slot, int y, in
 // finish_cell for packs.
 class FinishedPacks {
  public:
+  BETTONG_INLINE explicit FinishedPacks(double dt_over_dx) : dt_over_dx_(dt_over_dx) {}
+
   BETTONG_INLINE void finish_isothermal(const physics::Conserved<Pack>& u) {
     thinnest_ = minimum(u.density, thinnest_);
-    invalid_ = invalid_ || !physics::is_valid_isothermal(u);
+    invalid_ = invalid_ || !physics::is_valid_isothermal(u) || physics::runs_away(u, dt_over_dx_);
   }
 
   BETTONG_INLINE void finish_ideal(physics::Conserved<Pack>& u, const GasSettings& gas, const Pack& cell_mark) {
     const Mask trusted = physics::trusts_total_energy(u, cell_mark);
     const Mask resolved = physics::synchronise_energies(u, gas, trusted);
     thinnest_ = minimum(u.density, thinnest_);
-    invalid_ = invalid_ || !physics::is_valid_ideal(u, resolved || !trusted);
+    invalid_ = invalid_ || !physics::is_valid_ideal(u, resolved || !trusted) || physics::runs_away(u, dt_over_dx_);
   }
 
   BETTONG_INLINE int flags(const GasSettings& gas) const {
@@ -87,6 +89,7 @@ class FinishedPacks {
   }
 
  private:
+  double dt_over_dx_;
   Pack thinnest_ = never;
   Mask invalid_ = Pack(0) < 0;
 };

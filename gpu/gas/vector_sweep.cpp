@@ -271,7 +271,7 @@ class BlockSweep {
     const int row_length = N * gas.fields(), next_row = row_packs * layout.flux;
     const bool has_corrections = sweep_.corrected_faces[slot_] != 0;
     const auto run_with = [&](auto is_isothermal) BETTONG_INLINE_LAMBDA {
-      FinishedPacks finished;
+      FinishedPacks finished(dt_over_dx);
       for (int j = 0, at = 0; j < strip; ++j)
         for (int i = j * row_length; i < j * row_length + N; i += width, at += layout.flux, marks += layout.cell) {
           const auto initial = [&](int n) BETTONG_INLINE_LAMBDA { return Pack::load(initial_rows + n * N + i); };

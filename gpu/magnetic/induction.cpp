@@ -176,7 +176,7 @@ void finish_on_device(const Mesh& mesh, const Sweep& sweep, const EdgeField& edg
             u, [&](int face) { return sweep.initial(slot, cell)[first_face + face]; },
             [&](int face) { return sweep.input(slot, cell)[first_face + face]; }, edges.of_cell(slot, cell), dt_over_dx,
             sweep.stage, sweep.gas, [&](int face, double value) { output[first_face + face] = value; });
-        set_bits(flags + slot, finish_cell(u, sweep.gas, sweep.marks(slot, cell)[0]));
+        set_bits(flags + slot, finish_cell(u, sweep.gas, sweep.marks(slot, cell)[0], dt_over_dx));
         physics::store_conserved(u, output);
       });
 }

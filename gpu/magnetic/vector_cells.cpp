@@ -75,7 +75,7 @@ template <int N>
   const physics::Blend blend(sweep.stage);
   const int first_face = gas.fields();
   constexpr int strides[] = {1, N + 1, (N + 1) * (N + 1)};
-  FinishedPacks finished;
+  FinishedPacks finished(dt_over_dx);
   for (int z = 0; z < N; ++z)
     for (int y = 0; y < N; ++y) {
       const double* __restrict initial = &sweep.initial(slot, {0, y, z})[first_face];

@@ -25,6 +25,16 @@ BETTONG_INLINE auto has_first_order_gas(const Real& face_trouble) {
   return face_trouble > 0x1p-10;
 }
 
+// A stage that all but empties a cell leaves it the momentum of round-off and slopes, and so any speed. The next stage
+// would spread that to dense neighbours. No true flow crosses this many cells in a step, summed over the axes.
+constexpr double runaway_cells = 8;
+
+template <class Real>
+BETTONG_INLINE auto runs_away(const Conserved<Real>& u, double dt_over_dx) {
+  const Real flow = (magnitude(u.momentum.x) + magnitude(u.momentum.y)) + magnitude(u.momentum.z);
+  return u.density > 0 && (dt_over_dx / runaway_cells) * flow > u.density;
+}
+
 // Of a cell that has failed.
 BETTONG_INLINE double raised_trouble(double before, bool is_gas_valid) {
   return is_gas_valid && before == trouble::none ? trouble::of_scalars : trouble::of_gas;

@@ -23,7 +23,17 @@ BETTONG_FUNCTION void apply_floors(CellValues cell, double weight, const GasSett
        weight * (u.energy - old.energy));
 }
 
-// The same for a cell that has failed in any way. Its concentrations become those of the stage's input.
+// The last resort for a cell that has run away: it takes the velocity of the stage's input.
+template <class Tally>
+BETTONG_FUNCTION void stop_runaway(CellValues cell, ConstCellValues input, double weight, Tally& books) {
+  for (int axis = 0; axis < 3; ++axis) {
+    const double momentum = cell[field::density] * (input[field::momentum + axis] / input[field::density]);
+    books.add(slot_of(Entry::floors, column::momentum + axis), weight * (momentum - cell[field::momentum + axis]));
+    cell[field::momentum + axis] = momentum;
+  }
+}
+
+// The last resort for a cell that has failed in any way. Its concentrations become those of the stage's input.
 template <class Tally>
 BETTONG_FUNCTION void mend_cell(CellValues cell, ConstCellValues input, bool is_gas_valid, double weight,
                                 const GasSettings& gas, Tally& books) {

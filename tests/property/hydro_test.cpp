@@ -40,6 +40,28 @@ TEST(HydroOnAnyRanks, AllFormsGiveTheSameBitsAndCloseTheLedger) {
   EXPECT_GT(redone * floored * in_error * refused, 0) << redone << " " << floored << " " << in_error << " " << refused;
 }
 
+// The step is bisected towards the length at which the first stage just empties a thin cell that runs into dense gas.
+TEST(Hydro, AStageThatAllButEmptiesACellSpreadsNoSpeed) {
+  const Settings settings = cube(8, 1, Boundary::outflow);
+  const GasMap gas = [](const Real3& x) {
+    const double depth = std::floor(x.x) + std::floor(x.y) + std::floor(x.z);
+    const double density = depth < 0 ? 1e-8 : (depth == 0 ? 1 : 300), speed = depth <= 0 ? 1 : 0.1;
+    return Gas{density, {speed, speed, speed}, 1e-6 * density};
+  };
+  for (const Flavour flavour : {Flavour::reference, Flavour::kokkos, Flavour::device_loops}) {
+    double shorter = 0, longer = 0.4;
+    for (int trial = 0; trial < 40; ++trial) {
+      const double dt = 0.5 * (shorter + longer);
+      World world(settings, {settings.mesh.geometry, 8}, gas, {}, flavour);
+      ASSERT_TRUE(world->advance_gas(dt, true));
+      ASSERT_LT(world->speeds().signal_rate, 100) << dt;
+      (world.events(Entry::first_order) > 0 ? longer : shorter) = dt;
+    }
+    EXPECT_GT(shorter, 0);
+    EXPECT_LT(longer, 0.4);
+  }
+}
+
 TEST(Hydro, ColdGasAtMachOneMillionKeepsItsPressure) {
   const Settings settings = cube(16, 1);
   World world(settings, {settings.mesh.geometry, 8}, [](const Real3& x) {
