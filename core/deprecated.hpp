@@ -41,7 +41,7 @@ namespace physics {
 template <class Real>
 struct Conserved;
 template <class Real>
-BETTONG_INLINE Real kinetic_energy(const Real& density, const Vec3<Real>& momentum);
+BETTONG_INLINE Real kinetic_energy(const Real& density, const Vec3<Real>& momentum);  // NOLINT(*-declaration)
 
 // A large pressure jump in converging flow (CW A.1). The arguments are of the cells on either side. The margin
 // keeps round-off from deciding for gas that moves as one.

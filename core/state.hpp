@@ -49,7 +49,7 @@ enum class Kind : std::int32_t { dark = 0, star = 1, sink = 2, remnant = 3 };
 
 #pragma GCC diagnostic push
 #pragma GCC diagnostic error "-Wswitch"
-constexpr int count_kinds(int number = 0) {
+constexpr int count_kinds(int number = 0) {  // NOLINT(clang-diagnostic-infinite-recursion): it ends past the last kind
   switch (static_cast<Kind>(number)) {
     case Kind::dark:
     case Kind::star:

@@ -37,9 +37,8 @@ TEST(SubjectsOnAnyRanks, FieldsColumnsTablesAndLimitsAreTheSameInBothEngines) {
     const BlockTree first = tree.finest_level() > 1 ? tree : coarse;  // a regrid moves by one level at most
     std::vector<Particle> particles;
     for (int id = 1; id < 6; ++id) particles.push_back(star(id, awkward_position(dice, tree)));
-    std::vector<Int3> steps;
-    for (int n = 0; n < 4; ++n)
-      steps.push_back(along(dice.below(3), static_cast<int>(dice.sign()) * (1 + dice.below(3))));
+    std::vector<Int3> steps(4);
+    for (Int3& step : steps) step = along(dice.below(3), static_cast<int>(dice.sign()) * (1 + dice.below(3)));
     std::vector<std::pair<std::string, double>> results;
     for (const Flavour flavour : {Flavour::reference, Flavour::kokkos, Flavour::device_loops}) {
       World world(declared.settings, first, uneven, particles, flavour);
