@@ -49,16 +49,18 @@ enum class Kind : std::int32_t { dark = 0, star = 1, sink = 2, remnant = 3 };
 
 #pragma GCC diagnostic push
 #pragma GCC diagnostic error "-Wswitch"
-constexpr int count_kinds(int number = 0) {  // NOLINT(clang-diagnostic-infinite-recursion): it ends past the last kind
+constexpr bool is_kind(int number) {
   switch (static_cast<Kind>(number)) {
     case Kind::dark:
     case Kind::star:
     case Kind::sink:
     case Kind::remnant:
-      return count_kinds(number + 1);
+      return true;
   }
-  return number;
+  return false;
 }
+
+constexpr int count_kinds(int number = 0) { return is_kind(number) ? count_kinds(number + 1) : number; }
 #pragma GCC diagnostic pop
 constexpr int kind_count = count_kinds();
 
