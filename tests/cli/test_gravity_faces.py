@@ -146,14 +146,14 @@ def test_an_octant_of_a_star_with_a_particle_equals_the_whole(run_keys):
     assert run.residual < 1e-13
 
 
-def test_mass_against_a_plain_wall_and_a_sink_at_a_plane_of_symmetry_get_warnings(run_keys):
+def test_mass_against_a_plain_wall_gets_a_warning_and_a_sink_at_a_plane_of_symmetry_none(run_keys):
     def warnings(keys):
         return " ".join(run_keys(STAR | {"time.max_steps": 1} | keys).summary["warnings"])
 
     assert "against a reflecting wall" in warnings(box([16] * 3, "reflecting"))
     assert warnings(box([32] * 3, "reflecting", [-16] * 3)) == ""
     sink = {"particle": [{"kind": "sink", "position": [1, 1, 1], "mass": 1}]}
-    assert "not mirrored" in warnings(box([16] * 3, [[S, "diode"]] * 3) | sink)
+    assert warnings(box([16] * 3, [[S, "diode"]] * 3) | sink) == ""
 
 
 def test_a_star_that_pushes_itself_at_a_level_edge_gets_a_warning(run_keys):
