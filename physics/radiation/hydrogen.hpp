@@ -33,8 +33,7 @@ BETTONG_INLINE Real ionised_in_the_dark(const Real& x, const Real& r, const Real
 template <class Real>
 BETTONG_INLINE Real neutral_in_light(const Real& x, const Real& S, const Real& a, const Real& b, const Real& r,
                                      const Real& k) {
-  const Real z = x + S + k;
-  Real u = minimum(2 * z / (1 + square_root(1 + 4 * r * z)), Real(1)), y = u;
+  Real u = ionised_in_the_dark<Real>(x + S * a / (a + b), r, k), y = u;  // as if neutral gas took all it could
   for (int n = 0; n < 3; ++n) {
     const Real p = 1 - x + r * u * (2 - u), q = 1 + k + 2 * r * u;
     const Real B = q * b + a * (S - p), W = square_root(square(B) + 4 * q * a * p * b) + magnitude(B);
