@@ -16,7 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "build"
-CASES = ["supernovae", "contrast", "gravity_dynamic", "cloud", "driven", "magnetised", "galaxy"]
+CASES = ["supernovae", "contrast", "gravity_dynamic", "cloud", "driven", "magnetised", "galaxy", "radiation"]
 THOROUGH = ("--set=audit.every=1", "--set=audit.blocks=60")
 
 
