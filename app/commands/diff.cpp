@@ -11,7 +11,6 @@
 namespace bettong::app {
 namespace {
 
-namespace fs = std::filesystem;
 using Json = nlohmann::ordered_json;
 
 std::string verdict(const io::Comparison& comparison) {

@@ -51,7 +51,7 @@ std::vector<std::string> overrides_of(const VectorsOptions& options) {
 }
 
 Json read_results(const fs::path& path) {
-  const Json results =
+  Json results =
       Json::parse(io::decode_text(io::read_bytes(path, "file of results", 1 << 28), path.string()), nullptr, false);
   if (!results.is_object())
     throw InputError(path.string() + ": it is not a JSON object. Give it the form of its vector.");
