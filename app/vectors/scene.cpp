@@ -49,6 +49,15 @@ struct Recorded : Interaction {
 };
 
 // Gives the settings the scene's mesh and field. They must outlive the state.
+Json five_steps_json(const Json& terms, const Json& totals, const Json& etas, const std::vector<Particle>& particles,
+                     const reference::State& state) {
+  return {{"step_1_terms", terms},
+          {"step_2_totals", totals},
+          {"step_3_eta", etas},
+          {"step_4_particles", particles_json(particles)},
+          {"step_5_cells", gas_json(state)}};
+}
+
 reference::State state_of(Settings& settings, const Scene& scene, Kind kind) {
   const Boundary across = scene.has_walls ? Boundary::reflecting : Boundary::periodic;
   const Geometry geometry{
@@ -97,12 +106,8 @@ Json five_steps(reference::State& state, std::vector<Particle>& particles, const
       totals.push_back({{"cell", whole(cell.index)}, {"component", n}, {"value", hex(cell.deposit[n].rounded())}});
     if (!cell.deposit.empty()) etas.push_back({{"cell", whole(cell.index)}, {"value", hex(cell.eta)}});
   }
-  result.update({{"crowding", crowding},
-                 {"step_1_terms", terms},
-                 {"step_2_totals", totals},
-                 {"step_3_eta", etas},
-                 {"step_4_particles", particles_json(particles)},
-                 {"step_5_cells", gas_json(state)}});
+  result["crowding"] = crowding;
+  result.update(five_steps_json(terms, totals, etas, particles, state));
   return result;
 }
 
@@ -208,12 +213,8 @@ Json star_formation(Settings settings, const Scene& scene, double dt) {
     const Cradle cradle = formation.take_gas(cell, index, state.books);
     born.push_back({id_of(index), Kind::star, state.geometry().centre(0, index), cradle.velocity, cradle.mass});
   });
-  result.update({{"draws", draws},
-                 {"step_1_terms", terms},
-                 {"step_2_totals", totals},
-                 {"step_3_eta", etas},
-                 {"step_4_particles", particles_json(born)},
-                 {"step_5_cells", gas_json(state)}});
+  result["draws"] = draws;
+  result.update(five_steps_json(terms, totals, etas, born, state));
   return result;
 }
 
