@@ -9,11 +9,10 @@
 namespace bettong::physics {
 
 // A Source has:
-//   double radius() const                                   cells
+//   double radius() const                   cells
 //   bool is_active(const Particle&) const
-//   weights(const Particle&) const                          a function of a piece's offset and width, zero beyond the
-//   radius static constexpr bool is_round                          then its weights can always be tilted, unless they
-//   are cut
+//   weights(const Particle&) const          a function of a piece's offset and width, zero beyond the radius
+//   static constexpr bool is_round          then its weights can always be tilted, unless they are cut
 template <class Source>
 class Tilted : public pmp::Interaction {
  public:
